@@ -1,0 +1,56 @@
+// What the layer tells a trace. A device has a sink only while tracing is on.
+//
+// Calls come from any thread, some under the model's lock, so a sink never blocks, throws or calls back.
+// Every time is the moment at which the host made or observed the event.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+namespace signalbox {
+
+// A semaphore or a fence, as one wait or signal names it.
+struct TracedPoint {
+    enum class Kind { timeline, binary, fence };
+    Kind kind = Kind::timeline;
+    uint64_t handle = 0;
+    std::string_view name;  // The debug name; may be empty.
+    uint64_t value = 0;     // Timelines only.
+};
+
+struct TracedBatch {
+    uint32_t queue = 0;  // Index among the device's queues.
+    std::string_view queue_name;
+    std::string_view call;   // "vkQueueSubmit", "vkQueuePresentKHR", ...
+    std::string_view label;  // The innermost open queue label.
+    uint64_t id = 0;         // Unique within the device.
+    uint64_t number = 0;     // "submit #N" or "present #N" of its queue, as messages count them.
+    std::span<const TracedPoint> waits;
+    std::span<const TracedPoint> signals;  // The call's fence is a signal of its last batch.
+};
+
+class TraceSink {
+public:
+    virtual ~TraceSink() = default;
+
+    // On the submitting thread, before the driver sees the batch.
+    virtual void batch_submitted(const TracedBatch& batch) noexcept = 0;
+    // Every signal that the batch depends on has been submitted or made.
+    virtual void batch_ready(uint64_t id) noexcept = 0;
+    // The application has seen it finish. May never come.
+    virtual void batch_finished(uint64_t id) noexcept = 0;
+    // The call failed, so the batch never ran.
+    virtual void batch_withdrawn(uint64_t id) noexcept = 0;
+
+    virtual void host_signal(const TracedPoint& point) noexcept = 0;
+    // The application has learnt that a timeline holds at least this value.
+    virtual void value_seen(const TracedPoint& point) noexcept = 0;
+
+    // A pair on the waiting thread. Idles, acquires and present waits have no points; `subject` names their object.
+    virtual void wait_began(std::string_view call, std::string_view subject, std::span<const TracedPoint> points,
+                            bool any) noexcept = 0;
+    virtual void wait_ended(std::string_view result) noexcept = 0;
+};
+
+}  // namespace signalbox
