@@ -1,0 +1,211 @@
+"""generated/structures.h: structure types, chains and layouts, from vk.xml.
+
+Everything is given by number and by mirror structure, so that the layer knows
+structures that are newer than the headers it is built with.
+"""
+
+import xml.etree.ElementTree as ElementTree
+from dataclasses import dataclass
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+from . import RegistryError
+
+# A held batch needs a deep copy of whatever extends these.
+BATCHES = {"VkSubmitInfo", "VkSubmitInfo2", "VkBindSparseInfo",
+           "VkCommandBufferSubmitInfo"}
+# The rules check the chains of these.
+CHAINS = ["VkSubmitInfo", "VkSubmitInfo2", "VkBindSparseInfo",
+          "VkPresentInfoKHR", "VkSemaphoreCreateInfo", "VkFenceCreateInfo"]
+SCALARS = {"uint8_t", "uint16_t", "uint32_t", "uint64_t", "int32_t", "int64_t",
+           "size_t", "float"}
+EXTENSION_BASE = 1_000_000_000
+EXTENSION_BLOCK = 1000
+
+PREAMBLE = """\
+// Made by scripts/generate from the Vulkan {version} registry. Do not edit.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+// clang-format off
+namespace signalbox::generated {{
+
+// A pointer member and the member that counts its elements, all in bytes.
+// The pointer may be null whatever the count.
+struct ArrayMember {{
+    uint16_t pointer_offset, count_offset, count_size, element_size;
+}};
+
+struct StructureLayout {{
+    int32_t type;
+    uint16_t size;
+    std::span<const ArrayMember> arrays;
+}};
+"""
+
+
+@dataclass(frozen=True)
+class Member:
+    name: str
+    type: str  # The C type in the mirror.
+    count: str = ""  # For an array: the member that holds its length,
+    element: str = ""  # and the C type of its elements.
+
+
+def is_for_vulkan(element: Element, attribute: str = "api") -> bool:
+    """Leave out Vulkan SC, and numbers that are only reserved."""
+    return "vulkan" in element.get(attribute, "vulkan").split(",")
+
+
+def members(structure: Element) -> list[Element]:
+    return [m for m in structure.findall("member") if is_for_vulkan(m)]
+
+
+def structure_type_numbers(root: Element) -> dict[str, int]:
+    original = root.iterfind("enums[@name='VkStructureType']/enum[@value]")
+    numbers = {e.attrib["name"]: int(e.attrib["value"]) for e in original}
+    owners = [f for f in root.iterfind("feature") if is_for_vulkan(f)]
+    owners += [e for e in root.iterfind("extensions/extension")
+               if is_for_vulkan(e, "supported")]
+    added = "enum[@extends='VkStructureType'][@offset]"
+    for owner in owners:
+        for block in filter(is_for_vulkan, owner.iterfind("require")):
+            for enum in filter(is_for_vulkan, block.iterfind(added)):
+                extension = enum.get("extnumber") or owner.attrib["number"]
+                numbers[enum.attrib["name"]] = (
+                    EXTENSION_BASE + (int(extension) - 1) * EXTENSION_BLOCK
+                    + int(enum.attrib["offset"]))
+    return numbers
+
+
+class Registry:
+    def __init__(self, root: Element) -> None:
+        self.numbers = structure_type_numbers(root)
+        self.types = {t.get("name") or t.findtext("name") or "": t
+                      for t in root.iterfind("types/type") if is_for_vulkan(t)}
+        self.wide_enums = {e.attrib["name"]
+                           for e in root.iterfind("enums[@bitwidth='64']")}
+
+    def extending(self, bases: set[str]) -> list[tuple[int, str]]:
+        """Give the sType and name of what may be chained to any base."""
+        found = []
+        for name, element in self.types.items():
+            if bases & set(element.get("structextends", "").split(",")):
+                number = self.numbers.get(members(element)[0].attrib["values"])
+                if number is not None:
+                    found.append((number, name))
+        return sorted(found)
+
+    def scalar(self, name: str) -> str | None:
+        """Give a C type of the same size and alignment, if there is one."""
+        if name in SCALARS:
+            return name
+        element = self.types[name]
+        if "alias" in element.attrib:
+            return self.scalar(element.attrib["alias"])
+        category = element.get("category")
+        underlying = element.findtext("type")
+        if category == "enum":
+            return "uint64_t" if name in self.wide_enums else "int32_t"
+        if category == "handle":
+            return "void*" if underlying == "VK_DEFINE_HANDLE" else "uint64_t"
+        if category in ("basetype", "bitmask") and underlying:
+            return self.scalar(underlying)
+        return None
+
+    def mirror_member(self, member: Element) -> Member | None:
+        name = member.findtext("name", "")
+        declared = member.findtext("type", "")
+        punctuation = "".join(part.tail or "" for part in member)
+        if name == "pNext":
+            return Member(name, "const void*")
+        if "[" in punctuation or ":" in punctuation:
+            return None
+        scalar = "uint8_t" if declared == "void" else self.scalar(declared)
+        if scalar is None:
+            return None
+        if "*" not in punctuation:
+            return Member(name, scalar)
+        count = member.get("len", "")
+        if punctuation.count("*") > 1 or not count.isidentifier():
+            return None
+        return Member(name, "const void*", count, scalar)
+
+    def mirror(self, name: str) -> list[Member] | None:
+        """Give None for what copying flat arrays would not make whole."""
+        mirrored = [self.mirror_member(m) for m in members(self.types[name])]
+        return None if None in mirrored else [m for m in mirrored if m]
+
+
+def mirror_lines(name: str, fields: list[Member]) -> list[str]:
+    lines = [f"struct {name} {{"]
+    lines += [f"    {field.type} {field.name};" for field in fields]
+    lines += ["};"]
+    arrays = [
+        f"    {{offsetof({name}, {field.name}), "
+        f"offsetof({name}, {field.count}),\n"
+        f"     sizeof({name}::{field.count}), sizeof({field.element})}},"
+        for field in fields if field.count]
+    if arrays:
+        lines += [f"inline constexpr ArrayMember {name}_arrays[] = {{",
+                  *arrays, "};"]
+    return lines + [""]
+
+
+def layout_lines(registry: Registry) -> list[str]:
+    mirrors, rows = [], []
+    for number, full_name in registry.extending(BATCHES):
+        fields = registry.mirror(full_name)
+        if fields is None:
+            rows.append(f"    // {number} {full_name} is not flat.")
+            continue
+        name = full_name.removeprefix("Vk")
+        mirrors += mirror_lines(name, fields)
+        has_arrays = any(field.count for field in fields)
+        arrays = f"mirror::{name}_arrays" if has_arrays else "{}"
+        rows.append(f"    {{{number}, sizeof(mirror::{name}), {arrays}}},")
+    return [
+        "// The compiler works out sizes and offsets from these.",
+        "// NOLINTBEGIN(readability-identifier-naming)",
+        "namespace mirror {", "", *mirrors, "}  // namespace mirror", "",
+        "// What can be chained to a batch and copied, sorted by type.",
+        "inline constexpr StructureLayout batch_structures[] = {",
+        *rows, "};", ""]
+
+
+def chain_lines(registry: Registry) -> list[str]:
+    lines = ["// What may be chained to each structure, sorted."]
+    for base in CHAINS:
+        lines.append(f"inline constexpr int32_t extends_{base}[] = {{")
+        lines += [f"    {number},  // {name}"
+                  for number, name in registry.extending({base})]
+        lines += ["};", ""]
+    return lines + ["// NOLINTEND(readability-identifier-naming)", ""]
+
+
+def known_type_lines(registry: Registry) -> list[str]:
+    numbers = sorted(set(registry.numbers.values()))
+    per_line = 9
+    return [
+        "// Every sType of the registry, sorted. Any other is taken as newer.",
+        "inline constexpr int32_t known_structure_types[] = {",
+        *("    " + " ".join(f"{n}," for n in numbers[at:at + per_line])
+          for at in range(0, len(numbers), per_line)),
+        "};", ""]
+
+
+def header(path: Path, version: str) -> str:
+    try:
+        registry = Registry(ElementTree.parse(path).getroot())
+    except (ElementTree.ParseError, KeyError, ValueError) as error:
+        raise RegistryError(f"{path} is not a registry: {error}") from error
+    missing = sorted(BATCHES.union(CHAINS) - registry.types.keys())
+    if missing:
+        raise RegistryError(f"{path} does not define {missing[0]}")
+    return "\n".join([
+        PREAMBLE.format(version=version), *layout_lines(registry),
+        *chain_lines(registry), *known_type_lines(registry),
+        "}  // namespace signalbox::generated", "// clang-format on", ""])
