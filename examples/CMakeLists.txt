@@ -1,0 +1,16 @@
+# Ordinary Vulkan programs: none of them names the layer or links to it.
+find_package(Vulkan REQUIRED)
+
+add_library(example_gpu STATIC gpu.cpp)
+target_link_libraries(example_gpu PUBLIC Vulkan::Vulkan Threads::Threads)
+# So that the stacks in hang reports show every function and line.
+target_compile_options(example_gpu PUBLIC -g -O0)
+
+add_custom_target(examples)
+foreach(name misuse timeline shake hang_missing_signal hang_deadlock hang_cycle hang_unsubmitted_fence hang_threads
+             hang_outside_signal hang_driver)
+  add_executable(example_${name} ${name}.cpp)
+  target_link_libraries(example_${name} PRIVATE example_gpu)
+  set_target_properties(example_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/examples)
+  add_dependencies(examples example_${name})
+endforeach()
