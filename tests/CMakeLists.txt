@@ -1,0 +1,44 @@
+find_package(Catch2 REQUIRED)
+find_package(Vulkan REQUIRED)
+include(Catch)
+
+set(SIGNALBOX_DEPS_DIR "${PROJECT_SOURCE_DIR}/build/deps" CACHE PATH "Where scripts/setup unpacks other releases' files")
+
+# Builds just what `ctest -L sanitize` runs.
+add_custom_target(sanitize_tests)
+
+# signalbox_test(NAME source... [LABELS label...] [LIBRARIES target...] [DEPENDS target...] [TIMEOUT seconds])
+#
+# Makes the program test_NAME. Each of its cases becomes the CTest test "NAME:case", in a process of its own.
+function(signalbox_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "TIMEOUT" "SOURCES;LABELS;LIBRARIES;DEPENDS")
+  if(NOT arg_TIMEOUT)
+    set(arg_TIMEOUT 60)
+  endif()
+  set(target test_${name})
+  add_executable(${target} ${arg_UNPARSED_ARGUMENTS} ${arg_SOURCES})
+  target_link_libraries(${target} PRIVATE signalbox_test_main ${arg_LIBRARIES})
+  target_precompile_headers(${target} REUSE_FROM signalbox_test_header)
+  if(arg_DEPENDS)
+    add_dependencies(${target} ${arg_DEPENDS})
+  endif()
+  if(sanitize IN_LIST arg_LABELS)
+    add_dependencies(sanitize_tests ${target})
+  endif()
+
+  catch_discover_tests(${target} TEST_PREFIX "${name}:" PROPERTIES TIMEOUT ${arg_TIMEOUT} SKIP_RETURN_CODE 77)
+  # catch_discover_tests cannot pass a list as a property's value.
+  set(labels_file "${CMAKE_CURRENT_BINARY_DIR}/${target}_labels.cmake")
+  file(CONFIGURE OUTPUT "${labels_file}" @ONLY CONTENT [[
+if(@target@_TESTS)
+  set_tests_properties(${@target@_TESTS} PROPERTIES LABELS "@name@;@arg_LABELS@")
+endif()
+]])
+  set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES "${labels_file}")
+endfunction()
+
+foreach(folder sim harness loader emulation random rules diagnosis settings cli programs package)
+  if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt")
+    add_subdirectory(${folder})
+  endif()
+endforeach()
