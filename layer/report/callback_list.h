@@ -1,0 +1,62 @@
+// The application's debug-utils and debug-report callbacks.
+//
+// A callback runs with no lock held, so it may call Vulkan. The watchdog reports from a thread that the application
+// knows nothing of, so remove() waits for calls under way: once it returns, the user data may be freed.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <condition_variable>
+#include <cstdint>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "report/finding.h"
+
+namespace signalbox {
+
+class CallbackList {
+public:
+    using CreateInfo = std::variant<VkDebugUtilsMessengerCreateInfoEXT, VkDebugReportCallbackCreateInfoEXT>;
+    enum class Kind { messenger, report_callback, creation };
+
+    struct Outcome {
+        bool has_callbacks = false;  // Whether or not any of them wanted this severity.
+        bool skip_call = false;
+    };
+
+    void add(Kind kind, uint64_t handle, const CreateInfo& info);
+    void remove(Kind kind, uint64_t handle);
+    void use_creation_callbacks(bool on);
+
+    Outcome call(const Finding& finding, const std::string& message);
+
+private:
+    struct Callback {
+        uint64_t serial;
+        Kind kind;
+        uint64_t handle;
+        CreateInfo info;
+    };
+
+    struct CallUnderWay {
+        uint64_t serial;
+        uint32_t thread;
+        uint32_t fork_generation;
+        bool is_removing = false;  // The callback is itself inside remove().
+    };
+
+    class Visit;
+
+    bool is_active(const Callback& callback) const { return callback.kind != Kind::creation || creating_; }
+
+    // All under fork_safe_mutex().
+    std::vector<Callback> callbacks_;
+    std::vector<CallUnderWay> under_way_;
+    uint64_t next_serial_ = 0;
+    bool creating_ = false;
+    std::condition_variable call_ended_;
+};
+
+}  // namespace signalbox

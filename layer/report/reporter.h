@@ -1,0 +1,71 @@
+// Delivers one instance's findings: to the application's callbacks, the text log, the JSON log and the trace.
+//
+// Any thread may call. Callbacks and the listener run with none of the reporter's locks held, and may re-enter the
+// layer, so the caller of report() must hold no lock either.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <atomic>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "report/callback_list.h"
+#include "report/finding.h"
+#include "report/message_filter.h"
+#include "support/files.h"
+#include "support/settings.h"
+
+namespace signalbox {
+
+class Reporter {
+public:
+    explicit Reporter(const Settings& settings);
+
+    // True if a callback asked to skip the call.
+    bool report(const Finding& finding) noexcept;
+    // False if the ID is filtered or over its limit, so that the caller need not compose the text.
+    bool wanted(std::string_view id) const noexcept;
+
+    // A callback is never called after its remove has returned.
+    void add_messenger(VkDebugUtilsMessengerEXT handle, const VkDebugUtilsMessengerCreateInfoEXT& info);
+    void remove_messenger(VkDebugUtilsMessengerEXT handle);
+    void add_report_callback(VkDebugReportCallbackEXT handle, const VkDebugReportCallbackCreateInfoEXT& info);
+    void remove_report_callback(VkDebugReportCallbackEXT handle);
+
+    // Callbacks chained to VkInstanceCreateInfo, which are in use only while the instance is created or destroyed.
+    void remember_creation_callbacks(const void* instance_create_pnext);
+    void use_creation_callbacks(bool on);
+
+    // Hears each finding that passes the filter.
+    void set_listener(std::function<void(const Finding&)> listener);
+
+private:
+    struct Log {
+        AppendFile file;
+        std::atomic<bool> has_failed = false;
+    };
+
+    void open_text_log(const std::string& path);
+    void note_output_problem(const std::string& text);
+    void report_output_problems();
+    bool deliver(const Finding& finding);
+    void write(Log& log, std::string_view setting, std::string_view bytes);
+    void tell_listener(const Finding& finding);
+
+    uint32_t report_flags_;
+    uint32_t actions_;
+    bool log_was_chosen_;  // log_filename is set, so the log does not yield to callbacks.
+    MessageFilter filter_;
+    CallbackList callbacks_;
+    Log text_log_;
+    Log json_log_;
+
+    // Under fork_safe_mutex().
+    std::function<void(const Finding&)> listener_;
+    std::vector<std::string> output_problems_;  // Kept until callbacks have had the chance to register.
+};
+
+}  // namespace signalbox

@@ -1,0 +1,53 @@
+// The host process and its threads.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <mutex>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace signalbox {
+
+namespace detail {
+// The default TLS model allocates on a thread's first use of a library that was loaded at run time.
+[[gnu::tls_model("initial-exec")]] inline constinit thread_local uint32_t cached_thread_id = 0;
+inline constinit std::atomic<uint32_t> forks = 0;
+uint32_t fetch_thread_id() noexcept;
+}  // namespace detail
+
+uint32_t process_id() noexcept;
+
+// The system's number for the calling thread, as a debugger shows it. Never allocates.
+inline uint32_t current_thread_id() noexcept {
+    return detail::cached_thread_id != 0 ? detail::cached_thread_id : detail::fetch_thread_id();
+}
+
+// Empty if the thread has ended.
+std::string thread_name(uint32_t thread_id);
+
+// The system keeps the first 15 bytes.
+void name_current_thread(const char* name) noexcept;
+
+// Grows in a forked child. An object made under another generation has lost its threads, and its locks may be held.
+inline uint32_t fork_generation() noexcept {
+    return detail::forks.load(std::memory_order_relaxed);
+}
+
+// One mutex that fork waits for, so a child never finds it held. For short, rare sections that take no other lock.
+std::mutex& fork_safe_mutex() noexcept;
+
+// True with rights that the person who started the process lacks: set-user-ID, set-group-ID or file capabilities.
+bool is_privileged() noexcept;
+
+// Every variable, as name and value.
+std::vector<std::pair<std::string, std::string>> environment_variables();
+
+// Stops in the debugger; without one, ends the process.
+void break_into_debugger() noexcept;
+
+// "2030-01-31T12:00:00.000Z"
+std::string utc_time_now();
+
+}  // namespace signalbox

@@ -1,0 +1,78 @@
+# The manifests name the library by a relative path, so that the tree can be moved.
+#
+# They list no device extension. The loader would add an implicit layer's below us, where every driver would seem to
+# have timelines, and would accept an explicit layer's even with emulation off. The layer adds its own in code.
+
+# Loaders before 1.3.247 switch on only explicit layers through VK_INSTANCE_LAYERS, so a second manifest is needed.
+# Loaders from 1.4.340 warn about the duplicate.
+if(signalbox_loader_version VERSION_LESS 1.3.247)
+  set(loader_needs_explicit_manifest ON)
+endif()
+option(SIGNALBOX_EXPLICIT_MANIFEST "Add an explicit manifest beside the implicit one" ${loader_needs_explicit_manifest})
+set(SIGNALBOX_INSTALL_LIBDIR lib CACHE STRING "Where the library is installed, relative to the prefix")
+
+# kind: implicit or explicit.
+function(signalbox_write_manifest file kind library_folder)
+  set(here ${CMAKE_CURRENT_FUNCTION_LIST_DIR})
+  set(library_path ${library_folder}/libVkLayer_signalbox_sync.so)
+
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${here}/features.json)
+  file(READ ${here}/features.json features)
+  string(STRIP "${features}" features)
+  string(REPLACE "\n" "\n        " features "${features}")
+
+  set(switches "")
+  if(kind STREQUAL "implicit")
+    set(switches [[
+
+        "enable_environment": {"SIGNALBOX_ENABLE": "1"},
+        "disable_environment": {"SIGNALBOX_DISABLE": "1"},]])
+  endif()
+
+  # A loader that is older than the extension refuses it, yet would offer an implicit layer's to every program.
+  set(layer_settings_extension "")
+  if(kind STREQUAL "explicit" OR signalbox_loader_version VERSION_GREATER_EQUAL 1.3.272)
+    set(layer_settings_extension [[,
+            {"name": "VK_EXT_layer_settings", "spec_version": "2"}]])
+  endif()
+
+  configure_file(${here}/VkLayer_signalbox_sync.json.in ${file} @ONLY)
+endfunction()
+
+foreach(kind implicit explicit)
+  set(folder share/vulkan/${kind}_layer.d)
+  set(built ${PROJECT_BINARY_DIR}/${folder}/VkLayer_signalbox_sync.json)
+  set(to_install ${CMAKE_CURRENT_BINARY_DIR}/${kind}/VkLayer_signalbox_sync.json)
+  if(kind STREQUAL "explicit" AND NOT SIGNALBOX_EXPLICIT_MANIFEST)
+    file(REMOVE ${built})
+    continue()
+  endif()
+  signalbox_write_manifest(${built} ${kind} ../../../lib)
+  if(SIGNALBOX_INSTALL)
+    signalbox_write_manifest(${to_install} ${kind} ../../../${SIGNALBOX_INSTALL_LIBDIR})
+    install(FILES ${to_install} DESTINATION ${folder})
+  endif()
+endforeach()
+
+# signalbox_ship_beside(<target> [DESTINATION <folder>])
+# Puts the layer in signalbox/ beside the target's executable, and installs it in <folder>/signalbox.
+set(shipped_manifest ${CMAKE_CURRENT_BINARY_DIR}/shipped/VkLayer_signalbox_sync.json)
+signalbox_write_manifest(${shipped_manifest} explicit .)
+set_property(GLOBAL PROPERTY SIGNALBOX_SHIPPED_MANIFEST ${shipped_manifest})
+
+function(signalbox_ship_beside target)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" DESTINATION "")
+  get_property(manifest GLOBAL PROPERTY SIGNALBOX_SHIPPED_MANIFEST)
+  set(files $<TARGET_FILE:VkLayer_signalbox_sync> ${manifest})
+  set(folder $<TARGET_FILE_DIR:${target}>/signalbox)
+
+  add_dependencies(${target} VkLayer_signalbox_sync)
+  set_property(TARGET ${target} APPEND PROPERTY LINK_DEPENDS ${files})
+  add_custom_command(TARGET ${target} POST_BUILD
+    COMMAND ${CMAKE_COMMAND} -E make_directory ${folder}
+    COMMAND ${CMAKE_COMMAND} -E copy_if_different ${files} ${folder}
+    VERBATIM)
+  if(arg_DESTINATION)
+    install(FILES ${files} ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/../LICENSE DESTINATION ${arg_DESTINATION}/signalbox)
+  endif()
+endfunction()
