@@ -14,8 +14,11 @@ die() {
 # Prints the comment at the top of the running script.
 usage() { sed -n '2,/^[^#]/s/^# \?//p' "$root/scripts/${0##*/}"; }
 
-# configure FOLDER [CMAKE-OPTION...]: shows CMake's output only if it fails.
+# configure PRESET FOLDER [CMAKE-OPTION...]: shows CMake's output only if it fails.
 configure() {
     local output
-    output=$(cmake -S . -B "$1" -G Ninja "${@:2}" 2>&1) || die "cannot configure $1:"$'\n'"$output"
+    output=$(cmake --preset "$1" -B "$2" "${@:3}" 2>&1) || die "cannot configure $2:"$'\n'"$output"
 }
+
+# build FOLDER TARGET...
+build() { cmake --build "$1" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}" --target "${@:2}"; }
