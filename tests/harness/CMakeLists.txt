@@ -11,11 +11,7 @@ set_property(SOURCE environment.cpp PROPERTY COMPILE_DEFINITIONS
 if(TARGET VkLayer_signalbox_sync)
   add_dependencies(signalbox_harness VkLayer_signalbox_sync)
 endif()
-if(TARGET signalbox_sim)
-  target_link_libraries(signalbox_harness PUBLIC signalbox_sim)
-else()
-  target_sources(signalbox_harness PRIVATE no_sim.cpp)
-endif()
+target_link_libraries(signalbox_harness PUBLIC signalbox_sim)
 
 add_library(signalbox_test_main STATIC main.cpp)
 target_link_libraries(signalbox_test_main PUBLIC signalbox_harness Catch2::Catch2)

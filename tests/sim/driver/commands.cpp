@@ -1,0 +1,198 @@
+// Command pools, command buffers and barriers.
+#include "commands.h"
+
+#include "functions.h"
+
+namespace signalbox::sim {
+
+Recording::Recording(VkCommandBuffer handle, std::string_view name)
+    : Call(*Dispatchable<CommandBuffer>::of(handle).device, name,
+           {from_bits<VkCommandPool>(Dispatchable<CommandBuffer>::of(handle).pool->handle)}),
+      buffer(Dispatchable<CommandBuffer>::of(handle)) {}
+
+void Recording::add(Command command) const {
+    if (buffer.state != CommandBuffer::State::recording) {
+        return violation("command-buffer-state", buffer, "is not recording");
+    }
+    constexpr VkQueueFlags takes_commands = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT;
+    if ((world.options.families[buffer.pool->family].flags & takes_commands) == 0) {
+        violation("unsupported", buffer, "belongs to a family that runs no commands");
+    }
+    buffer.commands->push_back(std::move(command));
+}
+
+namespace {
+
+VkResult create_pool(VkDevice device, const VkCommandPoolCreateInfo* info, const VkAllocationCallbacks* allocator,
+                     VkCommandPool* handle) {
+    Call call(device, "vkCreateCommandPool");
+    const auto& queues = call.device.queues;
+    if (std::none_of(queues.begin(), queues.end(),
+                     [&](auto& queue) { return queue->family == info->queueFamilyIndex; })) {
+        call.violation("bad-value", "the device has no queue of this family");
+        return refused;
+    }
+    const auto pool = std::make_shared<CommandPool>();
+    pool->family = info->queueFamilyIndex;
+    pool->flags = info->flags;
+    return call.create(pool, allocator, handle);
+}
+
+void free_buffer(const Call& call, VkCommandBuffer handle) {
+    if (const auto buffer = call.find<CommandBuffer>(handle)) call.check_unused(*buffer);
+    call.device.objects.erase(bits(handle));
+}
+
+void destroy_pool(VkDevice device, VkCommandPool handle, const VkAllocationCallbacks* allocator) {
+    Call call(device, "vkDestroyCommandPool", {handle});
+    if (const auto pool = call.destroy<CommandPool>(handle, allocator)) {
+        for (VkCommandBuffer buffer : pool->buffers) free_buffer(call, buffer);
+    }
+}
+
+void reset_commands(const Call& call, CommandBuffer& buffer) {
+    call.check_unused(buffer);
+    buffer.state = CommandBuffer::State::initial;
+    buffer.commands = std::make_shared<Commands>();
+}
+
+VkResult reset_pool(VkDevice device, VkCommandPool handle, VkCommandPoolResetFlags /*flags*/) {
+    Call call(device, "vkResetCommandPool", {handle});
+    if (const VkResult result = call.fault()) return result;
+    const auto pool = call.find<CommandPool>(handle);
+    if (!pool) return refused;
+    for (VkCommandBuffer buffer : pool->buffers) reset_commands(call, Dispatchable<CommandBuffer>::of(buffer));
+    return VK_SUCCESS;
+}
+
+VkResult allocate_buffers(VkDevice device, const VkCommandBufferAllocateInfo* info, VkCommandBuffer* handles) {
+    Call call(device, "vkAllocateCommandBuffers", {info->commandPool});
+    std::fill_n(handles, info->commandBufferCount, VK_NULL_HANDLE);
+    if (const VkResult result = call.fault()) return result;
+    const auto pool = call.find<CommandPool>(info->commandPool);
+    if (!pool) return refused;
+    for (VkCommandBuffer& handle : std::span(handles, info->commandBufferCount)) {
+        const auto buffer = std::make_shared<CommandBuffer>();
+        buffer->handle = bits(&buffer->dispatch);
+        buffer->implicit = true;
+        buffer->device = &call.device;
+        buffer->pool = pool;
+        handle = from_bits<VkCommandBuffer>(call.adopt(buffer, CommandBuffer::object_type));
+        pool->buffers.push_back(handle);
+    }
+    return VK_SUCCESS;
+}
+
+void free_buffers(VkDevice device, VkCommandPool pool_handle, uint32_t count, const VkCommandBuffer* handles) {
+    const Call call(device, "vkFreeCommandBuffers", {pool_handle});
+    const auto pool = call.find<CommandPool>(pool_handle);
+    for (VkCommandBuffer handle : std::span(handles, count)) {
+        if (!pool || handle == VK_NULL_HANDLE) continue;
+        if (std::erase(pool->buffers, handle) == 0) return call.violation("bad-handle", *pool, "has no such buffer");
+        free_buffer(call, handle);
+    }
+}
+
+void check_resettable(const Recording& call) {
+    if ((call.buffer.pool->flags & VK_COMMAND_POOL_CREATE_RESET_COMMAND_BUFFER_BIT) == 0) {
+        call.violation("command-buffer-state", call.buffer, "cannot be reset alone");
+    }
+}
+
+VkResult begin_buffer(VkCommandBuffer handle, const VkCommandBufferBeginInfo* info) {
+    Recording call(handle, "vkBeginCommandBuffer");
+    if (const VkResult result = call.fault()) return result;
+    if (call.buffer.state == CommandBuffer::State::recording) {
+        call.violation("command-buffer-state", call.buffer, "is recording already");
+    } else if (call.buffer.state != CommandBuffer::State::initial) {
+        check_resettable(call);
+    }
+    reset_commands(call, call.buffer);
+    call.buffer.state = CommandBuffer::State::recording;
+    call.buffer.usage = info->flags;
+    return VK_SUCCESS;
+}
+
+VkResult end_buffer(VkCommandBuffer handle) {
+    Recording call(handle, "vkEndCommandBuffer");
+    if (call.buffer.state != CommandBuffer::State::recording) {
+        call.violation("command-buffer-state", call.buffer, "is not recording");
+        return refused;
+    }
+    const VkResult result = call.fault();
+    call.buffer.state = result == VK_SUCCESS ? CommandBuffer::State::executable : CommandBuffer::State::spent;
+    return result;
+}
+
+VkResult reset_buffer(VkCommandBuffer handle, VkCommandBufferResetFlags /*flags*/) {
+    Recording call(handle, "vkResetCommandBuffer");
+    if (const VkResult result = call.fault()) return result;
+    check_resettable(call);
+    reset_commands(call, call.buffer);
+    return VK_SUCCESS;
+}
+
+Barrier barrier_of(VkPipelineStageFlags source, VkPipelineStageFlags destination,
+                   std::span<const VkMemoryBarrier> memory) {
+    Barrier barrier{source, destination};
+    for (const VkMemoryBarrier& access : memory) {
+        barrier.source_access |= access.srcAccessMask;
+        barrier.destination_access |= access.dstAccessMask;
+    }
+    return barrier;
+}
+
+void pipeline_barrier(VkCommandBuffer handle, VkPipelineStageFlags source, VkPipelineStageFlags destination,
+                      VkDependencyFlags /*flags*/, uint32_t count, const VkMemoryBarrier* memory,
+                      uint32_t /*buffer_count*/, const VkBufferMemoryBarrier* /*buffers*/, uint32_t /*image_count*/,
+                      const VkImageMemoryBarrier* /*images*/) {
+    Recording(handle, "vkCmdPipelineBarrier").add({.barrier = barrier_of(source, destination, {memory, count})});
+}
+
+void pipeline_barrier2(VkCommandBuffer handle, const VkDependencyInfo* info) {
+    const Recording call(handle, "vkCmdPipelineBarrier2");
+    for (const auto& memory : std::span(info->pMemoryBarriers, info->memoryBarrierCount)) {
+        call.add(
+            {.barrier = Barrier{memory.srcStageMask, memory.dstStageMask, memory.srcAccessMask, memory.dstAccessMask}});
+    }
+}
+
+void record_set_event(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags /*stages*/) {
+    const Recording call(handle, "vkCmdSetEvent");
+    call.add({.event = call.find<Event>(event), .event_state = true});
+}
+
+void record_reset_event(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags /*stages*/) {
+    const Recording call(handle, "vkCmdResetEvent");
+    call.add({.event = call.find<Event>(event), .event_state = false});
+}
+
+void record_wait_events(VkCommandBuffer handle, uint32_t count, const VkEvent* events, VkPipelineStageFlags /*source*/,
+                        VkPipelineStageFlags /*destination*/, uint32_t /*memory_count*/,
+                        const VkMemoryBarrier* /*memory*/, uint32_t /*buffer_count*/,
+                        const VkBufferMemoryBarrier* /*buffers*/, uint32_t /*image_count*/,
+                        const VkImageMemoryBarrier* /*images*/) {
+    const Recording call(handle, "vkCmdWaitEvents");
+    for (VkEvent event : std::span(events, count)) call.add({.event = call.find<Event>(event)});
+}
+
+}  // namespace
+
+void add_command_functions(Functions& functions) {
+    functions.core("vkCreateCommandPool", create_pool);
+    functions.core("vkDestroyCommandPool", destroy_pool);
+    functions.core("vkResetCommandPool", reset_pool);
+    functions.core("vkAllocateCommandBuffers", allocate_buffers);
+    functions.core("vkFreeCommandBuffers", free_buffers);
+    functions.core("vkBeginCommandBuffer", begin_buffer);
+    functions.core("vkEndCommandBuffer", end_buffer);
+    functions.core("vkResetCommandBuffer", reset_buffer);
+    functions.core("vkCmdPipelineBarrier", pipeline_barrier);
+    functions.promoted("vkCmdPipelineBarrier2", pipeline_barrier2, VK_API_VERSION_1_3, "KHR",
+                       VK_KHR_SYNCHRONIZATION_2_EXTENSION_NAME);
+    functions.core("vkCmdSetEvent", record_set_event);
+    functions.core("vkCmdResetEvent", record_reset_event);
+    functions.core("vkCmdWaitEvents", record_wait_events);
+}
+
+}  // namespace signalbox::sim

@@ -1,0 +1,247 @@
+// Instances, and what the physical devices say of themselves.
+#include <cstdio>
+
+#include "chain.h"
+#include "functions.h"
+
+namespace signalbox::sim {
+namespace {
+
+VkResult enumerate_extensions(const std::vector<const char*>& names, uint32_t* count, VkExtensionProperties* out) {
+    std::vector<VkExtensionProperties> extensions(names.size(), {.specVersion = 1});
+    for (size_t i = 0; i < names.size(); ++i) {
+        std::snprintf(extensions[i].extensionName, VK_MAX_EXTENSION_NAME_SIZE, "%s", names[i]);
+    }
+    return enumerate(extensions, count, out);
+}
+
+VkResult enumerate_instance_extensions(const char* /*layer*/, uint32_t* count, VkExtensionProperties* out) {
+    return enumerate_extensions(
+        {VK_KHR_SURFACE_EXTENSION_NAME, VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME,
+         VK_KHR_GET_SURFACE_CAPABILITIES_2_EXTENSION_NAME, VK_EXT_SURFACE_MAINTENANCE_1_EXTENSION_NAME,
+         VK_KHR_DISPLAY_EXTENSION_NAME, VK_EXT_DISPLAY_SURFACE_COUNTER_EXTENSION_NAME,
+         VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME, VK_KHR_DEVICE_GROUP_CREATION_EXTENSION_NAME,
+         VK_KHR_EXTERNAL_SEMAPHORE_CAPABILITIES_EXTENSION_NAME, VK_KHR_EXTERNAL_FENCE_CAPABILITIES_EXTENSION_NAME},
+        count, out);
+}
+
+VkResult enumerate_device_extensions(VkPhysicalDevice physical, const char* /*layer*/, uint32_t* count,
+                                     VkExtensionProperties* out) {
+    return enumerate_extensions(world_of(physical)->device_extensions(), count, out);
+}
+
+VkResult enumerate_instance_version(uint32_t* version) {
+    *version = VK_API_VERSION_1_3;
+    return VK_SUCCESS;
+}
+
+VkResult create_instance(const VkInstanceCreateInfo* /*info*/, const VkAllocationCallbacks* /*allocator*/,
+                         VkInstance* handle) {
+    const Lock lock = lock_driver();
+    auto* instance = new Instance;
+    instance->world = World::current();
+    for (PhysicalDevice& physical : instance->physical) physical.instance = instance;
+    *handle = reinterpret_cast<VkInstance>(&instance->dispatch);
+    return VK_SUCCESS;
+}
+
+void destroy_instance(VkInstance handle, const VkAllocationCallbacks* /*allocator*/) {
+    if (handle != VK_NULL_HANDLE) delete &Dispatchable<Instance>::of(handle);
+}
+
+VkResult enumerate_physical_devices(VkInstance handle, uint32_t* count, VkPhysicalDevice* out) {
+    Instance& instance = Dispatchable<Instance>::of(handle);
+    std::vector<VkPhysicalDevice> handles(instance.world->options.device_group ? 2 : 1);
+    for (size_t i = 0; i < handles.size(); ++i) {
+        handles[i] = reinterpret_cast<VkPhysicalDevice>(&instance.physical[i].dispatch);
+    }
+    return enumerate(handles, count, out);
+}
+
+VkResult enumerate_groups(VkInstance handle, uint32_t* count, VkPhysicalDeviceGroupProperties* out) {
+    if (out != nullptr && *count == 0) return VK_INCOMPLETE;
+    *count = 1;
+    if (out == nullptr) return VK_SUCCESS;
+    out->physicalDeviceCount = VK_MAX_DEVICE_GROUP_SIZE;
+    out->subsetAllocation = VK_FALSE;
+    return enumerate_physical_devices(handle, &out->physicalDeviceCount, out->physicalDevices);
+}
+
+void get_features(VkPhysicalDevice /*physical*/, VkPhysicalDeviceFeatures* features) {
+    *features = {.robustBufferAccess = VK_TRUE,
+                 .sparseBinding = VK_TRUE,
+                 .sparseResidencyBuffer = VK_TRUE,
+                 .sparseResidencyImage2D = VK_TRUE};
+}
+
+template <typename T, typename Field>
+void answer(void* chain, VkStructureType type, Field T::*field, std::type_identity_t<Field> value) {
+    if (T* structure = find_output<T>(chain, type)) structure->*field = value;
+}
+
+// Like a real driver, this leaves alone the structures of extensions and versions that it lacks.
+void get_features2(VkPhysicalDevice physical, VkPhysicalDeviceFeatures2* features) {
+    const World& world = *world_of(physical);
+    const Options& options = world.options;
+    void* chain = features->pNext;
+    get_features(physical, &features->features);
+    answer(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROTECTED_MEMORY_FEATURES,
+           &VkPhysicalDeviceProtectedMemoryFeatures::protectedMemory, VK_TRUE);
+    if (world.offers(VK_KHR_SYNCHRONIZATION_2_EXTENSION_NAME)) {
+        answer(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SYNCHRONIZATION_2_FEATURES,
+               &VkPhysicalDeviceSynchronization2Features::synchronization2, VK_TRUE);
+    }
+    answer(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRIVATE_DATA_FEATURES,
+           &VkPhysicalDevicePrivateDataFeatures::privateData, VK_TRUE);
+    answer(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_FEATURES_KHR,
+           &VkPhysicalDevicePresentIdFeaturesKHR::presentId, VK_TRUE);
+    answer(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_WAIT_FEATURES_KHR,
+           &VkPhysicalDevicePresentWaitFeaturesKHR::presentWait, VK_TRUE);
+    if (world.offers(VK_EXT_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME)) {
+        answer(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_EXT,
+               &VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT::swapchainMaintenance1, VK_TRUE);
+    }
+    const VkBool32 timelines = options.timelines ? VK_TRUE : VK_FALSE;
+    if (options.timelines || options.api_version >= VK_API_VERSION_1_2) {
+        answer(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES,
+               &VkPhysicalDeviceTimelineSemaphoreFeatures::timelineSemaphore, timelines);
+    }
+    if (options.api_version < VK_API_VERSION_1_2) return;
+    answer(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_FEATURES,
+           &VkPhysicalDeviceVulkan11Features::protectedMemory, VK_TRUE);
+    answer(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES,
+           &VkPhysicalDeviceVulkan12Features::timelineSemaphore, timelines);
+    if (options.api_version < VK_API_VERSION_1_3) return;
+    for (const auto field :
+         {&VkPhysicalDeviceVulkan13Features::synchronization2, &VkPhysicalDeviceVulkan13Features::privateData}) {
+        answer(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES, field, VK_TRUE);
+    }
+}
+
+void get_properties(VkPhysicalDevice physical, VkPhysicalDeviceProperties* properties) {
+    *properties = {.apiVersion = world_of(physical)->options.api_version,
+                   .driverVersion = 1,
+                   .deviceType = VK_PHYSICAL_DEVICE_TYPE_OTHER,
+                   .deviceName = "Signalbox simulated device"};
+    VkPhysicalDeviceLimits& limits = properties->limits;
+    limits.maxImageDimension2D = limits.maxMemoryAllocationCount = 4096;
+    limits.maxImageArrayLayers = 1;
+    limits.bufferImageGranularity = limits.nonCoherentAtomSize = limits.minMemoryMapAlignment = 1;
+    limits.sparseAddressSpaceSize = VkDeviceSize{1} << 40;
+}
+
+void get_properties2(VkPhysicalDevice physical, VkPhysicalDeviceProperties2* properties) {
+    const Options& options = world_of(physical)->options;
+    get_properties(physical, &properties->properties);
+    const uint64_t difference = options.timelines ? options.max_timeline_difference : 0;
+    if (options.timelines) {
+        answer(properties->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_PROPERTIES,
+               &VkPhysicalDeviceTimelineSemaphoreProperties::maxTimelineSemaphoreValueDifference, difference);
+    }
+    if (options.api_version >= VK_API_VERSION_1_2) {
+        answer(properties->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_PROPERTIES,
+               &VkPhysicalDeviceVulkan12Properties::maxTimelineSemaphoreValueDifference, difference);
+    }
+}
+
+void get_families(VkPhysicalDevice physical, uint32_t* count, VkQueueFamilyProperties* out) {
+    std::vector<VkQueueFamilyProperties> families;
+    for (const Family& family : world_of(physical)->options.families) {
+        families.push_back({family.flags, family.queues, 0, {1, 1, 1}});
+    }
+    enumerate(families, count, out);
+}
+
+void get_families2(VkPhysicalDevice physical, uint32_t* count, VkQueueFamilyProperties2* out) {
+    if (out == nullptr) return get_families(physical, count, nullptr);
+    std::vector<VkQueueFamilyProperties> families(*count + 1);
+    get_families(physical, count, families.data());
+    for (uint32_t i = 0; i < *count; ++i) out[i].queueFamilyProperties = families[i];
+}
+
+void get_memory(VkPhysicalDevice /*physical*/, VkPhysicalDeviceMemoryProperties* memory) {
+    *memory = {.memoryTypeCount = 1, .memoryHeapCount = 1};
+    memory->memoryTypes[0].propertyFlags = VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
+                                           VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
+    memory->memoryHeaps[0] = {VkDeviceSize{1} << 30, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT};
+}
+
+void get_memory2(VkPhysicalDevice physical, VkPhysicalDeviceMemoryProperties2* memory) {
+    get_memory(physical, &memory->memoryProperties);
+}
+
+void get_format(VkPhysicalDevice /*physical*/, VkFormat /*format*/, VkFormatProperties* properties) {
+    *properties = {.optimalTilingFeatures =
+                       VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_TRANSFER_DST_BIT};
+}
+
+void get_format2(VkPhysicalDevice physical, VkFormat format, VkFormatProperties2* properties) {
+    get_format(physical, format, &properties->formatProperties);
+}
+
+VkResult get_image_format(VkPhysicalDevice /*physical*/, VkFormat /*format*/, VkImageType /*type*/,
+                          VkImageTiling /*tiling*/, VkImageUsageFlags /*usage*/, VkImageCreateFlags /*flags*/,
+                          VkImageFormatProperties* properties) {
+    *properties = {{4096, 4096, 1}, 1, 1, VK_SAMPLE_COUNT_1_BIT, VkDeviceSize{1} << 31};
+    return VK_SUCCESS;
+}
+
+void get_sparse_format(VkPhysicalDevice /*physical*/, VkFormat /*format*/, VkImageType /*type*/,
+                       VkSampleCountFlagBits /*samples*/, VkImageUsageFlags /*usage*/, VkImageTiling /*tiling*/,
+                       uint32_t* count, VkSparseImageFormatProperties* /*properties*/) {
+    *count = 0;
+}
+
+void get_external_semaphore(VkPhysicalDevice physical, const VkPhysicalDeviceExternalSemaphoreInfo* info,
+                            VkExternalSemaphoreProperties* properties) {
+    const auto* type = find_in<VkSemaphoreTypeCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
+    VkFlags types = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT;
+    if (!world_of(physical)->options.timelines || type == nullptr || type->semaphoreType == VK_SEMAPHORE_TYPE_BINARY) {
+        types |= VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
+    }
+    if ((types & info->handleType) == 0) types = 0;
+    properties->exportFromImportedHandleTypes = properties->compatibleHandleTypes = types;
+    properties->externalSemaphoreFeatures =
+        types == 0 ? 0 : VK_EXTERNAL_SEMAPHORE_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_SEMAPHORE_FEATURE_IMPORTABLE_BIT;
+}
+
+void get_external_fence(VkPhysicalDevice /*physical*/, const VkPhysicalDeviceExternalFenceInfo* info,
+                        VkExternalFenceProperties* properties) {
+    VkFlags types = VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT | VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT;
+    if ((types & info->handleType) == 0) types = 0;
+    properties->exportFromImportedHandleTypes = properties->compatibleHandleTypes = types;
+    properties->externalFenceFeatures =
+        types == 0 ? 0 : VK_EXTERNAL_FENCE_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_FENCE_FEATURE_IMPORTABLE_BIT;
+}
+
+}  // namespace
+
+void add_instance_functions(Functions& functions) {
+    const auto both = [&](const std::string& name, auto* function) {
+        functions.core(name, function);
+        functions.core(name + "KHR", function);
+    };
+    functions.core("vkEnumerateInstanceExtensionProperties", enumerate_instance_extensions);
+    functions.core("vkEnumerateInstanceVersion", enumerate_instance_version);
+    functions.core("vkCreateInstance", create_instance);
+    functions.core("vkDestroyInstance", destroy_instance);
+    functions.core("vkEnumeratePhysicalDevices", enumerate_physical_devices);
+    functions.core("vkEnumerateDeviceExtensionProperties", enumerate_device_extensions);
+    functions.core("vkGetPhysicalDeviceFeatures", get_features);
+    functions.core("vkGetPhysicalDeviceProperties", get_properties);
+    functions.core("vkGetPhysicalDeviceQueueFamilyProperties", get_families);
+    functions.core("vkGetPhysicalDeviceMemoryProperties", get_memory);
+    functions.core("vkGetPhysicalDeviceFormatProperties", get_format);
+    functions.core("vkGetPhysicalDeviceImageFormatProperties", get_image_format);
+    functions.core("vkGetPhysicalDeviceSparseImageFormatProperties", get_sparse_format);
+    both("vkEnumeratePhysicalDeviceGroups", enumerate_groups);
+    both("vkGetPhysicalDeviceFeatures2", get_features2);
+    both("vkGetPhysicalDeviceProperties2", get_properties2);
+    both("vkGetPhysicalDeviceQueueFamilyProperties2", get_families2);
+    both("vkGetPhysicalDeviceMemoryProperties2", get_memory2);
+    both("vkGetPhysicalDeviceFormatProperties2", get_format2);
+    both("vkGetPhysicalDeviceExternalSemaphoreProperties", get_external_semaphore);
+    both("vkGetPhysicalDeviceExternalFenceProperties", get_external_fence);
+}
+
+}  // namespace signalbox::sim
