@@ -1,0 +1,92 @@
+// Growth of resident memory, and allocations made by the layer.
+#include <benchmark/benchmark.h>
+#include <dlfcn.h>
+#include <unistd.h>
+
+#include <fstream>
+
+#include "allocation_counter.h"
+#include "workloads.h"
+
+namespace signalbox::bench {
+namespace {
+
+double resident_bytes() {
+    double size = 0;
+    double resident = 0;
+    std::ifstream("/proc/self/statm") >> size >> resident;
+    return resident * static_cast<double>(sysconf(_SC_PAGESIZE));
+}
+
+enum class Host { waits, never_waits };
+
+// A thousand operations, a tenth of them submits. A host that never waits keeps pace with the queue through an event,
+// since a backlog would rightly take memory.
+template <Host host>
+struct Mix : QueueWorkload<Payload::commands> {
+    static constexpr int operations = 1000;
+
+    void step() {
+        for (int left = operations / 10; left > 0; --left) {
+            for (int round = 0; round < 3; ++round) three_host_calls();
+            const Point previous = from_queue.last();
+            device.submit(previous, left == 1 ? commands : VK_NULL_HANDLE, from_queue.next());
+        }
+        if (host == Host::waits) {
+            device.wait(from_queue.last());
+        } else {
+            work.await_and_reset();
+        }
+    }
+
+    void three_host_calls() {
+        device.signal(from_host.next());
+        if (host == Host::waits) {
+            device.query(from_host.handle());
+            device.wait(from_host.last());
+        } else {
+            device.signal(from_host.next());
+            device.signal(from_host.next());
+        }
+    }
+};
+
+template <class Workload>
+void growth(benchmark::State& state) {
+    Workload workload;
+    for (int done = 0; done < 100'000; done += Workload::operations) workload.step();
+    resident_bytes();  // The first reading pages its own code in.
+    const double before = resident_bytes();
+    while (state.KeepRunningBatch(Workload::operations)) workload.step();
+    state.counters["growth_bytes"] = resident_bytes() - before;
+}
+BENCHMARK(growth<Mix<Host::waits>>)->Name("growth/waits")->Iterations(9'900'000);
+BENCHMARK(growth<Mix<Host::never_waits>>)->Name("growth/never_waits")->Iterations(9'900'000);
+
+template <class Workload>
+void allocations(benchmark::State& state) {
+    const auto count =
+        reinterpret_cast<decltype(&signalbox_layer_allocations)>(dlsym(RTLD_DEFAULT, "signalbox_layer_allocations"));
+    Workload workload;
+    // A counter that missed the layer's set-up would miss everything.
+    if (count == nullptr || count() == 0) {
+        state.SkipWithError("needs the layer, and the allocation counter in LD_PRELOAD");
+        return;
+    }
+    for (int done = 0; done < 2048; done += Workload::operations) workload.step();
+    const uint64_t before = count();
+    while (state.KeepRunningBatch(Workload::operations)) workload.step();
+    state.counters["allocations"] = static_cast<double>(count() - before);
+}
+
+constexpr int counted = 2048;
+BENCHMARK(allocations<Query>)->Name("allocations/query")->Iterations(counted);
+BENCHMARK(allocations<SatisfiedWait>)->Name("allocations/satisfied_wait")->Iterations(counted);
+BENCHMARK(allocations<Signal>)->Name("allocations/signal")->Iterations(counted);
+BENCHMARK(allocations<Stream<Payload::empty>>)->Name("allocations/stream")->Iterations(counted);
+BENCHMARK(allocations<Stream<Payload::commands>>)->Name("allocations/command_stream")->Iterations(counted);
+BENCHMARK(allocations<RoundTrip<Payload::empty>>)->Name("allocations/round_trip")->Iterations(counted);
+BENCHMARK(allocations<RoundTrip<Payload::commands>>)->Name("allocations/command_round_trip")->Iterations(counted);
+
+}  // namespace
+}  // namespace signalbox::bench

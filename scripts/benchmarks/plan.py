@@ -1,0 +1,165 @@
+"""What is measured, in which modes, and against which targets."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+LAYER = "VK_LAYER_SIGNALBOX_sync"
+MIB = 1024 * 1024
+
+
+class Driver(Enum):
+    LAVAPIPE = "lavapipe"
+    OLD_LAVAPIPE = "lavapipe 20.3"
+    SIMULATED = "simulated driver"
+
+
+@dataclass(frozen=True)
+class Mode:
+    """One column: a layer, or none, and its settings."""
+
+    title: str
+    layer: str = ""
+    folder: str = ""
+    settings: tuple[tuple[str, str], ...] = ()
+
+
+BARE = Mode("Bare")
+VALIDATING = Mode("Validating", LAYER)
+EMULATING_AND_VALIDATING = Mode("Emulating, validating", LAYER, settings=(("EMULATION", "force"),))
+EMULATING = Mode("Emulating alone", LAYER, settings=(("EMULATION", "force"), ("VALIDATION", "false")))
+KHRONOS = Mode("Khronos validation", "VK_LAYER_KHRONOS_validation")
+OURS = (VALIDATING, EMULATING_AND_VALIDATING, EMULATING)
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    """One benchmark of bench/, in a process of its own."""
+
+    name: str
+    driver: Driver = Driver.LAVAPIPE
+
+
+@dataclass(frozen=True)
+class Program:
+    """A whole program, timed from start to exit."""
+
+    command: tuple[str, ...]
+    needs_display: bool = False
+
+
+Probe = Benchmark | Program
+
+
+class Figure(Enum):
+    OVER_BARE = auto()  # The ratio to the same probe with no layer.
+    OVER_BASELINE = auto()  # The ratio to the row's baseline in the same mode.
+    ADDED_TO_BARE = auto()
+    ITSELF = auto()
+
+
+@dataclass(frozen=True)
+class Row:
+    key: str
+    title: str
+    probe: Probe
+    modes: tuple[Mode, ...]
+    targets: dict[Mode, float]
+    figure: Figure = Figure.OVER_BARE
+    baseline: Probe | None = None
+    field: str = "real_time"
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    rounds: int
+    rows: list[Row]
+
+
+# Benchmark, title, and the targets when validating and when emulating alone.
+WORKLOADS: list[tuple[str, str, tuple[float, ...]]] = [
+    ("query", "Counter query, nothing pending", (2, 1)),
+    ("satisfied_wait", "Wait already satisfied", (1.5, 0.5)),
+    ("signal", "Host signal", (3, 1.5)),
+    ("stream", "Chained empty submits, host wait every 64", (1.2, 1.25)),
+    ("command_stream", "Chained submits with commands, host wait every 64", ()),
+    ("round_trip", "Empty submit that waits, host signal, host wait", (1.15, 1.15)),
+    ("command_round_trip", "Submit with commands that waits, host signal, host wait", ()),
+]
+
+FFMPEG = Program(tuple(
+    "ffmpeg -nostdin -v error -init_hw_device vulkan=v -filter_hw_device v -f lavfi -i testsrc2=s=320x240:d=8 "
+    "-vf format=rgba,hwupload,hflip_vulkan,hwdownload,format=rgba -f md5 -".split()))
+VKCUBE = Program(tuple("vkcube --c 200 --present_mode 0".split()), needs_display=True)
+
+
+def every_mode(target: float) -> dict[Mode, float]:
+    return dict.fromkeys(OURS, target)
+
+
+def speed(modes: tuple[Mode, ...]) -> Table:
+    return Table("Time per operation, over the bare driver", 9, [
+        Row(f"time/{name}", title, Benchmark(f"time/{name}"), modes, dict(zip((VALIDATING, EMULATING), targets)))
+        for name, title, targets in WORKLOADS
+    ])
+
+
+def programs(modes: tuple[Mode, ...]) -> Table:
+    targets = {VALIDATING: 1.02, EMULATING: 1.05}
+    return Table("Whole programs, over the bare driver", 7, [
+        Row("programs/ffmpeg", "FFmpeg, 200 frames through `hflip_vulkan`", FFMPEG, modes, targets),
+        Row("programs/vkcube", "`vkcube`, 200 frames", VKCUBE, modes, targets),
+    ])
+
+
+def start_up(modes: tuple[Mode, ...]) -> Table:
+    return Table("Start-up time, added to the bare driver's", 9, [
+        Row("start_up", "Create and destroy an instance and a device", Benchmark("start_up"), modes, {},
+            Figure.ADDED_TO_BARE),
+    ])
+
+
+def held_batches() -> Table:
+    rows = []
+    # Lavapipe 20.3 has no timelines, so it runs only under emulation.
+    for driver, modes in ((Driver.OLD_LAVAPIPE, OURS[1:]), (Driver.SIMULATED, (BARE, *OURS))):
+        for few, many in ((1_000, 10_000), (10_000, 100_000)):
+            for field, part in (("submit_ns", "submit"), ("real_time", "submit and drain")):
+                rows.append(Row(f"flat/held/{driver.name.lower()}", f"{many:,} over {few:,}, {driver.value}: {part}",
+                                Benchmark(f"held/{many}", driver), modes, every_mode(1.5), Figure.OVER_BASELINE,
+                                Benchmark(f"held/{few}", driver), field))
+    return Table("Cost per batch, with more batches held", 3, rows)
+
+
+def flatness() -> Table:
+    def row(name: str, title: str, few: int, many: int, target: float, driver: Driver = Driver.LAVAPIPE) -> Row:
+        return Row(f"flat/{name}", title, Benchmark(f"{name}/{many}", driver), (BARE, *OURS), every_mode(target),
+                   Figure.OVER_BASELINE, Benchmark(f"{name}/{few}", driver))
+
+    return Table("Cost in a crowd, over the same cost alone", 5, [
+        row("sleepers", "Host signal, 64 threads asleep on other semaphores", 0, 64, 1.5),
+        row("live", "Host calls, 100,000 live semaphores over 10", 10, 100_000, 2),
+        row("rivals", "Host calls, a second thread busy on its own semaphore", 0, 1, 1.25),
+        row("overlap", "Four independent queues over one, simulated driver", 1, 4, 1.25, Driver.SIMULATED),
+    ])
+
+
+def memory() -> Table:
+    return Table("Growth of resident memory from 100,000 to 10 million operations", 1, [
+        Row(f"growth/{name}", title, Benchmark(f"growth/{name}"), (BARE, *OURS), every_mode(MIB), Figure.ITSELF,
+            field="growth_bytes")
+        for name, title in (("waits", "The host waits"), ("never_waits", "The host never waits or queries"))
+    ])
+
+
+def allocations() -> Table:
+    return Table("Allocations by the layer in 2,048 steady-state operations", 1, [
+        Row(f"allocations/{name}", title, Benchmark(f"allocations/{name}"), OURS, every_mode(0), Figure.ITSELF,
+            field="allocations")
+        for name, title, _ in WORKLOADS
+    ])
+
+
+def tables(peers: list[Mode]) -> list[Table]:
+    modes = (BARE, *OURS, *peers)
+    return [speed(modes), programs(modes), start_up(modes), held_batches(), flatness(), memory(), allocations()]
