@@ -1,0 +1,256 @@
+// When the watchdog speaks, and when it keeps quiet.
+#include <unistd.h>
+
+#include <csignal>
+#include <future>
+
+#include "watched.h"
+
+using namespace signalbox::test;
+
+namespace {
+
+/// A batch that is held until the host signals "input".
+struct Held {
+    explicit Held(Gpu& gpu) : input(gpu.timeline("input")), output(gpu.timeline("output")), done(gpu.fence("done")) {
+        gpu.queue().submit({.wait = {{input, 1}}, .signal = {{output, 1}}, .fence = done});
+    }
+
+    VkResult wait() const { return output.wait(1); }
+    void release() const { input.signal(1); }
+
+    Semaphore input, output;
+    Fence done;
+};
+
+// Tests of silence during progress need a period that a busy machine's scheduler cannot use up between two steps.
+constexpr auto long_stall_time = 500ms;
+
+Options with_long_stalls() {
+    const std::string period = std::to_string(long_stall_time.count());
+    return {.settings = {{"stall_ms", period}, {"driver_stall_ms", period}}};
+}
+
+void keep_doing(const std::function<void(uint64_t step)>& action) {
+    const auto end = Clock::now() + long_stall_time * 3 / 2;
+    for (uint64_t step = 1; Clock::now() < end; ++step) {
+        action(step);
+        std::this_thread::sleep_for(10ms);
+    }
+}
+
+int count_threads() {
+    const std::string status = read_file("/proc/self/status");
+    const std::string label = "Threads:";
+    return std::stoi(status.substr(status.find(label) + label.size()));
+}
+
+}  // namespace
+
+TEST_CASE("a stall is reported once, with a short follow-up when it ends") {
+    const Platform platform = GENERATE(lavapipe_platforms());
+    CAPTURE(platform);
+    Watched gpu(platform);
+    const Held held(gpu);
+
+    const Stall stall = gpu.stall([&] { return held.wait(); },
+                                  [&] {
+                                      std::this_thread::sleep_for(quiet_time);
+                                      held.release();
+                                  });
+
+    CHECK_SAYS(stall.follow_up, R"("render")");
+    CHECK(lines_of(stall.follow_up.text).size() <= 2);
+    CHECK(gpu.messages().empty());
+    CHECK(gpu.report_files().size() == 1);
+}
+
+TEST_CASE("a later stall gets a report of its own") {
+    Watched gpu(emulated_lavapipe);
+    auto input = gpu.timeline("input");
+
+    for (const uint64_t value : {1, 2}) {
+        gpu.queue().submit({.wait = {{input, value}}});
+        const Stall stall = gpu.stall([&] { return gpu.wait_idle(); }, [&] { input.signal(value); });
+        CHECK(stall.graph.roots() == Names{"input >= " + std::to_string(value)});
+        CHECK(gpu.report_files().size() == value);
+    }
+}
+
+TEST_CASE("a loop that retries one wait with a short timeout is one stall") {
+    const Platform platform = GENERATE(native_lavapipe, emulated_lavapipe, old_lavapipe);
+    const bool on_fence = GENERATE(true, false);
+    CAPTURE(platform, on_fence);
+    Watched gpu(platform);
+    const Held held(gpu);
+
+    const Stall stall = gpu.stall(
+        [&] {
+            VkResult result = VK_TIMEOUT;
+            while (result == VK_TIMEOUT)
+                result = on_fence ? held.done.wait(millisecond) : held.output.wait(1, millisecond);
+            return result;
+        },
+        [&] {
+            std::this_thread::sleep_for(2 * stall_time);
+            held.release();
+        });
+
+    CHECK(stall.graph.roots() == Names{"input >= 1"});
+    CHECK(stall.after >= stall_time);
+    CHECK(gpu.messages().empty());
+}
+
+TEST_CASE("a wait that timed out and was given up is not a stall") {
+    const Platform platform = GENERATE(lavapipe_platforms());
+    CAPTURE(platform);
+    Watched gpu(platform, with_long_stalls());
+    const Held held(gpu);
+
+    CHECK(held.output.wait(1, millisecond) == VK_TIMEOUT);
+    std::this_thread::sleep_for(long_stall_time * 3 / 2);
+
+    CHECK(gpu.messages().empty());
+    held.release();
+}
+
+TEST_CASE("a worker parked on a future value is not a stall while the program runs") {
+    const Platform platform = GENERATE(lavapipe_platforms());
+    const bool submits = GENERATE(true, false);
+    CAPTURE(platform, submits);
+    Watched gpu(platform, with_long_stalls());
+    auto jobs = gpu.timeline("jobs");
+    auto frames = gpu.timeline("frames");
+
+    Thread worker("worker", [&] { return jobs.wait(1); });
+    keep_doing([&](uint64_t frame) {
+        submits ? gpu.queue().submit({.signal = {{frames, frame}}}) : frames.signal(frame);
+    });
+    jobs.signal(1);
+
+    CHECK(worker.join() == VK_SUCCESS);
+    CHECK(gpu.messages().empty());
+}
+
+TEST_CASE("a long wait is not a stall while the GPU gets through its work") {
+    const Platform platform = GENERATE(sim_platforms());
+    CAPTURE(platform);
+    Watched gpu(platform, with_long_stalls());
+    auto frames = gpu.timeline("frames");
+    VkCommandBuffer slow = gpu.record([&](VkCommandBuffer commands) {
+        gpu.sim().call_back(commands, [] { std::this_thread::sleep_for(long_stall_time / 20); });
+    });
+
+    for (uint64_t frame = 1; frame <= 30; ++frame)
+        gpu.queue().submit({.commands = {slow}, .signal = {{frames, frame}}});
+
+    CHECK(gpu.wait_idle() == VK_SUCCESS);
+    CHECK(gpu.messages().empty());
+}
+
+TEST_CASE("held work is not a stall until a thread waits for it") {
+    const Platform platform = GENERATE(lavapipe_platforms());
+    CAPTURE(platform);
+    Watched gpu(platform);
+    const Held held(gpu);
+
+    std::this_thread::sleep_for(quiet_time);
+    CHECK(gpu.messages().empty());
+
+    const Stall stall = gpu.stall([&] { return held.wait(); }, [&] { held.release(); });
+    CHECK(stall.after >= stall_time);  // The idle time did not count.
+}
+
+TEST_CASE("time in which the process is stopped does not count towards a stall") {
+    Watched gpu(native_lavapipe, with_long_stalls());
+    const Held held(gpu);
+    Thread debugger([] {
+        const char* script =
+            R"(until grep -q '^State:.[Tt]' "/proc/$0/status"; do sleep 0.01; done; sleep 1; kill -CONT "$0")";
+        return run({"sh", "-c", script, std::to_string(getpid())}).status == 0 ? VK_SUCCESS : VK_ERROR_UNKNOWN;
+    });
+    // A stopped process could not start the one that wakes it.
+    REQUIRE(debugger.blocks());
+
+    const auto start = Clock::now();
+    Thread waiter("waiter", [&] { return held.wait(); });
+    REQUIRE(waiter.blocks());
+    std::this_thread::sleep_for(long_stall_time / 4);
+    const auto stopped = Clock::now();
+    raise(SIGSTOP);
+    const auto resumed = Clock::now();
+    gpu.messages().await("SIGNALBOX-stall-missing-signal");
+    const auto awake = (stopped - start) + (Clock::now() - resumed);
+    held.release();
+    gpu.messages().await("SIGNALBOX-stall-ended");
+
+    CHECK(resumed - stopped >= 1s);
+    CHECK(awake >= long_stall_time / 2);
+}
+
+TEST_CASE("the watchdog is off with stall_ms at 0, and with validation off") {
+    const auto setting = GENERATE(Variables{{"stall_ms", "0"}}, Variables{{"validation", "false"}});
+    Watched gpu(emulated_lavapipe, {.settings = setting});
+    const Held held(gpu);
+
+    CHECK(held.output.wait(1, std::chrono::nanoseconds(quiet_time).count()) == VK_TIMEOUT);
+
+    CHECK(gpu.messages().empty());
+    held.release();
+}
+
+TEST_CASE("progress on one device does not hide a stall on another") {
+    Watched gpu(native_lavapipe);
+    Gpu busy = gpu.another_device();
+    auto frames = busy.timeline("frames");
+    const Held held(gpu);
+    const std::jthread ticker([&](const std::stop_token& stop) {
+        for (uint64_t frame = 1; !stop.stop_requested(); std::this_thread::sleep_for(1ms)) frames.signal(frame++);
+    });
+
+    const Stall stall = gpu.stall([&] { return held.wait(); }, [&] { held.release(); });
+
+    CHECK(stall.graph.roots() == Names{"input >= 1"});
+}
+
+TEST_CASE("the application's calls go on while the watchdog is held up in a callback") {
+    const Platform platform = GENERATE(lavapipe_platforms());
+    CAPTURE(platform);
+    std::promise<void> let_go;
+    const auto let_go_of = let_go.get_future();
+    std::atomic<bool> gave_up = false;
+    Watched gpu(platform);
+    const Held held(gpu);
+    gpu.messages().ignore("SIGNALBOX-stall-ended");
+    gpu.messages().on_message([&](const Message& message) {
+        if (message.id != "SIGNALBOX-stall-missing-signal") return;
+        gave_up = let_go_of.wait_for(patience) == std::future_status::timeout;
+    });
+
+    Thread waiter("waiter", [&] { return held.wait(); });
+    gpu.messages().await("SIGNALBOX-stall-missing-signal");
+    held.release();
+    CHECK(waiter.join() == VK_SUCCESS);
+    CHECK(gpu.queue().submit({.signal = {{held.output, 2}}}) == VK_SUCCESS);
+    CHECK(held.output.wait(2) == VK_SUCCESS);
+
+    CHECK_FALSE(gave_up);
+    let_go.set_value();
+}
+
+TEST_CASE("the watchdog ends with its device, without waiting out its period") {
+    const Platform platform = GENERATE(sim_platforms());
+    CAPTURE(platform);
+    Watched first(platform, {.settings = {{"stall_ms", "3600000"}}});
+    std::thread([] {}).join();  // A sanitizer starts a thread of its own with the first one.
+    const int threads = count_threads();
+
+    {
+        Gpu gpu = first.another_device();
+        const Held held(gpu);
+        CHECK(held.output.wait(1, millisecond) == VK_TIMEOUT);
+        held.release();
+    }
+
+    CHECK(eventually([&] { return count_threads() <= threads; }));
+}

@@ -1,0 +1,72 @@
+#include "watched.h"
+
+#include <pthread.h>
+
+namespace signalbox::test {
+
+std::ostream& operator<<(std::ostream& stream, const Platform& platform) {
+    return stream << platform.driver << (platform.emulated ? ", emulated" : ", native");
+}
+
+std::ostream& operator<<(std::ostream& stream, Call call) {
+    constexpr const char* names[] = {"vkWaitSemaphores", "vkWaitForFences", "vkQueueWaitIdle", "vkDeviceWaitIdle"};
+    return stream << names[static_cast<int>(call)];
+}
+
+Options watched_options(Platform platform, Options options, const std::string& report_dir) {
+    options.driver = platform.driver;
+    options.sim.timelines = !platform.emulated;
+    options.settings.insert(options.settings.begin(), {{"emulation", platform.emulated ? "force" : "off"},
+                                                       {"stall_ms", std::to_string(stall_time.count())},
+                                                       {"driver_stall_ms", "60000"},
+                                                       {"report_dir", report_dir}});
+    return options;
+}
+
+Watched::Watched(Platform platform, Options options) : Gpu(watched_options(platform, std::move(options), path())) {
+    pthread_setname_np(pthread_self(), "render");
+}
+
+Stall Watched::stall(const std::function<VkResult()>& block, const std::function<void()>& release) {
+    Stall stall{};
+    const auto start = Clock::now();
+    Thread rescuer("rescuer", [&] {
+        const bool reported = eventually([&] { return !messages().empty(); });
+        stall.after = Clock::now() - start;
+        release();
+        return reported ? VK_SUCCESS : VK_TIMEOUT;
+    });
+    const VkResult result = block();
+    must(rescuer.join(), "the wait for a report");
+    static_cast<Message&>(stall) = messages().take("");
+
+    INFO(stall);
+    REQUIRE(result == VK_SUCCESS);
+    REQUIRE(stall.id.starts_with("SIGNALBOX-stall-"));
+    CHECK(stall.is_warning());
+    stall.follow_up = messages().await("SIGNALBOX-stall-ended");
+    stall.graph = report_of(stall);
+    return stall;
+}
+
+VkResult Watched::block_in(Call call, const Point& point, const Fence& fence) const {
+    if (call == Call::wait_semaphores) return wait_all({point}, forever);
+    if (call == Call::wait_for_fences) return fence.wait(forever);
+    return call == Call::queue_wait_idle ? queue().wait_idle() : wait_idle();
+}
+
+Report Watched::report_of(const Message& message) const {
+    Report found;
+    const bool saved = eventually([&] {
+        for (const std::string& file : files()) {
+            if (!file.ends_with(".json")) continue;
+            found = Report::read(file);
+            if (found.id == message.id && message.says(found.text)) return true;
+        }
+        return false;
+    });
+    if (!saved) throw std::runtime_error("no saved report holds " + message.text);
+    return found;
+}
+
+}  // namespace signalbox::test

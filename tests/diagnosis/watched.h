@@ -1,0 +1,81 @@
+// A device under an impatient watchdog, and the means to hang it and set it free again.
+#pragma once
+
+#include "harness/test.h"
+#include "report.h"
+
+namespace signalbox::test {
+
+using namespace std::chrono_literals;
+using Clock = std::chrono::steady_clock;
+
+struct Platform {
+    Driver driver;
+    bool emulated;
+};
+
+std::ostream& operator<<(std::ostream& stream, const Platform& platform);
+
+inline constexpr Platform native_lavapipe{Driver::lavapipe, false};
+inline constexpr Platform emulated_lavapipe{Driver::lavapipe, true};
+inline constexpr Platform old_lavapipe{Driver::lavapipe_20, true};
+inline constexpr Platform native_swiftshader{Driver::swiftshader, false};
+inline constexpr Platform native_sim{Driver::sim, false};
+inline constexpr Platform emulated_sim{Driver::sim, true};
+
+// For GENERATE.
+inline auto real_platforms() {
+    return Catch::Generators::values({native_lavapipe, emulated_lavapipe, native_swiftshader, old_lavapipe});
+}
+inline auto lavapipe_platforms() {
+    return Catch::Generators::values({native_lavapipe, emulated_lavapipe});
+}
+inline auto sim_platforms() {
+    return Catch::Generators::values({native_sim, emulated_sim});
+}
+
+inline constexpr auto stall_time = 40ms;
+/// Long enough for a watchdog that was going to speak to do so.
+inline constexpr auto quiet_time = 5 * stall_time;
+
+/// Adds the platform, stall_time, and a driver_stall_ms that a busy machine cannot reach. The options' settings win.
+Options watched_options(Platform platform, Options options, const std::string& report_dir);
+
+/// The host calls that can block on a batch.
+enum class Call { wait_semaphores, wait_for_fences, queue_wait_idle, device_wait_idle };
+std::ostream& operator<<(std::ostream& stream, Call call);
+inline auto blocking_calls() {
+    return Catch::Generators::values(
+        {Call::wait_semaphores, Call::wait_for_fences, Call::queue_wait_idle, Call::device_wait_idle});
+}
+
+struct Stall : Message {
+    Report graph;
+    Clock::duration after;  ///< From just before the blocking call.
+    Message follow_up;
+};
+
+/// The calling thread is named "render".
+class Watched : private TempDir, public Gpu {
+public:
+    explicit Watched(Platform platform, Options options = {});
+
+    /// Makes the blocking call, and has another thread run `release` once a message has come. The call must then
+    /// succeed, and the follow-up must come.
+    Stall stall(const std::function<VkResult()>& block, const std::function<void()>& release);
+    /// Waits in this way for a batch on queue 0 that signals both.
+    VkResult block_in(Call call, const Point& point, const Fence& fence) const;
+
+    std::vector<std::string> report_files() const { return files(); }
+    /// The saved report of a message.
+    Report report_of(const Message& message) const;
+};
+
+/// Shows the whole text when the words are not in it.
+#define CHECK_SAYS(message, words)              \
+    do {                                        \
+        INFO("in: " << (message).text);         \
+        CHECK(contains((message).text, words)); \
+    } while (false)
+
+}  // namespace signalbox::test
