@@ -46,6 +46,8 @@ public:
     virtual void host_signal(const TracedPoint& point) noexcept = 0;
     // The application has learnt that a timeline holds at least this value.
     virtual void value_seen(const TracedPoint& point) noexcept = 0;
+    // A semaphore or a fence is gone, and the driver may hand out its handle again.
+    virtual void object_destroyed(uint64_t handle) noexcept = 0;
 
     // A pair on the waiting thread. Idles, acquires and present waits have no points; `subject` names their object.
     virtual void wait_began(std::string_view call, std::string_view subject, std::span<const TracedPoint> points,
