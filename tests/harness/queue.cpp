@@ -75,6 +75,8 @@ public:
                 .pNext = chain(),
                 .waitSemaphoreCount = count(wait_.semaphores),
                 .pWaitSemaphores = wait_.semaphores.data(),
+                .bufferBindCount = count(batch_.binds),
+                .pBufferBinds = batch_.binds.data(),
                 .signalSemaphoreCount = count(signal_.semaphores),
                 .pSignalSemaphores = signal_.semaphores.data()};
     }

@@ -10,6 +10,7 @@ struct Batch {
     std::vector<Point> signal;
     VkFence fence = VK_NULL_HANDLE;  ///< The call's fence, when this is its only batch.
     const void* next = nullptr;
+    std::vector<VkSparseBufferMemoryBindInfo> binds;  ///< For bind_sparse.
 };
 
 struct Present {
