@@ -1,0 +1,85 @@
+// An application that is newer than the layer. scripts/test-debian13 also runs these on a layer built with 1.3 headers.
+#include "harness/test.h"
+
+namespace signalbox::test {
+
+#ifdef VK_VERSION_1_4
+
+TEST_CASE("Vulkan 1.4 features and structures pass through the layer") {
+    const bool emulated = GENERATE(false, true);
+    static const VkPhysicalDeviceVulkan14Features features{
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_4_FEATURES, .maintenance5 = VK_TRUE};
+    Gpu gpu({.layers = Layers::signalbox_over_khronos,
+             .api_version = VK_API_VERSION_1_4,
+             .settings = {{"emulation", emulated ? "force" : "auto"}},
+             .device_next = &features});
+    if (gpu.instance().api_version() < VK_API_VERSION_1_4) skip("the driver is older than Vulkan 1.4");
+
+    VkPhysicalDeviceVulkan14Features offered{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_4_FEATURES};
+    VkPhysicalDeviceVulkan12Features older{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES,
+                                           .pNext = &offered};
+    VkPhysicalDeviceFeatures2 query{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, .pNext = &older};
+    vkGetPhysicalDeviceFeatures2(gpu.physical_device(), &query);
+    CHECK(offered.maintenance5 == VK_TRUE);
+    CHECK(older.timelineSemaphore == VK_TRUE);
+    CHECK(gpu.proc("vkMapMemory2") != nullptr);
+
+    const VkBufferUsageFlags2CreateInfo usage{.sType = VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO,
+                                              .usage = VK_BUFFER_USAGE_2_INDEX_BUFFER_BIT};
+    const VkBufferCreateInfo info{.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, .pNext = &usage, .size = 64};
+    VkBuffer indices = VK_NULL_HANDLE;
+    REQUIRE(vkCreateBuffer(gpu.device(), &info, nullptr, &indices) == VK_SUCCESS);
+    vkDestroyBuffer(gpu.device(), indices, nullptr);
+
+    const Buffer result = gpu.buffer();
+    const Semaphore frame = gpu.timeline("frame");
+    REQUIRE(gpu.queue().submit2({.wait = {{frame, 1}}, .commands = {gpu.fill(result, 14)}, .signal = {{frame, 2}}}) ==
+            VK_SUCCESS);
+    frame.signal(1);
+    CHECK(frame.wait(2) == VK_SUCCESS);
+    CHECK(result.holds(14));
+}
+
+TEST_CASE("the driver sees a Vulkan 1.4 feature structure that follows the timeline feature") {
+    const Variables settings = {{"emulation", "force"}};
+    VkPhysicalDeviceVulkan14Features features{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_4_FEATURES};
+    VkPhysicalDeviceFeatures2 query{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, .pNext = &features};
+    vkGetPhysicalDeviceFeatures2(Instance({.api_version = VK_API_VERSION_1_4}).physical_device(), &query);
+    if (features.pipelineProtectedAccess == VK_TRUE) skip("the driver has the feature that this test needs it to lack");
+
+    features.pipelineProtectedAccess = VK_TRUE;
+    const auto instance = std::make_shared<Instance>(
+        Options{.api_version = VK_API_VERSION_1_4, .settings = settings, .device_next = &features});
+    instance->excuse_the_rest();
+    std::string refusal;
+    try {
+        const Gpu gpu(instance);
+    } catch (const std::runtime_error& error) {
+        refusal = error.what();
+    }
+    CHECK(refusal == "vkCreateDevice returned " + std::to_string(VK_ERROR_FEATURE_NOT_PRESENT));
+}
+
+TEST_CASE("an application can enable VK_EXT_layer_settings and set the layer through it") {
+    const char* muted = "03256";
+    const VkLayerSettingEXT setting{layer_name, "message_id_filter", VK_LAYER_SETTING_TYPE_STRING_EXT, 1, &muted};
+    const VkLayerSettingsCreateInfoEXT settings{VK_STRUCTURE_TYPE_LAYER_SETTINGS_CREATE_INFO_EXT, nullptr, 1, &setting};
+    Gpu gpu({.api_version = VK_API_VERSION_1_4,
+             .instance_extensions = {VK_EXT_LAYER_SETTINGS_EXTENSION_NAME},
+             .instance_next = &settings});
+
+    uint64_t value = 0;
+    CHECK(gpu.binary().wait(1, 0) == VK_ERROR_VALIDATION_FAILED_EXT);
+    CHECK(gpu.binary().query(value) == VK_ERROR_VALIDATION_FAILED_EXT);
+    CHECK(gpu.messages().take_ids() == std::vector<std::string>{"VUID-vkGetSemaphoreCounterValue-semaphore-03255"});
+}
+
+#else
+
+TEST_CASE("Vulkan 1.4 features and structures pass through the layer") {
+    skip("these headers are older than Vulkan 1.4; scripts/test-debian13 runs this");
+}
+
+#endif
+
+}  // namespace signalbox::test
