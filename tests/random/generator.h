@@ -1,0 +1,84 @@
+// The random choices. What is valid is the model's business.
+#pragma once
+
+#include <optional>
+#include <random>
+
+#include "model.h"
+
+namespace signalbox::random {
+
+// What a program may use.
+struct Shape {
+    std::vector<VkQueueFlags> queues;
+    uint32_t max_threads = 4;
+    uint32_t max_actions = 60;
+    bool submit2 = false, sparse = false, swapchain = false, present_fences = false;
+    bool unseen_waits = true;       // polling loops and watching for work, which a watchdog cannot see
+    bool early_fence_waits = true;  // begun before another thread's submit of the fence has returned
+};
+
+class Generator {
+public:
+    static constexpr uint32_t images = 3;
+
+    Generator(uint64_t seed, Shape shape);
+
+    void act(size_t actions);
+    size_t length() const { return length_; }
+    Program finish();  // presents what is acquired, idles, and reads everything once more
+
+    uint64_t below(uint64_t limit) { return random_() % limit; }
+    bool chance(uint64_t percent) { return below(100) < percent; }
+    int any_queue() { return queues_[below(queues_.size())]; }
+    Entry any_entry(int queue);
+    int live_semaphore(bool timeline);  // or none
+    int free_fence(int thread);
+    void wait_for_fence(int thread, int fence);
+    // A call of one batch at the end of a thread.
+    Step& submit(int thread, int queue, Entry entry, const std::vector<Point>& waits,
+                 const std::vector<Point>& signals);
+    uint32_t take_image();
+    void give_image(uint32_t image) { unacquired_.push_back(image); }
+
+    const Shape shape;
+    Model model;
+
+private:
+    struct Frame {
+        uint32_t image;
+        int semaphore, fence;
+    };
+
+    template <typename Predicate>
+    int pick(const std::deque<Model::ObjectState>& objects, Predicate suits);
+    int any_thread() { return static_cast<int>(below(model.program.threads.size())); }
+    void add_timeline(int thread);
+    uint64_t next_value(int timeline);
+    Point reachable_point(int timeline);
+    bool runs_commands(const Step& step) const;
+
+    void act_once(int thread);
+    Step& place_submit(int thread, int queue);
+    void add_random_batch(Step& step);
+    void random_submit(int thread);
+    void random_host_signal(int thread);
+    void choose_patience(Step& step);
+    void random_semaphore_wait(int thread);
+    void random_fence_wait(int thread);
+    void glance_at_fence(int thread, int fence);
+    void watch_work(int thread);
+    void tidy(int thread);
+    void acquire(int thread);
+    void present(int thread);
+
+    std::mt19937_64 random_;
+    size_t length_;
+    std::vector<int> queues_;  // those that this program uses
+    int never_timeline_ = none, never_fence_ = none;
+    std::vector<uint32_t> unacquired_;
+    std::deque<Frame> frames_;
+    std::vector<int> present_semaphores_;  // one for each image
+};
+
+}  // namespace signalbox::random

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "harness/gpu.h"
+#include "program.h"
+
+namespace signalbox::random {
+
+struct Outcome {
+    std::string problems;  // wrong results and illegal driver calls; empty if there were none
+    std::vector<test::Message> messages;
+    bool lost = false;  // the device was, which ends the program early
+};
+
+struct RunOptions {
+    std::string label;         // printed with the program if it hangs, which ends the process
+    bool may_be_lost = false;  // once lost, waits may succeed at will, so their results are not judged
+};
+
+// Runs the program on a device of its own, each of its threads on a real one.
+Outcome run(const Program& program, const std::shared_ptr<test::Instance>& instance, const RunOptions& options);
+
+}  // namespace signalbox::random
