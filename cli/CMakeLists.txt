@@ -1,0 +1,26 @@
+find_package(CLI11 REQUIRED CONFIG)
+
+# In the order in which the page runs them.
+set(scripts dom.js graph.js trace.js painter.js view.js timeline.js main.js)
+list(JOIN scripts "," script_list)
+list(TRANSFORM scripts PREPEND page/)
+set(page_template ${CMAKE_CURRENT_BINARY_DIR}/page_template.cpp)
+add_custom_command(OUTPUT ${page_template}
+  COMMAND ${CMAKE_COMMAND} -DOUTPUT=${page_template} -DSCRIPTS=${script_list} -P ${CMAKE_CURRENT_SOURCE_DIR}/page/embed.cmake
+  DEPENDS page/embed.cmake page/page.html page/page.css ${scripts}
+  VERBATIM)
+
+add_executable(signalbox
+  installation.cpp main.cpp paths.cpp wording.cpp
+  doctor/doctor.cpp doctor/probe.cpp doctor/vulkan_survey.cpp
+  report/dot.cpp report/hang_reader.cpp report/html.cpp report/input.cpp report/json_input.cpp report/report.cpp
+  report/trace_graph.cpp report/trace_reader.cpp report/wait_costs.cpp report/wait_graph.cpp
+  run/child.cpp run/message_log.cpp run/run.cpp run/saved_files.cpp
+  ${page_template})
+target_include_directories(signalbox PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+# The loader is opened at run time, so that the command works, and can say what is missing, without one.
+target_link_libraries(signalbox PRIVATE signalbox_support CLI11::CLI11 nlohmann_json::nlohmann_json)
+set_property(SOURCE main.cpp PROPERTY COMPILE_DEFINITIONS SIGNALBOX_VERSION="${PROJECT_VERSION}")
+if(TARGET VkLayer_signalbox_sync)
+  add_dependencies(signalbox VkLayer_signalbox_sync)
+endif()

@@ -1,0 +1,163 @@
+#include "doctor/doctor.h"
+
+#include <algorithm>
+#include <cstdlib>
+#include <iostream>
+
+#include "doctor/probe.h"
+#include "installation.h"
+#include "paths.h"
+#include "support/settings.h"
+#include "support/text.h"
+#include "wording.h"
+
+namespace signalbox::cli {
+namespace {
+
+void switch_layer_off() {
+    setenv("SIGNALBOX_DISABLE", "1", 1);
+    for (const char* name : {"SIGNALBOX_ENABLE", "VK_INSTANCE_LAYERS", "VK_LOADER_LAYERS_ENABLE"}) unsetenv(name);
+}
+
+// The user's logs and traces are not for this trial to write in, nor their faults for it to suffer.
+Probe probe_with_layer(const Installation& installation) {
+    const TemporaryFolder scratch;
+    return probe([&] {
+        installation.switch_layer_on();
+        for (const char* key : {"log_filename", "json_log", "trace_file", "report_dir"}) {
+            override_setting(key, scratch.file(key));
+        }
+        override_setting("lose_device_after", "0");
+        override_setting("on_stall", "report");
+        override_setting("debug_action", "VK_DBG_LAYER_ACTION_LOG_MSG");
+    });
+}
+
+class Doctor {
+public:
+    int examine() {
+        if (examine_loader()) {
+            examine_layer();
+            examine_devices();
+        }
+        examine_settings();
+        std::cout << '\n'
+                  << (problems_ == 0 ? "Nothing to mend." : counted(problems_, "problem") + " to mend.") << '\n';
+        return problems_ == 0 ? 0 : 1;
+    }
+
+private:
+    static void say(const std::string& text) { std::cout << "  " << shown(text) << '\n'; }
+
+    void problem(const std::string& what, const std::string& mend, const std::vector<std::string>& complaints = {}) {
+        ++problems_;
+        say("PROBLEM: " + what);
+        for (const std::string& complaint : complaints) say("  The loader says: " + complaint);
+        say("  To mend: " + mend);
+    }
+
+    bool examine_loader() {
+        std::cout << "Loader\n";
+        if (!bare_.crash.empty()) {
+            problem("Vulkan " + bare_.crash + " without Signalbox.",
+                    "find the driver or layer at fault with VK_LOADER_DEBUG=all vulkaninfo, and remove or update it.");
+        } else if (!bare_.loader_error.empty()) {
+            problem("there is no Vulkan loader: " + bare_.loader_error, "install it (Debian: libvulkan1).");
+        } else {
+            say("Vulkan loader " + bare_.loader_version);
+        }
+        return problems_ == 0;
+    }
+
+    void examine_layer() {
+        std::cout << "\nLayer\n";
+        const std::string reinstall =
+            "build or install Signalbox again, and keep its bin, lib and share folders together.";
+        if (!installation_.problem.empty())
+            return problem("the layer is not found: " + installation_.problem, reinstall);
+        say("found: " + installation_.manifest);
+        if (bare_.devices.empty()) return say("not tried, for want of a device");
+
+        layered_ = probe_with_layer(installation_);
+        if (!layered_.crash.empty()) {
+            return problem("Vulkan " + layered_.crash + " under the layer.", reinstall + " If that fails, report it.");
+        }
+        if (layered_.loaded_layer.empty()) {
+            const std::string reason = layered_.instance_error.empty() ? "." : ": " + layered_.instance_error;
+            return problem("the layer does not load" + reason, reinstall, layered_.loader_complaints);
+        }
+        say("loads: " + real_path(layered_.loaded_layer));
+        if (!same_file(layered_.loaded_layer, installation_.library)) {
+            problem("the loader prefers that copy to " + quoted(installation_.library) + '.',
+                    "remove the other copy's manifests, or use the signalbox command that came with it.");
+        }
+        say(bare_.layer_listed
+                ? "without signalbox run, set SIGNALBOX_ENABLE=1"
+                : "without signalbox run, set SIGNALBOX_ENABLE=1 XDG_DATA_DIRS=" + shell_word(installation_.share) +
+                      R"(:"${XDG_DATA_DIRS:-/usr/local/share:/usr/share}")");
+        if (std::getenv("SIGNALBOX_DISABLE") != nullptr) {
+            problem("SIGNALBOX_DISABLE is set, which keeps the layer off except under signalbox run.",
+                    "unset SIGNALBOX_DISABLE");
+        }
+    }
+
+    void examine_devices() {
+        std::cout << "\nDevices\n";
+        if (bare_.devices.empty()) {
+            std::string mend = "install your GPU's Vulkan driver, or one in software (Debian: mesa-vulkan-drivers).";
+            for (const char* name : {"VK_ICD_FILENAMES", "VK_DRIVER_FILES", "VK_LOADER_DRIVERS_SELECT",
+                                     "VK_LOADER_DRIVERS_DISABLE", "XDG_DATA_DIRS"}) {
+                if (const char* value = std::getenv(name)) mend += " Check " + (name + ('=' + quoted(value))) + '.';
+            }
+            const std::string reason = bare_.instance_error.empty() ? "." : ": " + bare_.instance_error;
+            problem("there is no Vulkan device" + reason, mend, bare_.loader_complaints);
+        }
+        const bool compared = !layered_.loaded_layer.empty() && layered_.devices.size() == bare_.devices.size();
+        for (size_t i = 0; i < bare_.devices.size(); ++i) {
+            examine_device(bare_.devices[i], compared ? layered_.devices[i] : bare_.devices[i]);
+        }
+    }
+
+    void examine_device(const ProbedDevice& bare, const ProbedDevice& layered) {
+        const Emulation emulation = loaded_.settings.emulation;
+        const bool forced = emulation == Emulation::force && !layered_.loaded_layer.empty();
+        const char* timelines = !layered.timelines ? "no timelines"
+                                : !bare.timelines  ? "emulated timelines (the driver has none)"
+                                : forced           ? "emulated timelines (emulation is forced)"
+                                                   : "native timelines";
+        say(bare.name + ", Vulkan " + bare.version + ": " + timelines);
+        if (!layered.timelines && emulation == Emulation::off) {
+            problem("emulation is off, and this driver needs it.", "set emulation to auto.");
+        } else if (!layered.fault.empty()) {
+            problem(
+                "a trial of a timeline failed: " + layered.fault + '.',
+                bare.fault.empty() ? "report it, with this output." : "update the driver, or set emulation to force.");
+        }
+    }
+
+    void examine_settings() {
+        std::cout << "\nSettings\n";
+        say(loaded_.file.empty() ? "no settings file" : "settings file: " + loaded_.file);
+        for (const SettingInForce& setting : loaded_.in_force) {
+            constexpr size_t origin_column = 48;
+            std::string line = setting.key + " = " + setting.value;
+            line.resize(std::max(line.size() + 2, origin_column), ' ');
+            say(line + '(' + setting.origin + ')');
+        }
+        for (const std::string& warning : loaded_.warnings) problem(warning, "correct or remove that setting.");
+    }
+
+    const LoadedSettings loaded_ = load_settings(nullptr);
+    const Installation installation_ = Installation::beside_this_command();
+    const Probe bare_ = probe(switch_layer_off);
+    Probe layered_;
+    uint64_t problems_ = 0;
+};
+
+}  // namespace
+
+int doctor() {
+    return Doctor().examine();
+}
+
+}  // namespace signalbox::cli

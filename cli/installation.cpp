@@ -1,0 +1,69 @@
+#include "installation.h"
+
+#include <cstdlib>
+
+#include "paths.h"
+#include "report/json_input.h"
+#include "support/files.h"
+#include "support/settings_table.h"
+#include "support/text.h"
+
+namespace signalbox::cli {
+namespace {
+
+std::string variable(const char* name) {
+    const char* value = std::getenv(name);
+    return value == nullptr ? "" : value;
+}
+
+void put_first(const char* name, const std::string& item, char separator, const std::string& if_unset = "") {
+    const std::string rest = variable(name).empty() ? if_unset : variable(name);
+    setenv(name, (rest.empty() ? item : item + separator + rest).c_str(), 1);
+}
+
+// Returns what is wrong.
+std::string find_library(Installation& installation) {
+    constexpr size_t largest_manifest = size_t{1} << 20;
+    const FileContents manifest = read_small_file(installation.manifest, largest_manifest);
+    if (!manifest.error.empty()) return manifest.error;
+    try {
+        const Json json = parse_document(manifest.bytes);
+        const std::string path(text_member(object_member(json, "layer"), "library_path"));
+        installation.library = real_path(path.starts_with('/') ? path : folder_of(installation.manifest) + '/' + path);
+    } catch (const BadInput& bad) {
+        return quoted(installation.manifest) + ' ' + bad.what();
+    }
+    if (kind_of_path(installation.library) != PathKind::file) return quoted(installation.library) + " is missing";
+    if (installation.share.find(':') != std::string::npos) {
+        return "the loader cannot search " + quoted(installation.share) + ", which has a colon in its name";
+    }
+    return {};
+}
+
+}  // namespace
+
+Installation Installation::beside_this_command() {
+    Installation installation;
+    installation.share = folder_of(folder_of(real_path("/proc/self/exe"))) + "/share";
+    installation.manifest = installation.share + "/vulkan/implicit_layer.d/VkLayer_signalbox_sync.json";
+    installation.problem = find_library(installation);
+    return installation;
+}
+
+void Installation::switch_layer_on() const {
+    // The drivers are found through the same variable, so its default must stay.
+    put_first("XDG_DATA_DIRS", share, ':', "/usr/local/share:/usr/share");
+    setenv("SIGNALBOX_ENABLE", "1", 1);
+    unsetenv("SIGNALBOX_DISABLE");
+    // Either of these would hide the layer.
+    if (!variable("VK_IMPLICIT_LAYER_PATH").empty()) put_first("VK_IMPLICIT_LAYER_PATH", folder_of(manifest), ':');
+    if (!variable("VK_LOADER_LAYERS_DISABLE").empty()) {
+        put_first("VK_LOADER_LAYERS_ENABLE", std::string(settings_layer_name), ',');
+    }
+}
+
+void override_setting(const std::string& key, const std::string& value) {
+    setenv(variable_name(*find_setting(key)).c_str(), value.c_str(), 1);
+}
+
+}  // namespace signalbox::cli

@@ -1,0 +1,36 @@
+// The command's dealings with the file system. Functions throw Failure.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace signalbox::cli {
+
+// The program may change its working directory before it uses a path.
+std::string absolute_path(const std::string& path);
+// With symbolic links followed; `path` itself if it leads nowhere.
+std::string real_path(const std::string& path);
+std::string folder_of(const std::string& path);
+bool same_file(const std::string& a, const std::string& b);
+// Full paths, sorted. Empty if the folder cannot be read.
+std::vector<std::string> files_in(const std::string& folder);
+
+// These change nothing that exists. A mistyped folder is an error: only the last part of a path is ever made.
+void require_writable_file(const std::string& path);
+void make_writable_folder(const std::string& path);
+
+// Private, and removed with its contents at the end of the scope.
+class TemporaryFolder {
+public:
+    TemporaryFolder();
+    ~TemporaryFolder();
+    TemporaryFolder(const TemporaryFolder&) = delete;
+    TemporaryFolder& operator=(const TemporaryFolder&) = delete;
+
+    std::string file(const std::string& name) const { return path_ + '/' + name; }
+
+private:
+    std::string path_;
+};
+
+}  // namespace signalbox::cli

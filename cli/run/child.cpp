@@ -1,0 +1,128 @@
+#include "run/child.h"
+
+#include <fcntl.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <chrono>
+#include <cstring>
+#include <optional>
+
+#include "failure.h"
+#include "support/text.h"
+
+namespace signalbox::cli {
+namespace {
+
+constexpr int status_not_executable = 126;
+constexpr int status_not_found = 127;
+constexpr int status_of_signal_zero = 128;
+
+// Those that stop and continue a job are left out: they reach the whole process group as it is.
+sigset_t signals_to_await() {
+    sigset_t signals;
+    sigemptyset(&signals);
+    for (const int signal : {SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGABRT, SIGUSR1, SIGUSR2, SIGALRM, SIGTERM, SIGWINCH}) {
+        sigaddset(&signals, signal);
+    }
+    for (int signal = SIGRTMIN; signal <= SIGRTMAX; ++signal) sigaddset(&signals, signal);
+    return signals;
+}
+
+// The terminal signals its whole foreground group, so the program has these already. A hang-up goes to the leader
+// alone.
+bool came_from_terminal(const siginfo_t& info) {
+    return info.si_code == SI_KERNEL && info.si_signo != SIGALRM && !(info.si_signo == SIGHUP && getsid(0) == getpid());
+}
+
+[[noreturn]] void cannot_run(const std::string& program, int error) {
+    throw Failure("cannot run " + quoted(program) + ": " + std::strerror(error),
+                  error == ENOENT ? status_not_found : status_not_executable);
+}
+
+}  // namespace
+
+Child::Child(const std::vector<std::string>& command) : awaited_(signals_to_await()) {
+    std::vector<char*> arguments;
+    arguments.reserve(command.size() + 1);
+    for (const std::string& word : command) arguments.push_back(const_cast<char*>(word.c_str()));
+    arguments.push_back(nullptr);
+
+    // The program starts with the mask and the dispositions that this command was given.
+    sigset_t blocked = awaited_;
+    sigaddset(&blocked, SIGPIPE);
+    sigset_t given_mask;
+    sigprocmask(SIG_BLOCK, &blocked, &given_mask);
+    const auto given_child_action = std::signal(SIGCHLD, SIG_DFL);
+    prctl(PR_SET_CHILD_SUBREAPER, 1);
+
+    // Closed by a successful exec; otherwise it carries the reason.
+    std::array<int, 2> reason{};
+    const pid_t parent = getpid();
+    if (pipe2(reason.data(), O_CLOEXEC) != 0) cannot_run(command.front(), errno);
+    pid_ = fork();
+    if (pid_ < 0) cannot_run(command.front(), errno);
+    if (pid_ == 0) {
+        // SIGKILL cannot be passed on, and a hung program would otherwise stay for ever.
+        prctl(PR_SET_PDEATHSIG, SIGKILL);
+        if (getppid() != parent) _exit(status_not_executable);
+        std::signal(SIGCHLD, given_child_action);
+        sigprocmask(SIG_SETMASK, &given_mask, nullptr);
+        execvp(arguments.front(), arguments.data());
+        const int error = errno;
+        _exit(write(reason[1], &error, sizeof error) > 0 ? status_not_found : status_not_executable);
+    }
+    close(reason[1]);
+    int error = 0;
+    const bool failed = read(reason[0], &error, sizeof error) > 0;
+    close(reason[0]);
+    if (failed) cannot_run(command.front(), error);
+}
+
+Child::Ending Child::wait(const std::function<void()>& tick) {
+    using Clock = std::chrono::steady_clock;
+    constexpr auto grace = std::chrono::seconds(2);
+    constexpr timespec tick_period = {.tv_sec = 0, .tv_nsec = 100'000'000};
+
+    Ending ending;
+    std::optional<Clock::time_point> give_up;
+    bool saw_interrupt = false;
+    while (true) {
+        int status = 0;
+        const pid_t ended = waitpid(-1, &status, WNOHANG);
+        if (ended == pid_) {
+            ending.signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
+            ending.status = ending.signal != 0 ? status_of_signal_zero + ending.signal : WEXITSTATUS(status);
+            give_up = Clock::now() + grace;
+        }
+        if (ended > 0) continue;
+        tick();
+        ending.left_processes = ended == 0;
+        if (!ending.left_processes || (give_up && Clock::now() > *give_up)) break;
+
+        siginfo_t info{};
+        const int signal = sigtimedwait(&awaited_, &info, &tick_period);
+        if (signal < 0 || signal == SIGCHLD) continue;
+        if (came_from_terminal(info)) {
+            saw_interrupt = saw_interrupt || signal == SIGINT;
+        } else if (!give_up && info.si_pid != pid_) {
+            kill(pid_, signal);
+        }
+    }
+    ending.interrupted = saw_interrupt && ending.signal == SIGINT;
+    return ending;
+}
+
+void die_of_signal(int signal) {
+    sigset_t only;
+    sigemptyset(&only);
+    sigaddset(&only, signal);
+    std::signal(signal, SIG_DFL);
+    raise(signal);
+    sigprocmask(SIG_UNBLOCK, &only, nullptr);
+}
+
+}  // namespace signalbox::cli

@@ -1,0 +1,36 @@
+// The program being run. It shares the command's terminal, standard streams and process group.
+#pragma once
+
+#include <sys/types.h>
+
+#include <csignal>
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace signalbox::cli {
+
+class Child {
+public:
+    struct Ending {
+        int status = 0;  // As a shell gives it: 128 + N for signal N.
+        int signal = 0;
+        bool interrupted = false;  // By the terminal's Ctrl-C.
+        bool left_processes = false;
+    };
+
+    // Throws Failure, with a shell's status, if the program cannot be started. Signals stay blocked from here on.
+    explicit Child(const std::vector<std::string>& command);
+
+    // Passes signals on until the program ends, and gives what it left running a moment to end too.
+    // Calls `tick` several times a second, and once at the end.
+    Ending wait(const std::function<void()>& tick);
+
+private:
+    sigset_t awaited_{};
+    pid_t pid_ = -1;
+};
+
+void die_of_signal(int signal);
+
+}  // namespace signalbox::cli

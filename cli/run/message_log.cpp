@@ -1,0 +1,77 @@
+#include "run/message_log.h"
+
+#include <algorithm>
+
+#include "failure.h"
+#include "report/json_input.h"
+#include "wording.h"
+
+namespace signalbox::cli {
+
+MessageLog::MessageLog(const Settings& settings) : loss_was_asked_for_(settings.lose_device_after != 0) {
+    if (settings.json_log.empty()) return;
+    const std::string error = copy_.open(settings.json_log, AppendFile::Start::keep);
+    if (!error.empty()) throw Failure(error);
+}
+
+void MessageLog::read_new_messages() {
+    // The layer makes the file when it starts.
+    if (!log_.is_open()) log_.open(path_);
+    log_.clear();
+    for (std::string piece; std::getline(log_, piece);) {
+        unfinished_line_ += piece;
+        if (log_.eof()) break;
+        count(unfinished_line_);
+        const std::string error = copy_.is_open() ? copy_.append(unfinished_line_ + '\n') : "";
+        if (!error.empty()) problem_ = error;
+        unfinished_line_.clear();
+    }
+}
+
+void MessageLog::count(const std::string& line) {
+    try {
+        const Json message = parse_document(line);
+        require_format(message, "signalbox-message", 1);
+        const std::string_view id = text_member(message, "id");
+        const std::string_view severity = text_member(message, "severity");
+        ++by_id_[shown(id)];
+        processes_.insert(count_member(message, "pid"));
+        if (id == "SIGNALBOX-stall-ended" || (id == "SIGNALBOX-device-lost" && loss_was_asked_for_)) return;
+        if (id.starts_with("SIGNALBOX-stall-")) {
+            ++stalls_;
+        } else if (severity == "error") {
+            ++errors_;
+        } else if (severity == "warning") {
+            ++warnings_;
+        }
+    } catch (const BadInput&) {
+        problem_ = "a message could not be read; is the disk full, or was another version of the layer loaded?";
+    }
+}
+
+std::string MessageLog::totals() const {
+    if (!log_.is_open()) return "nothing was checked: the program made no Vulkan instance with the layer loaded";
+    if (errors_ + stalls_ + warnings_ == 0) return "no errors, stalls or warnings";
+    std::string text =
+        counted(errors_, "error") + ", " + counted(stalls_, "stall") + ", " + counted(warnings_, "warning");
+    if (processes_.size() > 1) text += " in " + std::to_string(processes_.size()) + " processes";
+    return text;
+}
+
+std::vector<std::string> MessageLog::summary() const {
+    constexpr size_t most_ids = 8;
+    std::vector<std::pair<std::string, uint64_t>> ids(by_id_.begin(), by_id_.end());
+    std::stable_sort(ids.begin(), ids.end(), [](auto& a, auto& b) { return a.second > b.second; });
+
+    std::vector<std::string> lines = {totals()};
+    for (size_t i = 0; i < std::min(ids.size(), most_ids); ++i) {
+        const auto& [id, count] = ids[i];
+        lines.push_back("  " + std::to_string(count) + " x " + id);
+        if (id == "SIGNALBOX-device-lost" && loss_was_asked_for_) lines.back() += " (as asked)";
+    }
+    if (ids.size() > most_ids) lines.push_back("  and " + counted(ids.size() - most_ids, "other ID"));
+    if (!problem_.empty()) lines.push_back(problem_);
+    return lines;
+}
+
+}  // namespace signalbox::cli

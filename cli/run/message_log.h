@@ -1,0 +1,47 @@
+// The messages of one run. All of its processes write to one private log, which is counted here and copied to the
+// user's own JSON log as it grows. So runs that share that log do not count each other's messages.
+#pragma once
+
+#include <cstdint>
+#include <fstream>
+#include <map>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "paths.h"
+#include "support/files.h"
+#include "support/settings.h"
+
+namespace signalbox::cli {
+
+class MessageLog {
+public:
+    explicit MessageLog(const Settings& settings);
+
+    const std::string& path() const { return path_; }
+    void read_new_messages();
+
+    bool fails_the_run() const { return errors_ > 0 || stalls_ > 0 || !problem_.empty(); }
+    std::vector<std::string> summary() const;
+
+private:
+    void count(const std::string& line);
+    std::string totals() const;
+
+    TemporaryFolder folder_;
+    std::string path_ = folder_.file("messages.jsonl");
+    std::ifstream log_;
+    AppendFile copy_;
+    std::string unfinished_line_;
+    std::string problem_;
+    bool loss_was_asked_for_;
+
+    uint64_t errors_ = 0;
+    uint64_t stalls_ = 0;
+    uint64_t warnings_ = 0;
+    std::map<std::string, uint64_t> by_id_;
+    std::set<uint64_t> processes_;
+};
+
+}  // namespace signalbox::cli

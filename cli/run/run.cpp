@@ -1,0 +1,102 @@
+#include "run/run.h"
+
+#include <csignal>
+#include <cstring>
+#include <iostream>
+
+#include "failure.h"
+#include "installation.h"
+#include "paths.h"
+#include "run/child.h"
+#include "run/message_log.h"
+#include "run/saved_files.h"
+#include "support/files.h"
+#include "support/settings_values.h"
+#include "support/text.h"
+#include "wording.h"
+
+namespace signalbox::cli {
+namespace {
+
+// Options go through the layer's own parser, so a bad one stops the run instead of drawing a warning in the middle.
+Settings apply_options(const std::vector<SettingOption>& options) {
+    for (const auto& [option, key, value] : options) {
+        const SettingSpec* spec = find_setting(key);
+        if (spec == nullptr) {
+            throw Failure(option + ": " + quoted(key) + " is not a setting. The nearest is " +
+                          quoted(nearest_key(key)));
+        }
+        if (value.empty()) throw Failure(option + ": the value is empty");
+        Settings scratch;
+        const std::string problem = parse_value(*spec, value, scratch);
+        if (!problem.empty()) throw Failure(std::string(option).append(": ").append(problem));
+        override_setting(key, value);
+    }
+    return load_settings(nullptr).settings;
+}
+
+// Finds an unwritable path now, rather than after an hour's run.
+void prepare_paths(Settings& settings) {
+    for (const SettingSpec& spec : settings_table()) {
+        if (!spec.is_path()) continue;
+        std::string& path = settings.*std::get<std::string Settings::*>(spec.field);
+        if (path.empty() || (spec.type == SettingType::log && is_standard_stream(path))) continue;
+        if (spec.type == SettingType::folder) {
+            make_writable_folder(path);
+        } else {
+            require_writable_file(path);
+        }
+        path = absolute_path(path);
+        override_setting(std::string(spec.key), path);
+    }
+}
+
+std::vector<std::string> describe_ending(const Child::Ending& ending) {
+    std::vector<std::string> lines;
+    if (ending.signal != 0) {
+        lines.push_back("the program was ended by signal " + std::to_string(ending.signal) + " (" +
+                        strsignal(ending.signal) + ")");
+    } else if (ending.status != 0) {
+        lines.push_back("the program exited with status " + std::to_string(ending.status));
+    }
+    if (ending.left_processes) lines.emplace_back("some of its processes still run; what they do later is not counted");
+    return lines;
+}
+
+int run_and_summarise(const std::vector<std::string>& command, const Settings& settings, bool& interrupted) {
+    const SavedFiles files(settings);
+    MessageLog log(settings);
+    override_setting("json_log", log.path());
+
+    const Child::Ending ending = Child(command).wait([&] { log.read_new_messages(); });
+    interrupted = ending.interrupted;
+
+    std::vector<std::string> lines = log.summary();
+    if (settings.shake) lines.push_back("shaken; --shake " + std::to_string(*settings.shake) + " repeats the delays");
+    for (const auto& more : {describe_ending(ending), files.finish()})
+        lines.insert(lines.end(), more.begin(), more.end());
+    std::string summary;
+    for (const std::string& line : lines) summary.append("signalbox: ").append(line).append("\n");
+    std::cerr << summary;
+    return ending.status == 0 && log.fails_the_run() ? 1 : ending.status;
+}
+
+}  // namespace
+
+int run(const std::vector<std::string>& command, const std::vector<SettingOption>& options) {
+    Settings settings = apply_options(options);
+    const Installation installation = Installation::beside_this_command();
+    if (!installation.problem.empty()) {
+        throw Failure("the layer is not beside this command: " + installation.problem + "; see signalbox doctor");
+    }
+    prepare_paths(settings);
+    installation.switch_layer_on();
+
+    bool interrupted = false;
+    const int status = run_and_summarise(command, settings, interrupted);
+    // A shell stops its script or loop only if its child dies of the interrupt.
+    if (interrupted) die_of_signal(SIGINT);
+    return status;
+}
+
+}  // namespace signalbox::cli

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace signalbox::cli {
+
+// A setting, and the option that gave it.
+struct SettingOption {
+    std::string option;
+    std::string key;
+    std::string value;
+};
+
+// Runs the command under the layer, prints a summary, and returns the status to exit with.
+int run(const std::vector<std::string>& command, const std::vector<SettingOption>& options);
+
+}  // namespace signalbox::cli

@@ -1,0 +1,52 @@
+#include "wording.h"
+
+#include <array>
+#include <cstdio>
+
+#include "support/text.h"
+
+namespace signalbox::cli {
+namespace {
+
+std::string replaced(std::string_view text, char old, std::string_view replacement) {
+    std::string result;
+    for (const char c : text) result += c == old ? replacement : std::string_view(&c, 1);
+    return result;
+}
+
+}  // namespace
+
+std::string shown(std::string_view text) {
+    return replaced(printable(text), '\n', "\\n");
+}
+
+std::string shown_lines(std::string_view text) {
+    return printable(text);
+}
+
+std::string shown_name(std::string_view name) {
+    return '"' + replaced(shown(name), '"', "\\\"") + '"';
+}
+
+std::string shell_word(std::string_view text) {
+    constexpr std::string_view plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+./:";
+    if (!text.empty() && text.find_first_not_of(plain) == std::string_view::npos) return std::string(text);
+    return '\'' + replaced(shown(text), '\'', R"('\'')") + '\'';
+}
+
+std::string counted(uint64_t count, std::string_view noun) {
+    return std::to_string(count).append(" ").append(noun).append(count == 1 ? "" : "s");
+}
+
+std::string duration(int64_t nanoseconds) {
+    constexpr std::array<const char*, 4> units = {"ns", "\u00b5s", "ms", "s"};
+    auto amount = static_cast<double>(nanoseconds);
+    size_t unit = 0;
+    for (; amount >= 1000 && unit + 1 < units.size(); ++unit) amount /= 1000;
+    const int decimals = unit == 0 || amount >= 100 ? 0 : amount >= 10 ? 1 : 2;
+    std::array<char, 48> text{};
+    std::snprintf(text.data(), text.size(), "%.*f %s", decimals, amount, units.at(unit));
+    return text.data();
+}
+
+}  // namespace signalbox::cli
