@@ -64,21 +64,26 @@ def members(structure: Element) -> list[Element]:
     return [m for m in structure.findall("member") if is_for_vulkan(m)]
 
 
+def number_of(enum: Element, owner: Element) -> int:
+    if "value" in enum.attrib:
+        return int(enum.attrib["value"])
+    extension = int(enum.get("extnumber") or owner.attrib["number"])
+    return (EXTENSION_BASE + (extension - 1) * EXTENSION_BLOCK
+            + int(enum.attrib["offset"]))
+
+
 def structure_type_numbers(root: Element) -> dict[str, int]:
-    original = root.iterfind("enums[@name='VkStructureType']/enum[@value]")
-    numbers = {e.attrib["name"]: int(e.attrib["value"]) for e in original}
+    enums = [(enum, root)
+             for enum in root.iterfind("enums[@name='VkStructureType']/enum")]
     owners = [f for f in root.iterfind("feature") if is_for_vulkan(f)]
     owners += [e for e in root.iterfind("extensions/extension")
                if is_for_vulkan(e, "supported")]
-    added = "enum[@extends='VkStructureType'][@offset]"
-    for owner in owners:
-        for block in filter(is_for_vulkan, owner.iterfind("require")):
-            for enum in filter(is_for_vulkan, block.iterfind(added)):
-                extension = enum.get("extnumber") or owner.attrib["number"]
-                numbers[enum.attrib["name"]] = (
-                    EXTENSION_BASE + (int(extension) - 1) * EXTENSION_BLOCK
-                    + int(enum.attrib["offset"]))
-    return numbers
+    enums += [(enum, owner) for owner in owners
+              for block in owner.iterfind("require") if is_for_vulkan(block)
+              for enum in block.iterfind("enum[@extends='VkStructureType']")]
+    return {enum.attrib["name"]: number_of(enum, owner)
+            for enum, owner in enums
+            if is_for_vulkan(enum) and "alias" not in enum.attrib}
 
 
 class Registry:

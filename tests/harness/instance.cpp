@@ -89,10 +89,11 @@ Instance::~Instance() {
         destroy(instance_, messenger_, options_.allocator);
     }
     vkDestroyInstance(instance_, options_.allocator);
-    if (!excused_) report_unexpected();
+    report_unexpected();
 }
 
 void Instance::report_unexpected() {
+    if (excused_) return;
     if (sim_) {
         for (const auto& [kind, text] : sim_->take_violations()) fail("illegal driver call [" + kind + "] " + text);
     }

@@ -54,6 +54,7 @@ struct Options {
     bool low_latency = false;                     // VK_NV_low_latency2; vkLatencySleepNV signals at once
     bool unsubmitted_fence_wait_returns = false;  // as lavapipe 20.3: VK_SUCCESS at once for a fence not given
     std::vector<std::string> hidden_extensions;   // device extensions to leave out
+    std::vector<std::string> extra_extensions;    // device extensions to offer in name only
     // Off: no batches(), markers() or ordered(), so memory stays flat and calls are cheap. Violations are still found.
     bool recording = true;
     // Sizes of structures that the driver does not know, so that it can keep their bytes. Otherwise it keeps the

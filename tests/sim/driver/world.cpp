@@ -76,6 +76,7 @@ std::vector<const char*> World::device_extensions() const {
     };
     if (options.timelines) offered.push_back(VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME);
     if (options.low_latency) offered.push_back("VK_NV_low_latency2");
+    for (const std::string& name : options.extra_extensions) offered.push_back(name.c_str());
     const auto& hidden = options.hidden_extensions;
     std::erase_if(offered, [&](const char* name) { return std::count(hidden.begin(), hidden.end(), name) != 0; });
     return offered;

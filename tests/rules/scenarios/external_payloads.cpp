@@ -1,0 +1,250 @@
+// Shared payloads have signallers that the layer cannot see. A sync fd is a copy, and making it consumes the signal.
+#include "rules/entries.h"
+#include "rules/external.h"
+#include "rules/latency.h"
+
+namespace signalbox::test {
+namespace {
+
+constexpr Needs sync_fds = needs::semaphore_fds | needs::simulator;
+constexpr Needs shared_timelines = sync_fds | needs::native;
+
+template <class Export>
+void export_and_close(Export&& call) {
+    exported(call);
+    call.finish();
+}
+
+template <class Export>
+void suspect_export(Scene& s, Export&& call) {
+    SUSPECT(call());
+    call.finish();
+}
+
+/// The same payload on another device, which stands in for another process or API.
+Semaphore share(Scene& s, VkSemaphore original) {
+    Gpu& outside = s.other_gpu();
+    const Semaphore alias = s.gpu.any_timeline({original}) ? outside.timeline("outside") : outside.binary("outside");
+    ImportSemaphore call(s, alias, exported(ExportSemaphore(s, original)));
+    call.device = outside.device();
+    must(call(), "the import");
+    return alias;
+}
+
+void add_unseen_signals(Table& table) {
+    table.valid("an exported timeline is raised from outside", shared_timelines | needs::swapchain, [](Scene& s) {
+        const uint32_t image = s.ready_image();
+        const Semaphore shared = exportable_timeline(s.gpu);
+        const Semaphore outside = share(s, shared);
+        s.q0.submit({.signal = {{shared, 1}}});
+        must(outside.wait(1), "the wait");
+        outside.signal(2);
+        s.q0.submit({.wait = {{shared, 2}}, .signal = {s.b}});
+        SUSPECT(s.q0.present({{s.b}, s.swapchain(), image}));
+    });
+    table.valid("two parties signal odd and even values", shared_timelines, [](Scene& s) {
+        const Semaphore odd = exportable_timeline(s.gpu);
+        const Semaphore even = share(s, odd);
+        for (uint64_t value = 0; value < 8; value += 2) {
+            // Only the other party orders the signals of these two queues.
+            (value % 4 == 0 ? s.q0 : s.q1).submit({.wait = {{odd, value}}, .signal = {{odd, value + 1}}});
+            s.other_gpu().queue().submit({.wait = {{even, value + 1}}, .signal = {{even, value + 2}}});
+        }
+        must(odd.wait(8), "the wait");
+        expect(odd.value() == 8, "the outside value");
+        SUSPECT(odd.signal(9));
+    });
+    table.valid("a binary semaphore is signalled on one side and waited for on the other", needs::semaphore_fds,
+                [](Scene& s) {
+                    const Semaphore original = exportable_binary(s.gpu, opaque_semaphore);
+                    const Semaphore alias = share(s, original);
+                    const Queue& outside = s.other_gpu().queue();
+                    for (int i = 0; i < 2; ++i) {
+                        s.signal_now(original);
+                        outside.submit({.wait = {alias}});
+                        outside.wait_idle();
+                    }
+                    for (int i = 0; i < 2; ++i) {
+                        outside.submit({.signal = {alias}});
+                        outside.wait_idle();
+                        s.q0.submit({.wait = {original}});
+                        s.q0.wait_idle();
+                    }
+                });
+    table
+        .valid("the driver's latency sleep signals a timeline", needs::swapchain | needs::simulator | needs::native,
+               [](Scene& s) {
+                   const uint32_t image = s.ready_image();
+                   must(LatencySleep(s)(), "vkLatencySleepNV");
+                   s.q0.submit({.wait = {{s.t, 1}}, .signal = {s.b}});
+                   SUSPECT(s.q0.present({{s.b}, s.swapchain(), image}));
+                   expect(s.t.value() == 1, "the driver's value");
+               })
+        .with(LatencySleep::enable);
+    table.rule(entries[0].no_signal, "made for export, but never exported", needs::semaphore_fds, [](Scene& s) {
+        const Semaphore shared = exportable_binary(s.gpu, opaque_semaphore);
+        if (!s.wrong) s.signal_now(shared);
+        SUSPECT(s.q0.submit({.wait = {shared}}));
+    });
+    table.rule("VkSemaphoreSignalInfo-value-03258", "a shared timeline cannot fall either", shared_timelines,
+               [](Scene& s) {
+                   const Semaphore shared = exportable_timeline(s.gpu);
+                   share(s, shared).signal(5);
+                   must(shared.wait(5), "the wait");
+                   SUSPECT(shared.signal(s.pick(5U, 6)));
+               });
+}
+
+void add_semaphore_copies(Table& table) {
+    const std::string stem = "VkSemaphoreGetFdInfoKHR-handleType-";
+    for (const bool finished : {false, true}) {
+        const std::string when = finished ? "finished" : "pending";
+        table.valid("each sync fd consumes a " + when + " signal", sync_fds, [finished](Scene& s) {
+            const Semaphore shared = exportable_binary(s.gpu, sync_semaphore);
+            for (int i = 0; i < 4; ++i) {
+                s.q0.submit({.signal = {shared}});
+                if (finished) s.q0.wait_idle();
+                export_and_close(ExportSemaphore(s, shared, sync_semaphore));
+            }
+        });
+    }
+    table.rule(entries[0].no_signal, "a sync fd has consumed the signal", sync_fds, [](Scene& s) {
+        const Semaphore shared = exportable_binary(s.gpu, sync_semaphore);
+        s.signal_now(shared);
+        if (s.wrong) export_and_close(ExportSemaphore(s, shared, sync_semaphore));
+        SUSPECT(s.q0.submit({.wait = {shared}}));
+    });
+    table.rule(stem + "03254", "never signalled", sync_fds, [](Scene& s) {
+        const Semaphore shared = exportable_binary(s.gpu, sync_semaphore);
+        if (!s.wrong) s.q0.submit({.signal = {shared}});
+        suspect_export(s, ExportSemaphore(s, shared, sync_semaphore));
+    });
+    table.rule(stem + "03254", "the signal is queued behind a held batch", sync_fds, [](Scene& s) {
+        const Semaphore shared = exportable_binary(s.gpu, sync_semaphore);
+        s.q0.submit({.wait = {{s.t, 1}}});
+        s.q0.submit({.signal = {shared}});
+        if (!s.wrong) s.t.signal(1);
+        suspect_export(s, ExportSemaphore(s, shared, sync_semaphore));
+        if (s.wrong) s.t.signal(1);
+    });
+    table.rule(stem + "01135", "its last signal is spent", sync_fds, [](Scene& s) {
+        const Semaphore shared = exportable_binary(s.gpu, sync_semaphore);
+        s.signal_now(shared);
+        s.q0.submit({.wait = {shared}});
+        s.q0.wait_idle();
+        if (!s.wrong) s.signal_now(shared);
+        suspect_export(s, ExportSemaphore(s, shared, sync_semaphore));
+    });
+    table.rule(stem + "01134", "a queue is waiting for the signal", sync_fds, [](Scene& s) {
+        const Semaphore shared = exportable_binary(s.gpu, sync_semaphore);
+        s.signal_now(shared);
+        if (s.wrong) s.q0.submit({.wait = {shared}});
+        suspect_export(s, ExportSemaphore(s, shared, sync_semaphore));
+    });
+    table.add(Effect::refused, stem + "03253", "a timeline", shared_timelines, [](Scene& s) {
+        suspect_export(s, ExportSemaphore(s, exportable_timeline(s.gpu), s.pick(sync_semaphore, opaque_semaphore)));
+    });
+    table.rule("VkSemaphoreGetFdInfoKHR-semaphore-01133", "an imported sync fd as an opaque one", sync_fds,
+               [](Scene& s) {
+                   const Semaphore shared = exportable_binary(s.gpu, opaque_semaphore);
+                   ImportSemaphore(s, shared, signalled_fd, sync_semaphore)();
+                   if (!s.wrong) s.q0.submit({.wait = {shared}});
+                   suspect_export(s, ExportSemaphore(s, shared));
+               });
+}
+
+void add_semaphore_imports(Table& table) {
+    table.rule("vkImportSemaphoreFdKHR-semaphore-01142", "a batch still uses it", needs::semaphore_fds, [](Scene& s) {
+        ImportSemaphore call(s);
+        s.signal_now(s.b);
+        s.q0.submit({.wait = {s.b}});
+        if (!s.wrong) s.q0.wait_idle();
+        SUSPECT(call());
+        if (s.stopped) close(call.info.fd);
+    });
+    table.rule(entries[0].no_signal, "a temporary import ends at the next wait", sync_fds, [](Scene& s) {
+        ImportSemaphore(s, s.b, signalled_fd, sync_semaphore)();
+        s.q0.submit({.wait = {s.b}});
+        s.q0.wait_idle();
+        if (!s.wrong) ImportSemaphore(s, s.b, signalled_fd, sync_semaphore)();
+        SUSPECT(s.q0.submit({.wait = {s.b}}));
+    });
+    table.valid("a semaphore's own signal is back after a temporary import", sync_fds, [](Scene& s) {
+        s.signal_now(s.b);
+        ImportSemaphore(s, s.b, signalled_fd, sync_semaphore)();
+        s.q0.submit({.wait = {s.b}});
+        SUSPECT(s.q0.submit({.wait = {s.b}}));
+    });
+    table.valid("a sync fd carries a signal from one semaphore to another", sync_fds, [](Scene& s) {
+        const Semaphore shared = exportable_binary(s.gpu, sync_semaphore);
+        for (int i = 0; i < 3; ++i) {
+            s.q0.submit({.signal = {shared}});
+            ImportSemaphore(s, s.b, exported(ExportSemaphore(s, shared, sync_semaphore)), sync_semaphore)();
+            s.q1.submit({.wait = {s.b}});
+            s.q1.wait_idle();
+        }
+        SUSPECT(shared.destroy());
+    });
+}
+
+void add_fences(Table& table) {
+    table.rule("VkFenceGetFdInfoKHR-handleType-01454", "nothing will signal it", needs::fence_fds, [](Scene& s) {
+        const Fence shared = exportable_fence(s.gpu, sync_fence);
+        if (!s.wrong) s.q0.submit({.fence = shared});
+        suspect_export(s, ExportFence(s, shared, sync_fence));
+    });
+    table.rule("VkFenceGetFdInfoKHR-fence-01455", "an imported sync fd as an opaque one", needs::fence_fds,
+               [](Scene& s) {
+                   const Fence shared = exportable_fence(s.gpu, opaque_fence);
+                   ImportFence(s, shared, signalled_fd, sync_fence)();
+                   if (!s.wrong) shared.reset();
+                   suspect_export(s, ExportFence(s, shared));
+               });
+    table.rule("vkImportFenceFdKHR-fence-01463", "a submit still uses it", needs::fence_fds, [](Scene& s) {
+        s.q0.submit({.fence = s.f});
+        if (!s.wrong) s.f.wait();
+        SUSPECT(ImportFence(s, s.f, signalled_fd, sync_fence)());
+    });
+    table.rule(entries[0].fence_signalled, "a temporary import lasts until the reset", needs::fence_fds, [](Scene& s) {
+        ImportFence(s, s.f, signalled_fd, sync_fence)();
+        must(s.f.wait(), "the wait");
+        if (!s.wrong) s.f.reset();
+        SUSPECT(s.q0.submit({.fence = s.f}));
+    });
+    for (const bool finished : {false, true}) {
+        const std::string when = finished ? "finished" : "pending";
+        table.valid("each sync fd resets a " + when + " fence", needs::fence_fds, [finished](Scene& s) {
+            const Fence shared = exportable_fence(s.gpu, sync_fence);
+            for (int i = 0; i < 4; ++i) {
+                s.q0.submit({.fence = shared});
+                if (finished) shared.wait();
+                export_and_close(ExportFence(s, shared, sync_fence));
+            }
+        });
+    }
+    table.valid("a shared fence is waited for and reset from outside", needs::fence_fds, [](Scene& s) {
+        const Fence shared = exportable_fence(s.gpu, opaque_fence);
+        const Fence alias = s.other_gpu().fence("outside");
+        ImportFence call(s, alias, exported(ExportFence(s, shared)));
+        call.device = s.other_gpu().device();
+        must(call(), "the import");
+        for (int i = 0; i < 3; ++i) {
+            s.q0.submit({.fence = shared});
+            must(alias.wait(), "the wait");
+            alias.reset();
+        }
+    });
+}
+
+}  // namespace
+
+Table external_payloads() {
+    Table table;
+    add_unseen_signals(table);
+    add_semaphore_copies(table);
+    add_semaphore_imports(table);
+    add_fences(table);
+    return table;
+}
+
+}  // namespace signalbox::test
