@@ -1,6 +1,8 @@
 // Two ways to spoil a valid program.
 #pragma once
 
+#include <optional>
+
 #include "generator.h"
 
 namespace signalbox::random {

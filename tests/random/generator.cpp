@@ -3,11 +3,6 @@
 #include <algorithm>
 
 namespace signalbox::random {
-namespace {
-
-constexpr VkQueueFlags command_flags = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT;
-
-}  // namespace
 
 Generator::Generator(uint64_t seed, Shape chosen)
     : shape(std::move(chosen)),
@@ -25,15 +20,6 @@ Generator::Generator(uint64_t seed, Shape chosen)
     if (shape.swapchain) unacquired_ = {0, 1, 2};
     present_semaphores_.resize(images, none);
     model.join_threads();
-}
-
-template <typename Predicate>
-int Generator::pick(const std::deque<Model::ObjectState>& objects, Predicate suits) {
-    std::vector<int> candidates;
-    for (int index = 0; index < std::ssize(objects); ++index) {
-        if (objects[index].alive && !objects[index].reserved && suits(index)) candidates.push_back(index);
-    }
-    return candidates.empty() ? none : candidates[below(candidates.size())];
 }
 
 int Generator::live_semaphore(bool timeline) {
@@ -58,7 +44,13 @@ uint64_t Generator::next_value(int timeline) {
 }
 
 // Mostly a recent signal, and often a value inside the gap that it jumps.
-Point Generator::reachable_point(int timeline) {
+Point Generator::reachable_point() {
+    const auto newest = [&](int index) { return model.program.semaphores[index].signals.back().node; };
+    int timeline = live_semaphore(true);
+    for (uint64_t tries = below(4); tries > 0; --tries) {
+        const int other = live_semaphore(true);
+        if (newest(other) > newest(timeline)) timeline = other;
+    }
     const auto& signals = model.program.semaphores[timeline].signals;
     const size_t index = chance(70) ? signals.size() - 1 : below(signals.size());
     const uint64_t gap = index == 0 ? 1 : signals[index].value - signals[index - 1].value;
@@ -72,8 +64,12 @@ Entry Generator::any_entry(int queue) {
     return shape.submit2 && chance(40) ? Entry::submit2 : Entry::submit;
 }
 
+bool Generator::takes_commands(int queue) const {
+    return (shape.queues[queue] & (VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT)) != 0;
+}
+
 bool Generator::runs_commands(const Step& step) const {
-    return step.entry != Entry::bind_sparse && (shape.queues[step.queue] & command_flags) != 0;
+    return step.entry != Entry::bind_sparse && takes_commands(step.queue);
 }
 
 void Generator::act(size_t actions) {
@@ -92,7 +88,11 @@ void Generator::act_once(int thread) {
     const uint64_t draw = below(shape.swapchain ? 115 : 100);
     if (draw >= 100) return frames_.empty() || (frames_.size() == 1 && chance(30)) ? acquire(thread) : present(thread);
     if (draw < 50) return random_submit(thread);
-    if (draw < 63) return random_host_signal(thread);
+    if (draw < 63) {
+        random_host_signal(thread);
+        if (chance(60)) random_submit(thread);
+        return;
+    }
     if (draw < 68) return watch_work(thread);
     if (draw < 85) {
         random_semaphore_wait(thread);
@@ -128,7 +128,7 @@ void Generator::add_random_batch(Step& step) {
         if (runs_commands(step) && chance(25)) point.stages = VK_PIPELINE_STAGE_TRANSFER_BIT;
         model.add_wait(step, point);
     };
-    for (uint64_t count = below(3); count > 0; --count) wait(reachable_point(live_semaphore(true)));
+    for (uint64_t count = below(3); count > 0; --count) wait(reachable_point());
     for (int tries = 0; tries < 2; ++tries) {
         const int binary = live_semaphore(false);
         if (binary != none && chance(50)) wait({binary});
@@ -194,7 +194,7 @@ void Generator::choose_patience(Step& step) {
 void Generator::random_semaphore_wait(int thread) {
     Step& step = model.append(thread, Action::wait_semaphores);
     for (uint64_t count = chance(60) ? 1 : 2 + below(2); count > 0; --count) {
-        step.points.push_back(reachable_point(live_semaphore(true)));
+        step.points.push_back(reachable_point());
     }
     step.any = chance(30);
     if (step.any && chance(60)) step.points.insert(step.points.begin() + below(2), {never_timeline_, 1});
@@ -267,72 +267,6 @@ void Generator::tidy(int thread) {
     model.create_semaphore(thread, false);
 }
 
-uint32_t Generator::take_image() {
-    const auto choice = unacquired_.begin() + (chance(70) ? 0 : below(unacquired_.size()));
-    const uint32_t image = *choice;
-    unacquired_.erase(choice);
-    return image;
-}
-
-void Generator::acquire(int thread) {
-    Frame frame{take_image(), none, none};
-    if (chance(75)) {
-        frame.semaphore = pick(model.semaphores, [&](int index) {
-            return !model.program.semaphores[index].timeline && model.can_acquire_with(thread, index);
-        });
-        if (frame.semaphore == none) frame.semaphore = model.create_semaphore(thread, false);
-    }
-    if (frame.semaphore == none || chance(25)) frame.fence = free_fence(thread);
-    model.acquire(thread, frame.image, frame.semaphore, frame.fence);
-    (frame.semaphore != none ? model.semaphores[frame.semaphore] : model.fences[frame.fence]).reserved = true;
-    frames_.push_back(frame);
-}
-
-// Draws after the acquire, and presents after that. The drawing signals the image's own semaphore where that is safe.
-void Generator::present(int thread) {
-    const Frame frame = frames_.front();
-    frames_.pop_front();
-    std::vector<Point> waits;
-    if (frame.semaphore != none) {
-        waits.push_back({frame.semaphore});
-        model.semaphores[frame.semaphore].reserved = false;
-    } else {
-        wait_for_fence(thread, frame.fence);
-        model.fences[frame.fence].reserved = false;
-    }
-    if (chance(60)) waits.push_back(reachable_point(live_semaphore(true)));
-    const int fence = shape.present_fences ? free_fence(thread) : none;
-    int& drawn = present_semaphores_[frame.image];
-    const int queue = any_queue();
-    const int present_queue = (shape.queues[queue] & command_flags) != 0 && chance(50) ? queue : 0;
-    const bool reusable =
-        drawn != none && !model.semaphores[drawn].reserved && model.can_present_with(thread, present_queue, drawn);
-    const Entry entry = shape.submit2 && chance(40) ? Entry::submit2 : Entry::submit;
-    if (submit(thread, queue, entry, waits, reusable ? std::vector<Point>{{drawn}} : std::vector<Point>{})
-            .batches[0]
-            .signals.empty()) {
-        drawn = model.create_semaphore(thread, false);
-        submit(thread, queue, entry, {}, {{drawn}});
-    }
-
-    // Work that is held, and nothing to do with the present, may come between.
-    if (chance(30)) {
-        model.semaphores[drawn].reserved = true;
-        if (fence != none) model.fences[fence].reserved = true;
-        random_host_signal(any_thread());
-        random_submit(thread);
-        model.semaphores[drawn].reserved = false;
-        if (fence != none) model.fences[fence].reserved = false;
-    }
-    Step& step = model.append(thread, Action::present);
-    step.image = frame.image;
-    model.use_queue(step, present_queue);
-    model.begin_batch(step, false);
-    model.add_wait(step, {drawn});
-    model.end_present(step, fence);
-    give_image(frame.image);
-}
-
 Program Generator::finish() {
     while (!frames_.empty()) present(any_thread());
     model.join_threads();
@@ -350,6 +284,12 @@ Program Generator::finish() {
         glance_at_fence(0, index);
     }
     return model.program;
+}
+
+Program generate(uint64_t seed, Shape shape) {
+    Generator generator(seed, std::move(shape));
+    generator.act(generator.length());
+    return generator.finish();
 }
 
 }  // namespace signalbox::random

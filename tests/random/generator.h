@@ -1,7 +1,6 @@
 // The random choices. What is valid is the model's business.
 #pragma once
 
-#include <optional>
 #include <random>
 
 #include "model.h"
@@ -55,7 +54,8 @@ private:
     int any_thread() { return static_cast<int>(below(model.program.threads.size())); }
     void add_timeline(int thread);
     uint64_t next_value(int timeline);
-    Point reachable_point(int timeline);
+    Point reachable_point();
+    bool takes_commands(int queue) const;
     bool runs_commands(const Step& step) const;
 
     void act_once(int thread);
@@ -80,5 +80,16 @@ private:
     std::deque<Frame> frames_;
     std::vector<int> present_semaphores_;  // one for each image
 };
+
+template <typename Predicate>
+int Generator::pick(const std::deque<Model::ObjectState>& objects, Predicate suits) {
+    std::vector<int> candidates;
+    for (int index = 0; index < std::ssize(objects); ++index) {
+        if (objects[index].alive && !objects[index].reserved && suits(index)) candidates.push_back(index);
+    }
+    return candidates.empty() ? none : candidates[below(candidates.size())];
+}
+
+Program generate(uint64_t seed, Shape shape);
 
 }  // namespace signalbox::random

@@ -96,9 +96,7 @@ std::string run_valid(uint64_t seed, const test::Options& options, const std::fu
     const auto instance = std::make_shared<test::Instance>(options);
     Shape shape = shape_of(*instance);
     if (narrow) narrow(shape);
-    Generator generator(seed, shape);
-    generator.act(generator.length());
-    const Program program = generator.finish();
+    const Program program = generate(seed, shape);
     const Outcome outcome = run(program, instance, {label_of(seed)});
     return outcome.problems.empty() && outcome.messages.empty() ? "" : report(program, outcome);
 }

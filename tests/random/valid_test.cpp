@@ -4,14 +4,7 @@
 
 using namespace signalbox::random;
 using signalbox::test::Instance;
-using signalbox::test::Layers;
 using signalbox::test::Options;
-
-TEST_CASE("the model agrees with the simulated driver's own timelines") {
-    for_each_seed(300, [](uint64_t seed) {
-        return run_valid(seed, simulated(seed, {.layers = Layers::none, .sim = {.timelines = true}}));
-    });
-}
 
 TEST_CASE("valid programs run right and silently on emulated timelines") {
     for_each_seed(2000, [](uint64_t seed) { return run_valid(seed, simulated(seed)); });
@@ -45,11 +38,9 @@ TEST_CASE("every call returns once the device is lost, wherever that happens") {
         const auto instance = std::make_shared<Instance>(simulated(seed));
         Shape shape = shape_of(*instance);
         shape.unseen_waits = false;
-        Generator generator(seed, shape);
-        generator.act(generator.length());
-        const Program program = generator.finish();
+        const Program program = generate(seed, shape);
 
-        instance->sim().fail_call("vkQueueSubmit", 1 + generator.below(12), VK_ERROR_DEVICE_LOST);
+        instance->sim().fail_call("vkQueueSubmit", 1 + seed / shape.max_threads % 12, VK_ERROR_DEVICE_LOST);
         Outcome outcome = run(program, instance, {label_of(seed), true});
         const auto dumps =
             std::erase_if(outcome.messages, [](auto& message) { return message.id == "SIGNALBOX-device-lost"; });

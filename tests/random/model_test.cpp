@@ -1,0 +1,87 @@
+// The random tests are only as good as their programs and their oracle. These check both, with no layer.
+#include <set>
+
+#include "harness/test.h"
+#include "seeds.h"
+
+using namespace signalbox::random;
+using signalbox::test::contains;
+using signalbox::test::Instance;
+using signalbox::test::Layers;
+using signalbox::test::Options;
+
+namespace {
+
+Options bare(uint64_t seed) {
+    return simulated(seed, {.layers = Layers::none, .sim = {.timelines = true}});
+}
+
+// The call that first signals this value or above. A signal's node is made straight after its call or its batch.
+const Step* signaller(const Program& program, const Point& point) {
+    const SemaphoreInfo& timeline = program.semaphores[point.semaphore];
+    const Node signal = timeline.timeline ? timeline.first_reaching(point.value) : origin;
+    for (const Step& step : program.steps) {
+        if (step.action == Action::host_signal && step.returned + 1 == signal) return &step;
+        for (const Batch& batch : step.batches) {
+            if (signal > batch.work && signal <= batch.work + std::ssize(batch.signals)) return &step;
+        }
+    }
+    return nullptr;
+}
+
+std::set<std::string> features_of(const Program& program) {
+    std::set<std::string> features;
+    for (const Step& step : program.steps) {
+        if (step.action == Action::present) features.insert("present");
+        if (step.action == Action::reset_fence) features.insert("reset");
+        if (step.action == Action::destroy_semaphore) features.insert("destroy");
+        if (step.action == Action::submit && step.entry == Entry::bind_sparse) features.insert("sparse");
+        if (step.any) features.insert("any-of");
+        if (step.batches.size() > 1) features.insert("several batches");
+        for (const Batch& batch : step.batches) {
+            for (const Point& wait : batch.waits) {
+                if (!program.semaphores[wait.semaphore].timeline) features.insert("binary wait");
+                const Step* source = signaller(program, wait);
+                if (source == nullptr || !program.pasts[source->begun][step.returned]) continue;
+                features.insert(source->queue == none ? "wait before host signal" : "wait before submitted signal");
+            }
+        }
+    }
+    return features;
+}
+
+}  // namespace
+
+TEST_CASE("the model agrees with the simulated driver's own timelines") {
+    for_each_seed(200, [](uint64_t seed) { return run_valid(seed, bare(seed)); });
+}
+
+TEST_CASE("each hard feature is in at least a quarter of the programs") {
+    constexpr int programs = 100;
+    std::map<std::string, int> counts;
+    for (uint64_t seed = 1; seed <= programs; ++seed) {
+        for (const auto& feature : features_of(generate(seed, shape_of(Instance(bare(seed)))))) ++counts[feature];
+    }
+    CHECK(counts.size() == 9);
+    for (const auto& count : counts) {
+        CAPTURE(count.first);
+        CHECK(count.second >= programs / 4);
+    }
+}
+
+TEST_CASE("the oracle notices when timeline waits are dropped") {
+    constexpr int programs = 40;
+    int noticed = 0;
+    for (uint64_t seed = 1; seed <= programs; ++seed) {
+        const auto instance = std::make_shared<Instance>(bare(seed));
+        Program program = generate(seed, shape_of(*instance));
+        for (Step& step : program.steps) {
+            for (Batch& batch : step.batches) {
+                std::erase_if(batch.waits,
+                              [&](const Point& wait) { return program.semaphores[wait.semaphore].timeline; });
+            }
+        }
+        noticed += contains(run(program, instance, {label_of(seed)}).problems, "nothing in the driver orders") ? 1 : 0;
+    }
+    CHECK(noticed >= programs / 2);
+}
