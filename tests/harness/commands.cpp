@@ -27,19 +27,20 @@ void show_to_host(VkCommandBuffer commands) {
 
 }  // namespace
 
-VkCommandPool Gpu::pool(uint32_t family) {
-    VkCommandPool& pool = pools_[family];
+VkCommandPool Gpu::pool(uint32_t family, VkCommandPoolCreateFlags flags) {
+    VkCommandPool& pool = pools_[{family, flags}];
     if (pool == VK_NULL_HANDLE) {
-        const VkCommandPoolCreateInfo info{VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, nullptr, 0, family};
+        const VkCommandPoolCreateInfo info{VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, nullptr, flags, family};
         must(vkCreateCommandPool(device_, &info, nullptr, &pool), "vkCreateCommandPool");
         own(pool, [this, pool] { vkDestroyCommandPool(device_, pool, nullptr); });
     }
     return pool;
 }
 
-VkCommandBuffer Gpu::record(const std::function<void(VkCommandBuffer)>& body, uint32_t family) {
+VkCommandBuffer Gpu::record(const std::function<void(VkCommandBuffer)>& body, uint32_t family,
+                            VkCommandPoolCreateFlags flags) {
     const std::lock_guard lock(pools_mutex_);
-    const VkCommandBufferAllocateInfo info{VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, nullptr, pool(family),
+    const VkCommandBufferAllocateInfo info{VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, nullptr, pool(family, flags),
                                            VK_COMMAND_BUFFER_LEVEL_PRIMARY, 1};
     VkCommandBuffer commands = VK_NULL_HANDLE;
     must(vkAllocateCommandBuffers(device_, &info, &commands), "vkAllocateCommandBuffers");

@@ -71,8 +71,8 @@ std::ostream& operator<<(std::ostream& stream, Driver driver) {
 }
 
 std::ostream& operator<<(std::ostream& stream, Layers layers) {
-    constexpr const char* names[] = {"Signalbox", "no layer", "Signalbox over Khronos validation",
-                                     "Khronos validation"};
+    constexpr const char* names[] = {"Signalbox", "no layer", "Signalbox over Khronos validation", "Khronos validation",
+                                     "Khronos validation over Signalbox"};
     return stream << names[static_cast<int>(layers)];
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <exception>
+#include <utility>
 
 #include "harness/outcome.h"
 
@@ -27,6 +28,7 @@ public:
         }
         if (options.swapchain || options.present_fences) extensions.emplace_back(VK_KHR_SWAPCHAIN_EXTENSION_NAME);
         if (options.present_fences) add(VK_EXT_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME, present_fences_);
+        if (options.protected_queues) protected_memory_.pNext = std::exchange(chain, &protected_memory_);
         for (const std::string& name : options.extensions) {
             if (!has_extension(offered, name)) skip("this driver has no " + name);
         }
@@ -48,6 +50,8 @@ private:
                                                         nullptr, VK_TRUE};
     VkPhysicalDeviceSynchronization2Features synchronization2_{
         VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SYNCHRONIZATION_2_FEATURES, nullptr, VK_TRUE};
+    VkPhysicalDeviceProtectedMemoryFeatures protected_memory_{
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROTECTED_MEMORY_FEATURES, nullptr, VK_TRUE};
     VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT present_fences_{
         VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_EXT, nullptr, VK_TRUE};
 };
@@ -108,8 +112,11 @@ void Gpu::create_device() {
     const std::vector<float> priorities(64, 1.0F);
     std::vector<VkDeviceQueueCreateInfo> queues;
     for (uint32_t family = 0; family < families.size(); ++family) {
-        queues.push_back({VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, family, families[family].queueCount,
-                          priorities.data()});
+        const bool protect =
+            instance_->options().protected_queues && (families[family].queueFlags & VK_QUEUE_PROTECTED_BIT) != 0;
+        const VkDeviceQueueCreateFlags flags = protect ? VK_DEVICE_QUEUE_CREATE_PROTECTED_BIT : 0;
+        queues.push_back({VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, flags, family,
+                          families[family].queueCount, priorities.data()});
     }
     const DeviceRequest request(*instance_);
     const auto extensions = c_strings(request.extensions);
@@ -124,7 +131,13 @@ void Gpu::create_device() {
     for (uint32_t family = 0; family < families.size(); ++family) {
         for (uint32_t index = 0; index < families[family].queueCount; ++index) {
             VkQueue queue = VK_NULL_HANDLE;
-            vkGetDeviceQueue(device_, family, index, &queue);
+            const VkDeviceQueueInfo2 which{VK_STRUCTURE_TYPE_DEVICE_QUEUE_INFO_2, nullptr, queues[family].flags, family,
+                                           index};
+            if (which.flags != 0) {
+                vkGetDeviceQueue2(device_, &which, &queue);
+            } else {
+                vkGetDeviceQueue(device_, family, index, &queue);
+            }
             name(VK_OBJECT_TYPE_QUEUE, queue, "q" + std::to_string(queues_.size()));
             queues_.emplace_back(*this, queue, family, families[family].queueFlags);
         }

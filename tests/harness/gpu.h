@@ -65,7 +65,8 @@ public:
     VkResult wait_idle() const { return vkDeviceWaitIdle(device_); }
 
     // Command buffers may be pending many times at once. Their writes are visible to the host when they finish.
-    VkCommandBuffer record(const std::function<void(VkCommandBuffer)>& body, uint32_t family = 0);
+    VkCommandBuffer record(const std::function<void(VkCommandBuffer)>& body, uint32_t family = 0,
+                           VkCommandPoolCreateFlags flags = 0);
     /// A command buffer with no effect.
     VkCommandBuffer work(uint32_t family = 0);
     Buffer buffer(uint32_t words = 256);
@@ -97,7 +98,7 @@ private:
     void find_functions();
     Semaphore semaphore(const std::string& name, const void* next);
     VkResult wait(const std::vector<Point>& points, VkSemaphoreWaitFlags flags, uint64_t timeout) const;
-    VkCommandPool pool(uint32_t family);
+    VkCommandPool pool(uint32_t family, VkCommandPoolCreateFlags flags);
     void destroy_owned();
 
     std::shared_ptr<Instance> instance_;
@@ -110,7 +111,7 @@ private:
     std::map<const void*, Owned> owned_;
     uint64_t next_age_ = 0;
     std::mutex pools_mutex_;
-    std::map<uint32_t, VkCommandPool> pools_;
+    std::map<std::pair<uint32_t, VkCommandPoolCreateFlags>, VkCommandPool> pools_;
 };
 
 }  // namespace signalbox::test

@@ -1,7 +1,6 @@
 #include "harness/instance.h"
 
 #include <algorithm>
-#include <stdexcept>
 
 #include "harness/outcome.h"
 
@@ -9,10 +8,19 @@ namespace signalbox::test {
 namespace {
 
 std::vector<const char*> layer_names(Layers layers) {
-    std::vector<const char*> names;
-    if (layers == Layers::signalbox || layers == Layers::signalbox_over_khronos) names.push_back(layer_name);
-    if (layers == Layers::khronos || layers == Layers::signalbox_over_khronos) names.push_back(khronos_layer_name);
-    return names;
+    switch (layers) {
+        case Layers::signalbox:
+            return {layer_name};
+        case Layers::signalbox_over_khronos:
+            return {layer_name, khronos_layer_name};
+        case Layers::khronos:
+            return {khronos_layer_name};
+        case Layers::khronos_over_signalbox:
+            return {khronos_layer_name, layer_name};
+        case Layers::none:
+            break;
+    }
+    return {};
 }
 
 std::vector<std::string> extension_names(const Options& options) {
@@ -36,7 +44,7 @@ std::vector<std::string> extension_names(const Options& options) {
 }  // namespace
 
 void must(VkResult result, const char* call) {
-    if (result != VK_SUCCESS) throw std::runtime_error(std::string(call) + " returned " + std::to_string(result));
+    if (result != VK_SUCCESS) throw CallFailed(call, result);
 }
 
 bool contains(std::string_view text, std::string_view words) {

@@ -1,9 +1,18 @@
 #pragma once
 
+#include <stdexcept>
+
 #include "harness/environment.h"
 #include "harness/messages.h"
 
 namespace signalbox::test {
+
+struct CallFailed : std::runtime_error {
+    CallFailed(const std::string& call, VkResult result)
+        : std::runtime_error(call + " returned " + std::to_string(result)), result(result) {}
+
+    VkResult result;
+};
 
 /// Throws, which fails the test, unless a call that only sets the scene has succeeded.
 void must(VkResult result, const char* call);

@@ -22,7 +22,7 @@ enum class Driver {
 };
 
 /// The layers that the application names, from the top down.
-enum class Layers { signalbox, none, signalbox_over_khronos, khronos };
+enum class Layers { signalbox, none, signalbox_over_khronos, khronos, khronos_over_signalbox };
 
 std::ostream& operator<<(std::ostream& stream, Driver driver);
 std::ostream& operator<<(std::ostream& stream, Layers layers);
@@ -45,6 +45,7 @@ struct Options {
     const void* device_next = nullptr;  ///< Further features, chained after the fixture's own.
     const VkAllocationCallbacks* allocator = nullptr;
     sim::Options sim;
+    bool protected_queues = false;  ///< In the families that can have them.
 };
 
 }  // namespace signalbox::test

@@ -1,0 +1,1 @@
+signalbox_test(programs programs_test.cpp DEPENDS example_timeline TIMEOUT 180)

@@ -1,0 +1,151 @@
+// Whole programs that know nothing of the layer.
+#include "harness/test.h"
+
+using namespace signalbox::test;
+
+namespace {
+
+using Command = std::vector<std::string>;
+
+struct LayeredRun : Outcome {
+    std::vector<std::string> messages;  ///< Records of the JSON log.
+};
+
+Outcome run_bare(const Command& command, Driver driver = Driver::lavapipe) {
+    return run(command, {.environment = program_environment({.driver = driver, .layers = Layers::none})});
+}
+
+LayeredRun run_layered(const Command& command, Options options) {
+    const TempDir folder;
+    options.settings.emplace_back("json_log", folder / "messages.jsonl");
+    options.environment.emplace_back("VK_LOADER_DEBUG", "layer");
+    const Outcome outcome = run(command, {.environment = program_environment(options)});
+
+    // Silence would prove nothing about a layer that was never loaded.
+    const auto lines = lines_of(outcome.out + outcome.err);
+    CAPTURE(outcome.status, outcome.err);
+    REQUIRE(std::any_of(lines.begin(), lines.end(), [](const std::string& line) {
+        return contains(line, "Inserted device layer") && contains(line, layer_name);
+    }));
+    return {outcome, lines_of(read_file(folder / "messages.jsonl"))};
+}
+
+Command on_virtual_screen(Command command) {
+    need_program("xvfb-run");
+    command.insert(command.begin(), {"xvfb-run", "--auto-servernum"});
+    return command;
+}
+
+std::string each_emulation() {
+    return GENERATE("auto", "force");
+}
+
+void check_ffmpeg_filter(const std::string& filter) {
+    need_program("ffmpeg");
+    const Command command{"ffmpeg",
+                          "-nostdin",
+                          "-v",
+                          "error",
+                          "-init_hw_device",
+                          "vulkan=v",
+                          "-filter_hw_device",
+                          "v",
+                          "-f",
+                          "lavfi",
+                          "-i",
+                          "testsrc2=s=320x240:d=1",
+                          "-vf",
+                          "format=rgba,hwupload," + filter + ",hwdownload,format=rgba",
+                          "-f",
+                          "md5",
+                          "-"};
+    const Outcome bare = run_bare(command);
+    if (bare.status != 0) skip("this FFmpeg cannot run " + filter + " on the bare driver: " + bare.err);
+    REQUIRE(bare.out.starts_with("MD5="));
+
+    for (const std::string emulation : {"auto", "force"}) {
+        CAPTURE(emulation);
+        const LayeredRun layered = run_layered(command, {.settings = {{"emulation", emulation}}});
+        CHECK(layered.status == 0);
+        CHECK(layered.out == bare.out);
+        CHECK(layered.messages == std::vector<std::string>{});
+    }
+}
+
+void check_glxgears(const std::string& emulation) {
+    need_program("glxgears");
+    // glxgears never ends, so it is stopped at its first count of frames.
+    const std::string script =
+        "coproc stdbuf -oL glxgears -info -geometry 64x64; sed '/ frames in /q' <&${COPROC[0]}; kill $COPROC_PID";
+    const LayeredRun gears = run_layered(
+        on_virtual_screen({"bash", "-c", script}),
+        {.settings = {{"emulation", emulation}},
+         .environment = {
+             {"LIBGL_ALWAYS_SOFTWARE", "1"}, {"MESA_LOADER_DRIVER_OVERRIDE", "zink"}, {"GALLIUM_DRIVER", "zink"}}});
+
+    CHECK(contains(gears.out, "zink"));
+    CHECK(contains(gears.out, " frames in "));
+    CHECK(gears.messages == std::vector<std::string>{});
+}
+
+}  // namespace
+
+TEST_CASE("a timeline program computes the right bytes on a driver where it cannot start without the layer") {
+    const Command program{build_dir() + "/examples/example_timeline"};
+
+    const Outcome bare = run_bare(program, Driver::lavapipe_20);
+    CHECK(bare.status != 0);
+    CHECK(contains(bare.err, "vkCreateDevice"));
+
+    for (const std::string validation : {"true", "false"}) {
+        const auto layered =
+            run_layered(program, {.driver = Driver::lavapipe_20, .settings = {{"validation", validation}}});
+        CHECK(layered.status == 0);
+        CHECK(contains(layered.out, "frames are right"));
+        CHECK(layered.messages == std::vector<std::string>{});
+    }
+}
+
+TEST_CASE("FFmpeg's flip filter gives the bare driver's digest") {
+    check_ffmpeg_filter("hflip_vulkan");
+}
+
+TEST_CASE("FFmpeg's blur filter gives the bare driver's digest") {
+    check_ffmpeg_filter("avgblur_vulkan");
+}
+
+TEST_CASE("FFmpeg's libplacebo filter gives the bare driver's digest") {
+    check_ffmpeg_filter("libplacebo=w=160:h=120");
+}
+
+TEST_CASE("vulkaninfo runs and shows the timeline extension") {
+    need_program("vulkaninfo");
+    const std::string emulation = each_emulation();
+    const Driver driver = GENERATE(Driver::lavapipe, Driver::swiftshader, Driver::lavapipe_20);
+    CAPTURE(emulation, driver);
+    const LayeredRun info = run_layered({"vulkaninfo"}, {.driver = driver, .settings = {{"emulation", emulation}}});
+
+    CHECK(info.status == 0);
+    const size_t device_part = info.out.find("Device Extensions: ");
+    CHECK(info.out.find(VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME, device_part) != std::string::npos);
+    CHECK(info.messages == std::vector<std::string>{});
+}
+
+TEST_CASE("vkcube draws its frames") {
+    need_program("vkcube");
+    const std::string emulation = each_emulation();
+    CAPTURE(emulation);
+    const LayeredRun cube =
+        run_layered(on_virtual_screen({"vkcube", "--c", "60"}), {.settings = {{"emulation", emulation}}});
+
+    CHECK(cube.status == 0);
+    CHECK(cube.messages == std::vector<std::string>{});
+}
+
+TEST_CASE("Zink's glxgears draws frames on native timelines") {
+    check_glxgears("auto");
+}
+
+TEST_CASE("Zink's glxgears draws frames on emulated timelines") {
+    check_glxgears("force");
+}
