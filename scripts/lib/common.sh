@@ -22,3 +22,12 @@ configure() {
 
 # build FOLDER TARGET...
 build() { cmake --build "$1" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}" --target "${@:2}"; }
+
+# The first Debian archive among the machine's own sources.
+debian_mirror() {
+    local codename
+    codename=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
+    # shellcheck disable=SC2016 # apt expands the fields.
+    apt-get indextargets --no-release-info --format '$(RELEASE) $(REPO_URI)' |
+        awk -v codename="$codename" '($1 == codename || $1 ~ /^(old)*stable$/) && !found++ { print $2 }'
+}
