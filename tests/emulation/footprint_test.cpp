@@ -15,7 +15,6 @@ RigGpu each_quiet_gpu(Options options = {}) {
     const Rig rig = GENERATE(Rig{.driver = Driver::sim}, Rig{.driver = Driver::sim, .validation = false},
                              Rig{.driver = Driver::sim, .emulated = false});
     options.sim.recording = false;
-    options.sim.timelines = !rig.emulated;
     return {rig, std::move(options)};
 }
 

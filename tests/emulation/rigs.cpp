@@ -8,6 +8,7 @@ namespace {
 Options applied(const Rig& rig, Options options) {
     options.driver = rig.driver;
     options.layers = rig.layers;
+    options.sim.timelines = !rig.emulated;
     options.settings.emplace_back("emulation", rig.emulated ? "force" : "off");
     options.settings.emplace_back("validation", rig.validation ? "true" : "false");
     return options;
@@ -48,7 +49,9 @@ RigGpu each_emulating_gpu(Options options) {
 
 RigGpu each_gpu(Options options) {
     auto rigs = emulating_everywhere();
-    rigs.insert(rigs.begin(), {.driver = Driver::lavapipe, .emulated = false});
+    // Not lavapipe: by itself, version 22.3 hangs or loses its device in several of these valid scenarios.
+    for (const Driver driver : {Driver::swiftshader, Driver::sim})
+        rigs.push_back({.driver = driver, .emulated = false});
     return each_of(rigs, std::move(options));
 }
 
