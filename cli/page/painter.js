@@ -107,7 +107,11 @@ class Painter {
     }
     if (trace.unfinished(slice) && lane.ends[index] === trace.end) this.fill("stuck", right - 1, y, 5, height);
     const ink = held > width / 2 ? "on-held" : "on-bar";
-    if (width > 48) this.write(trace.caption(slice), ink, left + 6, y + height / 2, width - 10);
+    if (width > 48) {
+      const [full, brief] = trace.captions(slice);
+      const room = width - 10;
+      this.write(this.context.measureText(full).width <= room ? full : brief, ink, left + 6, y + height / 2 + 1, room);
+    }
     this.distinct.push(slice);
   }
 
@@ -122,12 +126,11 @@ class Painter {
       const pixelEnd = view.timeAt(left + 1);
       const next = firstWhere(times.length, (at) => times[at] >= pixelEnd, index + 1);
       const width = Math.max(1, Math.floor(view.clampedX(times[next] ?? trace.end)) - left);
-      const height = 1 + (row.height - 6) * ((Number(values[next - 1]) - lowest) / (highest - lowest || 1));
+      const height = 2 + (row.height - 8) * ((Number(values[next - 1]) - lowest) / (highest - lowest || 1));
       this.fill("counter", left, bottom - height, width, height);
-      this.fill("wait", left, bottom - height, width, 1);
       const text = String(values[next - 1]);
       if (width > 8 * text.length + 18) {
-        this.fill("wait", left, bottom - height, 1, height);
+        this.fill("wait", left, view.yOf(row) + 4, 1, row.height - 6);
         this.write(text, "ink", left + 6, bottom - 10, width - 4);
       }
       index = next;

@@ -47,9 +47,12 @@ class Trace {
     });
   }
 
-  caption(slice) {
+  // The full caption, and one for where that has no room.
+  captions(slice) {
     const waits = this.pointsOf("waits", slice).join(this.slices.any[slice] ? " or " : ", ");
-    return [this.text("title", slice), this.text("note", slice), waits && `for ${waits}`].filter(Boolean).join(" ");
+    const title = this.text("title", slice);
+    const full = [title, this.text("note", slice), waits && `for ${waits}`].filter(Boolean).join(" ");
+    return [full, (this.slices.kind[slice] === Kind.wait && waits) || title];
   }
 
   fullName(slice) {

@@ -38,6 +38,7 @@ public:
         }
         // The list grows while it is read, which walks a long chain without recursion.
         for (size_t next = 0; next < unexpanded_.size(); ++next) expand(unexpanded_[next]);  // NOLINT(*-loop-convert)
+        keep_lowest_roots();
         if (!graph_.nodes.empty()) graph_.cause = conclude();
         return std::move(graph_);
     }
@@ -138,6 +139,16 @@ private:
         graph_.nodes.push_back(std::move(node));
         if (signalled) graph_.edges.push_back({entry->second, slice_node(signal->second), "signalled-by"});
         return entry->second;
+    }
+
+    // Of the missing values of one timeline, the lowest is the one to look for.
+    void keep_lowest_roots() {
+        std::optional<Index> rooted;
+        for (const auto& [point, place] : point_nodes_) {
+            bool& root = graph_.nodes[place].root;
+            if (rooted == point.first) root = false;
+            if (root) rooted = point.first;
+        }
     }
 
     std::string conclude() {

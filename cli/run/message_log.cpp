@@ -1,20 +1,19 @@
 #include "run/message_log.h"
 
 #include <algorithm>
+#include <utility>
 
-#include "failure.h"
 #include "report/json_input.h"
 #include "wording.h"
 
 namespace signalbox::cli {
 
-MessageLog::MessageLog(const Settings& settings) : loss_was_asked_for_(settings.lose_device_after != 0) {
-    if (settings.json_log.empty()) return;
-    const std::string error = copy_.open(settings.json_log, AppendFile::Start::keep);
-    if (!error.empty()) throw Failure(error);
-}
+MessageLog::MessageLog(const Settings& settings)
+    : copy_path_(settings.json_log), loss_was_asked_for_(settings.lose_device_after != 0) {}
 
 void MessageLog::read_new_messages() {
+    // Not before the program runs, so that one which cannot start leaves no file.
+    if (!copy_path_.empty()) problem_ = copy_.open(std::exchange(copy_path_, {}), AppendFile::Start::keep);
     // The layer makes the file when it starts.
     if (!log_.is_open()) log_.open(path_);
     log_.clear();

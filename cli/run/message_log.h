@@ -32,6 +32,7 @@ private:
     TemporaryFolder folder_;
     std::string path_ = folder_.file("messages.jsonl");
     std::ifstream log_;
+    std::string copy_path_;
     AppendFile copy_;
     std::string unfinished_line_;
     std::string problem_;

@@ -33,6 +33,8 @@ DeviceTrace::DeviceTrace(std::shared_ptr<TraceRecorder> recorder, std::string_vi
 void DeviceTrace::batch_submitted(const TracedBatch& traced) noexcept {
     recorder_->record([&] {
         if (pending_weight_ >= most_pending_weight) return recorder_->buffer().count_dropped(2);
+        start_counters(traced.waits);
+        start_counters(traced.signals);
         const TraceTime time = recorder_->now();
         const uint64_t thread = recorder_->thread_track(time);
         const Queue& queue = queue_of(traced);
@@ -91,18 +93,19 @@ void DeviceTrace::batch_withdrawn(uint64_t id) noexcept {
 
 void DeviceTrace::host_signal(const TracedPoint& point) noexcept {
     recorder_->record([&] {
+        start_counters({&point, 1});
         const TraceTime time = recorder_->now();
         const uint64_t track = recorder_->thread_track(time);
         TraceEvents& events = recorder_->new_events();
         events.add_moment("signal", "vkSignalSemaphore", track, time).args().points("signals", {&point, 1});
         const bool written = recorder_->buffer().write(events);
         signals_.add(point, {.anchor = written ? TraceAnchor{track, time} : TraceAnchor{}});
-        write_counter(point, time);
+        raise_counter(point);
     });
 }
 
 void DeviceTrace::value_seen(const TracedPoint& point) noexcept {
-    recorder_->record([&] { write_counter(point, recorder_->now()); });
+    recorder_->record([&] { raise_counter(point); });
 }
 
 void DeviceTrace::object_destroyed(uint64_t handle) noexcept {
@@ -112,6 +115,7 @@ void DeviceTrace::object_destroyed(uint64_t handle) noexcept {
 void DeviceTrace::wait_began(std::string_view call, std::string_view subject, std::span<const TracedPoint> points,
                              bool any) noexcept {
     recorder_->record([&] {
+        start_counters(points);
         const TraceTime time = recorder_->now();
         const uint64_t track = recorder_->thread_track(time);
         TraceEvents& events = recorder_->new_events();
@@ -182,12 +186,25 @@ void DeviceTrace::end_batch(uint64_t id, bool withdrawn) {
     recorder_->buffer().end_slice(events, *batch.queue_name);
 }
 
-void DeviceTrace::write_counter(const TracedPoint& point, TraceTime time) {
+// A timeline is named after it is made, and viewers tell counters apart by name. So a counter starts at the first use.
+void DeviceTrace::start_counters(std::span<const TracedPoint> points) {
+    for (const TracedPoint& point : listed(points)) {
+        if (const auto first = signals_.take_first_value(point)) write_counter(point, *first);
+    }
+}
+
+void DeviceTrace::raise_counter(const TracedPoint& point) {
     if (!signals_.raise_seen_value(point)) return;
+    start_counters({&point, 1});
+    write_counter(point, point.value);
+}
+
+void DeviceTrace::write_counter(const TracedPoint& point, uint64_t value) {
+    const TraceTime time = recorder_->now();
     const uint64_t track = recorder_->thread_track(time);
     TraceEvents& events = recorder_->new_events();
     events.add('C', "timeline", trace_name(point), track, time).hex("id", point.handle);
-    events.args().number("value", point.value);
+    events.args().number("value", value);
     recorder_->buffer().write(events);
 }
 

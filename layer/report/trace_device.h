@@ -52,7 +52,9 @@ private:
     const Queue& queue_of(const TracedBatch& batch);
     bool write_beginning(const TracedBatch& traced, const Batch& batch, uint64_t thread);
     void end_batch(uint64_t id, bool withdrawn);
-    void write_counter(const TracedPoint& point, TraceTime time);
+    void start_counters(std::span<const TracedPoint> points);
+    void raise_counter(const TracedPoint& point);
+    void write_counter(const TracedPoint& point, uint64_t value);
     bool known_to_have_happened(const TracedPoint& point, const TraceSignals::Source& source) const;
 
     const std::shared_ptr<TraceRecorder> recorder_;

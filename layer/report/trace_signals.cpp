@@ -29,10 +29,17 @@ void TraceSignals::remove(const TracedPoint& point, const TraceAnchor& anchor) {
 bool TraceSignals::raise_seen_value(const TracedPoint& point) {
     Object& timeline = object(point.handle);
     if (timeline.seen && *timeline.seen >= point.value) return false;
+    const bool risen = timeline.seen.has_value();
+    if (!risen) timeline.first_value = point.value;
     timeline.seen = point.value;
     // An initial value, or a signal from outside the process.
     if (timeline.signals.lower_bound(point.value) == timeline.signals.end()) timeline.unexplained = point.value;
-    return true;
+    return risen;
+}
+
+std::optional<uint64_t> TraceSignals::take_first_value(const TracedPoint& point) {
+    const auto timeline = objects_.find(point.handle);
+    return timeline == objects_.end() ? std::nullopt : std::exchange(timeline->second.first_value, std::nullopt);
 }
 
 bool TraceSignals::seen_to_reach(const TracedPoint& point) const {

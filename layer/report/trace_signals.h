@@ -25,8 +25,10 @@ public:
     void remove(const TracedPoint& point, const TraceAnchor& anchor);
     void forget_object(uint64_t handle) { objects_.erase(handle); }
 
-    // True if the timeline was not yet known to have got this far.
+    // True if the timeline had a value before, and this one is higher.
     bool raise_seen_value(const TracedPoint& point);
+    // The first value seen of a timeline, once.
+    std::optional<uint64_t> take_first_value(const TracedPoint& point);
     bool seen_to_reach(const TracedPoint& point) const;
 
     // The lowest signal that satisfies a timeline wait, or the latest signal of anything else.
@@ -36,6 +38,7 @@ private:
     struct Object {
         std::map<uint64_t, Source> signals;  // By value, which is 0 for all but timelines.
         std::optional<uint64_t> seen;
+        std::optional<uint64_t> first_value;
         uint64_t unexplained = 0;  // Values up to this were reached by no remembered signal.
     };
     struct Remembered {
