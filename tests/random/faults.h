@@ -7,10 +7,10 @@
 
 namespace signalbox::random {
 
-// Adds one wrong call, after whatever it needs. The call is meant to be rejected, so the model ignores it. The shape
+// A valid program but for one call. The call is meant to be rejected, so the model ignores it. The shape
 // must have a swapchain and several queues.
 size_t mistake_kinds();
-void plant_mistake(Generator& generator, size_t kind);
+Program generate_with_mistake(uint64_t seed, Shape shape);
 
 struct MissingSignal {
     std::string name;

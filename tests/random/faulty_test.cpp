@@ -13,13 +13,7 @@ namespace {
 std::string run_with_mistake(uint64_t seed, bool native) {
     const auto instance =
         std::make_shared<Instance>(simulated(seed, {.swapchain = true, .sim = {.timelines = native}}));
-    Generator generator(seed, shape_of(*instance));
-    const size_t before = generator.below(generator.length() + 1);
-    generator.act(before);
-    // Seeds in a row differ in their number of threads, so each kind gets several in a row.
-    plant_mistake(generator, seed / generator.shape.max_threads % mistake_kinds());
-    generator.act(generator.length() - before);
-    const Program program = generator.finish();
+    const Program program = generate_with_mistake(seed, shape_of(*instance));
     const auto wrong = std::find_if(program.steps.begin(), program.steps.end(),
                                     [](const Step& step) { return !step.mistake.empty(); });
 

@@ -301,12 +301,20 @@ size_t mistake_kinds() {
     return std::size(mistakes);
 }
 
-void plant_mistake(Generator& generator, size_t kind) {
+Program generate_with_mistake(uint64_t seed, Shape shape) {
+    Generator generator(seed, std::move(shape));
+    const size_t before = generator.below(generator.length() + 1);
+    generator.act(before);
+
     generator.model.program.presents = true;
     generator.model.join_threads();
     Scene scene(generator);
-    mistakes[kind](scene);
+    // Seeds in a row differ in their number of threads, so each kind gets several in a row.
+    mistakes[seed / generator.shape.max_threads % mistake_kinds()](scene);
     generator.model.join_threads();
+
+    generator.act(generator.length() - before);
+    return generator.finish();
 }
 
 }  // namespace signalbox::random

@@ -1,6 +1,8 @@
 // The random tests are only as good as their programs and their oracle. These check both, with no layer.
 #include <set>
+#include <utility>
 
+#include "faults.h"
 #include "harness/test.h"
 #include "seeds.h"
 
@@ -84,4 +86,18 @@ TEST_CASE("the oracle notices when timeline waits are dropped") {
         noticed += contains(run(program, instance, {label_of(seed)}).problems, "nothing in the driver orders") ? 1 : 0;
     }
     CHECK(noticed >= programs / 2);
+}
+
+TEST_CASE("a program with a planted mistake is valid without its one wrong call") {
+    for_each_seed(mistake_kinds() * 4, [](uint64_t seed) {
+        Options options = bare(seed);
+        options.swapchain = true;
+        const auto instance = std::make_shared<Instance>(options);
+        Program program = generate_with_mistake(seed, shape_of(*instance));
+        for (Step& step : program.steps) {
+            if (!std::exchange(step.mistake, "").empty()) step.action = Action::nothing;
+        }
+        const Outcome outcome = run(program, instance, {label_of(seed)});
+        return outcome.problems.empty() ? "" : report(program, outcome);
+    });
 }

@@ -62,7 +62,7 @@ public:
 
     template <typename T, typename Handle>
     std::shared_ptr<T> destroy(Handle handle, const VkAllocationCallbacks* allocator) {
-        const auto object = handle == VK_NULL_HANDLE ? nullptr : find<T>(handle);
+        auto object = handle == VK_NULL_HANDLE ? nullptr : find<T>(handle);
         if (!object) return nullptr;
         check_unused(*object);
         deallocate(*object, allocator);
