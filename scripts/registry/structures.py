@@ -29,6 +29,7 @@ PREAMBLE = """\
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <string_view>
 
 // clang-format off
 namespace signalbox::generated {{
@@ -88,6 +89,8 @@ def structure_type_numbers(root: Element) -> dict[str, int]:
 
 class Registry:
     def __init__(self, root: Element) -> None:
+        self.extensions = sorted(e.attrib["name"] for e in root.iterfind("extensions/extension")
+                                 if is_for_vulkan(e, "supported"))
         self.numbers = structure_type_numbers(root)
         self.types = {t.get("name") or t.findtext("name") or "": t
                       for t in root.iterfind("types/type") if is_for_vulkan(t)}
@@ -199,6 +202,10 @@ def known_type_lines(registry: Registry) -> list[str]:
         "inline constexpr int32_t known_structure_types[] = {",
         *("    " + " ".join(f"{n}," for n in numbers[at:at + per_line])
           for at in range(0, len(numbers), per_line)),
+        "};", "",
+        "// Every extension of the registry, sorted. Any other is taken as newer.",
+        "inline constexpr std::string_view known_extensions[] = {",
+        *(f'    "{name}",' for name in registry.extensions),
         "};", ""]
 
 

@@ -1,0 +1,39 @@
+// Call stacks: cheap to capture, symbolised only for a report.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace signalbox {
+
+struct CallStack {
+    std::array<void*, 48> frames;
+    uint32_t size = 0;
+};
+
+// Allocates nothing.
+void capture_call_stack(CallStack& stack) noexcept;
+
+// Captures another thread's stack by interrupting it with SIGURG, which programs ignore by default and debuggers
+// pass through. One capture runs at a time in the process.
+class RemoteCapture {
+public:
+    // Does nothing if the application has a handler for that signal, or if another capture is running.
+    explicit RemoteCapture(uint32_t thread_id) noexcept;
+    RemoteCapture(const RemoteCapture&) = delete;
+    RemoteCapture& operator=(const RemoteCapture&) = delete;
+    ~RemoteCapture();
+
+    // Empty if the thread does not answer soon, as when it blocks the signal.
+    CallStack collect() noexcept;
+
+private:
+    bool started_ = false;
+};
+
+// For each stack, one line a frame, innermost first, beginning with the caller of the layer.
+std::vector<std::vector<std::string>> symbolise(const std::vector<const CallStack*>& stacks);
+
+}  // namespace signalbox

@@ -1,0 +1,45 @@
+// Reading and rebuilding pNext chains. The application's chain is never written to: it may be read-only.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <cstddef>
+
+#include "support/arena.h"
+
+namespace signalbox {
+
+// More structures than Vulkan has: a longer chain is a circle.
+inline constexpr size_t longest_chain = 4096;
+
+inline const VkBaseInStructure* chain_start(const void* chain) {
+    return static_cast<const VkBaseInStructure*>(chain);
+}
+
+template <class T>
+const T* find_in_chain(const void* chain, VkStructureType type) {
+    size_t length = 0;
+    for (const auto* node = chain_start(chain); node && ++length <= longest_chain; node = node->pNext) {
+        if (node->sType == type) return reinterpret_cast<const T*>(node);
+    }
+    return nullptr;
+}
+
+// For the chains that a query fills in.
+template <class T>
+T* find_in_output_chain(void* chain, VkStructureType type) {
+    return const_cast<T*>(find_in_chain<T>(chain, type));
+}
+
+// A shallow copy of a structure whose size is not known, such as one newer than our headers. It takes more bytes
+// than any extending structure has. Throws std::bad_alloc if even the header cannot be copied.
+VkBaseOutStructure* copy_unsized_structure(Arena& arena, const VkBaseInStructure& structure);
+
+// Makes `chain` lead through copies up to and including the first structure of `type`, and returns that
+// structure's copy; null if there is none.
+VkBaseOutStructure* make_writable(Arena& arena, const void*& chain, VkStructureType type);
+
+// Makes `chain` skip every structure of `type`.
+void remove_from_chain(Arena& arena, const void*& chain, VkStructureType type);
+
+}  // namespace signalbox

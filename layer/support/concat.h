@@ -1,0 +1,26 @@
+// Builds message text from strings and integers.
+#pragma once
+
+#include <concepts>
+#include <string>
+#include <string_view>
+
+namespace signalbox {
+
+inline void append_piece(std::string& text, std::string_view piece) {
+    text += piece;
+}
+
+template <std::integral Integer>
+void append_piece(std::string& text, Integer piece) {
+    text += std::to_string(piece);
+}
+
+template <class... Pieces>
+[[gnu::cold, gnu::noinline]] std::string concat(const Pieces&... pieces) {
+    std::string text;
+    (append_piece(text, pieces), ...);
+    return text;
+}
+
+}  // namespace signalbox
