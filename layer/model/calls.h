@@ -1,0 +1,114 @@
+// Vulkan calls as the entry layer decodes them. These are views: they last as long as the call.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <cstdint>
+#include <span>
+
+#include "support/handle_table.h"
+
+namespace signalbox {
+
+// The calls that start work with semaphores or fences. Tables of VUIDs are in this order.
+enum class Call : uint8_t { submit, submit2, bind_sparse, present, acquire, acquire2 };
+
+constexpr const char* call_name(Call call) {
+    switch (call) {
+        case Call::submit:
+            return "vkQueueSubmit";
+        case Call::submit2:
+            return "vkQueueSubmit2";
+        case Call::bind_sparse:
+            return "vkQueueBindSparse";
+        case Call::present:
+            return "vkQueuePresentKHR";
+        case Call::acquire:
+            return "vkAcquireNextImageKHR";
+        case Call::acquire2:
+            return "vkAcquireNextImage2KHR";
+    }
+    return "";
+}
+
+// Whether a call's waits and signals took effect. A present that is rejected for its surface's sake still waits.
+constexpr bool was_queued(Call call, VkResult result) {
+    if (call != Call::present) return result == VK_SUCCESS;
+    return result != VK_ERROR_OUT_OF_HOST_MEMORY && result != VK_ERROR_OUT_OF_DEVICE_MEMORY &&
+           result != VK_ERROR_VALIDATION_FAILED_EXT;
+}
+
+constexpr bool was_acquired(VkResult result) {
+    return result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR;
+}
+
+// One wait or one signal.
+struct SemaphoreOp {
+    VkSemaphore handle;
+    uint64_t value;  // Zero where the application gave none; meaningless for a binary semaphore.
+    VkPipelineStageFlags2 stages;
+    uint32_t device_index;
+};
+
+struct Batch {
+    std::span<const SemaphoreOp> waits;
+    std::span<const SemaphoreOp> signals;
+    const void* info;  // The application's VkSubmitInfo, VkSubmitInfo2, VkBindSparseInfo or VkPresentInfoKHR.
+    const VkTimelineSemaphoreSubmitInfo* values;
+    const VkDeviceGroupSubmitInfo* device_group;
+    uint32_t command_buffer_count;
+    bool readable;  // False if an array is null although its count is not zero; that list is then left empty.
+
+    template <class Info>
+    const Info& as() const {
+        return *static_cast<const Info*>(info);
+    }
+};
+
+struct Submission {
+    Call call;
+    uint32_t queue;  // Index among the device's queues.
+    std::span<const Batch> batches;
+    const void* infos;                // The application's array.
+    std::span<const VkFence> fences;  // At most one, except for a present. None is null.
+
+    VkFence fence() const { return fences.empty() ? VK_NULL_HANDLE : fences[0]; }
+};
+
+struct Acquisition {
+    Call call;
+    VkSwapchainKHR swapchain;
+    VkSemaphore semaphore;
+    VkFence fence;
+};
+
+// What a host wait asks for: all or any of some timeline values, or of some fences.
+// It keeps Vulkan's own arrays, so that a wait of any size is passed on without allocating.
+struct WaitCondition {
+    struct Item {
+        uint64_t handle;
+        uint64_t value;
+    };
+
+    uint32_t count = 0;
+    bool any = false;
+    const VkFence* fences = nullptr;
+    const VkSemaphore* semaphores = nullptr;
+    const uint64_t* values = nullptr;
+    const VkSemaphoreWaitInfo* info = nullptr;  // Supplies the driver with the flags and the chain.
+
+    static WaitCondition of(const VkSemaphoreWaitInfo& info) {
+        const bool any = (info.flags & VK_SEMAPHORE_WAIT_ANY_BIT) != 0;
+        return {info.semaphoreCount, any, nullptr, info.pSemaphores, info.pValues, &info};
+    }
+
+    bool on_fences() const { return fences != nullptr; }
+    Item operator[](uint32_t index) const {
+        return fences ? Item{handle_bits(fences[index]), 0} : Item{handle_bits(semaphores[index]), values[index]};
+    }
+};
+
+// Waits on up to this many objects are copied on entry and woken precisely.
+inline constexpr uint32_t inline_wait_objects = 64;
+
+}  // namespace signalbox

@@ -1,0 +1,53 @@
+// What a device was created with. Fixed for its life, so it is read without a lock.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace signalbox {
+
+struct QueueTraits {
+    VkQueue handle = VK_NULL_HANDLE;
+    uint32_t family = 0;
+    uint32_t index_in_family = 0;
+    VkQueueFlags capabilities = 0;
+    VkDeviceQueueCreateFlags flags = 0;
+};
+
+// The driver's answer for one external handle type.
+struct ExternalSupport {
+    VkFlags export_from_imported = 0;
+    VkFlags compatible = 0;
+    bool exportable = false;
+};
+
+struct DeviceTraits {
+    VkDevice handle = VK_NULL_HANDLE;
+    std::string name;
+    uint32_t api_version = VK_API_VERSION_1_0;
+    uint32_t physical_device_count = 1;
+    std::vector<QueueTraits> queues;
+
+    // It enables a version or an extension that our registry lacks, so a flag that we do not know may be valid.
+    bool newer_than_layer = false;
+    bool timeline_extension = false;
+    bool timeline_feature = false;
+    bool synchronization2 = false;
+    bool present_fences = false;
+    VkPipelineStageFlags2 disabled_stages = 0;  // Stages whose feature is off.
+    uint64_t max_value_difference = UINT64_MAX;
+
+    // Lavapipe before it had timelines: a fence wait lasts until the whole queue is idle, and a fence shows after
+    // the first command buffer of its submit.
+    bool unreliable_fences = false;
+
+    // Empty where the instance cannot ask.
+    std::function<ExternalSupport(VkFlags handle_type, bool timeline)> semaphore_support;
+    std::function<ExternalSupport(VkFlags handle_type)> fence_support;
+};
+
+}  // namespace signalbox

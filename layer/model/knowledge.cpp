@@ -1,0 +1,136 @@
+// What the application has seen finish, spread backwards through queue order and semaphore edges.
+#include "model/model.h"
+
+namespace signalbox {
+
+bool Model::finished(const Operation& operation) const {
+    if (operation.needs_no_proof) return true;
+    if (!operation.is_acquire()) return observed_[operation.lane->index] >= operation.position();
+    if (operation.waiter_lane && observed_[operation.waiter_lane->index] >= operation.waiter_position) return true;
+    // An acquire is not queue work, but working programs commonly take a device idle to cover it.
+    return !pedantic_ && device_idles_ > operation.device_idles;
+}
+
+bool Model::wholly_finished(const Operation& operation) const {
+    if (operation.call == Call::bind_sparse) return operation.lane->idled >= operation.position();
+    if (operation.call != Call::submit && operation.call != Call::submit2) return false;
+    return observed_[operation.lane->index] > operation.position();
+}
+
+bool Model::fence_in_use(const Fence& fence) const {
+    if (!fence.operation || fence.seen || fence.sharing.outside_access()) return false;
+    return pedantic_ ? !wholly_finished(*fence.operation) : !finished(*fence.operation);
+}
+
+bool Model::ordered(const Operation& before, const Operation& after) const {
+    if (finished(before) || after.clock[before.lane->index] >= before.position()) return true;
+    // It may have been released, and its end passed on, by another process.
+    return has_shared_timelines_ && !before.ready;
+}
+
+void Model::refresh(Semaphore& timeline) const noexcept {
+    Ring<Semaphore::ReadySignal>& signals = timeline.ready_signals;
+    while (!signals.empty() && finished(*signals.front().operation)) timeline.inferred = signals.pop_front().value;
+}
+
+void Model::learn(const Clock& clock) noexcept {
+    observed_.join(clock);
+    for (Lane* lane : lanes_) {
+        while (!lane->recent.empty() && observed_[lane->index] >= lane->recent.front()->position()) {
+            if (trace_) trace_->batch_finished(lane->recent.front()->id);
+            lane->recent.pop_front();
+        }
+    }
+}
+
+void Model::observe(Operation& operation, bool wholly) noexcept {
+    const Ref<Operation> alive = &operation;
+    assume_ready(operation);
+    if (operation.is_acquire()) {
+        operation.needs_no_proof = true;
+    } else if (wholly) {
+        observed_.raise(operation.lane->index, operation.position() + 1);
+    }
+    learn(operation.clock);
+}
+
+bool Model::observe_value(Semaphore& timeline, uint64_t value) noexcept {
+    if (value > timeline.promised()) settle();
+    if (timeline.sharing.opened) {
+        note_outside_value(timeline, value);
+        for (Operation* held = timeline.held_signal_reaching(0); held && timeline.held_signals.begin()->first <= value;
+             held = timeline.held_signal_reaching(0)) {
+            assume_ready(*held);
+        }
+    } else if (value > timeline.promised()) {
+        Operation* producer = timeline.held_signal_reaching(value);
+        if (!producer) return false;
+        assume_ready(*producer);
+    }
+    // Every signal up to the first that reaches the value has run. Each is learnt, since a wrong program's are not
+    // ordered.
+    Ring<Semaphore::ReadySignal>& signals = timeline.ready_signals;
+    while (!signals.empty() && (value > timeline.known() || signals.front().value <= value)) {
+        const Semaphore::ReadySignal signal = signals.pop_front();
+        timeline.inferred = signal.value;
+        observed_.join(signal.operation->clock);
+    }
+    learn(observed_);
+    timeline.raise_reached(value);
+    return true;
+}
+
+void Model::observe(Fence& fence) noexcept {
+    if (fence.sharing.opened) return;  // Someone else may have signalled it, and may reset it.
+    if (fence.operation) observe(*fence.operation, true);
+    fence.seen = true;
+}
+
+void Model::observe_any(const WaitCondition& condition) noexcept {
+    settle();
+    uint32_t candidates = 0;
+    WaitCondition::Item last{};
+    for (uint32_t i = 0; i < condition.count; ++i) {
+        const WaitCondition::Item item = condition[i];
+        const Operation* operation = nullptr;
+        if (condition.on_fences()) {
+            const Fence* signalled = fence(item.handle);
+            if (!signalled || signalled->seen) return;
+            operation = signalled->operation.get();
+        } else {
+            const Semaphore* timeline = semaphore(item.handle);
+            if (!timeline || timeline->known() >= item.value) return;
+            const Semaphore::ReadySignal* signal = timeline->ready_signal_reaching(item.value);
+            operation = signal ? signal->operation.get() : nullptr;
+        }
+        if (!operation || !operation->ready) continue;
+        if (candidates++ == 0) scratch_clock_ = operation->clock;
+        scratch_clock_.meet(operation->clock);
+        last = item;
+    }
+    if (candidates > 1) learn(scratch_clock_);
+    if (candidates != 1 || has_shared_objects_) return;
+    if (condition.on_fences()) {
+        observe(*fence(last.handle));
+    } else {
+        observe_value(*semaphore(last.handle), last.value);
+    }
+}
+
+void Model::observe_idle(Queue& queue) noexcept {
+    for (Lane* lane : {&queue.submits, &queue.presents}) {
+        // By the letter only a present fence proves a present, but without one an idle is the best there is.
+        if (lane == &queue.presents && pedantic_ && traits_.present_fences) continue;
+        Operation* last = lane->last();
+        if (!last || last->staged) continue;
+        lane->idled = last->position();
+        observe(*last, true);
+    }
+}
+
+void Model::observe_device_idle() noexcept {
+    for (Queue& queue : queues_) observe_idle(queue);
+    ++device_idles_;
+}
+
+}  // namespace signalbox

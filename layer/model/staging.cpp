@@ -1,0 +1,279 @@
+// Recording a call's batches before the driver sees them, and taking them back if it fails.
+//
+// Staged work releases no held work until it is committed, so withdrawing it has nothing to undo on other lanes.
+#include "model/model.h"
+
+namespace signalbox {
+namespace {
+
+using Use = Operation::Use;
+
+}  // namespace
+
+Operation& Model::begin_operation(Call call, Lane& lane, const Origin& origin, Staging& staging) {
+    // Making an operation ready happens inside waits too, which must not allocate.
+    lane.recent.reserve(std::min(lane.recent.size() + lane.held.size() + 1, remembered_operations));
+    lane.held.reserve(lane.held.size() + 1);
+    Ref<Operation> operation = operation_pool_.take();
+    operation->clock.reset(lanes_.size());
+    operation->call = call;
+    operation->lane = &lane;
+    operation->number = ++lane.count;
+    operation->id = ++last_serial_;
+    operation->batch_index = static_cast<uint32_t>(staging.count);
+    operation->origin = origin;
+    operation->label = lane.queue->label;
+    operation->staged = true;
+    staging.operations[staging.count] = operation.release();
+    return *staging.operations[staging.count++];
+}
+
+Use* Model::add_use(Operation& operation, std::vector<Use>& uses, const SemaphoreOp& op, uint32_t index) {
+    Semaphore* used = semaphore(op.handle);
+    if (!used) return nullptr;
+    if (used->lanes.empty()) used->lanes.resize(lanes_.size());
+    Use& use = uses.emplace_back();
+    use.semaphore = used;
+    use.index = index;
+    use.timeline = used->timeline.load(std::memory_order_relaxed);
+    use.value = use.timeline ? op.value : 0;
+    if (use.timeline && !used->busy.load(std::memory_order_relaxed)) used->busy = true;
+    Ref<Operation>& last_use = used->lanes[operation.lane->index].last_use;
+    use.repeated = last_use == &operation;
+    if (!use.repeated) use.previous_use = std::exchange(last_use, &operation);
+    return &use;
+}
+
+void Model::link_wait(Operation& operation, Use& wait) {
+    Semaphore& semaphore = *wait.semaphore;
+    if (wait.timeline) {
+        semaphore.highest_wait = std::max(semaphore.highest_wait, wait.value);
+        return;
+    }
+    if (semaphore.last_wait != &operation) wait.previous_wait = std::exchange(semaphore.last_wait, &operation);
+    wait.ended_import = std::exchange(semaphore.sharing.temporary, 0);
+    if (wait.ended_import == 0 && !semaphore.unconsumed.empty()) {
+        // A held signal can only be meant for a later wait if a ready one is there for this one.
+        auto source = std::ranges::find_if(semaphore.unconsumed, [](const auto& signal) { return signal->ready; });
+        if (source == semaphore.unconsumed.end()) source = semaphore.unconsumed.begin();
+        wait.source = std::move(*source);
+        semaphore.unconsumed.erase(source);
+        if (wait.source->is_acquire()) {
+            wait.source->waiter_lane = operation.lane;
+            wait.source->waiter_position = operation.position();
+        }
+    }
+    wait.unsignalled = !wait.source;
+    // An outsider may have taken our signal and made another.
+    wait.met = !wait.source || (semaphore.sharing.opened && !wait.source->ready);
+    if (wait.unsignalled) operation.lane->last_orphan = &operation;
+}
+
+void Model::link_signal(Operation& operation, Use& signal) {
+    Semaphore& semaphore = *signal.semaphore;
+    if (semaphore.last_signal != &operation) signal.previous_signal = std::exchange(semaphore.last_signal, &operation);
+    operation.excused |= semaphore.sharing.outside_access();
+    if (signal.timeline) {
+        const size_t pending = semaphore.ready_signals.size() + semaphore.held_signals.size() + 1;
+        semaphore.ready_signals.reserve(std::min(pending, remembered_operations));
+        return;
+    }
+    if (semaphore.last_wait != &operation) signal.previous_wait = semaphore.last_wait;
+    if (semaphore.sharing.opened) semaphore.unconsumed.clear();
+    if (semaphore.sharing.temporary == 0) semaphore.unconsumed.emplace_back(&operation);
+}
+
+void Model::index(HeldValues& values, Operation& operation, Use& use) {
+    if (spare_entries_.empty()) {
+        spare_entries_.reserve(remembered_operations);
+        use.entry = values.emplace_hint(values.end(), use.value, &operation);
+    } else {
+        HeldValues::node_type entry = std::move(spare_entries_.back());
+        spare_entries_.pop_back();
+        entry.key() = use.value;
+        entry.mapped() = &operation;
+        use.entry = values.insert(values.end(), std::move(entry));
+    }
+    use.indexed = true;
+}
+
+void Model::hold(Operation& operation) {
+    operation.lane->held.push_back(&operation);
+    ++held_count_;
+    held_binds_ += operation.call == Call::bind_sparse ? 1 : 0;
+    for (Use& wait : operation.waits) {
+        if (is_met(wait)) continue;
+        operation.lane->last_gate = operation.position();
+        if (!wait.timeline) continue;
+        wait.counted = true;
+        ++wait.semaphore->held_wait_count;
+        if (traits_.max_value_difference != UINT64_MAX) index(wait.semaphore->held_waits, operation, wait);
+    }
+    for (Use& signal : operation.signals) {
+        if (signal.timeline) index(signal.semaphore->held_signals, operation, signal);
+    }
+}
+
+// The caller takes it off its lane.
+void Model::unhold(Operation& operation) noexcept {
+    --held_count_;
+    held_binds_ -= operation.call == Call::bind_sparse ? 1 : 0;
+    const auto unindex = [&](HeldValues& values, Use& use) {
+        if (!std::exchange(use.indexed, false)) return;
+        HeldValues::node_type entry = values.extract(use.entry);
+        if (spare_entries_.size() < spare_entries_.capacity()) spare_entries_.push_back(std::move(entry));
+    };
+    for (Use& wait : operation.waits) {
+        if (std::exchange(wait.counted, false)) --wait.semaphore->held_wait_count;
+        unindex(wait.semaphore->held_waits, wait);
+    }
+    for (Use& signal : operation.signals) unindex(signal.semaphore->held_signals, signal);
+}
+
+void Model::stage(const Submission& submission, const Origin& origin, Staging& staging) {
+    Queue& queue = queues_[submission.queue];
+    Lane& lane = submission.call == Call::present ? queue.presents : queue.submits;
+    staging.previous_ready = lane.last_ready;
+    staging.fences = submission.fences;
+    // A call with a fence and no batches is one empty operation.
+    const size_t count = submission.batches.empty() ? submission.fences.size() : submission.batches.size();
+    for (size_t i = 0; i < count; ++i) {
+        Operation& operation = begin_operation(submission.call, lane, origin, staging);
+        const Batch batch = submission.batches.empty() ? Batch{} : submission.batches[i];
+        for (uint32_t index = 0; index < batch.waits.size(); ++index) {
+            Use* wait = add_use(operation, operation.waits, batch.waits[index], index);
+            if (!wait) continue;
+            link_wait(operation, *wait);
+            staging.may_block |= !wait->timeline && (wait->unsignalled || !is_met(*wait));
+        }
+        for (uint32_t index = 0; index < batch.signals.size(); ++index) {
+            if (Use* signal = add_use(operation, operation.signals, batch.signals[index], index))
+                link_signal(operation, *signal);
+        }
+        const std::span<const VkFence> fences = i + 1 == count ? submission.fences : std::span<const VkFence>();
+        for (VkFence handle : fences) {
+            Fence* signalled = fence(handle);
+            if (!signalled) continue;
+            operation.fence = signalled;
+            operation.excused |= signalled->sharing.outside_access();
+            if (signalled->operation != &operation)
+                signalled->displaced = std::exchange(signalled->operation, &operation);
+        }
+        if (trace_) trace_submitted(operation, fences);
+
+        operation.was_held = !lane.held.empty() || !std::ranges::all_of(operation.waits, is_met);
+        if (operation.was_held) hold(operation);
+        if (referee_) referee_->on_submitted(operation);
+        if (!operation.was_held) make_ready(operation);
+    }
+}
+
+void Model::commit(Staging& staging) noexcept {
+    bool unblocks = false;
+    for (Operation* staged : staging.operations.first(staging.count)) {
+        const Ref<Operation> operation = Ref<Operation>::adopt(staged);
+        operation->staged = false;
+        for (Use& wait : operation->waits) wait.previous_use = nullptr;
+        for (Use& signal : operation->signals) {
+            Semaphore& semaphore = *signal.semaphore;
+            signal.previous_use = nullptr;
+            signal.previous_signal = nullptr;
+            semaphore.failed_acquire = VK_SUCCESS;
+            semaphore.exported_last = false;
+            unblocks |= semaphore.held_wait_count > 0;
+        }
+        if (operation->ready) close(*operation);
+    }
+    staging.count = 0;
+    staging.previous_ready = nullptr;
+    if (unblocks) settle();
+}
+
+void Model::withdraw(Operation& operation) noexcept {
+    Lane& lane = *operation.lane;
+    if (!lane.held.empty() && lane.held.back() == &operation) {
+        unhold(operation);
+        lane.held.pop_back();
+    }
+    if (!lane.recent.empty() && lane.recent.back() == &operation) lane.recent.pop_back();
+    if (lane.last_ready == &operation) lane.last_ready = nullptr;
+    if (lane.last_orphan == &operation) lane.last_orphan = nullptr;
+    lane.count = operation.number - 1;
+
+    const auto restore = [&](Ref<Operation>& current, Ref<Operation>& previous) {
+        if (current == &operation) current = std::move(previous);
+    };
+    for (Use& signal : operation.signals) {
+        Semaphore& semaphore = *signal.semaphore;
+        restore(semaphore.last_signal, signal.previous_signal);
+        std::erase(semaphore.unconsumed, &operation);
+        Ring<Semaphore::ReadySignal>& ready = semaphore.ready_signals;
+        if (ready.empty() || ready.back().operation != &operation) continue;
+        ready.pop_back();
+        semaphore.highest_ready = ready.empty() ? semaphore.inferred : ready.back().value;
+    }
+    for (Use& wait : operation.waits) {
+        Semaphore& semaphore = *wait.semaphore;
+        if (wait.timeline || semaphore.object.destroyed) continue;
+        restore(semaphore.last_wait, wait.previous_wait);
+        if (wait.ended_import != 0) semaphore.sharing.temporary = wait.ended_import;
+        if (!wait.source) continue;
+        wait.source->waiter_lane = nullptr;
+        semaphore.unconsumed.insert(semaphore.unconsumed.begin(), wait.source);  // It came out of this very vector.
+    }
+    for (std::vector<Use>* uses : {&operation.waits, &operation.signals}) {
+        for (Use& use : *uses) restore(use.semaphore->lanes[lane.index].last_use, use.previous_use);
+    }
+    operation.ready = true;  // Should another thread have come to depend on it, that work must not stay held.
+    operation.waits.clear();
+    operation.signals.clear();
+    if (trace_) trace_->batch_withdrawn(operation.id);
+}
+
+void Model::withdraw(Staging& staging) noexcept {
+    ++withdrawals_;
+    for (Lane* lane : lanes_) {
+        if (!lane->held.empty()) lane->held.front()->blamed = false;  // The message may have been about this call.
+    }
+    while (staging.count > 0) {
+        const Ref<Operation> operation = Ref<Operation>::adopt(staging.operations[--staging.count]);
+        Lane& lane = *operation->lane;
+        for (VkFence handle : staging.fences) {
+            Fence* signalled = fence(handle);
+            if (signalled && signalled->operation == operation.get())
+                signalled->operation = std::move(signalled->displaced);
+        }
+        withdraw(*operation);
+        if (staging.count > 0 || lane.last_ready) continue;
+        // Earlier held work may have become ready while the driver had the call.
+        lane.last_ready = lane.recent.empty() ? staging.previous_ready : lane.recent.back();
+    }
+    staging.previous_ready = nullptr;
+}
+
+void Model::trace_submitted(const Operation& operation, std::span<const VkFence> fences) const {
+    std::deque<std::string> names;
+    const auto points = [&](const std::vector<Use>& uses) {
+        std::vector<TracedPoint> traced;
+        for (const Use& use : uses) {
+            const Object& object = use.semaphore->object;
+            traced.push_back({use.timeline ? TracedPoint::Kind::timeline : TracedPoint::Kind::binary, object.handle,
+                              names.emplace_back(object.name()), use.value});
+        }
+        return traced;
+    };
+    const std::vector<TracedPoint> waits = points(operation.waits);
+    std::vector<TracedPoint> signals = points(operation.signals);
+    for (VkFence handle : fences) {
+        const Fence* signalled = fence(handle);
+        if (!signalled) continue;
+        signals.push_back(
+            {TracedPoint::Kind::fence, handle_bits(handle), names.emplace_back(signalled->object.name())});
+    }
+    const Queue& queue = *operation.lane->queue;
+    trace_->batch_submitted({queue.index, queue.object.name(), call_name(operation.call),
+                             operation.label ? std::string_view(*operation.label) : std::string_view(), operation.id,
+                             operation.number, waits, signals});
+}
+
+}  // namespace signalbox
