@@ -1,0 +1,35 @@
+#include "driver/dispatch.h"
+
+namespace signalbox {
+
+void DeviceDispatch::load(uint32_t api_version, VkInstance instance, PFN_vkGetInstanceProcAddr get_instance_function) {
+    const auto get = [&](const char* name) { return GetDeviceProcAddr(device, name); };
+    const auto get_either = [&](const char* preferred, const char* other) {
+        const PFN_vkVoidFunction function = get(preferred);
+        return function ? function : get(other);
+    };
+    const auto get_debug_utils = [&](const char* name) {
+        const PFN_vkVoidFunction function = get(name);
+        return function ? function : get_instance_function(instance, name);
+    };
+
+#define SIGNALBOX_LOAD(name) name = reinterpret_cast<PFN_vk##name>(get("vk" #name));
+#define SIGNALBOX_LOAD_DEBUG_UTILS(name) name = reinterpret_cast<PFN_vk##name>(get_debug_utils("vk" #name));
+#define SIGNALBOX_LOAD_PROMOTED(name, version)                                                                \
+    name = reinterpret_cast<PFN_vk##name>(api_version >= (version) ? get_either("vk" #name, "vk" #name "KHR") \
+                                                                   : get_either("vk" #name "KHR", "vk" #name));
+    SIGNALBOX_DEVICE_FUNCTIONS(SIGNALBOX_LOAD)
+    SIGNALBOX_DEBUG_UTILS_FUNCTIONS(SIGNALBOX_LOAD_DEBUG_UTILS)
+    SIGNALBOX_PROMOTED_FUNCTIONS(SIGNALBOX_LOAD_PROMOTED)
+    LatencySleepNV = reinterpret_cast<LatencySleepFunction>(get("vkLatencySleepNV"));
+    QueueNotifyOutOfBandNV = reinterpret_cast<NotifyOutOfBandFunction>(get("vkQueueNotifyOutOfBandNV"));
+}
+
+VkResult DeviceDispatch::adopt(void* dispatchable) const {
+    if (SetDeviceLoaderData) return SetDeviceLoaderData(device, dispatchable);
+    // The loader's documented fallback: the object starts with its device's dispatch pointer.
+    *static_cast<void**>(dispatchable) = *reinterpret_cast<void**>(device);
+    return VK_SUCCESS;
+}
+
+}  // namespace signalbox

@@ -1,0 +1,88 @@
+// The next layer's device functions. A function that it lacks is null, never a stub.
+#pragma once
+
+#include <vulkan/vk_layer.h>
+#include <vulkan/vulkan_core.h>
+
+#include "support/newer_vulkan.h"
+
+namespace signalbox {
+
+#define SIGNALBOX_DEVICE_FUNCTIONS(X)        \
+    X(DestroyDevice)                         \
+    X(GetDeviceQueue)                        \
+    X(GetDeviceQueue2)                       \
+    X(DeviceWaitIdle)                        \
+    X(QueueWaitIdle)                         \
+    X(QueueSubmit)                           \
+    X(QueueBindSparse)                       \
+    X(QueuePresentKHR)                       \
+    X(CreateSemaphore)                       \
+    X(DestroySemaphore)                      \
+    X(CreateFence)                           \
+    X(DestroyFence)                          \
+    X(ResetFences)                           \
+    X(GetFenceStatus)                        \
+    X(WaitForFences)                         \
+    X(RegisterDeviceEventEXT)                \
+    X(RegisterDisplayEventEXT)               \
+    X(GetSemaphoreFdKHR)                     \
+    X(ImportSemaphoreFdKHR)                  \
+    X(GetFenceFdKHR)                         \
+    X(ImportFenceFdKHR)                      \
+    X(CreateSwapchainKHR)                    \
+    X(CreateSharedSwapchainsKHR)             \
+    X(DestroySwapchainKHR)                   \
+    X(AcquireNextImageKHR)                   \
+    X(AcquireNextImage2KHR)                  \
+    X(WaitForPresentKHR)                     \
+    X(DebugMarkerSetObjectNameEXT)           \
+    X(DebugMarkerSetObjectTagEXT)            \
+    X(QueueSetPerformanceConfigurationINTEL) \
+    X(GetQueueCheckpointDataNV)              \
+    X(GetQueueCheckpointData2NV)             \
+    X(CreateCommandPool)                     \
+    X(DestroyCommandPool)                    \
+    X(AllocateCommandBuffers)                \
+    X(BeginCommandBuffer)                    \
+    X(CmdPipelineBarrier)                    \
+    X(EndCommandBuffer)
+
+// Device functions of an instance extension, which some loaders serve through the instance alone.
+#define SIGNALBOX_DEBUG_UTILS_FUNCTIONS(X) \
+    X(SetDebugUtilsObjectNameEXT)          \
+    X(SetDebugUtilsObjectTagEXT)           \
+    X(QueueBeginDebugUtilsLabelEXT)        \
+    X(QueueEndDebugUtilsLabelEXT)          \
+    X(QueueInsertDebugUtilsLabelEXT)
+
+// Functions with a KHR spelling, and the version that made them core.
+#define SIGNALBOX_PROMOTED_FUNCTIONS(X)             \
+    X(GetSemaphoreCounterValue, VK_API_VERSION_1_2) \
+    X(WaitSemaphores, VK_API_VERSION_1_2)           \
+    X(SignalSemaphore, VK_API_VERSION_1_2)          \
+    X(QueueSubmit2, VK_API_VERSION_1_3)
+
+// NOLINTBEGIN(readability-identifier-naming): the members keep Vulkan's names.
+struct DeviceDispatch {
+    VkDevice device = VK_NULL_HANDLE;
+    PFN_vkGetDeviceProcAddr GetDeviceProcAddr = nullptr;
+    PFN_vkSetDeviceLoaderData SetDeviceLoaderData = nullptr;
+    LatencySleepFunction LatencySleepNV = nullptr;
+    NotifyOutOfBandFunction QueueNotifyOutOfBandNV = nullptr;
+#define SIGNALBOX_MEMBER(name) PFN_vk##name name = nullptr;
+#define SIGNALBOX_PROMOTED_MEMBER(name, version) SIGNALBOX_MEMBER(name)
+    SIGNALBOX_DEVICE_FUNCTIONS(SIGNALBOX_MEMBER)
+    SIGNALBOX_DEBUG_UTILS_FUNCTIONS(SIGNALBOX_MEMBER)
+    SIGNALBOX_PROMOTED_FUNCTIONS(SIGNALBOX_PROMOTED_MEMBER)
+#undef SIGNALBOX_PROMOTED_MEMBER
+#undef SIGNALBOX_MEMBER
+
+    void load(uint32_t api_version, VkInstance instance, PFN_vkGetInstanceProcAddr get_instance_function);
+
+    // Lets a queue or command buffer that the layer obtained itself pass through the layers below.
+    VkResult adopt(void* dispatchable) const;
+};
+// NOLINTEND(readability-identifier-naming)
+
+}  // namespace signalbox

@@ -1,0 +1,87 @@
+// Where a call goes once the rules have seen it: straight to the next layer, or through the emulation.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <span>
+
+#include "model/calls.h"
+
+namespace signalbox {
+
+// A value that submitted work waits for in vain.
+struct UnmetWait {
+    VkSemaphore semaphore;
+    uint64_t reachable;  // What the timeline gets to by itself.
+    uint64_t value;
+};
+
+// A call that blocks in the driver for at most the given time, such as an acquire.
+class TimedCall {
+public:
+    template <class Function>
+    explicit TimedCall(const Function& function)
+        : function_(&function), invoke_([](const void* erased, uint64_t timeout) {
+              return (*static_cast<const Function*>(erased))(timeout);
+          }) {}
+
+    VkResult operator()(uint64_t timeout) const { return invoke_(function_, timeout); }
+
+private:
+    const void* function_;
+    VkResult (*invoke_)(const void*, uint64_t);
+};
+
+// A method may throw std::bad_alloc, and has then changed nothing. Waits and queries never do.
+class Driver {
+public:
+    virtual ~Driver() = default;
+
+    // Creates the layer's own objects. shut_down() follows whatever the result.
+    virtual VkResult start() { return VK_SUCCESS; }
+
+    virtual VkResult create_semaphore(const VkSemaphoreCreateInfo& info, const VkAllocationCallbacks* allocator,
+                                      VkSemaphore* semaphore) = 0;
+    virtual void destroy_semaphore(VkSemaphore semaphore, const VkAllocationCallbacks* allocator) = 0;
+    virtual VkResult counter(VkSemaphore semaphore, uint64_t* value) = 0;
+    virtual VkResult signal(const VkSemaphoreSignalInfo& info) = 0;
+    virtual VkResult export_semaphore(const VkSemaphoreGetFdInfoKHR& info, int* fd) = 0;
+    virtual VkResult import_semaphore(const VkImportSemaphoreFdInfoKHR& info) = 0;
+
+    virtual VkResult create_fence(const VkFenceCreateInfo& info, const VkAllocationCallbacks* allocator,
+                                  VkFence* fence) = 0;
+    // Takes note of a fence that a display or device event will signal.
+    virtual void adopt_event_fence(VkFence /*fence*/) {}
+    virtual void destroy_fence(VkFence fence, const VkAllocationCallbacks* allocator) = 0;
+    virtual VkResult reset_fences(std::span<const VkFence> fences) = 0;
+    virtual VkResult fence_status(VkFence fence) = 0;
+    virtual VkResult export_fence(const VkFenceGetFdInfoKHR& info, int* fd) = 0;
+    virtual VkResult import_fence(const VkImportFenceFdInfoKHR& info) = 0;
+
+    virtual VkResult submit(const Submission& submission) = 0;  // Presents too.
+    virtual VkResult wait(const WaitCondition& condition, uint64_t timeout) = 0;
+    virtual VkResult wait_queue_idle(uint32_t queue) = 0;
+    virtual VkResult wait_device_idle() = 0;
+    virtual VkResult block_in(const TimedCall& call, uint64_t timeout) { return call(timeout); }
+    VkResult acquire(const Acquisition& acquisition, const TimedCall& call, uint64_t timeout) {
+        const VkResult result = block_in(call, timeout);
+        if (was_acquired(result)) note_acquired(acquisition);
+        return result;
+    }
+
+    // Bracket every other call on a queue, as the layer may be using it from another thread.
+    virtual void lock_queue(uint32_t /*queue*/) {}
+    virtual void unlock_queue(uint32_t /*queue*/) {}
+
+    // Makes the device look lost and releases every blocked call. Meeting `unmet` in order would let all
+    // submitted work run. Only a LosableDriver can.
+    virtual void lose(std::span<const UnmetWait> /*unmet*/) {}
+
+    // Ends the layer's threads and destroys its objects, just before the device goes.
+    virtual void shut_down() {}
+
+private:
+    virtual void note_acquired(const Acquisition& /*acquisition*/) {}
+};
+
+}  // namespace signalbox

@@ -1,0 +1,141 @@
+// Lets the layer lose the device on any driver, for on_stall=device_lost and lose_device_after.
+//
+// A driver's waits cannot be interrupted, so here they are made in slices. The real device lives on, and an
+// application that is told of a loss may free what the device is using; so the loss shows only after the queues
+// have drained, or have had a second to.
+#pragma once
+
+#include <atomic>
+#include <mutex>
+#include <vector>
+
+#include "driver/driver.h"
+#include "model/device_traits.h"
+#include "support/deadline.h"
+
+namespace signalbox {
+
+template <class Base>
+class LosableDriver final : public Base {
+public:
+    template <class... Arguments>
+    explicit LosableDriver(const DeviceTraits& traits, Arguments&&... arguments)
+        : Base(std::forward<Arguments>(arguments)...), queue_locks_(traits.queues.size()) {}
+
+    VkResult counter(VkSemaphore semaphore, uint64_t* value) override {
+        return unless_lost(Base::counter(semaphore, value));
+    }
+    VkResult signal(const VkSemaphoreSignalInfo& info) override {
+        return losing_ ? VK_SUCCESS : Base::signal(info);  // The call has no code for a lost device.
+    }
+    VkResult fence_status(VkFence fence) override { return unless_lost(Base::fence_status(fence)); }
+
+    VkResult submit(const Submission& submission) override {
+        {
+            const std::lock_guard lock(queue_locks_[submission.queue]);
+            if (!losing_) return Base::submit(submission);
+        }
+        return unless_lost(VK_SUCCESS);
+    }
+
+    VkResult wait(const WaitCondition& condition, uint64_t timeout) override {
+        const auto call = [&](uint64_t slice) { return Base::wait(condition, slice); };
+        return block_in(TimedCall(call), timeout);
+    }
+
+    VkResult block_in(const TimedCall& call, uint64_t timeout) override {
+        const Deadline deadline(timeout);
+        VkResult result = VK_TIMEOUT;
+        do {
+            if (losing_) break;
+            // An acquire with no time left answers VK_NOT_READY, which only a timeout of zero may give.
+            result = call(timeout == 0 ? 0 : std::clamp<uint64_t>(deadline.remaining_ns(), 1, slice_ns));
+        } while (result == VK_TIMEOUT && !deadline.passed());
+        return unless_lost(result);
+    }
+
+    VkResult wait_queue_idle(uint32_t queue) override {
+        if (!drain(queue, [&] { return losing_.load(); })) return unless_lost(VK_SUCCESS);
+        return unless_lost(locked_idle(queue));
+    }
+
+    VkResult wait_device_idle() override {
+        for (uint32_t queue = 0; queue < queue_locks_.size(); ++queue) {
+            if (const VkResult result = wait_queue_idle(queue); result != VK_SUCCESS) return result;
+        }
+        return VK_SUCCESS;
+    }
+
+    void lock_queue(uint32_t queue) override {
+        queue_locks_[queue].lock();
+        Base::lock_queue(queue);
+    }
+    void unlock_queue(uint32_t queue) override {
+        Base::unlock_queue(queue);
+        queue_locks_[queue].unlock();
+    }
+
+    void lose(std::span<const UnmetWait> unmet) override {
+        const std::lock_guard lock(losing_mutex_);
+        if (losing_.exchange(true)) return;
+        Base::abandon_waiting_work(unmet);
+        const Deadline deadline(second_ns);
+        for (uint32_t queue = 0; queue < queue_locks_.size(); ++queue) drain(queue, [&] { return deadline.passed(); });
+    }
+
+    void shut_down() override {
+        if (!unfinished_fences_.empty()) Base::wait_device_idle();
+        for (VkFence fence : unfinished_fences_) Base::destroy_fence(fence, nullptr);
+        Base::shut_down();
+    }
+
+private:
+    static constexpr uint64_t slice_ns = 50 * millisecond_ns;
+
+    VkResult unless_lost(VkResult result) {
+        if (!losing_) return result;
+        const std::lock_guard drained(losing_mutex_);
+        return VK_ERROR_DEVICE_LOST;
+    }
+
+    VkResult locked_idle(uint32_t queue) {
+        const std::lock_guard lock(queue_locks_[queue]);
+        return Base::wait_queue_idle(queue);
+    }
+
+    // Waits for a queue's work through a fence. False if `give_up` came true first.
+    template <class GiveUp>
+    bool drain(uint32_t queue, GiveUp give_up) noexcept try {
+        std::unique_lock lock(queue_locks_[queue], std::defer_lock);
+        while (!lock.try_lock_until(std::chrono::system_clock::now() + std::chrono::nanoseconds(slice_ns))) {
+            if (give_up()) return false;
+        }
+        if (give_up()) return false;
+        VkFence fence = VK_NULL_HANDLE;
+        if (Base::create_fence({VK_STRUCTURE_TYPE_FENCE_CREATE_INFO}, nullptr, &fence) != VK_SUCCESS) return true;
+        const VkSubmitInfo info{VK_STRUCTURE_TYPE_SUBMIT_INFO};
+        const Batch batch{.info = &info, .readable = true};
+        VkResult result = Base::submit({Call::submit, queue, {&batch, 1}, &info, {&fence, 1}});
+        lock.unlock();
+
+        if (result == VK_SUCCESS) result = VK_TIMEOUT;
+        while (result == VK_TIMEOUT && !give_up()) result = Base::wait({.count = 1, .fences = &fence}, slice_ns);
+        if (result != VK_TIMEOUT) {
+            Base::destroy_fence(fence, nullptr);
+            return true;
+        }
+        const std::lock_guard unfinished_lock(unfinished_mutex_);
+        unfinished_fences_.push_back(fence);
+        return false;
+    } catch (const std::bad_alloc&) {
+        return true;  // The driver's own idle does the waiting.
+    }
+
+    std::vector<std::timed_mutex> queue_locks_;
+    std::atomic<bool> losing_{false};
+    std::mutex losing_mutex_;  // Held until the loss may show.
+    std::mutex unfinished_mutex_;
+    std::vector<VkFence> unfinished_fences_;
+};
+
+}  // namespace signalbox

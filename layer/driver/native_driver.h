@@ -1,0 +1,73 @@
+// Passes every call to the next layer unchanged.
+#pragma once
+
+#include "driver/dispatch.h"
+#include "driver/driver.h"
+#include "model/device_traits.h"
+
+namespace signalbox {
+
+// Gives the driver the application's own structures.
+VkResult submit_unchanged(const DeviceDispatch& vk, VkQueue queue, const Submission& submission);
+
+class NativeDriver : public Driver {
+public:
+    NativeDriver(const DeviceDispatch& vk, const DeviceTraits& traits) : vk_(vk), traits_(traits) {}
+
+    VkResult create_semaphore(const VkSemaphoreCreateInfo& info, const VkAllocationCallbacks* allocator,
+                              VkSemaphore* semaphore) override {
+        return vk_.CreateSemaphore(vk_.device, &info, allocator, semaphore);
+    }
+    void destroy_semaphore(VkSemaphore semaphore, const VkAllocationCallbacks* allocator) override {
+        vk_.DestroySemaphore(vk_.device, semaphore, allocator);
+    }
+    VkResult counter(VkSemaphore semaphore, uint64_t* value) override {
+        // A program can create a timeline without enabling the functions that go with it.
+        if (!vk_.GetSemaphoreCounterValue) return VK_ERROR_FEATURE_NOT_PRESENT;
+        return vk_.GetSemaphoreCounterValue(vk_.device, semaphore, value);
+    }
+    VkResult signal(const VkSemaphoreSignalInfo& info) override {
+        return vk_.SignalSemaphore ? vk_.SignalSemaphore(vk_.device, &info) : VK_ERROR_FEATURE_NOT_PRESENT;
+    }
+    VkResult export_semaphore(const VkSemaphoreGetFdInfoKHR& info, int* fd) override {
+        return vk_.GetSemaphoreFdKHR(vk_.device, &info, fd);
+    }
+    VkResult import_semaphore(const VkImportSemaphoreFdInfoKHR& info) override {
+        return vk_.ImportSemaphoreFdKHR(vk_.device, &info);
+    }
+
+    VkResult create_fence(const VkFenceCreateInfo& info, const VkAllocationCallbacks* allocator,
+                          VkFence* fence) override {
+        return vk_.CreateFence(vk_.device, &info, allocator, fence);
+    }
+    void destroy_fence(VkFence fence, const VkAllocationCallbacks* allocator) override {
+        vk_.DestroyFence(vk_.device, fence, allocator);
+    }
+    VkResult reset_fences(std::span<const VkFence> fences) override {
+        return vk_.ResetFences(vk_.device, static_cast<uint32_t>(fences.size()), fences.data());
+    }
+    VkResult fence_status(VkFence fence) override { return vk_.GetFenceStatus(vk_.device, fence); }
+    VkResult export_fence(const VkFenceGetFdInfoKHR& info, int* fd) override {
+        return vk_.GetFenceFdKHR(vk_.device, &info, fd);
+    }
+    VkResult import_fence(const VkImportFenceFdInfoKHR& info) override {
+        return vk_.ImportFenceFdKHR(vk_.device, &info);
+    }
+
+    VkResult submit(const Submission& submission) override {
+        return submit_unchanged(vk_, traits_.queues[submission.queue].handle, submission);
+    }
+    VkResult wait(const WaitCondition& condition, uint64_t timeout) override;
+    VkResult wait_queue_idle(uint32_t queue) override { return vk_.QueueWaitIdle(traits_.queues[queue].handle); }
+    VkResult wait_device_idle() override { return vk_.DeviceWaitIdle(vk_.device); }
+
+protected:
+    // Work in a native driver cannot be taken back, so it is let through by signalling what it waits for.
+    void abandon_waiting_work(std::span<const UnmetWait> unmet);
+
+private:
+    const DeviceDispatch& vk_;
+    const DeviceTraits& traits_;
+};
+
+}  // namespace signalbox
