@@ -1,0 +1,198 @@
+#include "rules/binary_rules.h"
+
+#include "rules/queue_ids.h"
+#include "support/vulkan_utils.h"
+
+namespace signalbox::rules {
+namespace {
+
+using Use = Operation::Use;
+
+[[gnu::cold]] void report_wait(Verdict& verdict, const char* id, const Operation& operation, Use& wait,
+                               std::string_view problem) {
+    wait.reported = true;
+    verdict.error(id, concat(introduce(operation, wait_path(operation, wait), wait), " ", problem),
+                  objects_of(wait.semaphore->object, operation));
+}
+
+[[gnu::cold]] void report_signal(Verdict& verdict, const Operation& operation, Use& signal, std::string_view problem) {
+    signal.reported = true;
+    verdict.error(ids_for(operation.call).binary_already_signalled,
+                  concat(introduce(operation, signal_path(operation, signal), signal), " ", problem),
+                  objects_of(signal.semaphore->object, operation));
+}
+
+void report_double_signal(Verdict& verdict, const Operation& operation, Use& signal, const Operation& rival) {
+    report_signal(verdict, operation, signal,
+                  &rival == &operation
+                      ? "The batch signals it twice. List it once."
+                      : concat("It is already signalled by ", history(rival),
+                               ", and nothing has waited on it since. Submit a wait between the two signals."));
+}
+
+void check_wait_submitted(Verdict& verdict, const Model& model, const Operation& operation, Use& wait) {
+    if (wait.ended_import != 0 || wait.semaphore->sharing.opened) return;
+    if (wait.unsignalled) {
+        report_wait(verdict, ids_for(operation.call).binary_not_signalled, operation, wait,
+                    explain_missing_signal(*wait.semaphore, wait.repeated ? &operation : wait.previous_wait.get()));
+    } else if (!wait.source->ready) {
+        const std::optional<std::string> cause = explain_blocked_signal(model, *wait.source);
+        if (!cause) return;
+        report_wait(verdict, ids_for(operation.call).binary_not_signalled, operation, wait,
+                    concat("Its signal, in ", history(*wait.source), ", ", *cause));
+    }
+}
+
+// A later submit could still put a wait between two signals, unless one follows the other with no gate in between.
+void check_signal_submitted(Verdict& verdict, const Operation& operation, Use& signal) {
+    const Semaphore& binary = *signal.semaphore;
+    if (binary.sharing.temporary == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT) {
+        report_signal(
+            verdict, operation, signal,
+            "It holds the signal of an imported sync fd, and nothing has waited on it since. Submit a wait first.");
+        return;
+    }
+    if (binary.sharing.outside_access() || binary.unconsumed.size() < 2) return;
+    if (!signal.repeated && binary.unconsumed.back() != &operation) return;
+    const Operation& rival = *binary.unconsumed[binary.unconsumed.size() - 2];
+    if (&rival == &operation && !signal.repeated) return;  // It is reported at the second mention.
+    if (rival.lane == operation.lane && operation.lane->last_gate <= rival.position()) {
+        report_double_signal(verdict, operation, signal, rival);
+    }
+}
+
+void report_present_reuse(Verdict& verdict, Model& model, const Operation& operation, Use& signal,
+                          const Operation& present) {
+    if (std::exchange(signal.semaphore->reported_once, true)) return;
+    std::string acquired;
+    if (const Swapchain* swapchain = model.swapchain(present.swapchain); swapchain && swapchain->last_acquire) {
+        const uint32_t image = swapchain->last_acquire->image;
+        const bool back = present.image < swapchain->images.size() && swapchain->images[present.image].acquired;
+        acquired = back ? concat(" Image ", present.image,
+                                 " has been acquired again, but this batch does not wait for that acquire.")
+                        : concat(" Image ", present.image,
+                                 " has not been acquired again; the last image acquired is image ", image, ".");
+    }
+    report_signal(verdict, operation, signal,
+                  concat(history(present), " of image ", present.image, " may still be waiting on it.", acquired,
+                         " A submit's fence proves nothing about a present. Use one semaphore per swapchain image, ",
+                         "chosen by the acquired index, or wait for a present fence (VK_EXT_swapchain_maintenance1). ",
+                         "The setting present_reuse=false mutes this check."));
+}
+
+void check_signal_ready(Verdict& verdict, Model& model, const Operation& operation, Use& signal,
+                        bool check_present_reuse) {
+    const Semaphore& binary = *signal.semaphore;
+    if (binary.sharing.outside_access()) return;
+    const bool unconsumed = std::ranges::count(binary.unconsumed, &operation, &Ref<Operation>::get) > 0;
+    for (const Ref<Operation>& rival : binary.unconsumed) {
+        if (!unconsumed || !rival->ready) continue;
+        report_double_signal(verdict, operation, signal, *rival);
+        return;
+    }
+    // While the signal was held, a wait may have come that takes an earlier one.
+    const Operation* wait = unconsumed ? binary.last_wait.get() : signal.previous_wait.get();
+    if (!wait || model.ordered(*wait, operation)) return;
+    if (wait->call != Call::present) {
+        report_signal(verdict, operation, signal,
+                      concat("It stays signalled until ", history(*wait), " has waited on it, and nothing orders that ",
+                             "before this batch. Make this batch wait for that one, or use another semaphore."));
+    } else if (check_present_reuse) {
+        report_present_reuse(verdict, model, operation, signal, *wait);
+    }
+}
+
+// Two queues can be waiting at once if only the semaphore itself stands between their waits.
+void check_wait_ready(Verdict& verdict, const Model& model, const Operation& operation, Use& wait) {
+    const Operation* previous = wait.previous_wait.get();
+    if (!previous || !wait.source || previous->lane->queue == operation.lane->queue) return;
+    if (wait.semaphore->sharing.opened || previous->call == Call::present || model.finished(*previous)) return;
+    // When a third queue's signal, ordered after the earlier wait, is what this one takes, drivers cope.
+    if (wait.source->lane != previous->lane && !model.pedantic()) return;
+
+    const auto covers = [&](const Operation* other) { return other && model.ordered(*previous, *other); };
+    if (covers(operation.lane->last_ready.get()) || covers(operation.lane->queue->submits.last_ready.get())) return;
+    for (const Use& other : operation.waits) {
+        const auto* signal = other.timeline ? other.semaphore->ready_signal_reaching(other.value) : nullptr;
+        if (&other != &wait && covers(signal ? signal->operation.get() : other.source.get())) return;
+    }
+    report_wait(verdict, ids_for(operation.call).binary_waited_elsewhere, operation, wait,
+                concat(history(*previous), " may still be waiting on it, and either queue could then take the signal. ",
+                       "Use a semaphore for each hand-over, or a timeline."));
+}
+
+}  // namespace
+
+std::string explain_missing_signal(const Semaphore& binary, const Operation* previous_wait) {
+    if (binary.failed_acquire != VK_SUCCESS) {
+        return concat("The acquire that was to signal it returned ", result_name(binary.failed_acquire),
+                      ", and so signals nothing. Skip the wait when an acquire fails.");
+    }
+    if (binary.exported_last) return "Its last signal was taken by a sync fd export. Submit another signal first.";
+    if (!previous_wait) return "No signal of it has been submitted. Submit the signal before the wait.";
+    const std::string rejected =
+        previous_wait->result < VK_SUCCESS
+            ? concat(", which returned ", result_name(previous_wait->result), " but still waits")
+            : "";
+    return concat("Its last signal was taken by ", history(*previous_wait), rejected,
+                  ". Each signal serves one wait: submit another signal first.");
+}
+
+std::optional<std::string> explain_blocked_signal(const Model& model, const Operation& signal) {
+    // Each step moves to the first held batch of a lane, so more steps than lanes mean a cycle.
+    Operation* front = signal.lane->held.front().get();
+    const Use* unmet = nullptr;
+    for (size_t steps = 0; steps <= model.lanes().size(); ++steps) {
+        const auto found = std::ranges::find_if_not(front->waits, Model::is_met);
+        if (found == front->waits.end() || found->semaphore->sharing.opened || front->lane->deadlocked())
+            return std::nullopt;
+        unmet = &*found;
+        const Operation* producer = Model::held_producer(*unmet);
+        if (!producer || steps == model.lanes().size()) break;
+        front = producer->lane->held.front().get();
+    }
+    if (std::exchange(front->blamed, true)) return std::nullopt;
+    const std::string point = unmet->timeline
+                                  ? describe_point(*unmet->semaphore, unmet->value, unmet->semaphore->promised())
+                                  : describe(unmet->semaphore->object);
+    return concat("cannot run yet: ", front == &signal ? "it" : concat("it depends on ", describe(*front), ", which"),
+                  " waits for ", point, ", and no signal that can meet that has been submitted. Submit or make that ",
+                  "signal before this wait, or use a timeline semaphore here.");
+}
+
+void check_binaries_submitted(Verdict& verdict, const Model& model, Operation& operation) {
+    for (Use& wait : operation.waits) {
+        if (!wait.timeline) check_wait_submitted(verdict, model, operation, wait);
+    }
+    for (Use& signal : operation.signals) {
+        if (!signal.timeline) check_signal_submitted(verdict, operation, signal);
+    }
+}
+
+void check_binaries_ready(Verdict& verdict, Model& model, Operation& operation, bool check_present_reuse) {
+    for (Use& wait : operation.waits) {
+        if (!wait.timeline && !wait.reported) check_wait_ready(verdict, model, operation, wait);
+    }
+    for (Use& signal : operation.signals) {
+        if (!signal.timeline && !signal.reported)
+            check_signal_ready(verdict, model, operation, signal, check_present_reuse);
+    }
+}
+
+void check_present_unhindered(Verdict& verdict, const Model& model) {
+    for (const Lane* lane : model.lanes()) {
+        if (lane->held.empty() || lane->held.front()->call == Call::present) continue;
+        const Operation& front = *lane->held.front();
+        const auto unmet = std::ranges::find_if_not(front.waits, Model::is_met);
+        if (unmet == front.waits.end() || !unmet->timeline) continue;
+        verdict.warning("SIGNALBOX-present-while-stalled",
+                        concat(history(front), " is waiting for ",
+                               describe_point(*unmet->semaphore, unmet->value, unmet->semaphore->promised()),
+                               ", which nothing has signalled yet. Presenting now is valid, but some drivers block "
+                               "until every queue can go on. For portability, make that signal first."),
+                        objects_of(unmet->semaphore->object, front));
+        return;
+    }
+}
+
+}  // namespace signalbox::rules

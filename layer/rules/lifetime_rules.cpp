@@ -1,0 +1,180 @@
+#include "rules/lifetime_rules.h"
+
+#include "generated/structures.h"
+#include "rules/external_rules.h"
+#include "rules/use_rules.h"
+#include "support/chain.h"
+#include "support/threads.h"
+
+namespace signalbox::rules {
+namespace {
+
+// Returns whether it is a timeline.
+bool check_semaphore_type(Verdict& verdict, const Model& model, const VkSemaphoreTypeCreateInfo& info) {
+    const int32_t type = info.semaphoreType;
+    if (type == VK_SEMAPHORE_TYPE_TIMELINE && !model.traits().timeline_feature) {
+        verdict.error("VUID-VkSemaphoreTypeCreateInfo-timelineSemaphore-03252",
+                      "VkSemaphoreTypeCreateInfo::semaphoreType is VK_SEMAPHORE_TYPE_TIMELINE, but the device was "
+                      "created without the timelineSemaphore feature. Enable it in vkCreateDevice.",
+                      {reference(model.device())});
+    } else if (type == VK_SEMAPHORE_TYPE_BINARY && info.initialValue != 0) {
+        verdict.error("VUID-VkSemaphoreTypeCreateInfo-semaphoreType-03279",
+                      concat("VkSemaphoreTypeCreateInfo::initialValue is ", info.initialValue,
+                             ", but a binary semaphore has no value. Set it to 0, or create a timeline."));
+    } else if (type != VK_SEMAPHORE_TYPE_BINARY && type != VK_SEMAPHORE_TYPE_TIMELINE &&
+               !model.traits().newer_than_layer) {
+        verdict.refuse("VUID-VkSemaphoreTypeCreateInfo-semaphoreType-parameter",
+                       concat("VkSemaphoreTypeCreateInfo::semaphoreType is ", type,
+                              ". Use VK_SEMAPHORE_TYPE_BINARY or VK_SEMAPHORE_TYPE_TIMELINE."));
+    }
+    return type == VK_SEMAPHORE_TYPE_TIMELINE;
+}
+
+void check_same_allocator(Verdict& verdict, const Object& object, const VkAllocationCallbacks* allocator,
+                          const char* missing_id, const char* extra_id) {
+    if (object.has_allocator == (allocator != nullptr)) return;
+    verdict.error(allocator ? extra_id : missing_id,
+                  allocator ? concat("pAllocator is set, but ", describe(object),
+                                     " was created without allocation callbacks. Pass NULL.")
+                            : concat("pAllocator is NULL, but ", describe(object),
+                                     " was created with allocation callbacks. Pass the same ones."),
+                  {reference(object)});
+}
+
+// By the letter, seeing one signal of a batch proves nothing about its others.
+bool signal_is_unproven(const Model& model, const Semaphore& semaphore, const Operation& operation) {
+    if (operation.signals.size() < 2 || model.wholly_finished(operation) || operation.excused) return false;
+    if (operation.fence && operation.fence->operation == &operation && operation.fence->seen) return false;
+    return std::ranges::any_of(operation.signals, [&](const Operation::Use& signal) {
+        if (signal.semaphore != &semaphore) return false;
+        return signal.timeline ? signal.value > std::max(semaphore.reached.load(), semaphore.highest_wait)
+                               : std::ranges::count(semaphore.unconsumed, &operation, &Ref<Operation>::get) > 0;
+    });
+}
+
+void check_strictly_unused(Verdict& verdict, const Model& model, const Semaphore& semaphore, const char* id) {
+    const Operation* signal = semaphore.last_signal.get();
+    if (!signal) return;
+    if (signal->is_acquire() && !model.finished(*signal)) {
+        verdict.error("SIGNALBOX-destroy-pending-acquire",
+                      concat("semaphore ", describe(semaphore.object), " is to be signalled by ", history(*signal),
+                             ", which no idle waits for. Submit a batch that waits on it, and wait for that batch."),
+                      {reference(semaphore.object)});
+    } else if (!signal->is_acquire() && signal_is_unproven(model, semaphore, *signal)) {
+        verdict.error(id,
+                      concat("semaphore ", describe(semaphore.object), " is signalled by ", history(*signal),
+                             ". Another signal of that batch has been seen, but a batch's signals have no order. ",
+                             "Wait for this one too, or for a fence."),
+                      objects_of(semaphore.object, *signal));
+    }
+}
+
+}  // namespace
+
+void check_create_semaphore(Verdict& verdict, const Model& model, const VkSemaphoreCreateInfo* info,
+                            const VkAllocationCallbacks* allocator, const VkSemaphore* semaphore) {
+    require_allocator(verdict, "VUID-vkCreateSemaphore-pAllocator-parameter", allocator);
+    require_pointer(verdict, "VUID-vkCreateSemaphore-pSemaphore-parameter", "pSemaphore", semaphore);
+    if (!require_pointer(verdict, "VUID-vkCreateSemaphore-pCreateInfo-parameter", "pCreateInfo", info)) return;
+    check_type(verdict, "VUID-VkSemaphoreCreateInfo-sType-sType", "pCreateInfo->", info->sType,
+               VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO);
+    check_flags(verdict, model, "VUID-VkSemaphoreCreateInfo-flags-zerobitmask", "pCreateInfo->flags", info->flags, 0);
+    const ChainRule chain{"VUID-VkSemaphoreCreateInfo-pNext-pNext", "VUID-VkSemaphoreCreateInfo-sType-unique",
+                          generated::extends_VkSemaphoreCreateInfo};
+    if (!check_chain(verdict, chain, "pCreateInfo->", info->pNext)) return;
+
+    const auto* type =
+        find_in_chain<VkSemaphoreTypeCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
+    const bool timeline = type && check_semaphore_type(verdict, model, *type);
+    if (const auto* exported =
+            find_in_chain<VkExportSemaphoreCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO)) {
+        check_semaphore_export_types(verdict, model, exported->handleTypes, timeline);
+    }
+}
+
+void check_create_fence(Verdict& verdict, const Model& model, const VkFenceCreateInfo* info,
+                        const VkAllocationCallbacks* allocator, const VkFence* fence) {
+    require_allocator(verdict, "VUID-vkCreateFence-pAllocator-parameter", allocator);
+    require_pointer(verdict, "VUID-vkCreateFence-pFence-parameter", "pFence", fence);
+    if (!require_pointer(verdict, "VUID-vkCreateFence-pCreateInfo-parameter", "pCreateInfo", info)) return;
+    check_type(verdict, "VUID-VkFenceCreateInfo-sType-sType", "pCreateInfo->", info->sType,
+               VK_STRUCTURE_TYPE_FENCE_CREATE_INFO);
+    check_flags(verdict, model, "VUID-VkFenceCreateInfo-flags-parameter", "pCreateInfo->flags", info->flags,
+                VK_FENCE_CREATE_SIGNALED_BIT);
+    const ChainRule chain{"VUID-VkFenceCreateInfo-pNext-pNext", "VUID-VkFenceCreateInfo-sType-unique",
+                          generated::extends_VkFenceCreateInfo};
+    if (!check_chain(verdict, chain, "pCreateInfo->", info->pNext)) return;
+    if (const auto* exported =
+            find_in_chain<VkExportFenceCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO)) {
+        check_fence_export_types(verdict, model, exported->handleTypes);
+    }
+}
+
+void check_register_event(Verdict& verdict, bool display, const void* info, const VkAllocationCallbacks* allocator,
+                          const VkFence* fence) {
+    if (display) {
+        require_pointer(verdict, "VUID-vkRegisterDisplayEventEXT-pDisplayEventInfo-parameter", "pDisplayEventInfo",
+                        info);
+        require_allocator(verdict, "VUID-vkRegisterDisplayEventEXT-pAllocator-parameter", allocator);
+        require_pointer(verdict, "VUID-vkRegisterDisplayEventEXT-pFence-parameter", "pFence", fence);
+    } else {
+        require_pointer(verdict, "VUID-vkRegisterDeviceEventEXT-pDeviceEventInfo-parameter", "pDeviceEventInfo", info);
+        require_allocator(verdict, "VUID-vkRegisterDeviceEventEXT-pAllocator-parameter", allocator);
+        require_pointer(verdict, "VUID-vkRegisterDeviceEventEXT-pFence-parameter", "pFence", fence);
+    }
+}
+
+Semaphore* check_destroy_semaphore(Verdict& verdict, const Model& model, VkSemaphore handle,
+                                   const VkAllocationCallbacks* allocator) {
+    require_allocator(verdict, "VUID-vkDestroySemaphore-pAllocator-parameter", allocator);
+    Semaphore* semaphore =
+        require_semaphore(verdict, model, handle, "semaphore", "VUID-vkDestroySemaphore-semaphore-parameter",
+                          "VUID-vkDestroySemaphore-semaphore-parent");
+    if (verdict.refused()) return nullptr;
+    check_same_allocator(verdict, semaphore->object, allocator, "VUID-vkDestroySemaphore-semaphore-01138",
+                         "VUID-vkDestroySemaphore-semaphore-01139");
+    constexpr const char* in_use_id = "VUID-vkDestroySemaphore-semaphore-05149";
+    if (check_unused(verdict, model, in_use_id, "semaphore", *semaphore) && model.pedantic()) {
+        check_strictly_unused(verdict, model, *semaphore, in_use_id);
+    }
+    return semaphore;
+}
+
+Fence* check_destroy_fence(Verdict& verdict, const Model& model, VkFence handle,
+                           const VkAllocationCallbacks* allocator) {
+    require_allocator(verdict, "VUID-vkDestroyFence-pAllocator-parameter", allocator);
+    Fence* fence = require_fence(verdict, model, handle, "fence", "VUID-vkDestroyFence-fence-parameter",
+                                 "VUID-vkDestroyFence-fence-parent");
+    if (verdict.refused()) return nullptr;
+    check_same_allocator(verdict, fence->object, allocator, "VUID-vkDestroyFence-fence-01121",
+                         "VUID-vkDestroyFence-fence-01122");
+    check_unused(verdict, model, "VUID-vkDestroyFence-fence-01120", "fence", *fence);
+    return fence;
+}
+
+void check_reset_fences(Verdict& verdict, const Model& model, uint32_t count, const VkFence* fences) {
+    constexpr const char* handles_id = "VUID-vkResetFences-pFences-parameter";
+    check_not_empty(verdict, "VUID-vkResetFences-fenceCount-arraylength", "fenceCount", count);
+    if (!require_array(verdict, handles_id, "pFences", fences, count)) return;
+    for (uint32_t i = 0; i < count; ++i) {
+        const Path path("pFences[{}]", i);
+        const Fence* fence =
+            require_fence(verdict, model, fences[i], path, handles_id, "VUID-vkResetFences-pFences-parent");
+        if (fence) check_unused(verdict, model, "VUID-vkResetFences-pFences-01123", path, *fence);
+    }
+}
+
+void check_destroy_device(Verdict& verdict, const Model& model) {
+    const std::vector<const Object*> leaked = model.live_objects();
+    constexpr size_t most_listed = 100;
+    for (const Object* object : std::span(leaked).first(std::min(leaked.size(), most_listed))) {
+        const std::string others = leaked.size() > 1 ? concat(" It is one of ", leaked.size(), ".") : "";
+        verdict.error("VUID-vkDestroyDevice-device-05137",
+                      concat(object->object_type == VK_OBJECT_TYPE_FENCE ? "fence " : "semaphore ", describe(*object),
+                             ", created by ", describe_thread(object->creator), ", still exists.", others,
+                             " Destroy every semaphore and fence before their device."),
+                      {reference(*object), reference(model.device())});
+    }
+}
+
+}  // namespace signalbox::rules

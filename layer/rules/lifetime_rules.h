@@ -1,0 +1,24 @@
+// Creating, resetting and destroying semaphores and fences.
+#pragma once
+
+#include "rules/parameters.h"
+
+namespace signalbox::rules {
+
+// These need no lock.
+void check_create_semaphore(Verdict& verdict, const Model& model, const VkSemaphoreCreateInfo* info,
+                            const VkAllocationCallbacks* allocator, const VkSemaphore* semaphore);
+void check_create_fence(Verdict& verdict, const Model& model, const VkFenceCreateInfo* info,
+                        const VkAllocationCallbacks* allocator, const VkFence* fence);
+void check_register_event(Verdict& verdict, bool display, const void* info, const VkAllocationCallbacks* allocator,
+                          const VkFence* fence);
+
+// These need the model's.
+Semaphore* check_destroy_semaphore(Verdict& verdict, const Model& model, VkSemaphore handle,
+                                   const VkAllocationCallbacks* allocator);
+Fence* check_destroy_fence(Verdict& verdict, const Model& model, VkFence handle,
+                           const VkAllocationCallbacks* allocator);
+void check_reset_fences(Verdict& verdict, const Model& model, uint32_t count, const VkFence* fences);
+void check_destroy_device(Verdict& verdict, const Model& model);
+
+}  // namespace signalbox::rules

@@ -1,0 +1,15 @@
+// The form of a submit, a sparse bind or a present: structures, arrays, handles, values, stages and device indices.
+// The order of the work is judged in binary_rules.h and timeline_rules.h.
+#pragma once
+
+#include "rules/queue_ids.h"
+
+namespace signalbox::rules {
+
+// Needs no lock.
+void check_submission(Verdict& verdict, const Model& model, const Submission& submission);
+
+// Under the model's lock, before the work is staged.
+void check_submission_state(Verdict& verdict, const Model& model, const Submission& submission);
+
+}  // namespace signalbox::rules

@@ -1,0 +1,184 @@
+#include "rules/timeline_rules.h"
+
+#include "rules/queue_ids.h"
+#include "support/threads.h"
+
+namespace signalbox::rules {
+namespace {
+
+using Use = Operation::Use;
+
+bool signals_value(const Operation& operation, const Semaphore& timeline, uint64_t value) {
+    return std::ranges::any_of(
+        operation.signals, [&](const Use& signal) { return signal.semaphore == &timeline && signal.value == value; });
+}
+
+[[gnu::cold]] void report(Verdict& verdict, const char* id, Operation& operation, Use& signal,
+                          std::string_view problem) {
+    signal.reported = true;
+    operation.excused = true;  // Its signal may prove nothing now, and that must not draw a second message.
+    verdict.error(id,
+                  concat(introduce(operation, signal_path(operation, signal), signal), " The batch signals ",
+                         signal.value, ", but ", problem),
+                  objects_of(signal.semaphore->object, operation));
+}
+
+void report_not_rising(Verdict& verdict, Operation& operation, Use& signal, std::string_view problem) {
+    report(verdict, ids_for(operation.call).signal_not_above_current, operation, signal, problem);
+}
+
+void check_within_batch(Verdict& verdict, Operation& operation, Use& signal) {
+    for (const Use& other : operation.signals) {
+        if (&other == &signal) break;
+        if (other.semaphore != signal.semaphore.get()) continue;
+        report_not_rising(verdict, operation, signal,
+                          concat("it also signals ", other.value, ", and the signals of one batch have no order. ",
+                                 "Keep only the higher one."));
+        return;
+    }
+    for (const Use& wait : operation.waits) {
+        if (wait.semaphore != signal.semaphore.get() || signal.value > wait.value) continue;
+        if (operation.was_held)
+            operation.lane->deadlocked_by = &operation;  // It is a cycle of one batch, and needs no second message.
+        report(verdict, ids_for(operation.call).signal_not_above_wait, operation, signal,
+               concat("it first waits for ", wait.value, ", so the value cannot rise. Signal a value above ",
+                      wait.value, "."));
+        return;
+    }
+}
+
+// Against the value that the timeline has, or will have before a batch submitted now can run.
+void check_above_promised(Verdict& verdict, const Model& model, Operation& operation, Use& signal) {
+    Semaphore& timeline = *signal.semaphore;
+    if (signal.value > timeline.promised()) return;
+    model.refresh(timeline);
+    const Semaphore::ReadySignal* rival = timeline.ready_signal_reaching(signal.value);
+    if (!rival || signal.value <= timeline.known()) {
+        const Operation* before = signal.previous_signal.get();
+        const bool by_queue = before && signals_value(*before, timeline, timeline.promised());
+        report_not_rising(verdict, operation, signal,
+                          concat("the value is already ", rival ? timeline.known() : timeline.promised(),
+                                 by_queue && !rival ? concat(", set by ", history(*before)) : describe_setter(timeline),
+                                 ". Signal a higher value."));
+        return;
+    }
+    const bool same_queue = rival->operation->lane == operation.lane;
+    report_not_rising(verdict, operation, signal,
+                      concat(history(*rival->operation), " signals ", rival->value,
+                             same_queue ? " before it. Signal a higher value."
+                                        : " and nothing makes that wait for this batch. Signal a higher value, or make "
+                                          "the higher signal wait for the lower."));
+}
+
+void check_against_held(Verdict& verdict, Operation& operation, Use& signal) {
+    Semaphore& timeline = *signal.semaphore;
+    uint64_t& last_on_lane = timeline.lanes[operation.lane->index].last_held_signal;
+    // A signal that is above all other held ones is the usual case.
+    if (!timeline.held_signals.empty()) {
+        const auto last = std::prev(timeline.held_signals.end());
+        const bool highest = last->second == &operation
+                                 ? last == timeline.held_signals.begin() || std::prev(last)->first < signal.value
+                                 : last->first < signal.value;
+        for (const uint64_t value : {signal.value, last_on_lane}) {
+            if (highest || value < signal.value) continue;
+            const auto [first, end] = timeline.held_signals.equal_range(value);
+            const auto rival = std::find_if(first, end, [&](const auto& held) {
+                const Operation& other = *held.second;
+                const bool in_order = other.lane == operation.lane && other.call != Call::bind_sparse &&
+                                      operation.call != Call::bind_sparse;
+                return &other != &operation && (value == signal.value || in_order);
+            });
+            if (rival == end) continue;
+            report_not_rising(
+                verdict, operation, signal,
+                value == signal.value
+                    ? concat(history(*rival->second), " is to signal the same value. Signal each value once.")
+                    : concat("it is queued behind ", history(*rival->second), ", which signals ", value,
+                             ". Signal a value above ", value, "."));
+            return;
+        }
+    }
+    if (operation.was_held) last_on_lane = signal.value;
+}
+
+void check_ordered_after_previous(Verdict& verdict, const Model& model, Operation& operation, Use& signal) {
+    const Semaphore& timeline = *signal.semaphore;
+    if (timeline.ready_signals.empty() || timeline.sharing.opened) return;
+    const Semaphore::ReadySignal& previous = timeline.ready_signals.back();
+    if (previous.value <= timeline.known() || model.ordered(*previous.operation, operation)) return;
+    report_not_rising(verdict, operation, signal,
+                      concat(history(*previous.operation), " signals ", previous.value,
+                             " and nothing orders the two. If ", signal.value, " lands first, the value goes back. ",
+                             "Make this batch wait for ", previous.value, ", or give each queue its own timeline."));
+}
+
+}  // namespace
+
+std::string describe_setter(const Semaphore& timeline) {
+    const Operation* last = timeline.last_signal.get();
+    if (last && !last->staged && signals_value(*last, timeline, timeline.known()))
+        return concat(", set by ", history(*last));
+    if (const uint32_t thread = timeline.host_signaller; thread != 0 && timeline.known() > timeline.highest_ready) {
+        return concat(", set by vkSignalSemaphore from ", describe_thread(thread));
+    }
+    return timeline.host_signaller == 0 && timeline.highest_ready == 0 && !timeline.sharing.opened
+               ? ", its initial value"
+               : "";
+}
+
+void check_difference(Verdict& verdict, const Model& model, const char* id, const Path& path, const Semaphore& timeline,
+                      uint64_t value) {
+    const uint64_t limit = model.traits().max_value_difference;
+    if (limit == UINT64_MAX || timeline.sharing.opened) return;
+    const auto too_far = [&](uint64_t other, const char* what) {
+        if (std::max(value, other) - std::min(value, other) <= limit) return false;
+        verdict.error(id,
+                      concat(path, " has the value ", value, " for ", describe(timeline.object), ", and ", what, other,
+                             ". They differ by more than maxTimelineSemaphoreValueDifference (", limit,
+                             "). Use values that are closer, or wait for earlier work first."),
+                      {reference(timeline.object)});
+        return true;
+    };
+    // Until the application has seen otherwise, the value may be as low as the one it knows.
+    if (too_far(timeline.known(), "the value last seen is ")) return;
+    if (too_far(timeline.promised(), "a pending signal has ")) return;
+    for (const HeldValues* held : {&timeline.held_signals, &timeline.held_waits}) {
+        const char* what = held == &timeline.held_waits ? "a pending wait has " : "a pending signal has ";
+        if (!held->empty() && (too_far(held->begin()->first, what) || too_far(held->rbegin()->first, what))) return;
+    }
+}
+
+void check_timelines_submitted(Verdict& verdict, const Model& model, Operation& operation) {
+    const bool limited = model.traits().max_value_difference != UINT64_MAX;
+    for (const Use& wait : operation.waits) {
+        if (!limited || !wait.timeline) continue;
+        model.refresh(*wait.semaphore);
+        check_difference(verdict, model, ids_for(operation.call).wait_difference, wait_path(operation, wait),
+                         *wait.semaphore, wait.value);
+    }
+    for (Use& signal : operation.signals) {
+        if (!signal.timeline) continue;
+        if (signal.repeated) check_within_batch(verdict, operation, signal);
+        if (!signal.reported) check_above_promised(verdict, model, operation, signal);
+        if (!signal.reported) check_against_held(verdict, operation, signal);
+        if (signal.reported || !limited) continue;
+        model.refresh(*signal.semaphore);
+        check_difference(verdict, model, ids_for(operation.call).signal_difference, signal_path(operation, signal),
+                         *signal.semaphore, signal.value);
+    }
+}
+
+void check_timelines_ready(Verdict& verdict, const Model& model, Operation& operation) {
+    for (Use& signal : operation.signals) {
+        if (!signal.timeline || signal.reported) continue;
+        // A host signal that passed this one has been reported.
+        if (signal.value <= signal.semaphore->reached && signal.semaphore->highest_ready < signal.value) {
+            operation.excused = true;
+            continue;
+        }
+        if (operation.was_held) check_above_promised(verdict, model, operation, signal);
+        if (!signal.reported) check_ordered_after_previous(verdict, model, operation, signal);
+    }
+}
+
+}  // namespace signalbox::rules
