@@ -1,0 +1,65 @@
+#include "diagnosis/reality.h"
+
+namespace signalbox::diagnosis {
+
+uint64_t Reality::counter(const Semaphore& timeline) {
+    if (timeline.object.destroyed) return timeline.known();
+    uint64_t value = 0;
+    const VkResult result = driver_.counter(handle_from_bits<VkSemaphore>(timeline.object.handle), &value);
+    saw_loss_ |= result == VK_ERROR_DEVICE_LOST;
+    return result == VK_SUCCESS ? value : timeline.reached.load();
+}
+
+// A fence that is being submitted, reset, imported or exported belongs to the thread that does so.
+bool Reality::may_ask(const Model& model, const Fence& fence) {
+    return !fence.changing && fence.operation && !fence.operation->staged && !model.finished(*fence.operation) &&
+           fence.sharing.exportable == 0;
+}
+
+bool Reality::signalled(const Fence& fence) {
+    if (fence.seen) return true;
+    if (!may_ask(model_, fence)) return false;
+    const VkResult result = driver_.fence_status(handle_from_bits<VkFence>(fence.object.handle));
+    saw_loss_ |= result == VK_ERROR_DEVICE_LOST;
+    return result == VK_SUCCESS;
+}
+
+void Reality::catch_up_with_outside() {
+    for (size_t held = 0; model_.has_shared_timelines() && held != model_.held_count();) {
+        held = model_.held_count();
+        for (const Lane* lane : model_.lanes()) {
+            if (lane->held.empty()) continue;
+            const Ref<Operation> front = lane->held.front();
+            for (const Operation::Use& wait : front->waits) {
+                if (!wait.timeline || !wait.semaphore->sharing.opened || Model::is_met(wait)) continue;
+                model_.note_outside_value(*wait.semaphore, counter(*wait.semaphore));
+            }
+        }
+    }
+}
+
+Reality::Progress Reality::progress() {
+    catch_up_with_outside();
+    constexpr size_t sampled = 64;  // A lane, spread evenly back from its newest operation.
+    Progress progress{model_.held_count()};
+    for (const Lane* lane : model_.lanes()) {
+        const size_t count = lane->recent.size();
+        for (size_t age = 0; age < count; age += count / sampled + 1) {
+            const Operation& operation = *lane->recent[count - 1 - age];
+            for (const Operation::Use& signal : operation.signals) {
+                if (!signal.timeline || signal.semaphore->object.destroyed) continue;
+                const uint64_t value = counter(*signal.semaphore);
+                progress.fingerprint = progress.fingerprint * 31 + value;
+                progress.running |= value < signal.value;
+            }
+            const Fence* fence = operation.fence.get();
+            if (!fence || fence->operation != &operation || !may_ask(model_, *fence)) continue;
+            const bool done = signalled(*fence);
+            progress.fingerprint = progress.fingerprint * 31 + (done ? 1 : 0);
+            progress.running |= !done;
+        }
+    }
+    return progress;
+}
+
+}  // namespace signalbox::diagnosis

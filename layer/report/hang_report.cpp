@@ -1,0 +1,142 @@
+#include "report/hang_report.h"
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <nlohmann/json.hpp>
+
+#include "report/reporter.h"
+#include "support/concat.h"
+#include "support/files.h"
+#include "support/process.h"
+#include "support/text.h"
+
+namespace signalbox {
+namespace {
+
+using Frames = std::vector<std::vector<std::string>>;  // By node.
+
+constexpr int format_version = 1;
+constexpr size_t most_lines = 38;
+constexpr size_t most_objects = 16;
+
+Frames symbolise_nodes(const WaitGraph& graph) {
+    std::vector<const CallStack*> stacks;
+    for (const WaitGraph::Node& node : graph.nodes) {
+        if (node.stack) stacks.push_back(node.stack.get());
+    }
+    Frames frames(graph.nodes.size());
+    if (stacks.empty()) return frames;
+    Frames symbolised = symbolise(stacks);
+    for (size_t node = 0, next = 0; node < frames.size(); ++node) {
+        if (graph.nodes[node].stack) frames[node] = std::move(symbolised[next++]);
+    }
+    return frames;
+}
+
+// The stacks share the lines that the story leaves. The saved file has them whole.
+std::string compose(const HangReport& report, const Frames& frames) {
+    std::vector<std::string> lines(
+        report.lines.begin(), report.lines.begin() + static_cast<ptrdiff_t>(std::min(report.lines.size(), most_lines)));
+    std::vector<size_t> shown;
+    for (size_t node = 0; node < frames.size(); ++node) {
+        const bool fits = lines.size() + 2 * (shown.size() + 1) <= most_lines;
+        if (fits && !frames[node].empty() && !report.graph.nodes[node].stack_heading.empty()) shown.push_back(node);
+    }
+    const size_t depth = shown.empty() ? 0 : std::min<size_t>((most_lines - lines.size()) / shown.size() - 1, 8);
+    for (const size_t node : shown) {
+        lines.push_back(concat("  ", report.graph.nodes[node].stack_heading, ":"));
+        for (size_t i = 0; i < std::min(depth, frames[node].size()); ++i)
+            lines.push_back(concat("    ", frames[node][i]));
+    }
+    std::string text;
+    for (const std::string& line : lines) text += concat(text.empty() ? "" : "\n", line);
+    return text;
+}
+
+nlohmann::ordered_json node_json(size_t id, const WaitGraph::Node& node, const std::vector<std::string>& frames) {
+    constexpr std::array kinds{"thread", "batch", "timeline", "binary", "fence", "queue", "swapchain"};
+    nlohmann::ordered_json json{{"id", id},
+                                {"kind", kinds[static_cast<size_t>(node.kind)]},
+                                {"label", node.label},
+                                {"detail", node.detail},
+                                {"mode", node.any ? "any" : "all"},
+                                {"root", node.root},
+                                {"cycle", node.cycle}};
+    if (!node.object.name.empty()) json["name"] = node.object.name;
+    if (node.object.handle != 0) json["handle"] = hex(node.object.handle);
+    // Strings, since readers of JSON commonly lose the low bits of a 64-bit number.
+    if (node.value) json["value"] = concat(*node.value);
+    if (node.current) json["current"] = concat(*node.current);
+    if (node.highest_pending) json["highest_pending"] = concat(*node.highest_pending);
+    if (!frames.empty()) json["stack"] = frames;
+    return json;
+}
+
+std::string to_json(const HangReport& report, const Frames& frames, const std::string& text,
+                    const std::string& device) {
+    constexpr std::array relations{"waits-for", "signalled-by", "queued-behind"};
+    nlohmann::ordered_json json{{"format", "signalbox-hang"},
+                                {"version", format_version},
+                                {"id", report.id},
+                                {"severity", report.severity == Severity::error ? "error" : "warning"},
+                                {"cause", report.cause},
+                                {"text", text},
+                                {"pid", process_id()},
+                                {"device", device},
+                                {"nodes", nlohmann::ordered_json::array()},
+                                {"edges", nlohmann::ordered_json::array()}};
+    for (size_t id = 0; id < frames.size(); ++id)
+        json["nodes"].push_back(node_json(id, report.graph.nodes[id], frames[id]));
+    for (const WaitGraph::Edge& edge : report.graph.edges) {
+        json["edges"].push_back({{"from", edge.from},
+                                 {"to", edge.to},
+                                 {"kind", relations[static_cast<size_t>(edge.relation)]},
+                                 {"cycle", edge.cycle}});
+    }
+    return json.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n";
+}
+
+// A process ID comes round again, as in every run of a container, and an earlier report must survive that.
+std::string unused_path(const std::string& folder) {
+    static std::atomic<uint32_t> count{0};
+    for (;;) {
+        std::string path = concat(folder, "/signalbox-hang-", process_id(), "-", ++count, ".json");
+        if (kind_of_path(path) == PathKind::missing) return path;
+    }
+}
+
+std::vector<ObjectRef> objects_of(const WaitGraph& graph) {
+    std::vector<ObjectRef> objects;
+    for (const bool roots : {true, false}) {
+        for (const WaitGraph::Node& node : graph.nodes) {
+            const auto same = [&](const ObjectRef& other) {
+                return other.handle == node.object.handle && other.type == node.object.type;
+            };
+            if (node.root != roots || node.object.handle == 0 || objects.size() == most_objects) continue;
+            if (std::ranges::none_of(objects, same)) objects.push_back(node.object);
+        }
+    }
+    return objects;
+}
+
+}  // namespace
+
+bool publish(const HangReport& report, const std::string& device_name, const std::string& folder, Reporter& reporter) {
+    if (!reporter.wanted(report.id)) return false;
+    const Frames frames = symbolise_nodes(report.graph);
+    std::string text = compose(report, frames);
+    std::string error;
+    if (!folder.empty()) {
+        const std::string path = unused_path(folder);
+        error = write_atomically(path, to_json(report, frames, text, device_name));
+        if (error.empty()) text += concat("\n  The wait graph is saved in ", quoted(path), ".");
+    }
+    if (!error.empty()) {
+        reporter.report(
+            {"SIGNALBOX-output", Severity::warning, concat("report_dir: the wait graph was not saved: ", error), {}});
+    }
+    return reporter.report({report.id, report.severity, text, objects_of(report.graph)});
+}
+
+}  // namespace signalbox

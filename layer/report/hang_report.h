@@ -1,0 +1,59 @@
+// A hang as it is shown and saved: the wait graph, and the sentences that tell its story.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "report/finding.h"
+#include "support/call_stack.h"
+
+namespace signalbox {
+
+class Reporter;
+
+struct WaitGraph {
+    enum class Kind { thread, batch, timeline, binary, fence, queue, swapchain };
+    enum class Relation { waits_for, signalled_by, queued_behind };
+
+    struct Node {
+        Kind kind = Kind::thread;
+        std::string label;
+        std::string detail;
+        ObjectRef object;
+        bool any = false;  // One of the things that it waits for is enough.
+        bool root = false;
+        bool cycle = false;
+        std::optional<uint64_t> value;
+        std::optional<uint64_t> current;
+        std::optional<uint64_t> highest_pending;
+        std::shared_ptr<const CallStack> stack;
+        std::string stack_heading;  // Shows the stack in the text too.
+    };
+
+    // `from` is held up by `to`.
+    struct Edge {
+        size_t from = 0;
+        size_t to = 0;
+        Relation relation = Relation::waits_for;
+        bool cycle = false;
+    };
+
+    std::vector<Node> nodes;
+    std::vector<Edge> edges;
+};
+
+struct HangReport {
+    std::string id;
+    Severity severity = Severity::warning;
+    std::string cause;  // One sentence.
+    std::vector<std::string> lines;
+    WaitGraph graph;
+};
+
+// Symbolises the stacks, saves the graph if `folder` is not empty, and reports. Slow: hold no lock.
+// True if a callback asked to skip the call.
+bool publish(const HangReport& report, const std::string& device_name, const std::string& folder, Reporter& reporter);
+
+}  // namespace signalbox
