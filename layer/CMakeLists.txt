@@ -2,4 +2,38 @@
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(signalbox_support STATIC ${support_sources})
 target_include_directories(signalbox_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR})
-target_link_libraries(signalbox_support PUBLIC Vulkan::Headers Threads::Threads ${CMAKE_DL_LIBS})
+target_link_libraries(signalbox_support PUBLIC Vulkan::Headers Threads::Threads ${CMAKE_DL_LIBS}
+                                        PRIVATE signalbox_vulkan_utils)
+
+file(GLOB layer_sources CONFIGURE_DEPENDS
+     diagnosis/*.cpp driver/*.cpp emulation/*.cpp entry/*.cpp model/*.cpp report/*.cpp rules/*.cpp)
+add_library(VkLayer_signalbox_sync MODULE ${layer_sources})
+target_link_libraries(VkLayer_signalbox_sync PRIVATE signalbox_support nlohmann_json::nlohmann_json)
+set_property(SOURCE entry/physical_device_hooks.cpp PROPERTY COMPILE_DEFINITIONS SIGNALBOX_VERSION="${PROJECT_VERSION}")
+
+# nodelete: the fork and signal handlers, and threads that outlive their instance, must never lose their code.
+target_link_options(VkLayer_signalbox_sync PRIVATE
+                    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:-z,nodelete)
+set_property(TARGET VkLayer_signalbox_sync PROPERTY LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+if(NOT SIGNALBOX_SANITIZE)
+  target_link_options(VkLayer_signalbox_sync PRIVATE LINKER:--no-undefined)
+endif()
+
+# A copy that ships inside an application should not need libdw at run time.
+option(SIGNALBOX_STACKS "Give call stacks their function names and lines, with backward-cpp and libdw"
+       ${PROJECT_IS_TOP_LEVEL})
+set(SIGNALBOX_HAS_STACKS OFF)
+if(SIGNALBOX_STACKS)
+  find_path(SIGNALBOX_BACKWARD_INCLUDE_DIR backward.hpp)
+  find_path(SIGNALBOX_DW_INCLUDE_DIR elfutils/libdwfl.h)
+  find_library(SIGNALBOX_DW_LIBRARY dw)
+  if(SIGNALBOX_BACKWARD_INCLUDE_DIR AND SIGNALBOX_DW_INCLUDE_DIR AND SIGNALBOX_DW_LIBRARY)
+    set(SIGNALBOX_HAS_STACKS ON)
+    set_property(SOURCE support/symbolise.cpp PROPERTY COMPILE_DEFINITIONS SIGNALBOX_HAS_BACKWARD)
+    target_include_directories(signalbox_support SYSTEM PRIVATE ${SIGNALBOX_BACKWARD_INCLUDE_DIR} ${SIGNALBOX_DW_INCLUDE_DIR})
+    target_link_libraries(VkLayer_signalbox_sync PRIVATE ${SIGNALBOX_DW_LIBRARY})
+  else()
+    message(STATUS "backward-cpp or libdw was not found: call stacks will show modules and offsets only")
+  endif()
+endif()
+set(SIGNALBOX_HAS_STACKS ${SIGNALBOX_HAS_STACKS} PARENT_SCOPE)

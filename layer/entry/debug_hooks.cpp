@@ -1,0 +1,91 @@
+// Object names and queue labels, which messages use.
+#include <array>
+#include <optional>
+
+#include "entry/hooks.h"
+#include "entry/queue_lock.h"
+
+namespace signalbox {
+namespace {
+
+VkObjectType object_type(VkDebugReportObjectTypeEXT type) {
+    if (type == VK_DEBUG_REPORT_OBJECT_TYPE_SWAPCHAIN_KHR_EXT) return VK_OBJECT_TYPE_SWAPCHAIN_KHR;
+    // The core types have the same numbers in both enums.
+    return type <= VK_DEBUG_REPORT_OBJECT_TYPE_COMMAND_POOL_EXT ? static_cast<VkObjectType>(type)
+                                                                : VK_OBJECT_TYPE_UNKNOWN;
+}
+
+// Naming or tagging a queue is a use of that queue.
+template <class Function, class Info>
+VkResult forward(Device& device, Function function, const Info* info, VkObjectType type, uint64_t object) {
+    const DeviceQueue* queue = type == VK_OBJECT_TYPE_QUEUE ? registry().queues.find(object) : nullptr;
+    std::optional<QueueLock> lock;
+    if (queue) lock.emplace(*queue->device->driver, queue->index);
+    return function ? function(device.vk.device, info) : VK_SUCCESS;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL set_name(VkDevice handle, const VkDebugUtilsObjectNameInfoEXT* info) {
+    return with_device("vkSetDebugUtilsObjectNameEXT", handle, [&](Device& device) {
+        if (!info) return VK_ERROR_VALIDATION_FAILED_EXT;
+        if (device.tracker) device.tracker->set_name(info->objectType, info->objectHandle, info->pObjectName);
+        return forward(device, device.vk.SetDebugUtilsObjectNameEXT, info, info->objectType, info->objectHandle);
+    });
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL set_tag(VkDevice handle, const VkDebugUtilsObjectTagInfoEXT* info) {
+    return with_device("vkSetDebugUtilsObjectTagEXT", handle, [&](Device& device) {
+        if (!info) return VK_ERROR_VALIDATION_FAILED_EXT;
+        return forward(device, device.vk.SetDebugUtilsObjectTagEXT, info, info->objectType, info->objectHandle);
+    });
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL set_marker_name(VkDevice handle, const VkDebugMarkerObjectNameInfoEXT* info) {
+    return with_device("vkDebugMarkerSetObjectNameEXT", handle, [&](Device& device) {
+        if (!info) return VK_ERROR_VALIDATION_FAILED_EXT;
+        if (device.tracker) device.tracker->set_name(object_type(info->objectType), info->object, info->pObjectName);
+        return forward(device, device.vk.DebugMarkerSetObjectNameEXT, info, object_type(info->objectType),
+                       info->object);
+    });
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL set_marker_tag(VkDevice handle, const VkDebugMarkerObjectTagInfoEXT* info) {
+    return with_device("vkDebugMarkerSetObjectTagEXT", handle, [&](Device& device) {
+        if (!info) return VK_ERROR_VALIDATION_FAILED_EXT;
+        return forward(device, device.vk.DebugMarkerSetObjectTagEXT, info, object_type(info->objectType), info->object);
+    });
+}
+
+VKAPI_ATTR void VKAPI_CALL begin_label(VkQueue handle, const VkDebugUtilsLabelEXT* label) {
+    with_locked_queue("vkQueueBeginDebugUtilsLabelEXT", handle, [&](Device& device, uint32_t queue) {
+        if (device.vk.QueueBeginDebugUtilsLabelEXT) device.vk.QueueBeginDebugUtilsLabelEXT(handle, label);
+        if (device.tracker && label) device.tracker->set_label(queue, label->pLabelName, true);
+    });
+}
+
+VKAPI_ATTR void VKAPI_CALL insert_label(VkQueue handle, const VkDebugUtilsLabelEXT* label) {
+    with_locked_queue("vkQueueInsertDebugUtilsLabelEXT", handle, [&](Device& device, uint32_t queue) {
+        if (device.vk.QueueInsertDebugUtilsLabelEXT) device.vk.QueueInsertDebugUtilsLabelEXT(handle, label);
+        if (device.tracker && label) device.tracker->set_label(queue, label->pLabelName, false);
+    });
+}
+
+VKAPI_ATTR void VKAPI_CALL end_label(VkQueue handle) {
+    with_locked_queue("vkQueueEndDebugUtilsLabelEXT", handle, [&](Device& device, uint32_t queue) {
+        if (device.vk.QueueEndDebugUtilsLabelEXT) device.vk.QueueEndDebugUtilsLabelEXT(handle);
+        if (device.tracker) device.tracker->end_label(queue);
+    });
+}
+
+}  // namespace
+
+std::span<const Hook> debug_hooks() {
+    static const std::array hooks{
+        Hook("vkSetDebugUtilsObjectNameEXT", set_name),         Hook("vkSetDebugUtilsObjectTagEXT", set_tag),
+        Hook("vkDebugMarkerSetObjectNameEXT", set_marker_name), Hook("vkDebugMarkerSetObjectTagEXT", set_marker_tag),
+        Hook("vkQueueBeginDebugUtilsLabelEXT", begin_label),    Hook("vkQueueInsertDebugUtilsLabelEXT", insert_label),
+        Hook("vkQueueEndDebugUtilsLabelEXT", end_label),
+    };
+    return hooks;
+}
+
+}  // namespace signalbox

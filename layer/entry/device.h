@@ -1,0 +1,32 @@
+// The layer's state for one VkDevice.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "driver/dispatch.h"
+#include "driver/driver.h"
+#include "entry/instance.h"
+#include "entry/tracker.h"
+
+namespace signalbox {
+
+struct Device;
+
+struct DeviceQueue {
+    Device* device;
+    uint32_t index;
+};
+
+struct Device {
+    std::shared_ptr<Instance> instance;
+    uint32_t fork_generation = 0;
+    bool emulated = false;
+    DeviceDispatch vk;
+    DeviceTraits traits;
+    std::vector<DeviceQueue> queues;
+    std::unique_ptr<Driver> driver;
+    std::unique_ptr<Tracker> tracker;  // Null when the layer only emulates.
+};
+
+}  // namespace signalbox

@@ -1,0 +1,143 @@
+// Creating and destroying a device, which is where native or emulated timelines are chosen.
+#include <array>
+
+#include "driver/losable_driver.h"
+#include "driver/native_driver.h"
+#include "emulation/emulated_driver.h"
+#include "entry/hooks.h"
+#include "entry/read_traits.h"
+#include "entry/registry.h"
+#include "support/chain.h"
+#include "support/process.h"
+
+namespace signalbox {
+namespace {
+
+// The loader strips extension names that the driver lacks, but layers below would see them, and it strips no feature.
+void hide_timeline_request(Arena& arena, VkDeviceCreateInfo& info) {
+    const std::span<const char*> names = arena.array<const char*>(info.enabledExtensionCount);
+    uint32_t kept = 0;
+    for (const char* name : std::span(info.ppEnabledExtensionNames, info.enabledExtensionCount)) {
+        if (std::string_view(name) != VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME) names[kept++] = name;
+    }
+    info.ppEnabledExtensionNames = names.data();
+    info.enabledExtensionCount = kept;
+    remove_from_chain(arena, info.pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES);
+    if (auto* core = make_writable(arena, info.pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES)) {
+        reinterpret_cast<VkPhysicalDeviceVulkan12Features*>(core)->timelineSemaphore = VK_FALSE;
+    }
+}
+
+template <class Base, class... Arguments>
+std::unique_ptr<Driver> make_driver(const Device& device, Arguments&... arguments) {
+    const Settings& settings = device.instance->settings;
+    const bool watched = settings.validation && settings.stall_ms != 0;
+    if (settings.lose_device_after != 0 || (watched && settings.on_stall == OnStall::device_lost)) {
+        return std::make_unique<LosableDriver<Base>>(device.traits, device.vk, device.traits, arguments...);
+    }
+    return std::make_unique<Base>(device.vk, device.traits, arguments...);
+}
+
+VkResult start_device(Device& device) {
+    Instance& instance = *device.instance;
+    device.vk.load(device.traits.api_version, instance.handle, instance.vk.GetInstanceProcAddr);
+    if (const VkResult result = fetch_queues(device)) return result;
+    device.driver = device.emulated
+                        ? make_driver<emulation::EmulatedDriver>(device, instance.reporter, instance.settings.shake)
+                        : make_driver<NativeDriver>(device);
+    if (const VkResult result = device.driver->start()) return result;
+    if (instance.tracks()) device.tracker = std::make_unique<Tracker>(instance, device.traits, *device.driver);
+
+    for (uint32_t index = 0; index < device.traits.queues.size(); ++index) device.queues.push_back({&device, index});
+    for (DeviceQueue& queue : device.queues) registry().queues.insert(device.traits.queues[queue.index].handle, &queue);
+    registry().devices.insert(device.vk.device, &device);
+    return VK_SUCCESS;
+}
+
+void end_device(std::unique_ptr<Device> device, const VkAllocationCallbacks* allocator) {
+    const DeviceDispatch vk = device->vk;
+    const bool inherited = device->fork_generation != fork_generation();
+    try {
+        if (!inherited && device->tracker) device->tracker->shut_down();
+    } catch (const std::exception&) {
+        // Only a message was lost.
+    }
+    try {
+        if (!inherited && device->driver) device->driver->shut_down();
+    } catch (const std::exception&) {
+        // As above.
+    }
+    registry().devices.erase(vk.device);
+    for (const QueueTraits& queue : device->traits.queues) registry().queues.erase(queue.handle);
+    // After a fork the device's threads are gone and its locks may be held, so its state is left where it lies.
+    if (inherited) std::ignore = device.release();
+    device.reset();
+    vk.DestroyDevice(vk.device, allocator);
+}
+
+VKAPI_ATTR void VKAPI_CALL destroy_device(VkDevice handle, const VkAllocationCallbacks* allocator) {
+    if (!handle) return;
+    with_device("vkDestroyDevice", handle, [&](Device& device) {
+        end_device(std::unique_ptr<Device>(&device), allocator);
+        return VK_SUCCESS;
+    });
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL wait_device_idle(VkDevice handle) {
+    return with_device("vkDeviceWaitIdle", handle, [&](Device& device) {
+        return device.tracker ? device.tracker->wait_device_idle() : device.driver->wait_device_idle();
+    });
+}
+
+}  // namespace
+
+VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice physical_device, const VkDeviceCreateInfo* info,
+                                             const VkAllocationCallbacks* allocator, VkDevice* handle) {
+    return with_instance(physical_device, [&](Instance& instance) {
+        constexpr VkStructureType loader_info = VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO;
+        auto* link = find_loader_info<VkLayerDeviceCreateInfo>(info->pNext, loader_info, VK_LAYER_LINK_INFO);
+        const auto* data = find_loader_info<VkLayerDeviceCreateInfo>(info->pNext, loader_info, VK_LOADER_DATA_CALLBACK);
+        if (!link || !link->u.pLayerInfo) return VK_ERROR_INITIALIZATION_FAILED;
+        const VkLayerDeviceLink next = *link->u.pLayerInfo;
+        const auto create =
+            reinterpret_cast<PFN_vkCreateDevice>(next.pfnNextGetInstanceProcAddr(instance.handle, "vkCreateDevice"));
+        if (!create) return VK_ERROR_INITIALIZATION_FAILED;
+        link->u.pLayerInfo = next.pNext;
+
+        auto device = std::make_unique<Device>();
+        device->instance = instance.shared_from_this();
+        device->fork_generation = fork_generation();
+        device->traits = read_traits(instance, physical_device, *info, device->emulated);
+        device->vk.GetDeviceProcAddr = next.pfnNextGetDeviceProcAddr;
+        device->vk.SetDeviceLoaderData = data ? data->u.pfnSetDeviceLoaderData : nullptr;
+
+        Arena arena;
+        VkDeviceCreateInfo below = *info;
+        if (device->emulated) hide_timeline_request(arena, below);
+        if (const VkResult result = create(physical_device, &below, allocator, handle)) return result;
+        device->vk.device = device->traits.handle = *handle;
+
+        VkResult result = VK_ERROR_OUT_OF_HOST_MEMORY;
+        try {
+            result = start_device(*device);
+        } catch (const std::exception&) {
+            // Undone below.
+        }
+        if (result == VK_SUCCESS) {
+            std::ignore = device.release();  // The registry owns it now.
+        } else {
+            end_device(std::move(device), allocator);
+        }
+        return result;
+    });
+}
+
+std::span<const Hook> device_hooks() {
+    static const std::array hooks{
+        Hook("vkDestroyDevice", destroy_device, Hook::Need::always),
+        Hook("vkDeviceWaitIdle", wait_device_idle),
+    };
+    return hooks;
+}
+
+}  // namespace signalbox

@@ -1,0 +1,59 @@
+// The tables of functions that the layer intercepts.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <span>
+#include <string_view>
+
+namespace signalbox {
+
+struct Hook {
+    // Which devices need it. The rest go straight to the next layer.
+    enum class Need {
+        always,
+        active,    // Those that are tracked or emulated.
+        tracking,  // Those that are tracked.
+        timeline,  // As `active`; and under emulation it exists although the next layer lacks it.
+    };
+
+    template <class Function>
+    Hook(std::string_view hook_name, Function* hook_function, Need hook_need = Need::active)
+        : name(hook_name), function(reinterpret_cast<PFN_vkVoidFunction>(hook_function)), need(hook_need) {}
+
+    std::string_view name;
+    PFN_vkVoidFunction function;
+    Need need;
+};
+
+std::span<const Hook> instance_hooks();
+std::span<const Hook> physical_device_hooks();
+std::span<const Hook> device_hooks();
+std::span<const Hook> object_hooks();
+std::span<const Hook> queue_hooks();
+std::span<const Hook> swapchain_hooks();
+std::span<const Hook> debug_hooks();
+
+VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice physical_device, const VkDeviceCreateInfo* info,
+                                             const VkAllocationCallbacks* allocator, VkDevice* handle);
+
+// Vulkan's two-call idiom.
+template <class T>
+VkResult enumerate(std::span<const T> items, uint32_t* count, T* target) {
+    const size_t written = target && *count < items.size() ? *count : items.size();
+    for (size_t i = 0; target && i < written; ++i) target[i] = items[i];
+    *count = static_cast<uint32_t>(written);
+    return written < items.size() ? VK_INCOMPLETE : VK_SUCCESS;
+}
+
+// The node in which the loader hands a layer its link or a callback.
+template <class LoaderInfo, class Function>
+LoaderInfo* find_loader_info(const void* chain, VkStructureType type, Function function) {
+    for (const auto* node = static_cast<const VkBaseInStructure*>(chain); node; node = node->pNext) {
+        const auto* info = reinterpret_cast<const LoaderInfo*>(node);
+        if (node->sType == type && info->function == function) return const_cast<LoaderInfo*>(info);
+    }
+    return nullptr;
+}
+
+}  // namespace signalbox

@@ -1,0 +1,89 @@
+// The layer's state for one VkInstance.
+#pragma once
+
+#include <vulkan/vk_layer.h>
+
+#include <atomic>
+#include <memory>
+#include <vector>
+
+#include "report/reporter.h"
+#include "report/trace.h"
+#include "support/settings.h"
+
+namespace signalbox {
+
+inline constexpr const char* layer_name = "VK_LAYER_SIGNALBOX_sync";
+
+#define SIGNALBOX_INSTANCE_FUNCTIONS(X)       \
+    X(DestroyInstance)                        \
+    X(EnumerateDeviceExtensionProperties)     \
+    X(GetPhysicalDeviceProperties)            \
+    X(GetPhysicalDeviceQueueFamilyProperties) \
+    X(GetPhysicalDeviceToolProperties)        \
+    X(GetPhysicalDeviceToolPropertiesEXT)     \
+    X(CreateDebugUtilsMessengerEXT)           \
+    X(DestroyDebugUtilsMessengerEXT)          \
+    X(CreateDebugReportCallbackEXT)           \
+    X(DestroyDebugReportCallbackEXT)
+
+// Core in Vulkan 1.1, and before that in the named extension.
+#define SIGNALBOX_PROMOTED_INSTANCE_FUNCTIONS(X)                                              \
+    X(GetPhysicalDeviceFeatures2, "VK_KHR_get_physical_device_properties2")                   \
+    X(GetPhysicalDeviceProperties2, "VK_KHR_get_physical_device_properties2")                 \
+    X(GetPhysicalDeviceExternalSemaphoreProperties, "VK_KHR_external_semaphore_capabilities") \
+    X(GetPhysicalDeviceExternalFenceProperties, "VK_KHR_external_fence_capabilities")
+
+// NOLINTBEGIN(readability-identifier-naming): the members keep Vulkan's names.
+struct InstanceDispatch {
+    // The spelling that is valid for the instance. The layer calls it unasked only if it is `enabled`.
+    template <class Function>
+    struct Promoted {
+        Function call = nullptr;
+        bool enabled = false;
+    };
+
+    PFN_vkGetInstanceProcAddr GetInstanceProcAddr = nullptr;
+    PFN_GetPhysicalDeviceProcAddr GetPhysicalDeviceProcAddr = nullptr;
+#define SIGNALBOX_MEMBER(name) PFN_vk##name name = nullptr;
+#define SIGNALBOX_PROMOTED_MEMBER(name, extension) Promoted<PFN_vk##name> name;
+    SIGNALBOX_INSTANCE_FUNCTIONS(SIGNALBOX_MEMBER)
+    SIGNALBOX_PROMOTED_INSTANCE_FUNCTIONS(SIGNALBOX_PROMOTED_MEMBER)
+#undef SIGNALBOX_PROMOTED_MEMBER
+#undef SIGNALBOX_MEMBER
+};
+// NOLINTEND(readability-identifier-naming)
+
+class Instance : public std::enable_shared_from_this<Instance> {
+public:
+    Instance(const Settings& loaded, bool switched_off)
+        : settings(loaded), disabled(switched_off), reporter(settings) {}
+
+    void load_functions(const VkInstanceCreateInfo& info);
+
+    // Extensions of the driver and of the layers below.
+    VkResult device_extensions(VkPhysicalDevice device, std::vector<VkExtensionProperties>& extensions) const;
+    bool has_native_timelines(VkPhysicalDevice device);
+    bool emulates(VkPhysicalDevice device);
+
+    // Whether the model is kept. The trace and a planned device loss need it too.
+    bool tracks() const { return settings.validation || trace || settings.lose_device_after != 0; }
+
+    const Settings settings;
+    const bool disabled;  // SIGNALBOX_DISABLE=1, although the loader was told to load the layer by name.
+    Reporter reporter;
+    std::shared_ptr<Trace> trace;
+    VkInstance handle = VK_NULL_HANDLE;
+    uint32_t api_version = VK_API_VERSION_1_0;
+    InstanceDispatch vk;
+    std::atomic<uint64_t> submit_count{0};  // Across its devices, so that one made after a planned loss is spared.
+    std::shared_ptr<Instance> self;         // Until vkDestroyInstance.
+
+private:
+    std::mutex mutex_;
+    std::vector<std::pair<VkPhysicalDevice, bool>> native_timelines_;
+};
+
+bool has_extension(const char* const* names, uint32_t count, std::string_view wanted);
+
+}  // namespace signalbox

@@ -1,0 +1,93 @@
+// Negotiation with the loader, and function look-up.
+#include <algorithm>
+
+#include "entry/hooks.h"
+#include "entry/registry.h"
+
+namespace signalbox {
+namespace {
+
+using HookTables = std::initializer_list<std::span<const Hook>>;
+
+const Hook* find_hook(HookTables tables, std::string_view name) {
+    for (const std::span<const Hook> table : tables) {
+        const auto found = std::ranges::find(table, name, &Hook::name);
+        if (found != table.end()) return &*found;
+    }
+    return nullptr;
+}
+
+const Hook* find_device_hook(std::string_view name) {
+    if (name.starts_with("vkCmd")) return nullptr;
+    return find_hook({device_hooks(), object_hooks(), queue_hooks(), swapchain_hooks(), debug_hooks()}, name);
+}
+
+VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_device_function(VkDevice handle, const char* name) {
+    const Device* device = registry().devices.find(handle);
+    if (!device || !name) return nullptr;
+    const std::string_view wanted = name;
+    if (wanted == "vkGetDeviceProcAddr") return reinterpret_cast<PFN_vkVoidFunction>(get_device_function);
+
+    const Hook* hook = find_device_hook(wanted);
+    if (hook && hook->need == Hook::Need::timeline && device->emulated) {
+        // The core names are served on any version: through the instance, programs find them regardless, and the
+        // loader would jump to a null pointer.
+        const DeviceTraits& traits = device->traits;
+        const bool enabled =
+            traits.timeline_extension ||
+            (!wanted.ends_with("KHR") && (traits.timeline_feature || traits.api_version >= VK_API_VERSION_1_2));
+        return enabled ? hook->function : nullptr;
+    }
+    const PFN_vkVoidFunction next = device->vk.GetDeviceProcAddr(handle, name);
+    if (!hook || !next) return next;
+    const bool needed =
+        hook->need == Hook::Need::always || device->tracker || (device->emulated && hook->need != Hook::Need::tracking);
+    return needed ? hook->function : next;
+}
+
+VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_physical_device_function(VkInstance handle, const char* name) {
+    const Instance* instance = find_instance(handle);
+    if (!instance || !name || !instance->vk.GetPhysicalDeviceProcAddr) return nullptr;
+    const PFN_vkVoidFunction next = instance->vk.GetPhysicalDeviceProcAddr(handle, name);
+    const Hook* hook = instance->disabled ? nullptr : find_hook({physical_device_hooks()}, name);
+    return hook && next ? hook->function : next;
+}
+
+VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_instance_function(VkInstance handle, const char* name) {
+    if (!name) return nullptr;
+    const std::string_view wanted = name;
+    if (wanted == "vkGetInstanceProcAddr") return reinterpret_cast<PFN_vkVoidFunction>(get_instance_function);
+    if (wanted == "vkGetDeviceProcAddr") return reinterpret_cast<PFN_vkVoidFunction>(get_device_function);
+    if (wanted == "vk_layerGetPhysicalDeviceProcAddr")
+        return reinterpret_cast<PFN_vkVoidFunction>(get_physical_device_function);
+
+    const Hook* hook = find_hook({instance_hooks(), physical_device_hooks()}, wanted);
+    if (hook && hook->need == Hook::Need::always) return hook->function;
+    const Instance* instance = find_instance(handle);
+    if (!instance) return nullptr;
+    const PFN_vkVoidFunction next = instance->vk.GetInstanceProcAddr(handle, name);
+    // Old loaders, and some layers, fetch device functions this way.
+    if (!hook) hook = find_device_hook(wanted);
+    if (!hook || !next) return next;
+    return instance->disabled && hook->need != Hook::Need::always ? next : hook->function;
+}
+
+}  // namespace
+}  // namespace signalbox
+
+// The one exported symbol. The parameter keeps the name that the header gives it.
+// NOLINTBEGIN(readability-identifier-naming)
+extern "C" [[gnu::visibility("default")]] VKAPI_ATTR VkResult VKAPI_CALL
+vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface* pVersionStruct) {
+    constexpr uint32_t interface_version = 2;
+    if (!pVersionStruct || pVersionStruct->sType != LAYER_NEGOTIATE_INTERFACE_STRUCT ||
+        pVersionStruct->loaderLayerInterfaceVersion < interface_version) {
+        return VK_ERROR_INITIALIZATION_FAILED;
+    }
+    pVersionStruct->loaderLayerInterfaceVersion = interface_version;
+    pVersionStruct->pfnGetInstanceProcAddr = signalbox::get_instance_function;
+    pVersionStruct->pfnGetDeviceProcAddr = signalbox::get_device_function;
+    pVersionStruct->pfnGetPhysicalDeviceProcAddr = signalbox::get_physical_device_function;
+    return VK_SUCCESS;
+}
+// NOLINTEND(readability-identifier-naming)

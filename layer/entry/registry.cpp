@@ -1,0 +1,42 @@
+#include "entry/registry.h"
+
+#include "support/concat.h"
+#include "support/text.h"
+#include "support/threads.h"
+
+namespace signalbox {
+
+void protect_registry_from_fork() {
+    static std::once_flag once;
+    std::call_once(once, [] {
+        on_fork([] { std::lock(registry().instances.mutex(), registry().devices.mutex(), registry().queues.mutex()); },
+                [] {
+                    registry().queues.mutex().unlock();
+                    registry().devices.mutex().unlock();
+                    registry().instances.mutex().unlock();
+                });
+    });
+}
+
+VkResult refuse_unknown_handle(const char* call, VkObjectType type, const void* handle) noexcept {
+    try {
+        std::vector<std::shared_ptr<Instance>> instances;
+        registry().instances.for_each([&](Instance& instance) { instances.push_back(instance.shared_from_this()); });
+        const char* parameter = type == VK_OBJECT_TYPE_QUEUE ? "queue" : "device";
+        const Finding finding{
+            concat("VUID-", call, "-", parameter, "-parameter"),
+            Severity::error,
+            concat(call, ": ", parameter, " is ", handle ? hex(handle_bits(handle)) : "VK_NULL_HANDLE",
+                   ", which is no live ", parameter, ": it was never created, or has been destroyed. ",
+                   "Pass a valid one. The call was not passed to the driver."),
+            {{type, handle_bits(handle), {}}}};
+        for (const std::shared_ptr<Instance>& instance : instances) {
+            if (instance->settings.validation) instance->reporter.report(finding);
+        }
+    } catch (const std::exception&) {
+        // The call is refused all the same.
+    }
+    return VK_ERROR_VALIDATION_FAILED_EXT;
+}
+
+}  // namespace signalbox
