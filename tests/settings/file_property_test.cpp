@@ -83,7 +83,7 @@ private:
 
     std::u32string any_case(std::string_view text) {
         std::u32string out;
-        for (const char letter : text) out += below(2) == 0 ? std::toupper(letter) : std::tolower(letter);
+        for (const char letter : text) out += wide(below(2) == 0 ? upper_case({&letter, 1}) : lower_case({&letter, 1}));
         return out;
     }
 
