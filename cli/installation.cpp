@@ -1,6 +1,7 @@
 #include "installation.h"
 
 #include <cstdlib>
+#include <sstream>
 
 #include "paths.h"
 #include "report/json_input.h"
@@ -11,6 +12,8 @@
 namespace signalbox::cli {
 namespace {
 
+constexpr const char* manifest_in_share = "/vulkan/implicit_layer.d/VkLayer_signalbox_sync.json";
+
 std::string variable(const char* name) {
     const char* value = std::getenv(name);
     return value == nullptr ? "" : value;
@@ -19,6 +22,15 @@ std::string variable(const char* name) {
 void put_first(const char* name, const std::string& item, char separator, const std::string& if_unset = "") {
     const std::string rest = variable(name).empty() ? if_unset : variable(name);
     setenv(name, (rest.empty() ? item : item + separator + rest).c_str(), 1);
+}
+
+bool has_another_copy(const std::string& folders, const std::string& own_manifest) {
+    std::istringstream list(folders);
+    for (std::string folder; std::getline(list, folder, ':');) {
+        const std::string manifest = folder + manifest_in_share;
+        if (kind_of_path(manifest) == PathKind::file && !same_file(manifest, own_manifest)) return true;
+    }
+    return false;
 }
 
 // Returns what is wrong.
@@ -45,7 +57,7 @@ std::string find_library(Installation& installation) {
 Installation Installation::beside_this_command() {
     Installation installation;
     installation.share = folder_of(folder_of(real_path("/proc/self/exe"))) + "/share";
-    installation.manifest = installation.share + "/vulkan/implicit_layer.d/VkLayer_signalbox_sync.json";
+    installation.manifest = installation.share + manifest_in_share;
     installation.problem = find_library(installation);
     return installation;
 }
@@ -53,6 +65,10 @@ Installation Installation::beside_this_command() {
 void Installation::switch_layer_on() const {
     // The drivers are found through the same variable, so its default must stay.
     put_first("XDG_DATA_DIRS", share, ':', "/usr/local/share:/usr/share");
+    // Of two copies, new loaders take the first and old ones the last. They drop a folder that is spelled the same
+    // twice.
+    const std::string folders = variable("XDG_DATA_DIRS");
+    if (has_another_copy(folders, manifest)) setenv("XDG_DATA_DIRS", (folders + ':' + share + "/.").c_str(), 1);
     setenv("SIGNALBOX_ENABLE", "1", 1);
     unsetenv("SIGNALBOX_DISABLE");
     // Either of these would hide the layer.

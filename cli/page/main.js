@@ -53,7 +53,8 @@ function showCosts(trace, timeline) {
 function showMessages(data) {
   const mostMessages = 100;
   const own = data.message ? [{ id: data.id, severity: data.severity, text: data.message }] : [];
-  const all = own.concat((data.trace?.findings ?? []).filter((finding) => finding.text !== data.message));
+  const isOwn = (finding) => data.message && finding.text.startsWith(data.message);
+  const all = own.concat((data.trace?.findings ?? []).filter((finding) => !isOwn(finding)));
   byId("messages").append(...all.slice(0, mostMessages).map((message) =>
     element("div", "message", badge(message), element("pre", "", message.text))));
   if (all.length > mostMessages) {

@@ -66,6 +66,7 @@ class Painter {
     const count = lane.slices.length;
     const perPixel = view.timePerPixel();
     let index = firstWhere(count, (at) => lane.ends[at] >= view.from);
+    const signals = [];
     while (index < count && lane.starts[index] <= view.to) {
       const pixelEnd = view.timeAt(Math.floor(view.xOf(lane.starts[index])) + 1);
       let next = firstWhere(count, (at) => lane.starts[at] >= pixelEnd, index + 1);
@@ -73,8 +74,11 @@ class Painter {
       if (next > index + 1 && lane.ends[next - 1] > pixelEnd + perPixel) next--;
       if (next === index + 1) this.paintSlice(lane, index);
       else this.paintCrowd(lane, index, next);
+      if (lane.signalsBefore[next] > lane.signalsBefore[index]) signals.push(lane.starts[index]);
       index = next;
     }
+    // Last, or the wait that follows a signal would hide it.
+    for (const time of signals) this.fill("signal", view.xOf(time) - 1, view.yOf(lane) + 1, 3, 8);
   }
 
   // Slices that share a pixel: the more of it they fill, the stronger its colour.
@@ -83,7 +87,7 @@ class Painter {
     const busy = lane.busyBefore[end] - lane.busyBefore[first];
     const held = lane.heldBefore[end] - lane.heldBefore[first];
     const batches = this.trace.slices.kind[lane.slices[first]] === Kind.batch;
-    const colour = batches ? (held > busy / 2 ? "held" : "ready") : busy > 0 ? "wait" : "signal";
+    const colour = batches ? (held > busy / 2 ? "held" : "ready") : "wait";
     this.context.globalAlpha = Math.min(1, 0.35 + busy / view.timePerPixel());
     this.fill(colour, Math.floor(view.xOf(lane.starts[first])), view.yOf(lane) + 3, 1, lane.height - 6);
     this.context.globalAlpha = 1;
@@ -96,7 +100,7 @@ class Painter {
     const [left, right] = [view.clampedX(lane.starts[index]), view.clampedX(lane.ends[index])];
     const [y, height] = [view.yOf(lane) + 3, lane.height - 6];
     // The gap keeps neighbours apart.
-    const width = right - left > 4 ? right - left - 1 : Math.max(right - left, kind === Kind.signal ? 2 : 1);
+    const width = right - left > 4 ? right - left - 1 : Math.max(right - left, 1);
     let held = 0;
     if (kind === Kind.batch) {
       held = Math.min(view.clampedX(trace.releaseOf(slice)) - left, width);

@@ -120,9 +120,11 @@ class Trace {
   sumLane(lane) {
     lane.busyBefore = new Float64Array(lane.slices.length + 1);
     lane.heldBefore = new Float64Array(lane.slices.length + 1);
+    lane.signalsBefore = new Uint32Array(lane.slices.length + 1);
     lane.slices.forEach((slice, index) => {
       const [start, end] = [lane.starts[index], lane.ends[index]];
       lane.busyBefore[index + 1] = lane.busyBefore[index] + end - start;
+      lane.signalsBefore[index + 1] = lane.signalsBefore[index] + (this.slices.kind[slice] === Kind.signal);
       lane.heldBefore[index + 1] = lane.heldBefore[index] + Math.min(this.releaseOf(slice), end) - start;
     });
   }

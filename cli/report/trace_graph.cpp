@@ -16,10 +16,16 @@ using Point = Recording::Point;
 using Slice = Recording::Slice;
 using Time = Recording::Time;
 
+bool is_deadlock(const Recording::Finding& finding) {
+    return finding.id == "SIGNALBOX-deadlock";
+}
+
+// The end of the trace is too late if on_stall released everything.
 Time moment_of_interest(const Recording& recording) {
     Time moment = recording.end;
     for (const auto& finding : recording.findings) {
-        if (finding.id.starts_with("SIGNALBOX-stall-") && finding.id != "SIGNALBOX-stall-ended") moment = finding.time;
+        const bool stall = finding.id.starts_with("SIGNALBOX-stall-") && finding.id != "SIGNALBOX-stall-ended";
+        if (stall || is_deadlock(finding)) moment = finding.time;
     }
     return moment;
 }
@@ -31,7 +37,7 @@ public:
     WaitGraph graph() {
         index_slices();
         for (const Index wait : open_waits_) slice_node(wait);
-        if (open_waits_.empty()) {
+        if (open_waits_.empty() || deadlocked_) {
             for (const auto& [queue, batch] : last_of_queue_) {
                 if (held(recording_.slices[batch])) slice_node(batch);
             }
@@ -157,6 +163,7 @@ private:
         if (recording_.dropped != 0) return sentence + "; events were dropped, so the trace cannot tell why.";
         const auto root = std::find_if(graph_.nodes.begin(), graph_.nodes.end(), [](auto& node) { return node.root; });
         const bool cycle = mark_cycle(graph_);
+        if (cycle && deadlocked_) return "Batches wait for each other in a cycle that no signal can break.";
         if (root != graph_.nodes.end()) return sentence + ", and nothing submitted signals " + root->label + '.';
         if (cycle) return sentence + ": batches wait for each other in a cycle.";
         return sentence + ", with no signal missing from the trace.";
@@ -164,6 +171,7 @@ private:
 
     const Recording& recording_;
     const Time moment_;
+    const bool deadlocked_ = std::any_of(recording_.findings.begin(), recording_.findings.end(), is_deadlock);
     std::vector<Index> open_waits_;
     std::map<Index, Index> last_of_queue_;
     std::unordered_map<Index, Index> ahead_;

@@ -9,7 +9,7 @@
 
 namespace signalbox::cli {
 
-// What was stuck at the last stall, or else at the end of the trace. Empty if nothing was.
+// What was stuck at the last stall or deadlock, or else at the end of the trace. Empty if nothing was.
 WaitGraph graph_of_stuck_work(const Recording& recording);
 
 // Who waited for whom over the whole trace.

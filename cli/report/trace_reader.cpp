@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <map>
 #include <unordered_map>
@@ -23,6 +24,17 @@ Time time_of(const Json& event) {
         throw BadInput("is damaged: \"ts\" is not a time");
     }
     return std::llround(time.get<double>() * 1000);
+}
+
+// Large values are written as text.
+uint64_t value_of(const Json& object) {
+    const auto found = object.find("value");
+    if (found == object.end() || !found->is_string()) return count_member(object, "value");
+    const auto& digits = found->get_ref<const std::string&>();
+    uint64_t value = 0;
+    const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
+    if (error != std::errc() || *end != '\0') throw BadInput("is damaged: \"value\" is not a whole number");
+    return value;
 }
 
 template <typename List>
@@ -76,7 +88,7 @@ private:
 
     void read_name(const Json& event, const Json& args) {
         const std::string_view what = text_member(event, "name");
-        if (what == "process_name") recording_.program = shown(text_member(args, "name"));
+        if (what == "process_name") recording_.program = shown(text_member(args, "program"));
         if (what == "thread_name") track_names_[count_member(event, "tid")] = text_member(args, "name");
     }
 
@@ -99,7 +111,7 @@ private:
                                          .start = time,
                                          .title = call,
                                          .call = call,
-                                         .note = intern(text_member(args, "subject")),
+                                         .note = intern_name(text_member(args, "subject")),
                                          .thread = thread,
                                          .any = text_member(args, "mode") == "any"},
                                         args);
@@ -118,7 +130,7 @@ private:
                                                          .start = time,
                                                          .title = intern(text_member(args, "title")),
                                                          .call = intern(text_member(args, "call")),
-                                                         .note = intern(text_member(args, "label")),
+                                                         .note = intern_name(text_member(args, "label")),
                                                          .thread = track(count_member(args, "thread"))},
                                                         args);
     }
@@ -172,7 +184,7 @@ private:
         const std::string_view handle = text_member(event, "id");
         std::string_view name = text_member(event, "name");
         if (name == "timeline " + std::string(handle)) name = {};
-        const uint64_t value = count_member(args, "value");
+        const uint64_t value = value_of(args);
         Index place = object("timeline", handle, name);
         // A timeline never falls, so this is a new one that was given an old handle.
         if (const auto& samples = recording_.objects[place].samples;
@@ -200,7 +212,7 @@ private:
         for (const Json& point : points) {
             const Index place =
                 object(text_member(point, "kind"), text_member(point, "handle"), text_member(point, "name"));
-            recording_.points.push_back({place, count_member(point, "value")});
+            recording_.points.push_back({place, value_of(point)});
         }
         return next_place(points);
     }
@@ -233,6 +245,8 @@ private:
         if (is_new) recording_.strings.push_back(shown(text));
         return entry->second;
     }
+
+    Index intern_name(std::string_view name) { return name.empty() ? 0 : intern(shown_name(name)); }
 
     static std::optional<Index> find(const std::unordered_map<uint64_t, Index>& map, uint64_t key) {
         const auto found = map.find(key);

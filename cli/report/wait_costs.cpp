@@ -35,6 +35,9 @@ std::string describe_objects(const Recording& recording, const Slice& slice) {
 bool was_held(const Recording& recording, const Slice& batch, std::span<const Recording::Arrow> arrows) {
     if (batch.wait_count == 0 || batch.withdrawn) return false;
     if (batch.ready == Recording::never) return batch.end == Recording::never;
+    // No arrow leads from another process, or from a device loss.
+    constexpr Time longer_than_a_call = 1'000'000;
+    if (arrows.size() < batch.wait_count && batch.ready - batch.start > longer_than_a_call) return true;
     return std::any_of(arrows.begin(), arrows.end(),
                        [&](const auto& arrow) { return recording.slices[arrow.from].start > batch.start; });
 }

@@ -8,8 +8,7 @@
 
 namespace signalbox::cli {
 
-MessageLog::MessageLog(const Settings& settings)
-    : copy_path_(settings.json_log), loss_was_asked_for_(settings.lose_device_after != 0) {}
+MessageLog::MessageLog(const Settings& settings) : copy_path_(settings.json_log) {}
 
 void MessageLog::read_new_messages() {
     // Not before the program runs, so that one which cannot start leaves no file.
@@ -35,7 +34,7 @@ void MessageLog::count(const std::string& line) {
         const std::string_view severity = text_member(message, "severity");
         ++by_id_[shown(id)];
         processes_.insert(count_member(message, "pid"));
-        if (id == "SIGNALBOX-stall-ended" || (id == "SIGNALBOX-device-lost" && loss_was_asked_for_)) return;
+        if (id == "SIGNALBOX-stall-ended") return;
         if (id.starts_with("SIGNALBOX-stall-")) {
             ++stalls_;
         } else if (severity == "error") {
@@ -66,7 +65,6 @@ std::vector<std::string> MessageLog::summary() const {
     for (size_t i = 0; i < std::min(ids.size(), most_ids); ++i) {
         const auto& [id, count] = ids[i];
         lines.push_back("  " + std::to_string(count) + " x " + id);
-        if (id == "SIGNALBOX-device-lost" && loss_was_asked_for_) lines.back() += " (as asked)";
     }
     if (ids.size() > most_ids) lines.push_back("  and " + counted(ids.size() - most_ids, "other ID"));
     if (!problem_.empty()) lines.push_back(problem_);

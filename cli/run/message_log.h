@@ -36,7 +36,6 @@ private:
     AppendFile copy_;
     std::string unfinished_line_;
     std::string problem_;
-    bool loss_was_asked_for_;
 
     uint64_t errors_ = 0;
     uint64_t stalls_ = 0;

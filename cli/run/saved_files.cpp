@@ -31,7 +31,7 @@ bool same_trace(const TraceHeader& a, const TraceHeader& b) {
 
 std::string as_typed(const std::string& path) {
     std::error_code ignored;
-    const std::string relative = fs::path(path).lexically_relative(fs::current_path(ignored));
+    const std::string relative = fs::path(path).lexically_relative(fs::current_path(ignored)).lexically_normal();
     return shell_word(relative.empty() || relative.starts_with("..") || relative.starts_with('-') ? path : relative);
 }
 

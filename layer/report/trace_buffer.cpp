@@ -5,7 +5,7 @@
 namespace signalbox {
 namespace {
 
-constexpr size_t memory_limit = size_t{8} << 20;
+constexpr size_t memory_limit = size_t{16} << 20;
 constexpr size_t essential_memory = size_t{1} << 20;
 constexpr uint64_t essential_file_bytes = uint64_t{128} << 10;
 
@@ -33,7 +33,7 @@ void TraceBuffer::end_slice(TraceEvents& events, std::string_view name_in_end) {
 }
 
 bool TraceBuffer::worth_writing() const {
-    return lines_.size() > memory_limit / 8;
+    return lines_.size() > memory_limit / 16;
 }
 
 uint64_t TraceBuffer::take(std::string& lines) {

@@ -204,7 +204,7 @@ void DeviceTrace::write_counter(const TracedPoint& point, uint64_t value) {
     const uint64_t track = recorder_->thread_track(time);
     TraceEvents& events = recorder_->new_events();
     events.add('C', "timeline", trace_name(point), track, time).hex("id", point.handle);
-    events.args().number("value", value);
+    events.args().value(value);
     recorder_->buffer().write(events);
 }
 

@@ -78,6 +78,10 @@ TraceEvents& TraceEvents::number(std::string_view key, uint64_t value) {
     return *this;
 }
 
+TraceEvents& TraceEvents::value(uint64_t value) {
+    return value <= uint64_t{1} << 53 ? number("value", value) : text("value", std::to_string(value));
+}
+
 TraceEvents& TraceEvents::hex(std::string_view key, uint64_t value) {
     begin_member(key);
     lines_ += "\"0x";
@@ -94,7 +98,7 @@ TraceEvents& TraceEvents::points(std::string_view key, std::span<const TracedPoi
         lines_ += lines_.back() == '[' ? "{" : ",{";
         text("kind", kind_name(point)).hex("handle", point.handle);
         if (!point.name.empty()) text("name", point.name);
-        if (point.kind == TracedPoint::Kind::timeline) number("value", point.value);
+        if (point.kind == TracedPoint::Kind::timeline) value(point.value);
         lines_ += '}';
     }
     lines_ += ']';

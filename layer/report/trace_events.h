@@ -39,6 +39,8 @@ public:
     TraceEvents& args();
     TraceEvents& text(std::string_view key, std::string_view value, size_t longest = longest_name);
     TraceEvents& number(std::string_view key, uint64_t value);
+    // A timeline's value: a number, or its digits as text where viewers would round it or refuse it.
+    TraceEvents& value(uint64_t value);
     TraceEvents& hex(std::string_view key, uint64_t value);
     TraceEvents& points(std::string_view key, std::span<const TracedPoint> points);
 

@@ -38,8 +38,9 @@ TraceRecorder::TraceRecorder(TraceFile file, uint64_t file_limit)
       drop_marked_(header_.dropped != 0) {
     if (!file_.has_events()) {
         TraceEvents& events = new_events();
-        events.add('M', "", "process_name", header_.pid, 0).args().text("name", program_name());
-        events.add('M', "", "process_labels", header_.pid, 0).args().text("labels", "all times observed on the host");
+        // The name is the one place in which Perfetto shows a remark.
+        events.add('M', "", "process_name", header_.pid, 0).args().text("program", program_name());
+        events.text("name", program_name() + " (times observed on the host)");
         buffer_.write(events);
     }
     writer_ = start_quiet_thread("signalbox-trace", [this] { write_until_stopped(); });

@@ -1,0 +1,145 @@
+// Vulkan programs for the command's tests to run. Usage: cli_scenario NAME [ARGUMENT]
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <chrono>
+#include <cstdio>
+#include <cstdlib>
+#include <map>
+#include <string>
+#include <thread>
+
+#include "gpu.h"
+
+namespace {
+
+using example::Gpu;
+
+// Each frame is submitted before the decoder has its picture, with two frames in flight.
+int play(Gpu& gpu, uint64_t frames, uint64_t pictures) {
+    VkSemaphore wanted = gpu.timeline("wanted");
+    VkSemaphore decode = gpu.timeline("decode");
+    VkSemaphore shown = gpu.timeline("shown");
+    std::jthread decoder([&] {
+        example::name_thread("decoder");
+        for (uint64_t picture = 1; picture <= pictures; ++picture) {
+            if (gpu.try_wait({wanted, picture}, example::forever) != VK_SUCCESS) return;
+            std::this_thread::sleep_for(std::chrono::milliseconds(picture % 4 == 0 ? 28 : 12));  // The decoding.
+            gpu.signal({decode, picture});
+        }
+    });
+    for (uint64_t frame = 1; frame <= frames; ++frame) {
+        gpu.submit({.wait = {decode, frame}, .signal = {shown, frame}});
+        gpu.signal({wanted, frame});
+        if (frame > 1) gpu.wait({shown, frame - 1});
+    }
+    gpu.wait({shown, frames});
+    return EXIT_SUCCESS;
+}
+
+void stream(Gpu& gpu, const char* name, uint64_t batches) {
+    VkSemaphore timeline = gpu.timeline(name);
+    for (uint64_t value = 1; value <= batches; ++value) {
+        gpu.submit({.wait = {timeline, value - 1}, .signal = {timeline, value}});
+        if (value % 4 == 0 || value == batches) gpu.wait({timeline, value});
+    }
+}
+
+int hang_behind(Gpu& gpu, const char* name, uint64_t batches) {
+    VkSemaphore missing = gpu.timeline(name);
+    VkSemaphore done = gpu.timeline("done");
+    gpu.submit({.wait = {missing, 1}, .signal = {done, 1}});
+    for (uint64_t value = 2; value <= batches; ++value)
+        gpu.submit({.wait = {done, value - 1}, .signal = {done, value}});
+    gpu.wait({done, batches});
+    return EXIT_SUCCESS;
+}
+
+int wait_for_either(Gpu& gpu) {
+    const VkSemaphore timelines[] = {gpu.timeline("late"), gpu.timeline("early")};
+    VkSemaphore gate = gpu.timeline("gate");
+    const uint64_t values[] = {1, 1};
+    gpu.submit({.wait = {gate, 1}, .signal = {timelines[0], 1}});
+    gpu.signal({timelines[1], 1});
+    const VkSemaphoreWaitInfo info{
+        VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, VK_SEMAPHORE_WAIT_ANY_BIT, 2, timelines, values};
+    const auto wait = reinterpret_cast<PFN_vkWaitSemaphores>(vkGetDeviceProcAddr(gpu.device(), "vkWaitSemaphoresKHR"));
+    example::check(wait(gpu.device(), &info, example::forever), "vkWaitSemaphores");
+    gpu.signal({gate, 1});
+    return EXIT_SUCCESS;
+}
+
+int wait_for_huge_value(Gpu& gpu) {
+    const example::Point point{gpu.timeline("huge"), (uint64_t{1} << 63) + 1};
+    gpu.signal(point);
+    gpu.wait(point);
+    return EXIT_SUCCESS;
+}
+
+int chain_through_binary(Gpu& gpu) {
+    VkSemaphore link = gpu.semaphore("link");
+    VkFence end = gpu.fence("end");
+    gpu.submit({.signal = {link}});
+    gpu.submit({.wait = {link}, .fence = end});
+    gpu.wait(end);
+    return EXIT_SUCCESS;
+}
+
+int stream_in_new_instance(const char* name) {
+    return example::run([name](Gpu& gpu) {
+        stream(gpu, name, 2);
+        return EXIT_SUCCESS;
+    });
+}
+
+int stream_around_fork(Gpu& gpu) {
+    stream(gpu, "before", 2);
+    const pid_t child = fork();
+    if (child == 0) _exit(stream_in_new_instance("child"));
+    int status = -1;
+    waitpid(child, &status, 0);
+    stream(gpu, "after", 2);
+    return status == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
+// Submits until the device is lost, and then does its work on a new one.
+int recover() {
+    const int status = example::run([](Gpu& gpu) {
+        VkSemaphore timeline = gpu.timeline("work");
+        for (uint64_t value = 1; value <= 20; ++value) {
+            std::printf("submit %d\n", static_cast<int>(value));
+            gpu.submit({.signal = {timeline, value}});
+            gpu.wait({timeline, value});
+        }
+        return EXIT_SUCCESS;
+    });
+    if (status != example::status_device_lost) return status;
+    std::puts("recovering");
+    return stream_in_new_instance("again");
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+    const std::string name = argc > 1 ? argv[1] : "";
+    const char* text = argc > 2 ? argv[2] : "";
+    const uint64_t count = std::strtoull(text, nullptr, 10);
+    example::name_thread("render");
+    if (name == "recover") return recover();
+    if (name == "twice") return stream_in_new_instance("first") + stream_in_new_instance("second");
+
+    const std::map<std::string, std::function<int(Gpu&)>> scenarios = {
+        {"play", [&](Gpu& gpu) { return play(gpu, count, count); }},
+        {"play-and-hang", [&](Gpu& gpu) { return play(gpu, count, count - 2); }},
+        {"stream", [&](Gpu& gpu) { return stream(gpu, "stream", count), EXIT_SUCCESS; }},
+        {"stream-and-hang", [&](Gpu& gpu) { return stream(gpu, "stream", count), hang_behind(gpu, "missing", 1); }},
+        {"stream-and-exit", [&](Gpu& gpu) { return stream(gpu, "stream", count), std::exit(0), EXIT_FAILURE; }},
+        {"hang-on", [&](Gpu& gpu) { return hang_behind(gpu, text, 1); }},
+        {"hang-behind", [&](Gpu& gpu) { return hang_behind(gpu, "missing", count); }},
+        {"either", wait_for_either},
+        {"huge", wait_for_huge_value},
+        {"binary", chain_through_binary},
+        {"fork", stream_around_fork},
+    };
+    return example::run(scenarios.at(name));
+}

@@ -1,0 +1,148 @@
+"""The HTML page, in headless Chromium with real mouse events."""
+
+import json
+from pathlib import Path
+
+from browser import Browser
+from command_test_case import (HANG_SAMPLE, HOSTILE_NAME, SCENARIO, TRACE_SAMPLE, CommandTestCase, example, main,
+                               need_program, read_json)
+
+
+class Page(CommandTestCase):
+    browser: Browser
+
+    @classmethod
+    def setUpClass(cls) -> None:
+        cls.browser = Browser(need_program("chromium"))
+        cls.addClassCleanup(cls.browser.close)
+
+    def open(self, *files: Path, width: int = 1280) -> None:
+        self.signalbox("report", *files, "-o", "page.html")
+        self.browser.open(self.folder / "page.html", width)
+
+    def tearDown(self) -> None:
+        """No page has an error, opens a dialog, or asks for anything but itself."""
+        for trouble in ("Runtime.exceptionThrown", "Log.entryAdded", "Page.javascriptDialogOpening"):
+            self.assertEqual(self.browser.heard(trouble), [])
+        self.assertEqual([sent["request"]["url"] for sent in self.browser.heard("Network.requestWillBeSent")],
+                         [(self.folder / "page.html").as_uri()])
+
+    def times_in_view(self) -> tuple[float, float]:
+        start, end = self.browser.evaluate("[timeline.view.from, timeline.view.to]")
+        return start, end
+
+    def place_on_row(self, label: str, share_of_trace: float) -> tuple[float, float]:
+        """In the canvas."""
+        x, y = self.browser.evaluate(f"""{{
+            const {{ view, trace }} = timeline;
+            const row = trace.rows.find((row) => row.label === {json.dumps(label)});
+            [view.xOf(trace.end * {share_of_trace}), view.yOf(row) + 4] }}""")
+        return x, y
+
+    def click_on_row(self, label: str, share_of_trace: float) -> str:
+        canvas = self.browser.box_of("#timeline")
+        x, y = self.place_on_row(label, share_of_trace)
+        self.browser.drag(canvas["x"] + x, canvas["y"] + y, 0)
+        return "".join(self.browser.texts("#slice-details"))
+
+    def test_a_hang_report_shows_its_cause_its_root_and_a_stack(self) -> None:
+        report = read_json(HANG_SAMPLE)
+        self.open(HANG_SAMPLE)
+        self.assertEqual(self.browser.texts("h1"), [report["cause"]])
+        self.assertEqual(len(self.browser.texts(".node")), len(report["nodes"]))
+        self.assertEqual(self.browser.evaluate("document.querySelectorAll('.edge').length"), len(report["edges"]))
+        self.assertRegex(self.browser.texts(".node.root")[0], '(?s)ROOT CAUSE.*"decode"')
+        self.assertEqual(self.browser.texts("#timeline"), [])
+        self.browser.click('.node[data-kind="thread"]')
+        self.assertIn(next(node["stack"][0] for node in report["nodes"] if node.get("stack")),
+                      self.browser.texts("#node-details")[0])
+
+    def test_a_cycle_is_marked_and_no_boxes_overlap_at_any_width(self) -> None:
+        report, _ = self.record_hang(example("hang_cycle"))
+        for width in (1280, 400):
+            self.open(report, width=width)
+            self.assertGreaterEqual(len(self.browser.texts(".node.cycle")), 2)
+            self.assertLessEqual(self.browser.evaluate("document.documentElement.scrollWidth"), width)
+            boxes = self.browser.evaluate(
+                "[...document.querySelectorAll('.node')].map((node) => node.getBoundingClientRect().toJSON())")
+            for index, a in enumerate(boxes):
+                for b in boxes[:index]:
+                    self.assertTrue(a["left"] > b["right"] or b["left"] > a["right"] or a["top"] > b["bottom"]
+                                    or b["top"] > a["bottom"])
+
+    def test_a_wait_is_painted_and_a_click_gives_its_details(self) -> None:
+        self.open(HANG_SAMPLE, TRACE_SAMPLE)
+        x, y = self.place_on_row('thread "render"', 0.9)
+        red, _, blue, _ = self.browser.evaluate(
+            f"[...timeline.canvas.getContext('2d').getImageData({x}, {y}, 1, 1).data]")
+        self.assertGreater(blue, red + 100)
+        self.assertRegex(self.click_on_row('thread "render"', 0.9), r'(?s)vkWaitSemaphores.*Waits for\s+"shown" >= \d')
+        self.assertRegex(self.click_on_row('"decode"', 0.9), r"Value\s+\d")
+        self.assertIn("SIGNALBOX-", self.click_on_row("findings", 1))
+
+    def test_the_wheel_zooms_around_the_pointer_and_a_drag_pans(self) -> None:
+        self.open(TRACE_SAMPLE)
+        whole = self.times_in_view()
+        canvas = self.browser.box_of("#timeline")
+        x, y = canvas["x"] + 600, canvas["y"] + 30
+        under_pointer = self.browser.evaluate("timeline.view.timeAt(600)")
+        self.browser.mouse("mouseWheel", x, y, deltaX=0, deltaY=-400)
+        self.eventually(lambda: self.times_in_view() != whole)
+        start, end = self.times_in_view()
+        self.assertLess(end - start, (whole[1] - whole[0]) / 4)
+        self.assertAlmostEqual(self.browser.evaluate(f"timeline.view.xOf({under_pointer})"), 600, delta=5)
+
+        self.browser.drag(x, y, -100)
+        self.assertAlmostEqual(self.browser.evaluate(f"timeline.view.xOf({under_pointer})"), 500, delta=5)
+        self.browser.click("#zoom-fit")
+        self.assertAlmostEqual(self.times_in_view()[1], whole[1], delta=1)
+
+    def test_a_costly_wait_leads_to_the_timeline_and_on_to_its_signal(self) -> None:
+        self.signalbox("run", "--trace", "trace.json", SCENARIO, "play", "5")
+        self.open(self.folder / "trace.json")
+        rows = self.browser.texts("#costs tr")
+        place = next(index for index, row in enumerate(rows) if "render" in row and "shown" in row)
+        self.assertRegex(rows[place], r'queue "graphics"\s+5\s')
+        self.browser.click(f"#costs tr:nth-child({place + 1}) button")
+        self.browser.click("#slice-details button")
+        self.assertRegex(self.browser.texts("#slice-details")[0],
+                         r'(?s)^queue "graphics" submit #\d.*Signalled by\s+thread "decoder"')
+
+    def test_a_hostile_name_stays_text(self) -> None:
+        self.open(*self.record_hang(SCENARIO, "hang-on", HOSTILE_NAME))
+        self.browser.click(".node.root")
+        for selector in ("h1", ".node.root", "#node-details", "#costs", "#messages"):
+            self.assertIn("%s%n</script><img src=x onerror=alert(1)>&amp;", self.browser.texts(selector)[0])
+        self.assertEqual(self.browser.evaluate("[document.images.length, document.scripts.length]"), [0, 2])
+
+    def test_a_64_bit_value_keeps_every_digit(self) -> None:
+        self.signalbox("run", "--trace", "trace.json", SCENARIO, "huge")
+        self.open(self.folder / "trace.json")
+        place = next(index for index, row in enumerate(self.browser.texts("#costs tr")) if "huge" in row)
+        self.browser.click(f"#costs tr:nth-child({place + 1}) button")
+        self.assertIn(f'"huge" >= {2**63 + 1}', self.browser.texts("#slice-details")[0])
+
+    def test_a_trace_with_no_events_still_opens(self) -> None:
+        (self.folder / "empty.json").write_text(json.dumps(read_json(TRACE_SAMPLE)[:1]))
+        self.open(self.folder / "empty.json")
+        self.assertEqual(self.browser.texts("h1"), ["Nothing waited during this trace."])
+
+    def test_a_million_events_are_drawn_in_work_bounded_by_the_pixels(self) -> None:
+        self.signalbox("run", "--trace", "trace.json", SCENARIO, "stream", "145000")
+        self.open(self.folder / "trace.json")
+        # A starved writer drops some, each with at most the two ends of an arrow.
+        self.assertGreater(self.browser.evaluate("timeline.trace.events + 3 * timeline.trace.dropped"), 1_000_000)
+        rectangles, rows = self.browser.evaluate("""{
+            const context = timeline.canvas.getContext("2d");
+            let count = 0;
+            context.fillRect = () => count++;
+            timeline.draw();
+            delete context.fillRect;
+            [count, timeline.trace.rows.length] }""")
+        self.assertLess(rectangles, 4 * 1280 * rows)
+        self.browser.click("#costs button")
+        self.assertIn('"stream" >= ', self.browser.texts("#slice-details")[0])
+
+
+if __name__ == "__main__":
+    main()
