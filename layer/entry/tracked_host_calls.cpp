@@ -1,6 +1,7 @@
 // Host waits, queries and signals. A call that tells the application nothing new takes no lock.
 #include "entry/tracker.h"
 #include "rules/host_rules.h"
+#include "rules/timeline_rules.h"
 #include "support/threads.h"
 
 namespace signalbox {
@@ -51,6 +52,7 @@ bool is_known_met(const Model& model, const WaitCondition& condition) {
 [[gnu::noinline]] void Tracker::observe_counter(Semaphore& timeline, uint64_t value) {
     record("vkGetSemaphoreCounterValue", [&](Verdict& verdict) {
         if (!model_.observe_value(timeline, value)) rules::report_unexplained_value(verdict, timeline, value);
+        rules::check_first_read(verdict, timeline);
     });
     if (trace_) trace_value(timeline, value, false);
 }
@@ -134,6 +136,10 @@ void Tracker::observe(const WaitCondition& condition, uint64_t reset_epoch) {
             if (result != VK_SUCCESS && timeout == 0) return;
             record(call, [&](Verdict& verdict) {
                 if (result == VK_SUCCESS) observe(condition, reset_epoch);
+                for (uint32_t i = 0; !condition.on_fences() && i < condition.count; ++i) {
+                    if (Semaphore* timeline = model_.semaphore(condition.semaphores[i]))
+                        rules::check_first_read(verdict, *timeline);
+                }
                 rules::check_arguments_unchanged(verdict, model_, condition, given);
             });
         });

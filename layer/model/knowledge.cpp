@@ -55,6 +55,7 @@ void Model::observe(Operation& operation, bool wholly) noexcept {
 }
 
 bool Model::observe_value(Semaphore& timeline, uint64_t value) noexcept {
+    timeline.read_by_host = true;
     if (value > timeline.promised()) settle();
     if (timeline.sharing.opened) {
         note_outside_value(timeline, value);

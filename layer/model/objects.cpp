@@ -9,6 +9,7 @@ void Semaphore::drop_operations() {
     unconsumed.clear();
     last_wait = nullptr;
     last_signal = nullptr;
+    signalled_twice_by = nullptr;
 }
 
 void Semaphore::clear() {
@@ -22,7 +23,7 @@ void Semaphore::clear() {
     held_waits.clear();
     held_wait_count = 0;
     host_signal_stack.reset();
-    exported_last = reported_once = false;
+    exported_last = reported_once = read_by_host = false;
     failed_acquire = VK_SUCCESS;
 }
 

@@ -142,6 +142,8 @@ struct alignas(64) Semaphore : Pooled<Semaphore> {
     HeldValues held_signals;
     HeldValues held_waits;  // Kept only if the device limits the difference between values.
     uint32_t held_wait_count = 0;
+    bool read_by_host = false;
+    Ref<Operation> signalled_twice_by;  // To be reported once something reads the value.
     std::shared_ptr<const CallStack> host_signal_stack;
 
     // Binary semaphores.

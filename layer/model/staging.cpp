@@ -74,7 +74,8 @@ void Model::link_signal(Operation& operation, Use& signal) {
     if (semaphore.last_signal != &operation) signal.previous_signal = std::exchange(semaphore.last_signal, &operation);
     operation.excused |= semaphore.sharing.outside_access();
     if (signal.timeline) {
-        const size_t pending = semaphore.ready_signals.size() + semaphore.held_signals.size() + 1;
+        const size_t pending =
+            semaphore.ready_signals.size() + semaphore.held_signals.size() + operation.signals.size();
         semaphore.ready_signals.reserve(std::min(pending, remembered_operations));
         return;
     }

@@ -27,13 +27,28 @@ void report_not_rising(Verdict& verdict, Operation& operation, Use& signal, std:
     report(verdict, ids_for(operation.call).signal_not_above_current, operation, signal, problem);
 }
 
-void check_within_batch(Verdict& verdict, Operation& operation, Use& signal) {
+// Libraries signal rising values twice in a batch, and follow that batch by its fence. Until something reads the
+// timeline, the order in which they land cannot matter.
+bool can_wait_for_a_reader(const Model& model, const Operation& operation, const Use& earlier, const Use& later) {
+    const Semaphore& timeline = *later.semaphore;
+    const bool read = timeline.highest_wait > 0 || timeline.read_by_host || timeline.sharing.opened;
+    return !model.pedantic() && earlier.value < later.value && operation.fence && !read;
+}
+
+std::string signalled_twice(uint64_t other_value) {
+    return concat("it also signals ", other_value,
+                  ", and the signals of one batch have no order. Keep only the higher one.");
+}
+
+void check_within_batch(Verdict& verdict, const Model& model, Operation& operation, Use& signal) {
     for (const Use& other : operation.signals) {
         if (&other == &signal) break;
         if (other.semaphore != signal.semaphore.get()) continue;
-        report_not_rising(verdict, operation, signal,
-                          concat("it also signals ", other.value, ", and the signals of one batch have no order. ",
-                                 "Keep only the higher one."));
+        if (can_wait_for_a_reader(model, operation, other, signal)) {
+            signal.semaphore->signalled_twice_by = &operation;
+            continue;
+        }
+        report_not_rising(verdict, operation, signal, signalled_twice(other.value));
         return;
     }
     for (const Use& wait : operation.waits) {
@@ -148,9 +163,29 @@ void check_difference(Verdict& verdict, const Model& model, const char* id, cons
     }
 }
 
+void check_first_read(Verdict& verdict, Semaphore& timeline) {
+    const Ref<Operation> operation = std::exchange(timeline.signalled_twice_by, nullptr);
+    if (!operation) return;
+    const Use* earlier = nullptr;
+    for (const Use& signal : operation->signals) {
+        if (signal.semaphore != &timeline) continue;
+        if (!earlier) {
+            earlier = &signal;
+            continue;
+        }
+        verdict.error(ids_for(operation->call).signal_not_above_current,
+                      concat("this call depends on ", describe(timeline.object), ", which is ",
+                             signal_path(*operation, signal), " of ", history(*operation), ". That batch signals ",
+                             signal.value, ", but ", signalled_twice(earlier->value)),
+                      objects_of(timeline.object, *operation));
+        return;
+    }
+}
+
 void check_timelines_submitted(Verdict& verdict, const Model& model, Operation& operation) {
     const bool limited = model.traits().max_value_difference != UINT64_MAX;
     for (const Use& wait : operation.waits) {
+        if (wait.semaphore->signalled_twice_by) check_first_read(verdict, *wait.semaphore);
         if (!limited || !wait.timeline) continue;
         model.refresh(*wait.semaphore);
         check_difference(verdict, model, ids_for(operation.call).wait_difference, wait_path(operation, wait),
@@ -158,7 +193,7 @@ void check_timelines_submitted(Verdict& verdict, const Model& model, Operation& 
     }
     for (Use& signal : operation.signals) {
         if (!signal.timeline) continue;
-        if (signal.repeated) check_within_batch(verdict, operation, signal);
+        if (signal.repeated) check_within_batch(verdict, model, operation, signal);
         if (!signal.reported) check_above_promised(verdict, model, operation, signal);
         if (!signal.reported) check_against_held(verdict, operation, signal);
         if (signal.reported || !limited) continue;

@@ -10,6 +10,9 @@ void check_timelines_submitted(Verdict& verdict, const Model& model, Operation& 
 // What is certain only once no later call can order the batch after anything more.
 void check_timelines_ready(Verdict& verdict, const Model& model, Operation& operation);
 
+// For a wait or a query: reports a batch that signalled the timeline twice while nothing had yet read it.
+void check_first_read(Verdict& verdict, Semaphore& timeline);
+
 void check_difference(Verdict& verdict, const Model& model, const char* id, const Path& path, const Semaphore& timeline,
                       uint64_t value);
 
