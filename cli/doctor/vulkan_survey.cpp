@@ -5,6 +5,7 @@
 #include <vulkan/vulkan_core.h>
 
 #include <algorithm>
+#include <array>
 #include <string_view>
 
 #include "support/settings_table.h"
@@ -118,13 +119,8 @@ ProbedDevice survey_device(PFN_vkGetInstanceProcAddr look_up, VkInstance instanc
 }
 
 VkInstance create_instance(PFN_vkGetInstanceProcAddr look_up, Probe& probe) {
-    const auto offered = enumerate<VkExtensionProperties>(
-        VULKAN_FUNCTION(look_up, nullptr, vkEnumerateInstanceExtensionProperties), nullptr);
-    std::vector<const char*> extensions;
-    for (const char* name :
-         {VK_EXT_DEBUG_UTILS_EXTENSION_NAME, VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME}) {
-        if (offers(offered, name)) extensions.push_back(name);
-    }
+    const std::array extensions = {VK_EXT_DEBUG_UTILS_EXTENSION_NAME,
+                                   VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME};
     const VkDebugUtilsMessengerCreateInfoEXT messenger{.sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
                                                        .messageSeverity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
                                                        .messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT,
@@ -149,17 +145,20 @@ Probe survey_vulkan() {
     if (entry == nullptr) return {.loader_error = dlerror()};
     const auto look_up = reinterpret_cast<PFN_vkGetInstanceProcAddr>(entry);
 
+    // The instance comes first: the loader's other questions open every copy of a layer, not only the one it will use.
+    Probe probe;
+    VkInstance instance = create_instance(look_up, probe);
+    if (instance != VK_NULL_HANDLE) dl_iterate_phdr(note_layer_library, &probe);
+
     uint32_t version = VK_API_VERSION_1_0;
     if (const auto ask = VULKAN_FUNCTION(look_up, nullptr, vkEnumerateInstanceVersion)) ask(&version);
-    Probe probe{.loader_version = version_text(version)};
+    probe.loader_version = version_text(version);
     const auto layers =
         enumerate<VkLayerProperties>(VULKAN_FUNCTION(look_up, nullptr, vkEnumerateInstanceLayerProperties));
     probe.layer_listed =
         std::any_of(layers.begin(), layers.end(), [](auto& layer) { return layer.layerName == settings_layer_name; });
 
-    VkInstance instance = create_instance(look_up, probe);
     if (instance == VK_NULL_HANDLE) return probe;
-    dl_iterate_phdr(note_layer_library, &probe);
     const auto list_devices = VULKAN_FUNCTION(look_up, instance, vkEnumeratePhysicalDevices);
     for (VkPhysicalDevice physical : enumerate<VkPhysicalDevice>(list_devices, instance)) {
         probe.devices.push_back(survey_device(look_up, instance, physical));

@@ -116,8 +116,9 @@ function showGraph(graph) {
   const drawing = svgElement("svg", { "aria-hidden": true });
   container.append(drawing, ...rows.map((row) => element("div", "rank", ...row.map((place) => place.box))));
   const draw = () => {
-    const [narrowestBox, gap] = [120, 66];
-    const downward = rows.length * (narrowestBox + gap) - gap > container.parentElement.clientWidth;
+    container.classList.remove("downward");
+    const [narrowestRank, room] = [170, container.parentElement.clientWidth];
+    const downward = rows.length * narrowestRank > room || container.offsetWidth > room;
     container.classList.toggle("downward", downward);
     drawing.replaceChildren(...routes.map((route) => edgeShape(route, downward)));
   };

@@ -33,10 +33,11 @@ public:
         return true;
     }
 
-    bool parse_error(size_t position, const std::string& /*token*/, const Json::exception& /*error*/) override {
+    bool parse_error(size_t position, const std::string& /*token*/, const Json::exception& error) override {
         if (position > text_.size()) throw BadInput("is cut short: its JSON does not end");
         const auto line = 1 + std::count(text_.begin(), text_.begin() + static_cast<ptrdiff_t>(position) - 1, '\n');
-        throw BadInput("is not valid JSON at line " + std::to_string(line));
+        const bool encoding = std::string_view(error.what()).find("ill-formed UTF-8") != std::string_view::npos;
+        throw BadInput((encoding ? "is not UTF-8 at line " : "is not valid JSON at line ") + std::to_string(line));
     }
 
 private:

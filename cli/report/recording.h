@@ -28,6 +28,7 @@ struct Recording {
         std::string kind;  // timeline, binary or fence.
         std::string name;  // Quoted, or the kind and handle.
         std::string handle;
+        bool named = false;
         std::vector<Sample> samples;
 
         bool timeline() const { return kind == "timeline"; }

@@ -228,6 +228,7 @@ private:
         }
         if (known.name.empty() && !name.empty()) {
             known.name = name;
+            recording_.objects[known.place].named = true;
             recording_.objects[known.place].name = shown_name(name);
         }
         return known.place;

@@ -14,18 +14,32 @@ using Time = Recording::Time;
 
 struct Group {
     WaitCost cost;
+    std::set<std::string> objects;
     std::set<Index> signallers;
     Time counted_until = 0;
 };
 
-std::string describe_objects(const Recording& recording, const Slice& slice) {
+std::string describe_subject(const Recording& recording, const Slice& slice) {
+    const std::string& call = recording.strings[slice.call];
+    const std::string& name = recording.strings[slice.note];
+    if (call == "vkDeviceWaitIdle") return "every queue";
+    if (call == "vkQueueWaitIdle") return name.empty() ? "a queue" : "queue " + name;
+    if (call.starts_with("vkAcquire")) return name.empty() ? "a swapchain image" : "an image of " + name;
+    if (call.find("Present") != std::string::npos) return name.empty() ? "presentation" : "presentation on " + name;
+    return name;
+}
+
+enum class Handles { shown, hidden };
+
+std::string describe_objects(const Recording& recording, const Slice& slice, Handles handles) {
     constexpr size_t most_named = 3;
     const auto waits = recording.waits_of(slice);
-    if (waits.empty()) return recording.strings[slice.note];
+    if (waits.empty()) return describe_subject(recording, slice);
     std::string text;
     for (const auto& point : waits.first(std::min(waits.size(), most_named))) {
         if (!text.empty()) text += slice.any ? " or " : " and ";
-        text += recording.objects[point.object].name;
+        const auto& object = recording.objects[point.object];
+        text += handles == Handles::hidden && !object.named && !object.timeline() ? object.kind : object.name;
     }
     if (waits.size() > most_named) text += ", among " + std::to_string(waits.size());
     return text;
@@ -55,7 +69,9 @@ std::vector<WaitCost> wait_costs(const Recording& recording) {
         const bool is_wait = slice.kind == Slice::Kind::wait;
         if (!is_wait && !was_held(recording, slice, arrows)) continue;
 
-        Group& group = groups[{slice.track, slice.call, describe_objects(recording, slice)}];
+        // A program that makes a fence for each frame would otherwise have a row for each frame.
+        Group& group = groups[{slice.track, slice.call, describe_objects(recording, slice, Handles::hidden)}];
+        group.objects.insert(describe_objects(recording, slice, Handles::shown));
         const Time released = is_wait ? slice.end : slice.ready;
         const Time end = std::min(released, recording.end);
         ++group.cost.count;
@@ -74,7 +90,9 @@ std::vector<WaitCost> wait_costs(const Recording& recording) {
         WaitCost& cost = costs.emplace_back(std::move(group.cost));
         cost.track = std::get<0>(key);
         cost.call = recording.strings[std::get<1>(key)];
-        cost.waited_for = std::get<2>(key);
+        cost.waited_for = *group.objects.begin();
+        if (group.objects.size() > 1)
+            cost.waited_for += ", and " + std::to_string(group.objects.size() - 1) + " more like it";
         cost.signallers.assign(group.signallers.begin(), group.signallers.end());
     }
     std::stable_sort(costs.begin(), costs.end(), [](auto& a, auto& b) { return a.total > b.total; });

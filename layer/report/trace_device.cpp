@@ -148,9 +148,13 @@ void DeviceTrace::wait_ended(std::string_view result) noexcept {
 
 const DeviceTrace::Queue& DeviceTrace::queue_of(const TracedBatch& batch) {
     Queue& queue = queues_[batch.queue];
-    if (queue.track == 0) queue.track = recorder_->add_queue_track();
+    if (queue.track == 0) {
+        // Only a later device's queues need its name to be told apart.
+        if (queues_.size() == 1 && recorder_->has_queue_tracks()) queue_suffix_ = " of " + device_name_;
+        queue.track = recorder_->add_queue_track();
+    }
     std::string name = "queue ";
-    name += batch.queue_name.empty() ? std::to_string(batch.queue) + " of " + device_name_ : quoted(batch.queue_name);
+    name += batch.queue_name.empty() ? std::to_string(batch.queue) + queue_suffix_ : quoted(batch.queue_name);
     if (!queue.name || name != *queue.name) {
         recorder_->name_track(queue.track, name);
         queue.name = std::make_shared<const std::string>(std::move(name));

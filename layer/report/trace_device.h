@@ -60,6 +60,7 @@ private:
     const std::shared_ptr<TraceRecorder> recorder_;
     const std::string device_name_;
     // Guarded by the recorder's lock.
+    std::string queue_suffix_;
     std::unordered_map<uint32_t, Queue> queues_;
     std::unordered_map<uint64_t, Batch> pending_;
     size_t pending_weight_ = 0;

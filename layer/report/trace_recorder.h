@@ -63,6 +63,7 @@ public:
     TraceBuffer& buffer() { return buffer_; }
     uint64_t thread_track(TraceTime now);
     uint64_t add_queue_track();
+    bool has_queue_tracks() const { return header_.queues != 0; }
     void name_track(uint64_t track, std::string_view name);
     Wait& begin_wait(uint64_t track, TraceTime now, TraceEvents& beginning);
     Wait* wait_on(uint64_t track);

@@ -85,6 +85,15 @@ int chain_through_binary(Gpu& gpu) {
     return EXIT_SUCCESS;
 }
 
+int make_a_fence_for_each_frame(Gpu& gpu) {
+    for (int frame = 0; frame < 5; ++frame) {
+        VkFence fence = gpu.fence("");
+        gpu.submit({.fence = fence});
+        gpu.wait(fence);
+    }
+    return EXIT_SUCCESS;
+}
+
 int stream_in_new_instance(const char* name) {
     return example::run([name](Gpu& gpu) {
         stream(gpu, name, 2);
@@ -139,6 +148,7 @@ int main(int argc, char** argv) {
         {"either", wait_for_either},
         {"huge", wait_for_huge_value},
         {"binary", chain_through_binary},
+        {"fences", make_a_fence_for_each_frame},
         {"fork", stream_around_fork},
     };
     return example::run(scenarios.at(name));

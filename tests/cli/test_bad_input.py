@@ -68,6 +68,7 @@ class Report(CommandTestCase):
         self.assert_unreadable(b"\x1f\x8b\x08", "is compressed")
         self.assert_unreadable(b'{"format":"signalbox-message"}\n', "is a log of messages")
         self.assert_unreadable(b'{\n"a": oops}', "not valid JSON at line 2")
+        self.assert_unreadable(b'{"a": "caf\xe9 noir"}', "not UTF-8 at line 1")
         self.assert_refused(("report", "/dev/zero"), "neither")
 
     def test_newer_formats(self) -> None:

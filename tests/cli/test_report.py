@@ -61,6 +61,13 @@ class Graphs(ReportTestCase):
         totals = [cost["total"] for cost in data["trace"]["costs"]]
         self.assertEqual(totals, sorted(totals, reverse=True))
 
+    def test_waits_on_unnamed_fences_are_summed_together(self) -> None:
+        self.signalbox("run", "--trace", "trace.json", SCENARIO, "fences")
+        costs = self.page_data(self.folder / "trace.json")["trace"]["costs"]
+        (fences,) = [cost for cost in costs if cost["call"] == "vkWaitForFences"]
+        self.assertEqual(fences["count"], 5)
+        self.assertRegex(fences["waitedFor"], "^fence 0x[0-9a-f]+, and 4 more like it")
+
 
 class Outputs(ReportTestCase):
     def drawn_texts(self, file: Path) -> list[str]:
