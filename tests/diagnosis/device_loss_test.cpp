@@ -88,7 +88,7 @@ TEST_CASE("device loss dumps the pending work once, and mutes what follows from 
         CHECK_SAYS(dump, words);
     }
     CHECK_FALSE(dump.says(R"("q2")"));
-    CHECK(gpu.messages().take_ids() == Names{});
+    CHECK(gpu.messages().empty());
 }
 
 TEST_CASE("the dump of 100,000 pending batches stays under 40 lines") {
