@@ -25,7 +25,7 @@ struct Step {
 };
 
 // The shortest cycle through `start`, or none. Breadth first, and linear in the held work.
-std::vector<Step> find_cycle(Operation& start) {
+std::vector<Step> find_cycle(Operation& start, bool through_queue_order) {
     std::unordered_map<const Operation*, Step> reached_by;
     std::unordered_map<const Semaphore*, uint64_t> followed_up_to;
     std::deque<Operation*> open{&start};
@@ -49,7 +49,9 @@ std::vector<Step> find_cycle(Operation& start) {
             }
             followed = std::max(followed, wait.value);
         }
-        if (from.lane->held.front() != &from) follow({&from, nullptr, 0, from.lane->held_number(from.number - 1)});
+        if (through_queue_order && from.lane->held.front() != &from) {
+            follow({&from, nullptr, 0, from.lane->held_number(from.number - 1)});
+        }
     }
 
     std::vector<Step> cycle;
@@ -163,9 +165,9 @@ std::optional<HangReport> DeadlockFinder::examine(Operation& operation) {
             extend(lane->index, operation);
         }
     }
+    if (!closes || operation.lane->deadlocked()) return std::nullopt;
     // Nothing orders a sparse bind with the work around it, so queue order proves nothing while one is held.
-    if (!closes || model_.holds_sparse_binds() || operation.lane->deadlocked()) return std::nullopt;
-    const std::vector<Step> cycle = find_cycle(operation);
+    const std::vector<Step> cycle = find_cycle(operation, !model_.holds_sparse_binds());
     if (cycle.empty()) return std::nullopt;
     for (const Step& step : cycle) step.to->lane->deadlocked_by = &operation;
     return describe_cycle(operation, cycle);

@@ -24,6 +24,19 @@ bool Reality::signalled(const Fence& fence) {
     return result == VK_SUCCESS;
 }
 
+const Operation* Reality::oldest_unfinished(const Lane& lane) {
+    const auto unreached = [&](const Operation::Use& signal) {
+        return signal.timeline && !signal.semaphore->object.destroyed && counter(*signal.semaphore) < signal.value;
+    };
+    for (size_t i = 0; i < lane.recent.size(); ++i) {
+        const Operation& operation = *lane.recent[i];
+        if (std::ranges::any_of(operation.signals, unreached)) return &operation;
+        const Fence* fence = operation.fence.get();
+        if (fence && fence->operation == &operation && may_ask(model_, *fence) && !signalled(*fence)) return &operation;
+    }
+    return nullptr;
+}
+
 void Reality::catch_up_with_outside() {
     for (size_t held = 0; model_.has_shared_timelines() && held != model_.held_count();) {
         held = model_.held_count();

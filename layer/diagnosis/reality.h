@@ -14,6 +14,8 @@ public:
     uint64_t counter(const Semaphore& timeline);
     // False also where the driver must not be asked.
     bool signalled(const Fence& fence);
+    // The lane's first ready operation that a timeline or a fence shows to be unfinished, if there is one.
+    const Operation* oldest_unfinished(const Lane& lane);
 
     // Makes ready the held work that another process has released.
     void catch_up_with_outside();

@@ -51,12 +51,12 @@ void list_other_roots(const StallGraph& graph, const std::set<size_t>& told, Han
     if (listed > most_listed) report.lines.push_back(concat("  ... and ", listed - most_listed, " more."));
 }
 
-std::string describe_uses(const char* verb, const std::vector<Operation::Use>& uses) {
+std::string describe_uses(const char* verb, const char* relation, const std::vector<Operation::Use>& uses) {
     constexpr size_t most_listed = 3;
     std::string text;
     for (size_t i = 0; i < std::min(uses.size(), most_listed); ++i) {
         text += concat(i == 0 ? concat("; ", verb, " ") : ", ", describe(uses[i].semaphore->object),
-                       uses[i].timeline ? concat(" = ", uses[i].value) : "");
+                       uses[i].timeline ? concat(relation, uses[i].value) : "");
     }
     return uses.size() > most_listed ? concat(text, " and ", uses.size() - most_listed, " more") : text;
 }
@@ -145,7 +145,8 @@ std::string describe_pending_work(const Model& model) {
             const Operation& operation =
                 i < lane->recent.size() ? *lane->recent[i] : *lane->held[i - lane->recent.size()];
             text += concat("\n  ", history(operation), operation.ready ? ": could run" : ": held",
-                           describe_uses("waits for", operation.waits), describe_uses("signals", operation.signals),
+                           describe_uses("waits for", " >= ", operation.waits),
+                           describe_uses("signals", " = ", operation.signals),
                            operation.fence ? concat("; fence ", describe(operation.fence->object)) : "");
         }
         if (count <= per_lane) continue;

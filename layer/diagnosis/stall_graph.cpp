@@ -157,9 +157,31 @@ bool StallGraph::link_orphans(size_t node, const Operation& operation) {
     return linked;
 }
 
+// Ready work may only be waiting its turn behind the batch that is really stuck.
+bool StallGraph::link_unfinished_work(size_t node, const Operation& operation) {
+    if (operation.is_acquire()) return false;
+    const auto link_earlier_on = [&](const Lane& lane, Relation relation) {
+        const Operation* oldest = reality_.oldest_unfinished(lane);
+        if (!oldest || oldest == &operation || operation.clock[lane.index] < oldest->position()) return false;
+        builder_.link(node, add_operation(*oldest), relation);
+        return true;
+    };
+    if (link_earlier_on(*operation.lane, Relation::queued_behind)) return true;
+    for (const Operation::Use& wait : operation.waits) {
+        if (!wait.timeline || wait.semaphore->promised() < wait.value) continue;
+        const uint64_t current = reality_.counter(*wait.semaphore);
+        if (current >= wait.value) continue;
+        builder_.link(node, add_point(*wait.semaphore, wait.value, current), Relation::waits_for);
+        return true;
+    }
+    return std::ranges::any_of(model_.lanes(), [&](const Lane* lane) {
+        return lane != operation.lane && link_earlier_on(*lane, Relation::waits_for);
+    });
+}
+
 void StallGraph::expand(size_t node, const Operation& operation) {
     if (operation.ready) {
-        if (link_orphans(node, operation)) return;
+        if (link_orphans(node, operation) || link_unfinished_work(node, operation)) return;
         set_root(node, Cause::running,
                  concat("Every wait of ", describe(operation), " is met, yet it has not finished."), driver_advice);
         return;

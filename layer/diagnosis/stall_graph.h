@@ -65,6 +65,7 @@ private:
     size_t add_fence(const Fence& fence);
     void expand(size_t node, const Operation& operation);
     bool link_orphans(size_t node, const Operation& operation);
+    bool link_unfinished_work(size_t node, const Operation& operation);
     void set_root(size_t node, Cause cause, std::string fact, std::string advice);
     void set_missing(size_t node, Cause cause, const Semaphore& timeline, uint64_t value);
     void mark_cycles();

@@ -55,6 +55,7 @@ public:
     }
 
     VkResult wait_queue_idle(uint32_t queue) override {
+        if (losing_) return linger();
         if (!drain(queue, [&] { return losing_.load(); })) return unless_lost(VK_SUCCESS);
         return unless_lost(locked_idle(queue));
     }
@@ -79,8 +80,7 @@ public:
         const std::lock_guard lock(losing_mutex_);
         if (losing_.exchange(true)) return;
         Base::abandon_waiting_work(unmet);
-        const Deadline deadline(second_ns);
-        for (uint32_t queue = 0; queue < queue_locks_.size(); ++queue) drain(queue, [&] { return deadline.passed(); });
+        drain_briefly();
     }
 
     void shut_down() override {
@@ -96,6 +96,18 @@ private:
         if (!losing_) return result;
         const std::lock_guard drained(losing_mutex_);
         return VK_ERROR_DEVICE_LOST;
+    }
+
+    // An idle after the loss is the cue to free everything, so work that outlasted the loss gets another second.
+    VkResult linger() {
+        const std::lock_guard lock(losing_mutex_);
+        drain_briefly();
+        return VK_ERROR_DEVICE_LOST;
+    }
+
+    void drain_briefly() {
+        const Deadline deadline(second_ns);
+        for (uint32_t queue = 0; queue < queue_locks_.size(); ++queue) drain(queue, [&] { return deadline.passed(); });
     }
 
     VkResult locked_idle(uint32_t queue) {

@@ -49,6 +49,19 @@ uint32_t first_caller_frame(const CallStack& stack) {
     return first < stack.size ? first : 0;
 }
 
+// Leaves out the C library's start of the thread, whose debug information, if installed, is slow to load.
+uint32_t end_of_caller_frames(const CallStack& stack, uint32_t first) {
+    const auto in_libc = [&](uint32_t frame) {
+        const char* path = module_of(stack.frames[frame]).dli_fname;
+        return path && base_name(path).starts_with("libc.so");
+    };
+    uint32_t end = stack.size;
+    const bool is_main_thread = end >= 3 && in_libc(end - 2) && in_libc(end - 3) && !in_libc(end - 1);
+    if (is_main_thread && stack.size < stack.frames.size()) --end;  // _start
+    while (end > first && in_libc(end - 1)) --end;
+    return end;
+}
+
 #ifdef SIGNALBOX_HAS_BACKWARD
 using Resolver = backward::TraceResolver;
 
@@ -80,8 +93,9 @@ std::vector<std::vector<std::string>> symbolise(const std::vector<const CallStac
     std::vector<std::vector<std::string>> symbolised;
     for (const CallStack* stack : stacks) {
         std::vector<std::string>& lines = symbolised.emplace_back();
-        for (uint32_t i = first_caller_frame(*stack); i < stack->size; ++i)
-            add_lines(resolver, stack->frames[i], lines);
+        const uint32_t first = first_caller_frame(*stack);
+        const uint32_t end = end_of_caller_frames(*stack, first);
+        for (uint32_t i = first; i < end; ++i) add_lines(resolver, stack->frames[i], lines);
     }
     return symbolised;
 }
