@@ -119,9 +119,10 @@ TEST_CASE("a cycle that a host signal could break is only a stall") {
     CHECK(gpu.messages().empty());
     const Stall stall = gpu.stall([&] { return gpu.queue().wait_idle(); }, [&] { upload.signal(1); });
 
-    CHECK(stall.id == "SIGNALBOX-stall-cycle");
+    CHECK(stall.id == "SIGNALBOX-stall-missing-signal");
     CHECK_SAYS(stall, "queued behind");
-    CHECK(stall.graph.node("timeline", "upload").cycle);
+    CHECK_SAYS(stall, "Signal 1 from the host");
+    CHECK(stall.graph.roots() == Names{"upload >= 1"});
     CHECK(stall.graph.count_edges("queued-behind", true) == 1);
 }
 
@@ -137,8 +138,24 @@ TEST_CASE("room at one link keeps a ring of queues from being proven") {
     CHECK(gpu.messages().empty());
     const Stall stall = gpu.stall([&] { return loose.wait(2); }, [&] { loose.signal(1); });
 
-    CHECK(stall.id == "SIGNALBOX-stall-cycle");
-    CHECK_SAYS(stall, R"("loose" >= 1 (now 0))");
+    CHECK(stall.id == "SIGNALBOX-stall-missing-signal");
+    CHECK(stall.graph.roots() == Names{"loose >= 1"});
+    CHECK(stall.graph.count_edges("signalled-by", true) == 2);
+}
+
+TEST_CASE("a cycle through the queue order of a sparse bind is only a stall") {
+    // A driver is free to run the submit first. Emulation keeps a queue's order.
+    Watched gpu(emulated_sim, {.settings = {{"on_stall", "device_lost"}}});
+    auto upload = gpu.timeline("upload");
+
+    gpu.queue().bind_sparse({.wait = {{upload, 1}}});
+    gpu.queue().submit({.signal = {{upload, 1}}});
+    CHECK(gpu.messages().empty());
+    CHECK(gpu.wait_idle() == VK_ERROR_DEVICE_LOST);
+
+    const Report graph = gpu.report_of(gpu.messages().take("SIGNALBOX-stall-cycle"));
+    CHECK(graph.node("timeline", "upload").cycle);
+    CHECK(graph.count_edges("queued-behind", true) == 1);
 }
 
 TEST_CASE("room below the awaited value does not save a cycle") {

@@ -125,6 +125,7 @@ TEST_CASE("lose_device_after loses the device at that submit, and for good") {
     CHECK(gpu.wait_idle() == VK_ERROR_DEVICE_LOST);
     CHECK(buffer.holds(2));
     const Message dump = gpu.messages().await("SIGNALBOX-device-lost");
+    CHECK(dump.is_warning());  // So a program that recovers passes.
     CHECK_SAYS(dump, "lose_device_after");
     CHECK(gpu.messages().empty());
 }

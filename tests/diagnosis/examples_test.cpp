@@ -73,7 +73,7 @@ TEST_CASE("each hanging example gets its root cause named, and ends under on_sta
         Case{"unsubmitted_fence", "SIGNALBOX-stall-unsubmitted-fence", {"frame in flight"}},
         Case{"threads", "SIGNALBOX-stall-threads", {"drawn >= 1", "simulated >= 1"}, {{"stall_ms", "400"}}},
         Case{"driver", "SIGNALBOX-stall-driver", {R"(queue "graphics" submit #1)"}, {{"driver_stall_ms", "100"}}});
-    const Platform platform = GENERATE(native_lavapipe, old_lavapipe);
+    const Platform platform = GENERATE(lavapipe_platforms());
     CAPTURE(hang.name, platform);
 
     const Hang outcome = run_hang(hang.name, platform, hang.settings);
@@ -95,8 +95,8 @@ TEST_CASE("the examples with a cycle get it named, and end under on_stall=device
 
     CAPTURE(outcome.err);
     CHECK(outcome.status == status_device_lost);
-    CHECK(outcome.graph.id == (proven ? "SIGNALBOX-deadlock" : "SIGNALBOX-stall-cycle"));
-    CHECK(outcome.graph.node("timeline", "upload").cycle);
+    CHECK(outcome.graph.id == (proven ? "SIGNALBOX-deadlock" : "SIGNALBOX-stall-missing-signal"));
+    CHECK(outcome.graph.node("timeline", R"("upload" >= 1)").cycle);
 }
 
 TEST_CASE("example_hang_outside_signal gets its shared semaphore named") {

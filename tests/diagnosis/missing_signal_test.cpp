@@ -68,7 +68,7 @@ TEST_CASE("a wait beyond every pending signal gives the current and the highest 
     CHECK_SAYS(stall, R"("frames" >= 500 (now 200))");
     CHECK_SAYS(stall, "400");
     CHECK_SAYS(stall, "submit #2");
-    CHECK(stall.graph.roots() == Names{"frames >= 500"});
+    CHECK(stall.graph.roots() == Names{"frames >= 500", "start >= 1"});
     CHECK(stall.graph.node("timeline", "frames").current == "200");
     CHECK(stall.graph.node("timeline", "frames").highest_pending == "400");
 }

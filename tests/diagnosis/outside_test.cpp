@@ -82,7 +82,8 @@ TEST_CASE("a cycle through a shared timeline is never called a proven deadlock")
 }
 
 TEST_CASE("work that never finishes is blamed on the GPU, after the longer period") {
-    const Platform platform = GENERATE(real_platforms());
+    // Lavapipe 20.3 never sees an event that is set after its wait began.
+    const Platform platform = GENERATE(native_lavapipe, emulated_lavapipe, native_swiftshader);
     CAPTURE(platform);
     Watched gpu(platform, with_driver_stalls());
     auto input = gpu.timeline("input", 1);
@@ -125,21 +126,38 @@ TEST_CASE("a driver that hangs on valid binary semaphores is blamed, not the pro
     CHECK(stall.id == "SIGNALBOX-stall-driver");
 }
 
-TEST_CASE("a stuck queue is found behind the queue that waits for it") {
-    const Platform platform = GENERATE(sim_platforms());
+TEST_CASE("a stuck batch is found between finished work and the work behind it") {
+    const Platform platform = GENERATE(lavapipe_platforms());
     CAPTURE(platform);
     Watched gpu(platform, with_driver_stalls());
-    auto computed = gpu.timeline("computed");
+    auto frames = gpu.timeline("frames");
+    auto gate = gpu.gate();
+
+    for (uint64_t frame = 1; frame <= 4; ++frame) {
+        gpu.queue().submit({.commands = {frame == 2 ? gate.commands : gpu.work()}, .signal = {{frames, frame}}});
+    }
+    REQUIRE(eventually([&] { return frames.value() == 1; }));
+    const Stall stall = gpu.stall([&] { return frames.wait(4); }, [&] { gate.open(); });
+
+    CHECK(stall.id == "SIGNALBOX-stall-driver");
+    CHECK(stall.graph.roots() == Names{R"(queue "q0" submit #2)"});
+}
+
+TEST_CASE("a stuck queue is found behind the queue that waits for it") {
+    const Platform platform = GENERATE(sim_platforms());
+    const bool binary = GENERATE(false, true);
+    CAPTURE(platform, binary);
+    Watched gpu(platform, with_driver_stalls());
+    const Point computed = binary ? Point(gpu.binary("computed")) : Point(gpu.timeline("computed"), 1);
     auto done = gpu.fence("done");
 
     gpu.sim().pause(gpu.queue(1));
-    gpu.queue(1).submit({.commands = {gpu.work()}, .signal = {{computed, 1}}});
-    gpu.queue(0).submit({.wait = {{computed, 1}}, .commands = {gpu.work()}, .fence = done});
+    gpu.queue(1).submit({.commands = {gpu.work()}, .signal = {computed}, .fence = gpu.fence()});
+    gpu.queue(0).submit({.wait = {computed}, .commands = {gpu.work()}, .fence = done});
     const Stall stall = gpu.stall([&] { return done.wait(); }, [&] { gpu.sim().release_all(); });
 
     CHECK(stall.id == "SIGNALBOX-stall-driver");
-    CHECK(stall.graph.node("batch", "q1").root);
-    CHECK_FALSE(stall.graph.node("batch", "q0").root);
+    CHECK(stall.graph.roots() == Names{R"(queue "q1" submit #1)"});
 }
 
 TEST_CASE("a wait for any with slow work behind one alternative is not a missing signal") {
@@ -160,40 +178,63 @@ TEST_CASE("a wait for any with slow work behind one alternative is not a missing
     CHECK(stall.id == "SIGNALBOX-stall-driver");
 }
 
-TEST_CASE("a blocked acquire and a blocked present wait are reported with their swapchain") {
+TEST_CASE("a blocked acquire is reported with its swapchain and the images that the application holds") {
     const Platform platform = GENERATE(sim_platforms());
-    const bool acquires = GENERATE(true, false);
-    CAPTURE(platform, acquires);
+    CAPTURE(platform);
+    Watched gpu(platform, with_driver_stalls({.swapchain = true}));
+    auto swapchain = gpu.swapchain();
+    gpu.name(VK_OBJECT_TYPE_SWAPCHAIN_KHR, swapchain.handle(), "window");
+    auto acquired = gpu.fence();
+
+    for (uint32_t image = 0; image < swapchain.image_count(); ++image) {
+        REQUIRE(swapchain.acquire({.fence = acquired}).result == VK_SUCCESS);
+        acquired.wait();
+        acquired.reset();
+    }
+    // A present needs the swapchain, which a blocked acquire holds, so this one retries.
+    std::mutex swapchain_mutex;
+    const Stall stall = gpu.stall(
+        [&] {
+            for (;; std::this_thread::sleep_for(1ms)) {
+                const std::lock_guard lock(swapchain_mutex);
+                const VkResult result = swapchain.acquire({.fence = acquired, .timeout = 5 * millisecond}).result;
+                if (result != VK_TIMEOUT) return result;
+            }
+        },
+        [&] {
+            const std::lock_guard lock(swapchain_mutex);
+            gpu.queue().present({.swapchain = swapchain, .image = 0});
+        });
+    acquired.wait();
+
+    CHECK(stall.id == "SIGNALBOX-stall-driver");
+    for (const char* words : {"vkAcquireNextImageKHR", R"("window")", "holds 3 images"}) CHECK_SAYS(stall, words);
+    CHECK(stall.graph.roots() == Names{"window"});
+}
+
+TEST_CASE("a blocked present wait is reported with its swapchain") {
+    const Platform platform = GENERATE(sim_platforms());
+    CAPTURE(platform);
     VkPhysicalDevicePresentIdFeaturesKHR ids{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_FEATURES_KHR, nullptr,
                                              VK_TRUE};
     const VkPhysicalDevicePresentWaitFeaturesKHR waits{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_WAIT_FEATURES_KHR,
                                                        &ids, VK_TRUE};
-    Watched gpu(platform, with_driver_stalls(
-                              {.extensions = {VK_KHR_PRESENT_ID_EXTENSION_NAME, VK_KHR_PRESENT_WAIT_EXTENSION_NAME},
-                               .swapchain = true,
-                               .device_next = &waits}));
+    const Names extensions{VK_KHR_PRESENT_ID_EXTENSION_NAME, VK_KHR_PRESENT_WAIT_EXTENSION_NAME};
+    Watched gpu(platform, with_driver_stalls({.extensions = extensions, .swapchain = true, .device_next = &waits}));
     auto swapchain = gpu.swapchain();
     gpu.name(VK_OBJECT_TYPE_SWAPCHAIN_KHR, swapchain.handle(), "window");
+    auto acquired = gpu.binary();
+    const uint64_t id = 1;
+    const VkPresentIdKHR present_id{VK_STRUCTURE_TYPE_PRESENT_ID_KHR, nullptr, 1, &id};
+    const auto wait_for_present = gpu.proc<PFN_vkWaitForPresentKHR>("vkWaitForPresentKHR");
 
     gpu.sim().hold_presents();
-    for (uint64_t id = 1; id <= swapchain.image_count(); ++id) {
-        auto acquired = gpu.binary();
-        const VkPresentIdKHR present_id{VK_STRUCTURE_TYPE_PRESENT_ID_KHR, nullptr, 1, &id};
-        const uint32_t image = swapchain.acquire({.semaphore = acquired}).image;
-        gpu.queue().present({.wait = {acquired}, .swapchain = swapchain, .image = image, .next = &present_id});
-    }
-    auto next_image = gpu.fence();
-    const auto wait_for_present = gpu.proc<PFN_vkWaitForPresentKHR>("vkWaitForPresentKHR");
-    const Stall stall = gpu.stall(
-        [&] {
-            return acquires ? swapchain.acquire({.fence = next_image}).result
-                            : wait_for_present(gpu.device(), swapchain, 1, patience_ns);
-        },
-        [&] { gpu.sim().release_all(); });
-    if (acquires) next_image.wait();
+    const uint32_t image = swapchain.acquire({.semaphore = acquired}).image;
+    gpu.queue().present({.wait = {acquired}, .swapchain = swapchain, .image = image, .next = &present_id});
+    const Stall stall = gpu.stall([&] { return wait_for_present(gpu.device(), swapchain, id, patience_ns); },
+                                  [&] { gpu.sim().release_all(); });
 
     CHECK(stall.id == "SIGNALBOX-stall-driver");
-    CHECK_SAYS(stall, acquires ? "vkAcquireNextImageKHR" : "vkWaitForPresentKHR");
-    CHECK_SAYS(stall, R"("window")");
-    CHECK(stall.graph.leads(stall.graph.node("thread"), stall.graph.node("swapchain", "window")));
+    CHECK_SAYS(stall, "vkWaitForPresentKHR");
+    CHECK(stall.graph.roots() == Names{"window"});
 }

@@ -73,7 +73,7 @@ Names Report::roots() const {
     Names names;
     for (const Node& node : nodes) {
         if (!node.root) continue;
-        names.push_back(node.name.empty() ? node.label : node.name);
+        names.push_back(node.name.empty() || node.kind == "batch" ? node.label : node.name);
         if (node.kind == "timeline") names.back() += " >= " + node.value;
     }
     std::sort(names.begin(), names.end());

@@ -27,7 +27,8 @@ struct Report {
 
     /// The first node of this kind whose name or label holds the words. Throws if there is none.
     const Node& node(std::string_view kind, std::string_view words = "") const;
-    /// The names of the nodes marked as the cause, sorted. A timeline's has " >= value" after it.
+    /// The names of the nodes marked as the cause, sorted. A batch gives its label, and a timeline has " >= value"
+    /// after it.
     std::vector<std::string> roots() const;
     /// Whether edges lead from one node to the other.
     bool leads(const Node& from, const Node& to) const;
