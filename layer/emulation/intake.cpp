@@ -20,7 +20,9 @@ uint64_t mix(uint64_t bits) {
 Intake::Need Intake::examine(const Queue& queue, const Submission& submission) const {
     // Old lavapipe signals a fence with the first of several batches or command buffers, or at once with none.
     const bool unreliable = state_.traits.unreliable_fences && submission.fence();
-    bool emulate = !queue.held.empty() || shake_seed_ || (unreliable && submission.batches.size() != 1);
+    // It also crashes on a call with neither batches nor a fence, which emulation simply drops.
+    const bool empty = submission.batches.empty() && !submission.fence();
+    bool emulate = !queue.held.empty() || shake_seed_ || empty || (unreliable && submission.batches.size() != 1);
     for (const Batch& batch : submission.batches) {
         if (!batch.readable) return Need::refusal;
         emulate |= batch.values || (queue.barrier_owed && batch.command_buffer_count > 0) ||

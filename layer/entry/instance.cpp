@@ -55,6 +55,14 @@ bool Instance::has_native_timelines(VkPhysicalDevice device) {
             return std::string_view(extension.extensionName) == VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME;
         });
     }
+    // A version or an extension promises the feature, but the driver's own answer is what vkCreateDevice goes by.
+    if (native && vk.GetPhysicalDeviceFeatures2.enabled) {
+        VkPhysicalDeviceTimelineSemaphoreFeatures timeline{
+            VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES};
+        VkPhysicalDeviceFeatures2 features{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &timeline};
+        vk.GetPhysicalDeviceFeatures2.call(device, &features);
+        native = timeline.timelineSemaphore == VK_TRUE;
+    }
     const std::lock_guard lock(mutex_);
     native_timelines_.emplace_back(device, native);
     return native;
