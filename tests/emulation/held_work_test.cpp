@@ -26,15 +26,17 @@ TEST_CASE("vkQueueSubmit2 waits and signals as vkQueueSubmit does") {
     const Entry entry = gpu.supports(Entry::submit2) ? Entry::submit2 : Entry::submit;
     auto timeline = gpu.timeline();
     auto binary = gpu.binary();
+    auto done = gpu.fence();
     auto source = gpu.buffer();
     auto target = gpu.buffer();
 
-    gpu.queue().send(entry, {.wait = {{timeline, 1}}, .commands = {gpu.fill(source, 5)}, .signal = {binary}});
+    gpu.queue().send(entry,
+                     {.wait = {{timeline, 1}}, .commands = {gpu.fill(source, 5)}, .signal = {binary}, .fence = done});
+    CHECK(done.wait(millisecond) == VK_TIMEOUT);
+    timeline.signal(1);
     gpu.queue().submit({.wait = {binary}, .signal = {{timeline, 2}}});
     gpu.queue().send(entry,
                      {.wait = {{timeline, 2}}, .commands = {gpu.copy(source, target)}, .signal = {{timeline, 3}}});
-    CHECK(timeline.wait(2, millisecond) == VK_TIMEOUT);
-    timeline.signal(1);
     CHECK(timeline.wait(3) == VK_SUCCESS);
     CHECK(target.holds(5));
 }
@@ -105,14 +107,15 @@ TEST_CASE("plain and empty submits keep their order behind held work") {
     const std::vector<VkFence> fences{gpu.fence("plain"), gpu.fence("empty batch"), gpu.fence("no batches")};
 
     gpu.queue().submit({.wait = {{start, 1}}, .commands = {gpu.fill(source, 4)}});
-    gpu.queue().submit({.signal = {binary}});
-    gpu.queue().submit({.wait = {binary}, .commands = {gpu.copy(source, target)}, .fence = fences[0]});
+    gpu.queue().submit({.commands = {gpu.work()}, .signal = {binary}, .fence = fences[0]});
     gpu.queue().submit({.fence = fences[1]});
     gpu.queue().send_all(Entry::submit, {}, fences[2]);
     CHECK(gpu.wait_any_fence(fences, 0) == VK_TIMEOUT);
 
     start.signal(1);
+    gpu.queue().submit({.wait = {binary}, .commands = {gpu.copy(source, target)}});
     CHECK(gpu.wait_all_fences(fences) == VK_SUCCESS);
+    CHECK(gpu.queue().wait_idle() == VK_SUCCESS);
     CHECK(target.holds(4));
 }
 
@@ -130,7 +133,7 @@ TEST_CASE("a call with no batches signals its fence") {
 }
 
 TEST_CASE("a signal with no work of its own follows the work before it") {
-    auto gpu = each_gpu();
+    auto gpu = each_gating_gpu();
     auto timeline = gpu.timeline();
     auto gate = gpu.gate();
 
@@ -140,6 +143,30 @@ TEST_CASE("a signal with no work of its own follows the work before it") {
     CHECK(timeline.value() == 0);
     gate.open();
     CHECK(timeline.wait(1) == VK_SUCCESS);
+}
+
+TEST_CASE("a signal and a fence cover every command buffer and batch before them") {
+    auto gpu = each_emulating_gpu();
+    auto timeline = gpu.timeline();
+    auto fence = gpu.fence();
+    // Large enough that the host would see the last fill unfinished.
+    auto buffer = gpu.buffer(1 << 20);
+    const auto last_word = [&] { return buffer.words[buffer.size - 1]; };
+    VkCommandBuffer work = gpu.work();
+
+    gpu.queue().submit({.commands = {work, gpu.fill(buffer, 1)}, .signal = {{timeline, 1}}});
+    CHECK(eventually([&] { return timeline.value() == 1; }));
+    CHECK(last_word() == 1);
+
+    gpu.queue().send_all(Entry::submit, {{.commands = {work}}, {.commands = {gpu.fill(buffer, 2)}}}, fence);
+    CHECK(eventually([&] { return fence.status() == VK_SUCCESS; }));
+    CHECK(last_word() == 2);
+
+    fence.reset();
+    gpu.queue().submit({.commands = {gpu.fill(buffer, 3)}});
+    gpu.queue().send_all(Entry::submit, {}, fence);
+    CHECK(eventually([&] { return fence.status() == VK_SUCCESS; }));
+    CHECK(last_word() == 3);
 }
 
 TEST_CASE("a fence is reset and reused while held work comes and goes") {
@@ -196,7 +223,7 @@ TEST_CASE("released work runs with no further call that the layer sees") {
 }
 
 TEST_CASE("one point is waited on many times before and after it is reached") {
-    auto gpu = each_gpu();
+    auto gpu = each_gating_gpu();
     auto filled = gpu.timeline("filled");
     auto source = gpu.buffer();
     auto gate = gpu.gate();

@@ -4,7 +4,17 @@
 #include "rigs.h"
 
 using namespace signalbox::test;
-using namespace std::chrono_literals;
+
+namespace {
+
+/// Whether a wait times out, and only after the whole of a timeout that rounds badly to milliseconds.
+bool runs_out(const std::function<VkResult(uint64_t)>& wait) {
+    constexpr std::chrono::nanoseconds timeout(2'499'999);
+    const auto start = std::chrono::steady_clock::now();
+    return wait(timeout.count()) == VK_TIMEOUT && std::chrono::steady_clock::now() - start >= timeout;
+}
+
+}  // namespace
 
 TEST_CASE("a timeline starts at its initial value and follows host signals") {
     auto gpu = each_gpu();
@@ -37,41 +47,32 @@ TEST_CASE("polling with a zero timeout sees the device's signal") {
     CHECK(eventually([&] { return timeline.value() == 2; }));
 }
 
-TEST_CASE("a timeout never comes early") {
+TEST_CASE("a timeout never comes early for what the driver has not been given") {
     auto gpu = each_emulating_gpu();
     auto never = gpu.timeline("never");
-    auto pending = gpu.timeline("pending");
-    auto in_driver = gpu.fence("in the driver");
     auto held = gpu.fence("held");
     auto unsubmitted = gpu.fence("unsubmitted");
-    auto gate = gpu.gate();
-    gpu.queue().submit({.commands = {gate}, .signal = {{pending, 1}}, .fence = in_driver});
     gpu.queue().submit({.wait = {{never, 1}}, .fence = held});
 
-    constexpr uint64_t timeout = 2'500'001;
-    const std::map<std::string, std::function<VkResult()>> waits{
-        {"a value that nothing signals", [&] { return never.wait(1, timeout); }},
-        {"a value in the driver", [&] { return pending.wait(1, timeout); }},
-        {"either value",
-         [&] {
-             return gpu.wait_any({{never, 1}, {pending, 1}}, timeout);
-         }},
-        {"a fence in the driver", [&] { return in_driver.wait(timeout); }},
-        {"a held fence", [&] { return held.wait(timeout); }},
-        {"an unsubmitted fence", [&] { return unsubmitted.wait(timeout); }},
-        {"any fence",
-         [&] {
-             return gpu.wait_any_fence({held, in_driver}, timeout);
-         }},
-    };
-    for (const auto& wait : waits) {
-        CAPTURE(wait.first);
-        const auto start = std::chrono::steady_clock::now();
-        CHECK(wait.second() == VK_TIMEOUT);
-        CHECK(std::chrono::steady_clock::now() - start >= std::chrono::nanoseconds(timeout));
-    }
-    gate.open();
+    CHECK(runs_out([&](uint64_t timeout) { return never.wait(1, timeout); }));
+    CHECK(runs_out([&](uint64_t timeout) { return held.wait(timeout); }));
+    CHECK(runs_out([&](uint64_t timeout) { return unsubmitted.wait(timeout); }));
+    CHECK(runs_out([&](uint64_t timeout) { return gpu.wait_any_fence({held, unsubmitted}, timeout); }));
     never.signal(1);
+}
+
+TEST_CASE("a timeout never comes early for work in the driver") {
+    auto gpu = each_gating_gpu();
+    auto never = gpu.timeline("never");
+    auto pending = gpu.timeline("pending");
+    auto fence = gpu.fence();
+    auto gate = gpu.gate();
+    gpu.queue().submit({.commands = {gate}, .signal = {{pending, 1}}, .fence = fence});
+
+    CHECK(runs_out([&](uint64_t timeout) { return pending.wait(1, timeout); }));
+    CHECK(runs_out([&](uint64_t timeout) { return fence.wait(timeout); }));
+    CHECK(runs_out([&](uint64_t timeout) { return gpu.wait_any({{never, 1}, {pending, 1}}, timeout); }));
+    gate.open();
 }
 
 TEST_CASE("huge timeouts do not overflow into an early return") {
@@ -127,7 +128,7 @@ TEST_CASE("wait-any ends with one value wherever it is in the list") {
 }
 
 TEST_CASE("wait-any over a device value and a host value ends with whichever comes first") {
-    auto gpu = each_emulating_gpu();
+    auto gpu = each_gating_gpu();
     auto device = gpu.timeline("device");
     auto host = gpu.timeline("host");
     auto gate = gpu.gate();

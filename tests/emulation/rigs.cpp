@@ -55,6 +55,10 @@ RigGpu each_gpu(Options options) {
     return each_of(rigs, std::move(options));
 }
 
+RigGpu each_gating_gpu() {
+    return each_of(emulating_on({Driver::sim, Driver::lavapipe, Driver::swiftshader}), {});
+}
+
 RigGpu each_simulated_gpu(Options options) {
     return each_of({{.driver = Driver::sim}, {.driver = Driver::sim, .validation = false}}, std::move(options));
 }

@@ -24,6 +24,8 @@ public:
 RigGpu each_emulating_gpu(Options options = {});
 /// Those, and native timelines, which show that the scenario expects the right thing.
 RigGpu each_gpu(Options options = {});
+/// Emulation on the drivers that can keep work pending behind a Gate.
+RigGpu each_gating_gpu();
 /// The simulated driver, with validation on and off.
 RigGpu each_simulated_gpu(Options options = {});
 /// Emulation on the drivers that have swapchains without a screen.

@@ -97,6 +97,9 @@ VkCommandBuffer Gpu::copy(const Buffer& from, const Buffer& to, uint32_t family)
 }
 
 Gate Gpu::gate() {
+    if (instance_->options().driver == Driver::lavapipe_20) {
+        throw std::logic_error("lavapipe 20.3 never sees an event that is set after it has begun to wait");
+    }
     const VkEventCreateInfo info{VK_STRUCTURE_TYPE_EVENT_CREATE_INFO};
     VkEvent event = VK_NULL_HANDLE;
     must(vkCreateEvent(device_, &info, nullptr, &event), "vkCreateEvent");

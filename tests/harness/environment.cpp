@@ -6,7 +6,6 @@
 #include <unistd.h>
 
 #include <cstdlib>
-#include <mutex>
 #include <ostream>
 
 #include "harness/outcome.h"
@@ -14,8 +13,6 @@
 
 namespace signalbox::test {
 namespace {
-
-std::recursive_mutex environment_mutex;
 
 /// The first file that matches one of the patterns, or nothing.
 std::string first_match(const std::vector<std::string>& patterns) {
@@ -107,7 +104,6 @@ void isolate_process() {
 }
 
 Variables driver_environment(const Options& options) {
-    const std::lock_guard lock(environment_mutex);
     Variables variables{{"VK_ICD_FILENAMES", manifest_of(options.driver)}};
     for (const auto& [key, value] : options.settings) variables.emplace_back(variable_of(key), value);
     variables.insert(variables.end(), options.environment.begin(), options.environment.end());
@@ -143,9 +139,9 @@ void keep_loaded(Driver driver) {
 }
 
 ScopedEnvironment::ScopedEnvironment(const Variables& variables) {
-    environment_mutex.lock();
     for (const auto& [name, value] : variables) {
         const char* old = std::getenv(name.c_str());
+        if (old != nullptr && old == value) continue;
         previous_.emplace(previous_.begin(), name, old != nullptr ? std::optional<std::string>(old) : std::nullopt);
         setenv(name.c_str(), value.c_str(), 1);
     }
@@ -159,7 +155,6 @@ ScopedEnvironment::~ScopedEnvironment() {
             unsetenv(name.c_str());
         }
     }
-    environment_mutex.unlock();
 }
 
 }  // namespace signalbox::test

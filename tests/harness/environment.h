@@ -23,7 +23,8 @@ Variables program_environment(const Options& options = {});
 /// Loads a driver for good, with the libraries that it needs. Reloading LLVM for each instance is slow.
 void keep_loaded(Driver driver);
 
-/// Sets variables for a scope. Other threads that want to do the same wait for its end.
+/// Sets variables for a scope, leaving alone those that already have their value. Writing the environment is not
+/// thread-safe, so to create instances on several threads, set their variables with one of these first.
 class ScopedEnvironment {
 public:
     explicit ScopedEnvironment(const Variables& variables);

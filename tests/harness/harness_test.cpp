@@ -34,14 +34,14 @@ TEST_CASE("the fixture's timelines work on a native driver") {
 }
 
 TEST_CASE("a gate keeps work pending") {
-    const Driver driver = GENERATE(Driver::lavapipe, Driver::swiftshader, Driver::lavapipe_20);
+    const Driver driver = GENERATE(Driver::lavapipe, Driver::swiftshader, Driver::sim);
     CAPTURE(driver);
     Gpu gpu({.driver = driver, .layers = Layers::none, .timelines = false});
     auto gate = gpu.gate();
     auto done = gpu.fence();
 
     gpu.queue().submit({.commands = {gate}, .fence = done});
-    CHECK(done.status() == VK_NOT_READY);
+    CHECK(done.wait(20 * millisecond) == VK_TIMEOUT);
     gate.open();
     CHECK(done.wait() == VK_SUCCESS);
 }

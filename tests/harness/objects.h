@@ -75,7 +75,7 @@ struct Buffer {
     bool holds(uint32_t value) const { return read() == std::vector<uint32_t>(size, value); }
 };
 
-/// Work that stays pending on a real driver until the test opens it.
+/// Work that stays pending until the test opens it. Not for lavapipe 20.3.
 struct Gate {
     VkCommandBuffer commands;
     VkDevice device;

@@ -179,13 +179,20 @@ TEST_CASE("tooling info lists the layer once beside the tools below it") {
     const Driver driver = GENERATE(Driver::lavapipe, Driver::swiftshader, Driver::sim);
     const Layers layers = GENERATE(Layers::signalbox, Layers::signalbox_over_khronos);
     CAPTURE(function, driver, layers);
+    if (driver == Driver::sim && !contains(function, "EXT")) return;  // The core name needs Vulkan 1.3.
     const Instance instance({.driver = driver, .layers = layers});
     const auto list = instance.proc<PFN_vkGetPhysicalDeviceToolProperties>(function);
     REQUIRE(list != nullptr);
 
+    uint32_t others = 0;
+    if (layers == Layers::signalbox_over_khronos) {
+        const Instance below({.driver = driver, .layers = Layers::khronos});
+        below.proc<PFN_vkGetPhysicalDeviceToolProperties>(function)(below.physical_device(), &others, nullptr);
+    }
+
     uint32_t count = 0;
     REQUIRE(list(instance.physical_device(), &count, nullptr) == VK_SUCCESS);
-    REQUIRE(count == (layers == Layers::signalbox ? 1 : 2));
+    REQUIRE(count == others + 1);
     std::vector<VkPhysicalDeviceToolProperties> tools(count, {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TOOL_PROPERTIES});
     REQUIRE(list(instance.physical_device(), &count, tools.data()) == VK_SUCCESS);
     std::erase_if(tools, [](const auto& tool) { return std::strcmp(tool.layer, layer_name) != 0; });
