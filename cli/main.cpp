@@ -32,7 +32,7 @@ Examples:
   signalbox run --lose-device-after 100 -- ./game
   signalbox run --set message_id_filter=03242 -- ./game)";
 
-constexpr const char* report_examples = R"(Limits: a trace of 2 GiB, a hang report of 256 MiB, JSON nested 32 deep.
+constexpr const char* report_examples = R"(Limits: a trace of 2 GiB, a hang report of 64 MiB, JSON nested 32 deep.
 
 Examples:
   signalbox report trace.json

@@ -19,9 +19,9 @@ namespace {
 
 using namespace std::string_view_literals;
 
-// The layer stops a trace at 256 MiB unless told otherwise, and a report on 100,000 batches takes about 40 MiB.
+// The layer stops a trace at 256 MiB unless told otherwise, and a hang report takes kilobytes.
 constexpr size_t largest_trace = size_t{2} << 30;
-constexpr size_t largest_hang_report = size_t{256} << 20;
+constexpr size_t largest_hang_report = size_t{64} << 20;
 
 constexpr const char* foreign = "is neither a Signalbox hang report nor a Signalbox trace";
 
@@ -88,8 +88,7 @@ Contents read_contents(const std::string& path) {
     const bool trace = starts_as_trace(bytes);
     const auto require_within_limit = [&](size_t size) {
         if (trace && size > largest_trace) throw BadInput("is too large: the limit for a trace is 2 GiB");
-        if (!trace && size > largest_hang_report)
-            throw BadInput("is too large: the limit for a hang report is 256 MiB");
+        if (!trace && size > largest_hang_report) throw BadInput("is too large: the limit for a hang report is 64 MiB");
     };
     require_within_limit(static_cast<size_t>(status.st_size));
     bytes.reserve(static_cast<size_t>(status.st_size));

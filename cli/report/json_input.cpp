@@ -7,9 +7,9 @@
 namespace signalbox::cli {
 namespace {
 
-// Signalbox's own files nest 5 deep, and a report on 100,000 batches holds about 3 million values.
+// Signalbox's own files nest 5 deep. The values are those in memory at once: a hang report's, or one trace event's.
 constexpr size_t deepest = 32;
-constexpr size_t most_values = 20'000'000;
+constexpr size_t most_values = 4'000'000;
 
 // The library's own tree builders have no limits, and the one that can discard elements takes quadratic time.
 class BoundedBuilder final : public Json::json_sax_t {
@@ -42,7 +42,7 @@ public:
 
 private:
     Json& add(Json value) {
-        if (++values_ > most_values) throw BadInput("holds more than 20 million values, which is the limit");
+        if (++values_ > most_values) throw BadInput("holds more than 4 million values, which is the limit");
         if (open_.empty()) return root_ = std::move(value);
         Json& parent = *open_.back();
         if (parent.is_array()) return parent.emplace_back(std::move(value));

@@ -147,6 +147,8 @@ private:
             Slice& slice = recording_.slices[*batch];
             end_slice(slice, args, time);
             slice.withdrawn = slice.result != 0;
+            // It ran, so it was ready at some time. Do not show it as held only because that event was dropped.
+            if (slice.ready == Recording::never && recording_.dropped != 0) slice.ready = slice.start;
         }
     }
 

@@ -41,8 +41,8 @@ std::vector<bool> nodes_to_keep(const WaitGraph& graph, size_t most_nodes) {
     if (waiters.empty()) waiters.push_back(causes.empty() ? 0 : causes.back());
 
     std::vector<bool> kept(size);
-    keep_nearest(holders, waiters, most_nodes / 4, kept);
-    keep_nearest(held, causes, most_nodes / 4, kept);
+    keep_nearest(holders, waiters, most_nodes / 8, kept);
+    keep_nearest(held, causes, most_nodes / 8, kept);
     return kept;
 }
 

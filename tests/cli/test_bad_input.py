@@ -86,8 +86,11 @@ class Report(CommandTestCase):
         for opening in (b"[", b'{"a":'):
             self.assert_unreadable(opening * 100_000, "more than 32 deep")
 
+    def test_the_limit_on_values(self) -> None:
+        self.assert_unreadable(b'{"a":[' + b"0," * 4_000_000 + b"0]}", "more than 4 million values")
+
     def test_the_limits_on_size(self) -> None:
-        for sample, size, saying in ((HANG_SAMPLE, 256 << 20, "256 MiB"), (TRACE_SAMPLE, 2 << 30, "2 GiB")):
+        for sample, size, saying in ((HANG_SAMPLE, 64 << 20, "64 MiB"), (TRACE_SAMPLE, 2 << 30, "2 GiB")):
             sparse = self.temporary / "sparse.json"
             with sparse.open("wb") as file:
                 file.write(sample.read_bytes())

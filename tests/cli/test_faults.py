@@ -1,5 +1,6 @@
 """--shake and --lose-device-after, from the option to the program's behaviour."""
 
+from chrome_trace import load_trace
 from command_test_case import SCENARIO, CommandTestCase, example, main
 
 
@@ -10,6 +11,26 @@ class Shake(CommandTestCase):
             result = self.signalbox("run", "--shake", seed, "--", example("shake"), status=1)
             self.assertIn("was read before it was drawn", result.stdout)
             self.assertIn(f"--shake {seed} repeats", result.stderr)
+
+    def batch_lives_ms(self, seed: str) -> list[float]:
+        self.signalbox("run", "--shake", seed, "--trace", "trace.json", "--", SCENARIO, "recover")
+        return [((batch.end or 0) - batch.start) / 1e6 for batch in load_trace(self.folder / "trace.json").batches]
+
+    def test_the_same_seed_gives_the_same_delays_and_another_gives_others(self) -> None:
+        # A busy machine only adds to a delay, so each batch's shortest life over several runs closes in on it.
+        seeds = ("1", "1", "2")
+        shortest = [self.batch_lives_ms(seed) for seed in seeds]
+
+        def difference(a: int, b: int) -> float:
+            return max(abs(x - y) for x, y in zip(shortest[a], shortest[b], strict=True))
+
+        def agree_after_another_round() -> bool:
+            for index, seed in enumerate(seeds):
+                shortest[index] = [min(pair) for pair in zip(shortest[index], self.batch_lives_ms(seed))]
+            return difference(0, 1) < 1
+
+        self.eventually(agree_after_another_round)
+        self.assertGreater(difference(0, 2), 3)
 
     def test_correct_programs_pass_when_shaken(self) -> None:
         for seed in ("0", "1", "18446744073709551615"):
