@@ -50,6 +50,7 @@ void Model::observe(Operation& operation, bool wholly) noexcept {
         operation.needs_no_proof = true;
     } else if (wholly) {
         observed_.raise(operation.lane->index, operation.position() + 1);
+        operation.lane->fenced = std::max(operation.lane->fenced, operation.position());
     }
     learn(operation.clock);
 }

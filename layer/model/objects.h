@@ -197,7 +197,8 @@ struct Operation : Pooled<Operation> {
     struct Use {
         Ref<Semaphore> semaphore;
         uint64_t value = 0;
-        uint32_t index = 0;  // In the application's array.
+        uint64_t rises_from = 0;  // Of a ready timeline signal: any value above this one proves that it has run.
+        uint32_t index = 0;       // In the application's array.
         bool timeline = false;
         bool met = false;          // A wait that depends on no signal of ours.
         bool unsignalled = false;  // A binary wait for which no signal had been submitted.
@@ -252,6 +253,7 @@ struct Lane {
     uint32_t index = 0;
     uint64_t count = 0;
     uint64_t idled = 0;      // The position that the last idle covered.
+    uint64_t fenced = 0;     // The position of the last operation that a fence or an idle has shown.
     uint64_t last_gate = 0;  // The position of the last operation that was held by a wait of its own.
     Ring<Ref<Operation>> held;
     Ring<Ref<Operation>> recent;  // The newest ready operations that are not known to have finished.

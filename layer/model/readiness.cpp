@@ -41,9 +41,10 @@ void Model::make_ready(Operation& operation) noexcept {
 }
 
 void Model::apply_signals(Operation& operation) noexcept {
-    for (const Use& signal : operation.signals) {
+    for (Use& signal : operation.signals) {
         Semaphore& semaphore = *signal.semaphore;
         if (!signal.timeline || signal.value <= semaphore.promised()) continue;
+        signal.rises_from = semaphore.promised();
         semaphore.highest_ready = signal.value;
         if (semaphore.object.destroyed) continue;
         refresh(semaphore);

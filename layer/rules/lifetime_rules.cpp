@@ -44,10 +44,11 @@ void check_same_allocator(Verdict& verdict, const Object& object, const VkAlloca
 // By the letter, seeing one signal of a batch proves nothing about its others.
 bool signal_is_unproven(const Model& model, const Semaphore& semaphore, const Operation& operation) {
     if (operation.signals.size() < 2 || model.wholly_finished(operation) || operation.excused) return false;
-    if (operation.fence && operation.fence->operation == &operation && operation.fence->seen) return false;
+    // A sparse call's fence covers all of its batches, and may have been reset since.
+    if (operation.lane->fenced >= operation.position()) return false;
     return std::ranges::any_of(operation.signals, [&](const Operation::Use& signal) {
         if (signal.semaphore != &semaphore) return false;
-        return signal.timeline ? signal.value > std::max(semaphore.reached.load(), semaphore.highest_wait)
+        return signal.timeline ? signal.rises_from >= std::max(semaphore.reached.load(), semaphore.highest_wait)
                                : std::ranges::count(semaphore.unconsumed, &operation, &Ref<Operation>::get) > 0;
     });
 }
