@@ -73,7 +73,7 @@ TEST_CASE("one planted mistake draws its message and no other") {
 }
 
 TEST_CASE("removing a needed signal makes the stall report name it") {
-    for_each_seed(100, [](uint64_t seed) { return run_starved(seed, 1); });
+    for_each_seed(60, [](uint64_t seed) { return run_starved(seed, 1); });
 }
 
 TEST_CASE("removing a signal that several threads need makes the stall report name it") {

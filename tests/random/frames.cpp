@@ -19,7 +19,7 @@ void Generator::acquire(int thread) {
         if (frame.semaphore == none) frame.semaphore = model.create_semaphore(thread, false);
     }
     if (frame.semaphore == none || chance(25)) frame.fence = free_fence(thread);
-    model.acquire(thread, frame.image, frame.semaphore, frame.fence);
+    model.acquire(thread, frame.image, frame.semaphore, frame.fence).second_form = chance(50);
     (frame.semaphore != none ? model.semaphores[frame.semaphore] : model.fences[frame.fence]).reserved = true;
     frames_.push_back(frame);
 }

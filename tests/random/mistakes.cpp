@@ -68,6 +68,13 @@ public:
         return wrong_submit(generator.any_queue(), ids, std::move(batch));
     }
 
+    Step& wrong_acquire(const char* id, const char* second_id) const {
+        const bool second_form = generator.chance(50);
+        Step& step = wrong(Action::acquire, second_form ? second_id : id);
+        step.second_form = second_form;
+        return step;
+    }
+
     uint32_t acquire(int semaphore) const {
         const uint32_t image = generator.take_image();
         model.acquire(0, image, semaphore, none);
@@ -206,26 +213,26 @@ void use_binary_as_timeline(Scene& scene) {
 
 void acquire_with_timeline(Scene& scene) {
     const int timeline = scene.generator.live_semaphore(true);
-    scene.wrong(Action::acquire, "03265").semaphore = timeline;
+    scene.wrong_acquire("03265", "03266").semaphore = timeline;
 }
 
 void acquire_with_pending_semaphore(Scene& scene) {
     const int binary = scene.binary();
     scene.submit({}, {{binary}});
     scene.submit({{binary}}, {});
-    scene.wrong(Action::acquire, "01779").semaphore = binary;
+    scene.wrong_acquire("01779", "01781").semaphore = binary;
 }
 
 void acquire_with_signalled_semaphore(Scene& scene) {
     const int binary = scene.binary();
     scene.submit({}, {{binary}});
     scene.model.idle(0, scene.queue);
-    scene.wrong(Action::acquire, "01286").semaphore = binary;
+    scene.wrong_acquire("01286", "01288").semaphore = binary;
 }
 
 void acquire_with_pending_fence(Scene& scene) {
     const int fence = scene.pending_fence();
-    scene.wrong(Action::acquire, "10066").fence = fence;
+    scene.wrong_acquire("10066", "10067").fence = fence;
 }
 
 // Leaves an image acquired and drawn, and gives the semaphore that the drawing signals.

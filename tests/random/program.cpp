@@ -24,6 +24,7 @@ void print_call(std::ostream& out, const Step& step) {
     } else {
         out << names[static_cast<int>(step.action)];
     }
+    if (step.second_form) out << '2';
     if (step.any) out << " any of";
     if (step.queue != none) out << " q" << step.queue;
     if (step.action == Action::acquire || step.action == Action::present) out << " image " << step.image;

@@ -78,6 +78,7 @@ struct Step {
     Patience patience = Patience::block;
     uint64_t timeout = test::forever;
     uint32_t image = 0;
+    bool second_form = false;  // vkAcquireNextImage2KHR
     Node watched = none;
     std::string mistake;  // the end of the one message ID that this call must draw
 };

@@ -29,6 +29,7 @@ public:
     }
 
     Outcome run() {
+        if (options_.failing_call) gpu_.sim().fail_call("", *options_.failing_call);
         std::vector<std::thread> threads;
         for (size_t index = 0; index < running_.size(); ++index) threads.emplace_back([=, this] { run_thread(index); });
         std::unique_lock lock(mutex_);
@@ -36,12 +37,12 @@ public:
         lock.unlock();
         for (std::thread& thread : threads) thread.join();
         if (!stopped_) oracle_.finished();
-        return {.problems = oracle_.problems(), .lost = lost_};
+        return {.problems = lost_ && options_.may_be_lost ? errors_ : errors_ + oracle_.problems(), .lost = lost_};
     }
 
 private:
     [[noreturn]] void report_hang() {
-        std::cerr << "HANG in " << options_.label << '\n' << program_ << oracle_.problems();
+        std::cerr << "HANG in " << options_.label << '\n' << program_ << errors_ << oracle_.problems();
         for (const Step* step : running_) {
             if (step != nullptr) std::cerr << "still in " << describe(program_, *step) << '\n';
         }
@@ -73,20 +74,23 @@ private:
 
     // Anything but VK_SUCCESS stops the program.
     VkResult judge(const Step& step) {
-        if (!options_.may_be_lost) oracle_.begin(step);
+        oracle_.begin(step);
+        if (step.action == Action::acquire && step.mistake.empty()) gpu_.sim().script_acquire(VK_SUCCESS, step.image);
         const size_t rejected_before = test::Messages::rejected_on_this_thread();
-        const VkResult result = call(step);
+        VkResult result = call(step);
+        if (result == VK_ERROR_OUT_OF_DEVICE_MEMORY && options_.failing_call) result = call(step);
         const bool rejected = test::Messages::rejected_on_this_thread() != rejected_before;
-        if (rejected != !step.mistake.empty()) {
-            oracle_.problem(step, rejected ? "was reported" : "was not reported");
-            return VK_ERROR_UNKNOWN;
-        }
+        if (rejected != !step.mistake.empty()) return error(step, rejected ? "was reported" : "was not reported");
         if (rejected) return VK_SUCCESS;
-        if (result == VK_SUCCESS && !options_.may_be_lost) oracle_.returned(step);
-        if (result != VK_SUCCESS && (result != VK_ERROR_DEVICE_LOST || !options_.may_be_lost)) {
-            oracle_.problem(step, "returned " + std::to_string(result));
-        }
-        return result;
+        if (result == VK_SUCCESS) oracle_.returned(step);
+        const bool expected = result == VK_SUCCESS || (result == VK_ERROR_DEVICE_LOST && options_.may_be_lost);
+        return expected ? result : error(step, "returned " + std::to_string(result));
+    }
+
+    VkResult error(const Step& step, const std::string& text) {
+        const std::lock_guard lock(mutex_);
+        errors_ += describe(program_, step) + "\n    " + text + "\n";
+        return VK_ERROR_UNKNOWN;
     }
 
     VkResult call(const Step& step) {
@@ -113,14 +117,12 @@ private:
             case Action::watch_work:
                 return witness_.wait_for(step.watched) ? VK_SUCCESS : VK_TIMEOUT;
             case Action::create_semaphore:
-                create_semaphore(step.semaphore);
-                break;
+                return create([&] { create_semaphore(step.semaphore); });
             case Action::destroy_semaphore:
                 semaphores_[step.semaphore].destroy();
                 break;
             case Action::create_fence:
-                create_fence(step.fence);
-                break;
+                return create([&] { create_fence(step.fence); });
             case Action::destroy_fence:
                 fences_[step.fence].destroy();
                 break;
@@ -128,6 +130,14 @@ private:
                 break;
         }
         return VK_SUCCESS;
+    }
+
+    // The fixture throws when a creation fails, and only the injected fault can make one fail.
+    static VkResult create(const std::function<void()>& attempt) try {
+        attempt();
+        return VK_SUCCESS;
+    } catch (const std::runtime_error&) {
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     }
 
     void create_semaphore(int index) {
@@ -167,10 +177,9 @@ private:
     }
 
     VkResult acquire(const Step& step) const {
-        if (step.mistake.empty()) gpu_.sim().script_acquire(VK_SUCCESS, step.image);
         const test::Acquire info{step.semaphore == none ? VK_NULL_HANDLE : semaphores_[step.semaphore].handle(),
                                  fence_of(step)};
-        return (step.id % 2 == 0 ? swapchain_->acquire(info) : swapchain_->acquire2(info)).result;
+        return (step.second_form ? swapchain_->acquire2(info) : swapchain_->acquire(info)).result;
     }
 
     VkResult observe(const Step& step) {
@@ -187,7 +196,7 @@ private:
         const uint64_t shown = oracle_.shown(point.semaphore);
         uint64_t value = 0;
         if (const VkResult result = semaphores_[point.semaphore].query(value)) return result;
-        if (!options_.may_be_lost) oracle_.counter_read(step, shown, value);
+        oracle_.counter_read(step, shown, value);
         return value >= point.value ? VK_SUCCESS : VK_NOT_READY;
     }
 
@@ -198,7 +207,7 @@ private:
         if (result == VK_TIMEOUT && static_cast<uint64_t>(took.count()) < step.timeout) {
             oracle_.problem(step, "timed out after " + std::to_string(took.count()) + " ns");
         }
-        if (result >= 0 && !options_.may_be_lost) oracle_.wait_ended(step, result == VK_SUCCESS);
+        if (result >= 0) oracle_.wait_ended(step, result == VK_SUCCESS);
         return result;
     }
 
@@ -228,6 +237,7 @@ private:
     std::condition_variable changed_, ended_;
     std::vector<bool> returned_;
     std::vector<const Step*> running_;
+    std::string errors_;
     size_t finished_ = 0;
     bool stopped_ = false, lost_ = false;
 };

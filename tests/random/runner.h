@@ -12,8 +12,11 @@ struct Outcome {
 };
 
 struct RunOptions {
-    std::string label;         // printed with the program if it hangs, which ends the process
-    bool may_be_lost = false;  // once lost, waits may succeed at will, so their results are not judged
+    std::string label;  // printed with the program if it hangs, which ends the process
+    // Once the device is lost, waits may succeed at will, so nothing that the program saw is judged.
+    bool may_be_lost = false;
+    // Fails this call of the simulated driver, counted from the program's start. A step that fails is made again.
+    std::optional<uint64_t> failing_call;
 };
 
 // Runs the program on a device of its own, each of its threads on a real one.

@@ -4,7 +4,24 @@
 
 using namespace signalbox::random;
 using signalbox::test::Instance;
+using signalbox::test::Message;
 using signalbox::test::Options;
+
+namespace {
+
+std::string run_with_fault(uint64_t seed, const std::shared_ptr<Instance>& instance, const RunOptions& options) {
+    Shape shape = shape_of(*instance);
+    shape.unseen_waits = false;
+    const Program program = generate(seed, shape);
+    Outcome outcome = run(program, instance, options);
+    for (const char* id : {"SIGNALBOX-device-lost", "SIGNALBOX-emulation-submit-failed"}) {
+        const auto count = std::erase_if(outcome.messages, [&](const Message& message) { return message.id == id; });
+        if (count > (outcome.lost ? 1 : 0)) outcome.problems += std::to_string(count) + " of " + id + "\n";
+    }
+    return outcome.problems.empty() && outcome.messages.empty() ? "" : report(program, outcome);
+}
+
+}  // namespace
 
 TEST_CASE("valid programs run right and silently on emulated timelines") {
     for_each_seed(2000, [](uint64_t seed) { return run_valid(seed, simulated(seed)); });
@@ -33,20 +50,17 @@ TEST_CASE("valid programs run right when shaken") {
     });
 }
 
-TEST_CASE("every call returns once the device is lost, wherever that happens") {
+TEST_CASE("every call returns once the device is lost at a random submit") {
     for_each_seed(200, [](uint64_t seed) {
         const auto instance = std::make_shared<Instance>(simulated(seed));
-        Shape shape = shape_of(*instance);
-        shape.unseen_waits = false;
-        const Program program = generate(seed, shape);
+        instance->sim().fail_call("vkQueueSubmit", 1 + seed / 4 % 12, VK_ERROR_DEVICE_LOST);
+        return run_with_fault(seed, instance, {label_of(seed), true});
+    });
+}
 
-        instance->sim().fail_call("vkQueueSubmit", 1 + seed / shape.max_threads % 12, VK_ERROR_DEVICE_LOST);
-        Outcome outcome = run(program, instance, {label_of(seed), true});
-        const auto dumps =
-            std::erase_if(outcome.messages, [](auto& message) { return message.id == "SIGNALBOX-device-lost"; });
-        std::erase_if(outcome.messages,
-                      [](auto& message) { return message.id == "SIGNALBOX-emulation-submit-failed"; });
-        if (dumps > 1) outcome.problems += "the pending work was dumped more than once\n";
-        return outcome.problems.empty() && outcome.messages.empty() ? "" : report(program, outcome);
+TEST_CASE("a driver call that fails at random changes nothing, or else loses the device") {
+    for_each_seed(400, [](uint64_t seed) {
+        const auto instance = std::make_shared<Instance>(simulated(seed));
+        return run_with_fault(seed, instance, {label_of(seed), true, 20 + seed / 4 % 100});
     });
 }
