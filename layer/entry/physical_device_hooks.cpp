@@ -109,9 +109,12 @@ VKAPI_ATTR VkResult VKAPI_CALL get_tools(VkPhysicalDevice device, uint32_t* coun
     return with_instance(device, [&](Instance& instance) {
         if (tools && *count == 0) return VK_INCOMPLETE;
         uint32_t others = tools ? *count - 1 : 0;
-        const VkResult result = (instance.vk.*Next)(device, &others, tools ? tools + 1 : nullptr);
+        // With no room left, only the number is asked for: the Khronos layer writes to an array of length 0.
+        const bool full = tools && others == 0;
+        const VkResult result = (instance.vk.*Next)(device, &others, tools && !full ? tools + 1 : nullptr);
         if (result < VK_SUCCESS) return result;
         if (tools) describe_tool(instance, tools[0]);
+        if (full) return others == 0 ? VK_SUCCESS : VK_INCOMPLETE;
         *count = others + 1;
         return result;
     });
