@@ -211,15 +211,15 @@ TEST_CASE("an idle waits for held work") {
 TEST_CASE("released work runs with no further call that the layer sees") {
     auto gpu = each_gpu();
     auto timeline = gpu.timeline();
-    auto ran = gpu.gate();
-    VkCommandBuffer announce = gpu.record(
-        [&](VkCommandBuffer commands) { vkCmdSetEvent(commands, ran.event, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT); });
+    VkEvent ran = gpu.event();
+    VkCommandBuffer announce =
+        gpu.record([&](VkCommandBuffer commands) { vkCmdSetEvent(commands, ran, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT); });
 
     gpu.queue().submit({.wait = {{timeline, 1}}, .commands = {gpu.work()}, .signal = {{timeline, 2}}});
     gpu.queue().submit({.wait = {{timeline, 2}}, .commands = {announce}});
-    CHECK(vkGetEventStatus(gpu.device(), ran.event) == VK_EVENT_RESET);
+    CHECK(vkGetEventStatus(gpu.device(), ran) == VK_EVENT_RESET);
     timeline.signal(1);
-    CHECK(eventually([&] { return vkGetEventStatus(gpu.device(), ran.event) == VK_EVENT_SET; }));
+    CHECK(eventually([&] { return vkGetEventStatus(gpu.device(), ran) == VK_EVENT_SET; }));
 }
 
 TEST_CASE("one point is waited on many times before and after it is reached") {

@@ -96,14 +96,19 @@ VkCommandBuffer Gpu::copy(const Buffer& from, const Buffer& to, uint32_t family)
     return record(body, family);
 }
 
-Gate Gpu::gate() {
-    if (instance_->options().driver == Driver::lavapipe_20) {
-        throw std::logic_error("lavapipe 20.3 never sees an event that is set after it has begun to wait");
-    }
+VkEvent Gpu::event() {
     const VkEventCreateInfo info{VK_STRUCTURE_TYPE_EVENT_CREATE_INFO};
     VkEvent event = VK_NULL_HANDLE;
     must(vkCreateEvent(device_, &info, nullptr, &event), "vkCreateEvent");
     own(event, [this, event] { vkDestroyEvent(device_, event, nullptr); });
+    return event;
+}
+
+Gate Gpu::gate() {
+    if (instance_->options().driver == Driver::lavapipe_20) {
+        throw std::logic_error("lavapipe 20.3 never sees an event that is set after it has begun to wait");
+    }
+    VkEvent event = this->event();
     const auto body = [&](VkCommandBuffer commands) {
         vkCmdWaitEvents(commands, 1, &event, VK_PIPELINE_STAGE_HOST_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, nullptr,
                         0, nullptr, 0, nullptr);

@@ -72,6 +72,7 @@ public:
     Buffer buffer(uint32_t words = 256);
     VkCommandBuffer fill(const Buffer& buffer, uint32_t value, uint32_t family = 0);
     VkCommandBuffer copy(const Buffer& from, const Buffer& to, uint32_t family = 0);
+    VkEvent event();
     Gate gate();
 
     /// Has `destroy` run at the end, newest first.

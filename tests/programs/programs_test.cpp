@@ -40,34 +40,30 @@ std::string each_emulation() {
     return GENERATE("auto", "force");
 }
 
-void check_ffmpeg_filter(const std::string& filter) {
+Command ffmpeg_with(const std::string& filter) {
     need_program("ffmpeg");
-    const Command command{"ffmpeg",
-                          "-nostdin",
-                          "-v",
-                          "error",
-                          "-init_hw_device",
-                          "vulkan=v",
-                          "-filter_hw_device",
-                          "v",
-                          "-f",
-                          "lavfi",
-                          "-i",
-                          "testsrc2=s=320x240:d=1",
-                          "-vf",
-                          "format=rgba,hwupload," + filter + ",hwdownload,format=rgba",
-                          "-f",
-                          "md5",
-                          "-"};
-    const Outcome bare = run_bare(command);
+    return {
+        "sh", "-c",
+        "exec ffmpeg -nostdin -v error -init_hw_device vulkan=v -filter_hw_device v -f lavfi -i testsrc2=s=320x240:d=1 "
+        "-vf format=rgba,hwupload," +
+            filter + ",hwdownload,format=rgba -f md5 -"};
+}
+
+/// The digest with no layer. Skips the test if there is none to compare with.
+std::string bare_digest(const std::string& filter) {
+    const Outcome bare = run_bare(ffmpeg_with(filter));
     if (bare.status != 0) skip("this FFmpeg cannot run " + filter + " on the bare driver: " + bare.err);
     REQUIRE(bare.out.starts_with("MD5="));
+    return bare.out;
+}
 
+void check_ffmpeg_filter(const std::string& filter) {
+    const std::string digest = bare_digest(filter);
     for (const std::string emulation : {"auto", "force"}) {
         CAPTURE(emulation);
-        const LayeredRun layered = run_layered(command, {.settings = {{"emulation", emulation}}});
+        const LayeredRun layered = run_layered(ffmpeg_with(filter), {.settings = {{"emulation", emulation}}});
         CHECK(layered.status == 0);
-        CHECK(layered.out == bare.out);
+        CHECK(layered.out == digest);
         CHECK(layered.messages == std::vector<std::string>{});
     }
 }
@@ -116,6 +112,19 @@ TEST_CASE("FFmpeg's blur filter gives the bare driver's digest") {
 
 TEST_CASE("FFmpeg's libplacebo filter gives the bare driver's digest") {
     check_ffmpeg_filter("libplacebo=w=160:h=120");
+}
+
+TEST_CASE("libplacebo's two signals of one timeline in a batch are reported when pedantic") {
+    const std::string filter = "libplacebo=w=160:h=120";
+    const std::string digest = bare_digest(filter);
+    const LayeredRun pedantic = run_layered(ffmpeg_with(filter), {.settings = {{"pedantic", "true"}}});
+
+    CHECK(pedantic.out == digest);
+    // Debian 12's libplacebo makes this mistake. It is harmless there, since nothing waits for either value.
+    if (!read_file("/etc/debian_version").starts_with("12.")) return;
+    CHECK(std::ranges::any_of(pedantic.messages, [](const std::string& message) {
+        return contains(message, "VUID-VkSubmitInfo-pSignalSemaphores-03242");
+    }));
 }
 
 TEST_CASE("vulkaninfo runs and shows the timeline extension") {
