@@ -33,7 +33,7 @@ inline constexpr Needs pedantic = 1U << 10;
 enum class Effect {
     refused,   ///< It would crash the driver, so it returns VK_ERROR_VALIDATION_FAILED_EXT.
     goes_on,   ///< It reaches the driver. Only the simulated one is put through that.
-    harmless,  ///< It reaches the driver, and a real one does not mind.
+    harmless,  ///< It is never skipped, and the scenario's own driver does not mind.
 };
 
 struct Setup {

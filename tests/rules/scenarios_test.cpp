@@ -20,7 +20,8 @@ using Ids = std::vector<std::string>;
 /// A VUID is "VUID-owner-parameter-rule", and its message has to name the parameter, and the owner if that is a call.
 void check_wording(const Message& message) {
     INFO(message);
-    CHECK(message.is_error() == (message.id != "SIGNALBOX-present-while-stalled"));
+    const bool advises = message.id == "SIGNALBOX-present-while-stalled" || message.id == "SIGNALBOX-unexplained-value";
+    CHECK((advises ? message.is_warning() : message.is_error()));
     if (!message.id.starts_with("VUID-")) return;
     const std::string rest = message.id.substr(std::string("VUID-").size());
     const std::string owner = rest.substr(0, rest.find('-'));

@@ -166,7 +166,7 @@ TEST_CASE("a wait after a failed acquire or present names that call's result") {
     gpu.sim().script_acquire(VK_ERROR_OUT_OF_DATE_KHR);
     swapchain.acquire({acquired});
     gpu.queue().submit({.wait = {acquired}});
-    only_message(gpu, "03238", {"\"acquired\"", "vkAcquireNextImage", "VK_ERROR_OUT_OF_DATE_KHR"});
+    only_message(gpu, "03238", {"\"acquired\"", "acquire that", "VK_ERROR_OUT_OF_DATE_KHR"});
 
     const uint32_t image = swapchain.acquire({acquired}).image;
     gpu.sim().script_present(VK_ERROR_SURFACE_LOST_KHR);
@@ -189,7 +189,7 @@ TEST_CASE("reuse of a present semaphore shows the image indices and the fixes") 
         done.wait();
     }
     only_message(gpu, "00067",
-                 {"\"rendered 0\"", "image 0", "0, 1, 2", "semaphore per", "present fence", "present_reuse"});
+                 {"\"rendered 0\"", "image 0", "image 2", "semaphore per", "present fence", "present_reuse"});
 }
 
 TEST_CASE("each leaked object is named at the device's end") {

@@ -169,7 +169,8 @@ public:
     void fail_call(std::string_view name, uint64_t nth = 1, VkResult result = VK_ERROR_OUT_OF_DEVICE_MEMORY);
     std::optional<std::string> failed_call() const;  // the name, once the last fail_call() has struck
     void cancel_failure();
-    void lose_device();  // every live device; pending work is dropped
+    void script_counter(uint64_t value);  // the next query of a native timeline gives this, whatever its value
+    void lose_device();                   // every live device; pending work is dropped
     // Runs on the caller's thread at the start of each counted call, with no lock held. It may block. Null removes it.
     void on_call(std::function<void(std::string_view name)> hook);
 

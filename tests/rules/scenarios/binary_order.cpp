@@ -122,6 +122,14 @@ void add_valid_programs(Table& table) {
         s.q1.submit({.signal = {{s.t, 9}}});
         s.gpu.queue(2).submit({.wait = {s.b}});
     });
+    table
+        .valid("a second signal is held until the wait for the first, which is submitted later", needs::simulator,
+               [](Scene& s) {
+                   s.q0.submit({.signal = {s.b}});
+                   s.q0.submit({.wait = {{s.t, 1}}, .signal = {s.b}});
+                   s.q1.send_all(Entry::submit, {{.wait = {s.b}, .signal = {{s.t, 1}}}, {.wait = {s.b}}});
+               })
+        .tolerated = true;
     table.valid("a submit and a sparse bind hand binary semaphores to each other", needs::sparse, [](Scene& s) {
         for (int i = 0; i < 3; ++i) {
             s.q0.submit({.signal = {s.b}});

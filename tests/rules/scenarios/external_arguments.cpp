@@ -14,12 +14,12 @@ void add_semaphore_export(Table& table) {
     get.bad_handle(
         handle, handle, Null::forbidden, [](auto& c) -> auto& { return c.info.semaphore; });
     get.refused("vkGetSemaphoreFdKHR-pFd-parameter", "null", [](auto& c) { c.out = nullptr; });
-    get.goes_on(stem + "handleType-parameter", "0", [](auto& c) { c.info.handleType = {}; });
-    get.goes_on(stem + "handleType-parameter", "two bits", [](auto& c) {
+    get.refused(stem + "handleType-parameter", "0", [](auto& c) { c.info.handleType = {}; });
+    get.refused(stem + "handleType-parameter", "two bits", [](auto& c) {
         c.info.handleType = static_cast<VkExternalSemaphoreHandleTypeFlagBits>(opaque_semaphore | sync_semaphore);
     });
     get.goes_on(stem + "handleType-01132", "not made for export", [](auto& c) { c.info.semaphore = c.s->b; });
-    get.goes_on(stem + "handleType-01136", "a Windows type", [](auto& c) { c.info.handleType = win32_semaphore; });
+    get.refused(stem + "handleType-01136", "a Windows type", [](auto& c) { c.info.handleType = win32_semaphore; });
 }
 
 void add_fence_export(Table& table) {
@@ -32,9 +32,9 @@ void add_fence_export(Table& table) {
     get.bad_handle(
         handle, handle, Null::forbidden, [](auto& c) -> auto& { return c.info.fence; });
     get.refused("vkGetFenceFdKHR-pFd-parameter", "null", [](auto& c) { c.out = nullptr; });
-    get.goes_on(stem + "handleType-parameter", "0", [](auto& c) { c.info.handleType = {}; });
+    get.refused(stem + "handleType-parameter", "0", [](auto& c) { c.info.handleType = {}; });
     get.goes_on(stem + "handleType-01453", "not made for export", [](auto& c) { c.info.fence = c.s->f; });
-    get.goes_on(stem + "handleType-01456", "a Windows type", [](auto& c) { c.info.handleType = win32_fence; });
+    get.refused(stem + "handleType-01456", "a Windows type", [](auto& c) { c.info.handleType = win32_fence; });
 }
 
 void add_semaphore_import(Table& table) {
@@ -47,20 +47,20 @@ void add_semaphore_import(Table& table) {
     put.bad_handle(
         handle, handle, Null::forbidden, [](auto& c) -> auto& { return c.info.semaphore; });
     put.goes_on(stem + "flags-parameter", "an impossible bit", [](auto& c) { c.info.flags = impossible_bit; });
-    put.goes_on(stem + "handleType-parameter", "0", [](auto& c) { c.info.handleType = {}; });
-    put.goes_on(stem + "handleType-01143", "a Windows type", [](auto& c) { c.info.handleType = win32_semaphore; });
+    put.refused(stem + "handleType-parameter", "0", [](auto& c) { c.info.handleType = {}; });
+    put.refused(stem + "handleType-01143", "a Windows type", [](auto& c) { c.info.handleType = win32_semaphore; });
 
     table.rule(stem + "handleType-07307", "a sync fd for good", needs::semaphore_fds | needs::simulator, [](Scene& s) {
         ImportSemaphore call(s, s.b, signalled_fd, sync_semaphore);
         if (s.wrong) call.info.flags = 0;
         SUSPECT(call());
     });
-    table.rule(stem + "flags-03323", "a temporary timeline", needs::semaphore_fds | needs::simulator | needs::native,
-               [](Scene& s) {
-                   ImportSemaphore call(s, s.t, exported(ExportSemaphore(s, exportable_timeline(s.gpu))));
-                   if (s.wrong) call.info.flags = VK_SEMAPHORE_IMPORT_TEMPORARY_BIT;
-                   SUSPECT(call());
-               });
+    table.add(Effect::refused, stem + "flags-03323", "a temporary timeline",
+              needs::semaphore_fds | needs::simulator | needs::native, [](Scene& s) {
+                  ImportSemaphore call(s, s.t, exported(ExportSemaphore(s, exportable_timeline(s.gpu))));
+                  if (s.wrong) call.info.flags = VK_SEMAPHORE_IMPORT_TEMPORARY_BIT;
+                  SUSPECT(call());
+              });
 }
 
 void add_fence_import(Table& table) {
@@ -73,8 +73,8 @@ void add_fence_import(Table& table) {
     put.bad_handle(
         handle, handle, Null::forbidden, [](auto& c) -> auto& { return c.info.fence; });
     put.goes_on(stem + "flags-parameter", "an impossible bit", [](auto& c) { c.info.flags = impossible_bit; });
-    put.goes_on(stem + "handleType-parameter", "0", [](auto& c) { c.info.handleType = {}; });
-    put.goes_on(stem + "handleType-01464", "a Windows type", [](auto& c) { c.info.handleType = win32_fence; });
+    put.refused(stem + "handleType-parameter", "0", [](auto& c) { c.info.handleType = {}; });
+    put.refused(stem + "handleType-01464", "a Windows type", [](auto& c) { c.info.handleType = win32_fence; });
 
     table.rule(stem + "handleType-07306", "a sync fd for good", needs::fence_fds, [](Scene& s) {
         ImportFence call(s, s.f, signalled_fd, sync_fence);

@@ -95,6 +95,47 @@ void add_unseen_signals(Table& table) {
                });
 }
 
+/// A batch that uses B and F is released from outside, and only the outside sees the batch behind it finish.
+void add_outside_proof(Table& table, const std::string& reuse, const std::function<void(Scene&)>& action) {
+    table.valid(reuse + " once another party has seen its work finish", shared_timelines | needs::swapchain,
+                [action](Scene& s) {
+                    const Semaphore shared = exportable_timeline(s.gpu);
+                    const Semaphore outside = share(s, shared);
+                    s.signal_now(s.b);
+                    s.q0.submit({.wait = {{shared, 1}, s.b}, .fence = s.f});
+                    s.q0.submit({.signal = {{shared, 2}}});
+                    outside.signal(1);
+                    must(outside.wait(2), "the wait");
+                    SUSPECT(action(s));
+                });
+}
+
+void add_outside_proofs(Table& table) {
+    add_outside_proof(table, "a semaphore is destroyed", [](Scene& s) { s.b.destroy(); });
+    add_outside_proof(table, "a semaphore is acquired with", [](Scene& s) { s.swapchain().acquire({s.b}); });
+    add_outside_proof(table, "a semaphore is imported into",
+                      [](Scene& s) { ImportSemaphore(s, s.b, signalled_fd, sync_semaphore)(); });
+    add_outside_proof(table, "a fence is reset", [](Scene& s) { s.f.reset(); });
+    add_outside_proof(table, "a fence is destroyed", [](Scene& s) { s.f.destroy(); });
+
+    table.valid("an image comes back while its frame still waits for another party",
+                shared_timelines | needs::swapchain, [](Scene& s) {
+                    const Semaphore shared = exportable_timeline(s.gpu);
+                    const Semaphore outside = share(s, shared);
+                    const Queue& other_queue = s.other_gpu().queue();
+                    s.other_gpu().sim().pause(other_queue);
+                    other_queue.submit({.signal = {{outside, 1}}});
+                    const uint32_t image = s.swapchain().acquire({s.a}).image;
+                    s.q0.submit({{s.a, {shared, 1}}, {s.swapchain().draw(image)}, {s.b}});
+                    s.q0.present({{s.b}, s.swapchain(), image});
+                    s.gpu.sim().script_acquire(VK_SUCCESS, image);
+                    s.swapchain().acquire({.fence = s.f});
+                    s.other_gpu().sim().resume(other_queue);
+                    must(s.f.wait(), "the wait");
+                    SUSPECT(s.a.destroy());
+                });
+}
+
 void add_semaphore_copies(Table& table) {
     const std::string stem = "VkSemaphoreGetFdInfoKHR-handleType-";
     for (const bool finished : {false, true}) {
@@ -222,6 +263,17 @@ void add_fences(Table& table) {
             }
         });
     }
+    table.valid("a temporarily shared fence is reset through its original", needs::fence_fds, [](Scene& s) {
+        const Fence original = exportable_fence(s.gpu, opaque_fence);
+        ImportFence call(s, s.f, exported(ExportFence(s, original)));
+        call.info.flags = VK_FENCE_IMPORT_TEMPORARY_BIT;
+        must(call(), "the import");
+        for (int i = 0; i < 2; ++i) {
+            s.q0.submit({.fence = s.f});
+            must(s.f.wait(), "the wait");
+            original.reset();
+        }
+    });
     table.valid("a shared fence is waited for and reset from outside", needs::fence_fds, [](Scene& s) {
         const Fence shared = exportable_fence(s.gpu, opaque_fence);
         const Fence alias = s.other_gpu().fence("outside");
@@ -241,6 +293,7 @@ void add_fences(Table& table) {
 Table external_payloads() {
     Table table;
     add_unseen_signals(table);
+    add_outside_proofs(table);
     add_semaphore_copies(table);
     add_semaphore_imports(table);
     add_fences(table);

@@ -93,6 +93,10 @@ void add_semaphore_wait(Table& table) {
         setup.options.api_version = setup.options.sim.api_version = VK_MAKE_API_VERSION(0, 1, 9, 0);
     });
     future.accepts("an unknown bit on a newer Vulkan", [](auto& c) { c.info.flags = 2; }).tolerated = true;
+    Spoiler<WaitSemaphores> extended(table, "vkWaitSemaphores", needs::simulator, [](Setup& setup) {
+        setup.options.extensions = setup.options.sim.extra_extensions = {"VK_EXT_newer_than_the_layer"};
+    });
+    extended.accepts("an unknown bit and an unknown extension", [](auto& c) { c.info.flags = 2; }).tolerated = true;
     future.goes_on("VkSemaphoreWaitInfo-flags-parameter", "an impossible bit on a newer Vulkan",
                    [](auto& c) { c.info.flags = impossible_bit; });
 }

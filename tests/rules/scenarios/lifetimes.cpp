@@ -84,6 +84,12 @@ void add_proofs(Table& table) {
         must(waiter.join(), "the wait");
         SUSPECT(s.b.destroy());
     });
+    // Lavapipe 20.3 answers VK_SUCCESS for a fence that it has not been given.
+    table.valid("a fence is polled before its first submit", needs::old_lavapipe, [](Scene& s) {
+        s.f.wait(0);
+        s.f.wait(millisecond);
+        SUSPECT(s.q0.submit({.fence = s.f}));
+    });
     table.valid("a later fence on the queue frees an earlier one", needs::nothing, [](Scene& s) {
         s.q0.submit({.fence = s.f});
         s.q0.submit({.fence = s.g});

@@ -98,7 +98,7 @@ void add_semaphore_creation(Table& table) {
     create.goes_on("VkSemaphoreCreateInfo-flags-zerobitmask", "1", [](auto& c) { c.info.flags = 1; });
     create.goes_on("VkSemaphoreTypeCreateInfo-semaphoreType-03279", "a binary semaphore with a value",
                    [](auto& c) { c.type.initialValue = 1; });
-    create.goes_on("VkSemaphoreTypeCreateInfo-semaphoreType-parameter", "no such type",
+    create.refused("VkSemaphoreTypeCreateInfo-semaphoreType-parameter", "no such type",
                    [](auto& c) { c.type.semaphoreType = VK_SEMAPHORE_TYPE_MAX_ENUM; });
     create.goes_on("VkExportSemaphoreCreateInfo-handleTypes-parameter", "an impossible bit", [](auto& c) {
         static const VkExportSemaphoreCreateInfo info{VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO, nullptr,

@@ -109,7 +109,7 @@ void add_present_fences(Table& table) {
         fences, fences, Null::allowed, [](auto& c) -> auto& { return c.fences[0]; });
     present.refused(fences, "no array", [](auto& c) { c.fence_info.pFences = nullptr; });
     present.refused(stem + "swapchainCount-arraylength", "0", [](auto& c) { c.fence_info.swapchainCount = 0; });
-    present.goes_on(stem + "swapchainCount-07757", "2 for 1", [](auto& c) {
+    present.refused(stem + "swapchainCount-07757", "2 for 1", [](auto& c) {
         c.fences[0] = VK_NULL_HANDLE;
         c.fence_info.swapchainCount = 2;
     });

@@ -162,6 +162,28 @@ void add_proofs(Table& table) {
                     s.f.wait();
                     SUSPECT(s.b.destroy());
                 });
+    table.valid("an idle of the presenting queue shows the batch that the present waited for", scripted, [](Scene& s) {
+        for (int i = 0; i < 4; ++i) {
+            const uint32_t image = s.swapchain().acquire({s.a}).image;
+            s.q0.submit({{s.a}, {s.swapchain().draw(image)}, {s.b}});
+            s.q1.present({{s.b}, s.swapchain(), image});
+            s.q1.wait_idle();
+        }
+    });
+    table
+        .valid("a wait for a present's ID frees its semaphore", scripted,
+               [](Scene& s) {
+                   const uint64_t id = 7;
+                   const VkPresentIdKHR ids{VK_STRUCTURE_TYPE_PRESENT_ID_KHR, nullptr, 1, &id};
+                   s.signal_now(s.b);
+                   s.q0.present({.wait = {s.b}, .swapchain = s.swapchain(), .image = s.ready_image(), .next = &ids});
+                   const auto wait = s.gpu.proc<PFN_vkWaitForPresentKHR>("vkWaitForPresentKHR");
+                   must(wait(s.gpu.device(), s.swapchain(), id, patience_ns), "the wait");
+                   SUSPECT(s.b.destroy());
+               })
+        .with([](Setup& setup) {
+            setup.options.extensions = {VK_KHR_PRESENT_ID_EXTENSION_NAME, VK_KHR_PRESENT_WAIT_EXTENSION_NAME};
+        });
     table.valid("either fence of a present to two swapchains frees its semaphore", needs::present_fences, [](Scene& s) {
         const Swapchain second = s.gpu.swapchain();
         const VkSwapchainKHR swapchains[] = {s.swapchain(), second};

@@ -134,20 +134,20 @@ void add_device_indices(Table& table) {
     const std::string stem = "VkDeviceGroupSubmitInfo-";
     const std::string index = stem + "pWaitSemaphoreDeviceIndices-00085";
     Spoiler<GroupSubmit> lone(table, "vkQueueSubmit");
-    lone.goes_on(stem + "waitSemaphoreCount-00082", "1 of 2", [](auto& c) { c.group.waitSemaphoreCount = 1; });
-    lone.goes_on(stem + "signalSemaphoreCount-00084", "1 of 2", [](auto& c) { c.group.signalSemaphoreCount = 1; });
-    lone.goes_on(index, "a wait on device 1 of 1", [](auto& c) { c.wait_devices[0] = 1; });
+    lone.refused(stem + "waitSemaphoreCount-00082", "1 of 2", [](auto& c) { c.group.waitSemaphoreCount = 1; });
+    lone.refused(stem + "signalSemaphoreCount-00084", "1 of 2", [](auto& c) { c.group.signalSemaphoreCount = 1; });
+    lone.refused(index, "a wait on device 1 of 1", [](auto& c) { c.wait_devices[0] = 1; });
     lone.refused(stem + "pWaitSemaphoreDeviceIndices-parameter", "null",
                  [](auto& c) { c.group.pWaitSemaphoreDeviceIndices = nullptr; });
     lone.refused(stem + "pSignalSemaphoreDeviceIndices-parameter", "null",
                  [](auto& c) { c.group.pSignalSemaphoreDeviceIndices = nullptr; });
 
     Spoiler<GroupSubmit> group(table, "vkQueueSubmit", needs::device_group);
-    group.goes_on(index, "a signal on device 2 of 2", [](auto& c) { c.signal_devices[0] = 2; });
+    group.refused(index, "a signal on device 2 of 2", [](auto& c) { c.signal_devices[0] = 2; });
     group.accepts("the second device of a group", [](auto& c) { c.wait_devices[0] = c.signal_devices[1] = 1; });
 
     Spoiler<Submit2> group2(table, "vkQueueSubmit2", needs::device_group);
-    group2.goes_on("VkSemaphoreSubmitInfo-device-03889", "device 2 of 2", [](auto& c) { c.wait.deviceIndex = 2; });
+    group2.refused("VkSemaphoreSubmitInfo-device-03889", "device 2 of 2", [](auto& c) { c.wait.deviceIndex = 2; });
     group2.accepts("the second device of a group", [](auto& c) { c.wait.deviceIndex = c.signal.deviceIndex = 1; });
 }
 
@@ -164,10 +164,32 @@ void add_submit2(Table& table) {
                    [](auto& c) { c.info.pWaitSemaphoreInfos = nullptr; });
     submit.refused("VkSubmitInfo2-pSignalSemaphoreInfos-parameter", "null",
                    [](auto& c) { c.info.pSignalSemaphoreInfos = nullptr; });
-    submit.goes_on("VkSemaphoreSubmitInfo-device-03888", "device 1 of 1", [](auto& c) { c.wait.deviceIndex = 1; });
+    submit.refused("VkSemaphoreSubmitInfo-device-03888", "device 1 of 1", [](auto& c) { c.wait.deviceIndex = 1; });
     submit.goes_on("VkSemaphoreSubmitInfo-stageMask-parameter", "bit 63",
                    [](auto& c) { c.wait.stageMask |= uint64_t{1} << 63; });
     submit.accepts("no stages", [](auto& c) { c.wait.stageMask = c.signal.stageMask = VK_PIPELINE_STAGE_2_NONE; });
+
+    // The simulated driver does not know the structure, so it has no signal for the wait.
+    table
+        .valid("a striped render pass signals a semaphore", needs::simulator,
+               [](Scene& s) {
+                   struct {
+                       VkStructureType type;
+                       const void* next;
+                       uint32_t count;
+                       const VkSemaphoreSubmitInfo* semaphores;
+                   } stripes{static_cast<VkStructureType>(1'000'424'004), nullptr, 1, nullptr};
+                   const VkSemaphoreSubmitInfo stripe{VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO, nullptr, s.c};
+                   stripes.semaphores = &stripe;
+                   const VkCommandBufferSubmitInfo commands{VK_STRUCTURE_TYPE_COMMAND_BUFFER_SUBMIT_INFO, &stripes,
+                                                            s.gpu.work()};
+                   Submit2 call(s);
+                   call.info.commandBufferInfoCount = 1;
+                   call.info.pCommandBufferInfos = &commands;
+                   call();
+                   SUSPECT(s.q1.submit2({.wait = {s.c}}));
+               })
+        .tolerated = true;
 
     Spoiler<Submit2> future(table, "vkQueueSubmit2", needs::simulator, [](Setup& setup) {
         setup.options.api_version = setup.options.sim.api_version = VK_MAKE_API_VERSION(0, 1, 9, 0);

@@ -124,26 +124,33 @@ void add_host_signals(Table& table) {
         .with(limit_steps);
 }
 
+// These are found once the driver has taken the call, so a callback cannot have it skipped.
 void add_late_races(Table& table) {
     const std::string id = entries[0].not_increasing;
-    table.rule(id, "a race that is certain only once the host releases a batch", needs::simulator, [](Scene& s) {
-        s.q0.submit({.wait = {{s.u, 1}}, .signal = {{s.t, 2}}});
-        s.q1.submit({.signal = {{s.t, 1}}});
-        if (!s.wrong) s.t.wait(1);
-        SUSPECT(s.u.signal(1));
-        if (!s.stopped) return;
-        s.t.wait(1);
-        s.u.signal(1);
-    });
-    table.rule(id, "a race that is certain only once a third queue releases a batch", needs::simulator, [](Scene& s) {
-        s.q0.submit({.wait = {{s.u, 1}}, .signal = {{s.t, 2}}});
-        s.q1.submit({.signal = {{s.t, 1}}});
-        const auto release = [&](uint64_t after) {
-            return s.gpu.queue(2).submit({.wait = {{s.t, after}}, .signal = {{s.u, 1}}});
-        };
-        SUSPECT(release(s.pick(0U, 1)));
-        if (s.stopped) release(1);
-    });
+    table.add(Effect::harmless, id, "a race that is certain only once the host releases a batch", needs::simulator,
+              [](Scene& s) {
+                  s.q0.submit({.wait = {{s.u, 1}}, .signal = {{s.t, 2}}});
+                  s.q1.submit({.signal = {{s.t, 1}}});
+                  if (!s.wrong) s.t.wait(1);
+                  SUSPECT(s.u.signal(1));
+              });
+    table.add(Effect::harmless, id, "a race that is certain only once a third queue releases a batch", needs::simulator,
+              [](Scene& s) {
+                  s.q0.submit({.wait = {{s.u, 1}}, .signal = {{s.t, 2}}});
+                  s.q1.submit({.signal = {{s.t, 1}}});
+                  SUSPECT(s.gpu.queue(2).submit({.wait = {{s.t, s.pick(0U, 1)}}, .signal = {{s.u, 1}}}));
+              });
+}
+
+void add_own_rules(Table& table) {
+    table.add(Effect::harmless, "SIGNALBOX-unexplained-value", "the driver gives a value that nobody signalled",
+              needs::simulator | needs::native, [](Scene& s) {
+                  s.t.signal(1);
+                  s.gpu.sim().script_counter(s.pick(UINT64_MAX, 1));
+                  uint64_t value = 0;
+                  SUSPECT(s.t.query(value));
+                  s.t.signal(2);
+              });
     table.rule("SIGNALBOX-deadlock", "a signal queued behind its own wait", needs::nothing, [](Scene& s) {
         s.q0.submit({.wait = {{s.t, 1}}});
         SUSPECT(s.q0.submit({.signal = {{s.t, s.pick(1U, 2)}}}));
@@ -200,6 +207,15 @@ void add_valid_programs(Table& table) {
             must(s.t.wait(odd + 1), "the wait");
         }
     });
+    table.valid("more unobserved signals than the layer remembers", needs::simulator, [](Scene& s) {
+        constexpr uint64_t last = 1500;
+        for (uint64_t value = 1; value <= last; ++value) {
+            (value % 2 == 0 ? s.q0 : s.q1).submit({.wait = {{s.t, value - 1}}, .signal = {{s.t, value}}});
+        }
+        s.gpu.queue(2).submit({.wait = {{s.t, 1}}, .signal = {s.b}});
+        must(s.t.wait(last), "the wait");
+        SUSPECT(s.t.signal(last + 1));
+    });
     table.valid("one queue raises a timeline with no waits at all", needs::nothing, [](Scene& s) {
         for (uint64_t value = 1; value < 5; ++value) s.q0.submit({.signal = {{s.t, value}}});
     });
@@ -229,6 +245,7 @@ Table timeline_order() {
     }
     add_host_signals(table);
     add_late_races(table);
+    add_own_rules(table);
     add_valid_programs(table);
     return table;
 }

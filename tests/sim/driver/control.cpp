@@ -120,6 +120,11 @@ void Driver::script_present(VkResult result) {
     world_->present_script.push_back(result);
 }
 
+void Driver::script_counter(uint64_t value) {
+    const Change change;
+    world_->counter_script = value;
+}
+
 void Driver::hold_acquires(bool hold) {
     const Change change;
     world_->acquires_held = hold;

@@ -200,7 +200,8 @@ void get_external_semaphore(VkPhysicalDevice physical, const VkPhysicalDeviceExt
         types |= VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
     }
     if ((types & info->handleType) == 0) types = 0;
-    properties->exportFromImportedHandleTypes = properties->compatibleHandleTypes = types;
+    properties->compatibleHandleTypes = types;
+    properties->exportFromImportedHandleTypes = types & info->handleType;
     properties->externalSemaphoreFeatures =
         types == 0 ? 0 : VK_EXTERNAL_SEMAPHORE_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_SEMAPHORE_FEATURE_IMPORTABLE_BIT;
 }
@@ -209,7 +210,8 @@ void get_external_fence(VkPhysicalDevice /*physical*/, const VkPhysicalDeviceExt
                         VkExternalFenceProperties* properties) {
     VkFlags types = VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT | VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT;
     if ((types & info->handleType) == 0) types = 0;
-    properties->exportFromImportedHandleTypes = properties->compatibleHandleTypes = types;
+    properties->compatibleHandleTypes = types;
+    properties->exportFromImportedHandleTypes = types & info->handleType;
     properties->externalFenceFeatures =
         types == 0 ? 0 : VK_EXTERNAL_FENCE_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_FENCE_FEATURE_IMPORTABLE_BIT;
 }

@@ -1,6 +1,8 @@
 #include "sync.h"
 
 #include "chain.h"
+#include <utility>
+
 #include "functions.h"
 
 namespace signalbox::sim {
@@ -88,6 +90,7 @@ VkResult get_counter(VkDevice device, VkSemaphore handle, uint64_t* value) {
     if (!timeline) return refused;
     *value = timeline->value;
     call.world.host_past.merge(timeline->past_at(*value));
+    *value = std::exchange(call.world.counter_script, std::nullopt).value_or(*value);
     return VK_SUCCESS;
 }
 

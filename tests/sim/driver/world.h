@@ -32,6 +32,7 @@ struct World {
     };
     std::deque<ScriptedAcquire> acquire_script;
     std::deque<VkResult> present_script;
+    std::optional<uint64_t> counter_script;
     struct Failure {
         std::string name;
         uint64_t countdown;
