@@ -39,6 +39,7 @@ void Tracker::destroy_semaphore(VkSemaphore handle, const VkAllocationCallbacks*
     Verdict verdict("vkDestroySemaphore");
     {
         const Judging judging(*this, verdict);
+        catch_up_with_outside();
         rules::check_destroy_semaphore(verdict, model_, handle, allocator);
     }
     if (!allows(verdict)) return;
@@ -73,6 +74,7 @@ VkResult Tracker::import_semaphore(const VkImportSemaphoreFdInfoKHR* info) {
     Verdict verdict(call);
     {
         const Judging judging(*this, verdict);
+        catch_up_with_outside();
         rules::check_import(verdict, model_, info);
     }
     if (!allows(verdict)) return refused;
@@ -131,6 +133,7 @@ void Tracker::destroy_fence(VkFence handle, const VkAllocationCallbacks* allocat
     Verdict verdict("vkDestroyFence");
     {
         const Judging judging(*this, verdict);
+        catch_up_with_outside();
         rules::check_destroy_fence(verdict, model_, handle, allocator);
     }
     if (!allows(verdict)) return;
@@ -149,6 +152,7 @@ VkResult Tracker::reset_fences(uint32_t count, const VkFence* handles) {
     const Origin here = origin();
     {
         const Judging judging(*this, verdict);
+        catch_up_with_outside();
         rules::check_reset_fences(verdict, model_, count, handles);
         if (!verdict.refused()) set_changing({handles, count}, true);
     }
@@ -201,6 +205,7 @@ VkResult Tracker::import_fence(const VkImportFenceFdInfoKHR* info) {
     Verdict verdict(call);
     {
         const Judging judging(*this, verdict);
+        catch_up_with_outside();
         rules::check_import(verdict, model_, info);
     }
     if (!allows(verdict)) return refused;

@@ -31,6 +31,7 @@ VkResult Tracker::acquire(const Acquisition& acquisition, const TimedCall& call,
     Operation* prepared = nullptr;  // Holds a reference, which may be dropped only under the lock.
     {
         const Judging judging(*this, verdict);
+        catch_up_with_outside();
         rules::check_acquire(verdict, model_, acquisition);
         prepared = model_.prepare_acquire(acquisition, here).release();
     }

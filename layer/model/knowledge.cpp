@@ -33,8 +33,19 @@ void Model::refresh(Semaphore& timeline) const noexcept {
     while (!signals.empty() && finished(*signals.front().operation)) timeline.inferred = signals.pop_front().value;
 }
 
+// A present that another process held up was not yet ready when the next acquire of its image copied its clock.
+void Model::learn_from_presents() noexcept {
+    for (const Queue& queue : queues_) {
+        const Lane& lane = queue.presents;
+        for (size_t i = 0; i < lane.recent.size() && observed_[lane.index] >= lane.recent[i]->position(); ++i) {
+            observed_.join(lane.recent[i]->clock);
+        }
+    }
+}
+
 void Model::learn(const Clock& clock) noexcept {
     observed_.join(clock);
+    if (has_shared_timelines_) learn_from_presents();
     for (Lane* lane : lanes_) {
         while (!lane->recent.empty() && observed_[lane->index] >= lane->recent.front()->position()) {
             if (trace_) trace_->batch_finished(lane->recent.front()->id);
@@ -83,7 +94,7 @@ bool Model::observe_value(Semaphore& timeline, uint64_t value) noexcept {
 }
 
 void Model::observe(Fence& fence) noexcept {
-    if (fence.sharing.opened) return;  // Someone else may have signalled it, and may reset it.
+    if (fence.is_shared()) return;  // Someone else may have signalled it, and may reset it.
     if (fence.operation) observe(*fence.operation, true);
     fence.seen = true;
 }

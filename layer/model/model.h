@@ -166,6 +166,7 @@ private:
 
     void observe(Operation& operation, bool wholly) noexcept;
     void learn(const Clock& clock) noexcept;
+    void learn_from_presents() noexcept;
 
     const DeviceTraits& traits_;
     const bool pedantic_;

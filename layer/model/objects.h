@@ -158,6 +158,11 @@ struct alignas(64) Semaphore : Pooled<Semaphore> {
 };
 
 struct Fence : Pooled<Fence> {
+    // Whether others have its present payload itself, and not a copy.
+    bool is_shared() const {
+        return sharing.opened || sharing.temporary == VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT;
+    }
+
     void drop_operations();
     void clear();
 

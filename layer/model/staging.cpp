@@ -103,12 +103,13 @@ void Model::hold(Operation& operation) {
     ++held_count_;
     held_binds_ += operation.call == Call::bind_sparse ? 1 : 0;
     for (Use& wait : operation.waits) {
+        if (wait.timeline && traits_.max_value_difference != UINT64_MAX)
+            index(wait.semaphore->held_waits, operation, wait);
         if (is_met(wait)) continue;
         operation.lane->last_gate = operation.position();
         if (!wait.timeline) continue;
         wait.counted = true;
         ++wait.semaphore->held_wait_count;
-        if (traits_.max_value_difference != UINT64_MAX) index(wait.semaphore->held_waits, operation, wait);
     }
     for (Use& signal : operation.signals) {
         if (signal.timeline) index(signal.semaphore->held_signals, operation, signal);

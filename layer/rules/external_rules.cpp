@@ -195,8 +195,13 @@ Semaphore* check_import(Verdict& verdict, const Model& model, const VkImportSema
 
     const bool temporary = (info->flags & VK_SEMAPHORE_IMPORT_TEMPORARY_BIT) != 0;
     // The exporter's type must be the importer's, so the importer tells us what it is.
-    if (temporary && !require_binary(verdict, "VUID-VkImportSemaphoreFdInfoKHR-flags-03323", path, semaphore))
+    if (temporary && semaphore->timeline) {
+        verdict.refuse("VUID-VkImportSemaphoreFdInfoKHR-flags-03323",
+                       concat(flags_path, " has the TEMPORARY bit, but ", describe(semaphore->object),
+                              " is a timeline, which can only be imported for good. Clear the bit."),
+                       {reference(semaphore->object)});
         return nullptr;
+    }
     check_temporary(verdict, "VUID-VkImportSemaphoreFdInfoKHR-handleType-07307", flags_path, semaphore->object,
                     type == semaphore_types.sync_fd, temporary);
     check_unused(verdict, model, "VUID-vkImportSemaphoreFdKHR-semaphore-01142", path, *semaphore);

@@ -98,7 +98,7 @@ bool check_unused(Verdict& verdict, const Model& model, const char* id, const Pa
 
 void check_fence_free(Verdict& verdict, const Model& model, const char* signalled_id, const char* in_use_id,
                       const Path& path, const Fence& fence) {
-    if (fence.sharing.opened || !check_unused(verdict, model, in_use_id, path, fence)) return;
+    if (fence.is_shared() || !check_unused(verdict, model, in_use_id, path, fence)) return;
     if (!fence.seen && !fence.operation) return;
     std::string cause =
         fence.event || fence.sharing.temporary != 0 ? "was signalled from outside" : "was created signalled";
