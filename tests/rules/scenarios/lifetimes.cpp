@@ -84,7 +84,7 @@ void add_proofs(Table& table) {
         must(waiter.join(), "the wait");
         SUSPECT(s.b.destroy());
     });
-    // Lavapipe 20.3 answers VK_SUCCESS for a fence that it has not been given.
+    // Lavapipe 20.3 does not wait for a fence that it has not been given.
     table.valid("a fence is polled before its first submit", needs::old_lavapipe, [](Scene& s) {
         s.f.wait(0);
         s.f.wait(millisecond);
