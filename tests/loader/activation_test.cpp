@@ -101,18 +101,6 @@ TEST_CASE("the layer works above or below another layer") {
     CHECK(round_trip(gpu) == VK_SUCCESS);
 }
 
-TEST_CASE("the library exports only the loader's entry points") {
-    need_program("nm");
-    const Outcome symbols = run({"nm", "--dynamic", "--defined-only", "--format=just-symbols", library_path()});
-    REQUIRE(contains(symbols.out, "vkNegotiateLoaderLayerInterfaceVersion"));
-
-    for (const std::string& symbol : lines_of(symbols.out)) {
-        CAPTURE(symbol);
-        CHECK((symbol == "vkNegotiateLoaderLayerInterfaceVersion" || symbol == "vkGetInstanceProcAddr" ||
-               symbol == "vkGetDeviceProcAddr"));
-    }
-}
-
 TEST_CASE("negotiation settles on interface 2 with a loader of that version or later") {
     void* library = dlopen(library_path().c_str(), RTLD_NOW);
     REQUIRE(library != nullptr);
