@@ -7,6 +7,29 @@
 #include "support/text.h"
 
 #ifdef SIGNALBOX_HAS_BACKWARD
+#include <elfutils/libdwfl.h>
+
+#include "support/files.h"
+
+namespace {
+
+// libdw's standard search ends at debuginfod, which would start libcurl and OpenSSL inside the host, and may go to the
+// network while the user waits for a report. So it is used only for a debug file that is known to lie beside its
+// module.
+int find_local_debug_file(Dwfl_Module* module, void** data, const char* name, Dwarf_Addr base, const char* path,
+                          const char* link, GElf_Word checksum, char** found) {
+    const std::string file = path ? path : "";
+    const bool is_beside =
+        link && file.substr(file.rfind('/') + 1) != link &&
+        signalbox::kind_of_path(file.substr(0, file.rfind('/') + 1) + link) == signalbox::PathKind::file;
+    const auto search = is_beside ? dwfl_standard_find_debuginfo : dwfl_build_id_find_debuginfo;
+    return search(module, data, name, base, path, link, checksum, found);
+}
+
+}  // namespace
+
+// backward-cpp has no other way to choose the search.
+#define dwfl_standard_find_debuginfo find_local_debug_file
 #define BACKWARD_HAS_DW 1
 #include <backward.hpp>
 #endif

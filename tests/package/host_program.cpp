@@ -113,6 +113,19 @@ void leave_nothing_behind() {
     expect(signal_handlers() == handlers, "no signal handler has changed");
 }
 
+void report_a_stall() {
+    options.settings.emplace_back("stall_ms", "1");
+    Gpu gpu(options);
+    const Semaphore late = gpu.timeline("late");
+    Thread waiter([=] { return late.wait(1); });
+    gpu.messages().await("SIGNALBOX-stall-missing-signal");
+    gpu.messages().ignore("SIGNALBOX-stall-ended");
+    late.signal(1);
+    waiter.join();
+
+    expect(!contains(read_file("/proc/self/maps"), "libdebuginfod"), "no network client is loaded");
+}
+
 void load_and_unload() {
     for (int i = 0; i < 100; ++i) {
         void* layer = dlopen((build_dir() + "/lib/libVkLayer_signalbox_sync.so").c_str(), RTLD_NOW | RTLD_LOCAL);
@@ -145,11 +158,10 @@ void fork_while_busy() {
 
 int main(int argc, char** argv) {
     using namespace signalbox::test;
-    const std::map<std::string, void (*)()> scenarios = {{"leave-nothing", leave_nothing_behind},
-                                                         {"load-and-unload", load_and_unload},
-                                                         {"exit-while-busy", keep_the_layer_busy},
-                                                         {"tear-down-after-main", tear_down_after_main},
-                                                         {"fork-while-busy", fork_while_busy}};
+    const std::map<std::string, void (*)()> scenarios = {
+        {"leave-nothing", leave_nothing_behind},        {"report-a-stall", report_a_stall},
+        {"load-and-unload", load_and_unload},           {"exit-while-busy", keep_the_layer_busy},
+        {"tear-down-after-main", tear_down_after_main}, {"fork-while-busy", fork_while_busy}};
     if (argc != 3 || !scenarios.contains(argv[1])) skip("Usage: host_program SCENARIO auto|force");
     options.settings = {{"emulation", argv[2]}};
     scenarios.at(argv[1])();

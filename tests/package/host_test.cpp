@@ -44,6 +44,10 @@ TEST_CASE("instances come and go and leave no thread or file or signal handler")
     check_scenario("leave-nothing");
 }
 
+TEST_CASE("a stall report loads no network client into the program") {
+    check_scenario("report-a-stall");
+}
+
 TEST_CASE("the library can be loaded and unloaded again and again") {
     check_scenario("load-and-unload");
 }

@@ -96,9 +96,12 @@ TEST_CASE("the Debian package installs and works and is removed whole") {
 
     const TempDir root;
     write_file(root / "var/lib/dpkg/status", "");
+    // CPack's scripts call ldconfig, which must not touch this machine.
+    succeed({"ln", "-s", "/bin/true", folder / "ldconfig"});
     const auto dpkg = [&](const std::string& action, const std::string& subject) {
-        succeed(
-            {"dpkg", "--root=" + root.path(), "--log=/dev/null", "--force-depends,not-root,bad-path", action, subject});
+        succeed({"dpkg", "--root=" + root.path(), "--log=/dev/null", "--force-depends,not-root,script-chrootless",
+                 action, subject},
+                {.environment = {{"PATH", folder.path() + ":/usr/sbin:/usr/bin:/sbin:/bin"}}});
     };
     dpkg("--install", package);
     check_tree(root / "usr");
