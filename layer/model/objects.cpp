@@ -18,7 +18,7 @@ void Semaphore::clear() {
     object.set_name(nullptr);
     sharing = {};
     lanes.clear();
-    inferred = highest_ready = highest_wait = 0;
+    inferred = highest_ready = highest_wait = highest_withdrawn = 0;
     held_signals.clear();
     held_waits.clear();
     held_wait_count = 0;

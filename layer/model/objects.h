@@ -138,6 +138,7 @@ struct alignas(64) Semaphore : Pooled<Semaphore> {
     uint64_t inferred = 0;  // Signalled by work that the application has seen finish.
     uint64_t highest_ready = 0;
     uint64_t highest_wait = 0;
+    uint64_t highest_withdrawn = 0;   // Of a failed call, whose signal other work had already been ordered after.
     Ring<ReadySignal> ready_signals;  // Ascending, and not yet known to have run.
     HeldValues held_signals;
     HeldValues held_waits;  // Kept only if the device limits the difference between values.

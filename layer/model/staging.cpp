@@ -210,7 +210,13 @@ void Model::withdraw(Operation& operation) noexcept {
         restore(semaphore.last_signal, signal.previous_signal);
         std::erase(semaphore.unconsumed, &operation);
         Ring<Semaphore::ReadySignal>& ready = semaphore.ready_signals;
-        if (ready.empty() || ready.back().operation != &operation) continue;
+        if (ready.empty()) continue;
+        if (ready.back().operation != &operation) {
+            const Semaphore::ReadySignal* own = semaphore.ready_signal_reaching(signal.value);
+            if (own && own->operation == &operation)
+                semaphore.highest_withdrawn = std::max(semaphore.highest_withdrawn, signal.value);
+            continue;
+        }
         ready.pop_back();
         semaphore.highest_ready = ready.empty() ? semaphore.inferred : ready.back().value;
     }

@@ -194,6 +194,9 @@ void check_timelines_submitted(Verdict& verdict, const Model& model, Operation& 
     for (Use& signal : operation.signals) {
         if (!signal.timeline) continue;
         if (signal.repeated) check_within_batch(verdict, model, operation, signal);
+        // A second try at a failed call: its first is still on record, and was judged then.
+        signal.reported |=
+            signal.value <= signal.semaphore->highest_withdrawn && signal.value > signal.semaphore->reached;
         if (!signal.reported) check_above_promised(verdict, model, operation, signal);
         if (!signal.reported) check_against_held(verdict, operation, signal);
         if (signal.reported || !limited) continue;

@@ -1,0 +1,45 @@
+// Valid programs cut down from random ones, which reach these cases too seldom to be relied on.
+#include "harness/test.h"
+
+using namespace signalbox::test;
+
+TEST_CASE("a wait inside a signal's gap proves that signal to the pedantic rules") {
+    auto gpu = Gpu::simulated({.settings = {{"pedantic", "true"}}});
+    auto frames = gpu.timeline("frames");
+    auto other = gpu.timeline("other");
+
+    gpu.queue().submit({.signal = {{other, 1}, {frames, 4}}});
+    CHECK(frames.wait(3) == VK_SUCCESS);
+    frames.destroy();
+    CHECK(gpu.messages().empty());
+}
+
+TEST_CASE("a sparse call's fence proves its signals to the pedantic rules, even once reset") {
+    auto gpu = Gpu::simulated({.settings = {{"pedantic", "true"}}});
+    auto bound = gpu.timeline("bound");
+    auto other = gpu.timeline("other");
+    auto done = gpu.fence();
+
+    gpu.queue().send_all(Entry::bind_sparse, {{.signal = {{bound, 1}, {other, 1}}}, {}}, done);
+    CHECK(done.wait() == VK_SUCCESS);
+    done.reset();
+    bound.destroy();
+    CHECK(gpu.messages().empty());
+}
+
+TEST_CASE("a failed submit may be tried again after another thread has come to wait for it") {
+    auto gpu = Gpu::simulated({.sim = {.timelines = GENERATE(false, true)}});
+    auto frames = gpu.timeline("frames");
+    const Batch first{.commands = {gpu.work()}, .signal = {{frames, 1}}};
+    gpu.sim().on_call([&](std::string_view name) {
+        if (name != "vkQueueSubmit") return;
+        gpu.sim().on_call(nullptr);
+        Thread([&] { return gpu.queue(1).submit({.wait = {{frames, 1}}, .signal = {{frames, 2}}}); }).join();
+        gpu.sim().fail_call("vkQueueSubmit");
+    });
+
+    CHECK(gpu.queue(0).submit(first) == VK_ERROR_OUT_OF_DEVICE_MEMORY);
+    CHECK(gpu.queue(0).submit(first) == VK_SUCCESS);
+    CHECK(frames.wait(2) == VK_SUCCESS);
+    CHECK(gpu.messages().empty());
+}
