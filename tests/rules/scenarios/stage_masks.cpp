@@ -11,7 +11,7 @@ struct Features {
     VkBool32 members[64];
 };
 
-#define FEATURE(Structure, member) (offsetof(Structure, member) - offsetof(Features, members)) / sizeof(VkBool32)
+#define FEATURE(Structure, member) ((offsetof(Structure, member) - offsetof(Features, members)) / sizeof(VkBool32))
 
 struct Stage {
     const char* name;
