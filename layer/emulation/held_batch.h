@@ -45,6 +45,10 @@ struct HeldBatch : Pooled<HeldBatch> {
     VkResult submit(const DeviceDispatch& vk, VkQueue queue, std::span<const DriverOp> driver_waits,
                     std::span<const DriverOp> driver_signals, VkFence driver_fence, Arena& scratch) const;
 
+    void prefetch_buffers() const {
+        prefetch(waits.data(), sizeof(Use));
+        prefetch(signals.data(), sizeof(Use));
+    }
     void clear();
 
     Call call = Call::submit;

@@ -38,6 +38,7 @@ struct Origin {
 class Clock {
 public:
     uint64_t operator[](size_t lane) const { return positions_[lane]; }
+    void prefetch_buffer() const { prefetch(positions_.data(), 1); }
     void reset(size_t lanes) { positions_.assign(lanes, 0); }
     void raise(size_t lane, uint64_t position) { positions_[lane] = std::max(positions_[lane], position); }
     void join(const Clock& other) {
@@ -223,6 +224,11 @@ struct Operation : Pooled<Operation> {
 
     uint64_t position() const { return 2 * number; }
     bool is_acquire() const { return lane == nullptr; }
+    void prefetch_buffers() const {
+        prefetch(waits.data(), sizeof(Use));
+        prefetch(signals.data(), sizeof(Use));
+        clock.prefetch_buffer();
+    }
     void clear();
 
     Call call = Call::submit;
@@ -236,6 +242,7 @@ struct Operation : Pooled<Operation> {
     std::vector<Use> signals;
     Ref<Fence> fence;
     Clock clock;
+    HeldValues::node_type spare_entry;  // So that being held allocates nothing the next time.
 
     bool staged = false;  // The driver has not answered its call yet.
     bool ready = false;

@@ -85,12 +85,15 @@ void Model::link_signal(Operation& operation, Use& signal) {
 }
 
 void Model::index(HeldValues& values, Operation& operation, Use& use) {
-    if (spare_entries_.empty()) {
+    HeldValues::node_type entry = std::move(operation.spare_entry);
+    if (!entry && !spare_entries_.empty()) {
+        entry = std::move(spare_entries_.back());
+        spare_entries_.pop_back();
+    }
+    if (!entry) {
         spare_entries_.reserve(remembered_operations);
         use.entry = values.emplace_hint(values.end(), use.value, &operation);
     } else {
-        HeldValues::node_type entry = std::move(spare_entries_.back());
-        spare_entries_.pop_back();
         entry.key() = use.value;
         entry.mapped() = &operation;
         use.entry = values.insert(values.end(), std::move(entry));
@@ -123,7 +126,11 @@ void Model::unhold(Operation& operation) noexcept {
     const auto unindex = [&](HeldValues& values, Use& use) {
         if (!std::exchange(use.indexed, false)) return;
         HeldValues::node_type entry = values.extract(use.entry);
-        if (spare_entries_.size() < spare_entries_.capacity()) spare_entries_.push_back(std::move(entry));
+        if (!operation.spare_entry) {
+            operation.spare_entry = std::move(entry);
+        } else if (spare_entries_.size() < spare_entries_.capacity()) {
+            spare_entries_.push_back(std::move(entry));
+        }
     };
     for (Use& wait : operation.waits) {
         if (std::exchange(wait.counted, false)) --wait.semaphore->held_wait_count;

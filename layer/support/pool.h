@@ -3,6 +3,7 @@
 // Counts are not atomic: one lock guards a pool and every Ref into it.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <utility>
@@ -55,17 +56,24 @@ private:
     T* object_ = nullptr;
 };
 
+inline void prefetch(const void* start, size_t size) {
+    constexpr size_t cache_line = 64;
+    for (size_t offset = 0; offset < size; offset += cache_line)
+        __builtin_prefetch(static_cast<const char*>(start) + offset, 1);
+}
+
+// Spare objects are kept while bursts of work keep needing them, and freed once they have lain unused for a while.
 template <class T>
 class Pool {
 public:
     // For objects that are read without the lock: a racing reader then meets a stale object, never freed memory.
     static constexpr size_t keep_all = SIZE_MAX;
 
-    explicit Pool(size_t most_spare) : most_spare_(most_spare) {}
+    explicit Pool(size_t always_kept) : always_kept_(always_kept) {}
     Pool(const Pool&) = delete;
     Pool& operator=(const Pool&) = delete;
     ~Pool() {
-        while (free_) delete std::exchange(free_, free_->next_free);
+        while (free_) delete pop();
     }
 
     Ref<T> take() {
@@ -74,25 +82,46 @@ public:
             object->pool = this;
             return object;
         }
-        --spare_;
-        return std::exchange(free_, free_->next_free);
+        T* object = pop();
+        if (spare_ < always_kept_) {
+            takes_with_surplus_ = 0;
+        } else {
+            trim();
+        }
+        // After a long burst the spares have left the cache, and a take would cost more the longer it was.
+        if (free_ && free_->next_free) {
+            prefetch(free_->next_free, sizeof(T));
+            if constexpr (requires { free_->prefetch_buffers(); }) free_->prefetch_buffers();
+        }
+        return object;
     }
 
     // Out of line, so that dropping a reference stays a few instructions.
     [[gnu::noinline]] void recycle(T* object) noexcept {
         object->clear();
-        if (spare_ >= most_spare_) {
-            delete object;
-            return;
-        }
         object->next_free = std::exchange(free_, object);
-        ++spare_;
+        peak_spare_ = std::max(peak_spare_, ++spare_);
     }
 
 private:
+    T* pop() {
+        --spare_;
+        return std::exchange(free_, free_->next_free);
+    }
+
+    // Another burst of the same size would have used the surplus up within this many takes.
+    void trim() {
+        if (++takes_with_surplus_ <= peak_spare_) return;
+        constexpr int most_at_once = 64;
+        for (int i = 0; i < most_at_once && spare_ > always_kept_ / 2; ++i) delete pop();
+        if (spare_ < always_kept_) peak_spare_ = spare_;
+    }
+
     T* free_ = nullptr;
     size_t spare_ = 0;
-    size_t most_spare_;
+    size_t peak_spare_ = 0;
+    size_t takes_with_surplus_ = 0;
+    size_t always_kept_;
 };
 
 }  // namespace signalbox
