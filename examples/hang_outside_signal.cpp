@@ -22,11 +22,7 @@ static int wait_for_camera(example::Gpu& gpu) {
     close(fd);  // A real program would send it to the camera's process.
 
     gpu.submit({.wait = {camera}, .fence = drawn});
-    const VkResult result = vkWaitForFences(gpu.device(), 1, &drawn, VK_TRUE, example::forever);
-
-    // Nothing in this process can free the driver's queue, and a driver may block on destroying what it waits for.
-    if (result == VK_ERROR_DEVICE_LOST) std::_Exit(example::status_device_lost);
-    example::check(result, "vkWaitForFences");
+    example::check(vkWaitForFences(gpu.device(), 1, &drawn, VK_TRUE, example::forever), "vkWaitForFences");
     return EXIT_SUCCESS;
 }
 

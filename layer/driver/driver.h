@@ -77,6 +77,9 @@ public:
     // submitted work run. Only a LosableDriver can.
     virtual void lose(std::span<const UnmetWait> /*unmet*/) {}
 
+    // True if the layer made the device look lost and the real one has work that does not end.
+    virtual bool is_stuck() { return false; }
+
     // Ends the layer's threads and destroys its objects, just before the device goes.
     virtual void shut_down() {}
 

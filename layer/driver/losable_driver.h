@@ -83,7 +83,20 @@ public:
         drain_briefly();
     }
 
+    // Some drivers block here until the semaphore's work has finished.
+    void destroy_semaphore(VkSemaphore semaphore, const VkAllocationCallbacks* allocator) override {
+        if (!stuck_ || allocator) return Base::destroy_semaphore(semaphore, allocator);
+        const std::lock_guard lock(unfinished_mutex_);
+        undestroyed_semaphores_.push_back(semaphore);
+    }
+
+    bool is_stuck() override {
+        if (stuck_) linger();
+        return stuck_;
+    }
+
     void shut_down() override {
+        for (VkSemaphore semaphore : undestroyed_semaphores_) Base::destroy_semaphore(semaphore, nullptr);
         if (!unfinished_fences_.empty()) Base::wait_device_idle();
         for (VkFence fence : unfinished_fences_) Base::destroy_fence(fence, nullptr);
         Base::shut_down();
@@ -107,7 +120,10 @@ private:
 
     void drain_briefly() {
         const Deadline deadline(second_ns);
-        for (uint32_t queue = 0; queue < queue_locks_.size(); ++queue) drain(queue, [&] { return deadline.passed(); });
+        bool drained = true;
+        for (uint32_t queue = 0; queue < queue_locks_.size(); ++queue)
+            drained &= drain(queue, [&] { return deadline.passed(); });
+        stuck_ = !drained;
     }
 
     VkResult locked_idle(uint32_t queue) {
@@ -145,9 +161,11 @@ private:
 
     std::vector<std::timed_mutex> queue_locks_;
     std::atomic<bool> losing_{false};
-    std::mutex losing_mutex_;  // Held until the loss may show.
+    std::atomic<bool> stuck_{false};  // The real queues did not drain after the loss.
+    std::mutex losing_mutex_;         // Held until the loss may show.
     std::mutex unfinished_mutex_;
     std::vector<VkFence> unfinished_fences_;
+    std::vector<VkSemaphore> undestroyed_semaphores_;
 };
 
 }  // namespace signalbox

@@ -62,17 +62,19 @@ void end_device(std::unique_ptr<Device> device, const VkAllocationCallbacks* all
     } catch (const std::exception&) {
         // Only a message was lost.
     }
+    // Destroying a stuck device would hang, which is what losing it was meant to avoid.
+    const bool stuck = !inherited && device->driver && device->driver->is_stuck();
     try {
-        if (!inherited && device->driver) device->driver->shut_down();
+        if (!inherited && !stuck && device->driver) device->driver->shut_down();
     } catch (const std::exception&) {
         // As above.
     }
     registry().devices.erase(vk.device);
     for (const QueueTraits& queue : device->traits.queues) registry().queues.erase(queue.handle);
     // After a fork the device's threads are gone and its locks may be held, so its state is left where it lies.
-    if (inherited) std::ignore = device.release();
+    if (inherited || stuck) std::ignore = device.release();
     device.reset();
-    vk.DestroyDevice(vk.device, allocator);
+    if (!stuck) vk.DestroyDevice(vk.device, allocator);
 }
 
 VKAPI_ATTR void VKAPI_CALL destroy_device(VkDevice handle, const VkAllocationCallbacks* allocator) {
