@@ -1,10 +1,11 @@
 #include "report/trace_recorder.h"
 
 #include <algorithm>
+#include <system_error>
 #include <utility>
 
 #include "support/process_identity.h"
-#include "support/quiet_thread.h"
+#include "support/threads.h"
 
 namespace signalbox {
 namespace {
@@ -43,7 +44,8 @@ TraceRecorder::TraceRecorder(TraceFile file, uint64_t file_limit)
         events.text("name", program_name() + " (times observed on the host)");
         buffer_.write(events);
     }
-    writer_ = start_quiet_thread("signalbox-trace", [this] { write_until_stopped(); });
+    writer_ = start_layer_thread("signalbox-trace", [this] { write_until_stopped(); });
+    if (!writer_.joinable()) throw std::system_error(std::make_error_code(std::errc::resource_unavailable_try_again));
 }
 
 TraceRecorder::~TraceRecorder() {
