@@ -48,6 +48,7 @@ size_t BlockedCalls::enter(const Blockage& blockage) noexcept {
         capture_call_stack(*kept.stack);
     }
     kept.blockage = blockage;
+    kept.call_site = std::exchange(blocking_call_site, nullptr);
     kept.in_call = true;
     kept.retried = retry;
     kept.absent_ticks = 0;

@@ -37,6 +37,7 @@ class BlockedCalls {
 public:
     struct Slot {
         Blockage blockage;
+        void* call_site = nullptr;
         uint32_t item_count = 0;
         bool any = false;
         bool on_fences = false;

@@ -110,6 +110,7 @@ void Watchdog::take_stacks(Lock& lock) {
         auto stack = std::make_shared<CallStack>(capture.collect());
         lock.lock();
         if (calls_.thread(index) != thread) continue;
+        make_stack_reach(*stack, calls_.slot(index).call_site);
         calls_.slot(index).stack = std::move(stack);
         calls_.slot(index).stack_taken = true;
     }

@@ -86,6 +86,7 @@ VKAPI_ATTR void VKAPI_CALL destroy_device(VkDevice handle, const VkAllocationCal
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL wait_device_idle(VkDevice handle) {
+    blocking_call_site = __builtin_return_address(0);
     return with_device("vkDeviceWaitIdle", handle, [&](Device& device) {
         return device.tracker ? device.tracker->wait_device_idle() : device.driver->wait_device_idle();
     });

@@ -37,6 +37,7 @@ VKAPI_ATTR VkResult VKAPI_CALL get_counter(VkDevice handle, VkSemaphore semaphor
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL wait_semaphores(VkDevice handle, const VkSemaphoreWaitInfo* info, uint64_t timeout) {
+    blocking_call_site = __builtin_return_address(0);
     const auto body = [&](Device& device) {
         if (device.tracker) return device.tracker->wait_semaphores(info, timeout);
         if (!info || (info->semaphoreCount > 0 && (!info->pSemaphores || !info->pValues))) return refused;
@@ -132,6 +133,7 @@ VKAPI_ATTR VkResult VKAPI_CALL get_fence_status(VkDevice handle, VkFence fence) 
 
 VKAPI_ATTR VkResult VKAPI_CALL wait_for_fences(VkDevice handle, uint32_t count, const VkFence* fences, VkBool32 all,
                                                uint64_t timeout) {
+    blocking_call_site = __builtin_return_address(0);
     const auto body = [&](Device& device) {
         const WaitCondition condition{.count = count, .any = all == VK_FALSE, .fences = fences};
         if (device.tracker) return device.tracker->wait_for_fences(condition, timeout);
@@ -142,6 +144,7 @@ VKAPI_ATTR VkResult VKAPI_CALL wait_for_fences(VkDevice handle, uint32_t count, 
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL export_fence(VkDevice handle, const VkFenceGetFdInfoKHR* info, int* fd) {
+    blocking_call_site = __builtin_return_address(0);
     return with_device("vkGetFenceFdKHR", handle, [&](Device& device) {
         if (device.tracker) return device.tracker->export_fence(info, fd);
         return info ? device.driver->export_fence(*info, fd) : refused;

@@ -16,6 +16,7 @@ struct alignas(8) DecodeBuffer {
 
 template <Call Kind, class Info>
 VKAPI_ATTR VkResult VKAPI_CALL submit(VkQueue handle, uint32_t count, const Info* infos, VkFence fence) {
+    blocking_call_site = __builtin_return_address(0);
     return with_queue(call_name(Kind), handle, [&](Device& device, uint32_t queue) {
         if (!infos && count > 0)
             return device.tracker ? device.tracker->refuse_null_batches(Kind, count) : VK_ERROR_VALIDATION_FAILED_EXT;
@@ -27,6 +28,7 @@ VKAPI_ATTR VkResult VKAPI_CALL submit(VkQueue handle, uint32_t count, const Info
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL present(VkQueue handle, const VkPresentInfoKHR* info) {
+    blocking_call_site = __builtin_return_address(0);
     return with_queue(call_name(Call::present), handle, [&](Device& device, uint32_t queue) {
         if (!info)
             return device.tracker ? device.tracker->refuse_null_batches(Call::present, 1)
@@ -39,6 +41,7 @@ VKAPI_ATTR VkResult VKAPI_CALL present(VkQueue handle, const VkPresentInfoKHR* i
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL wait_queue_idle(VkQueue handle) {
+    blocking_call_site = __builtin_return_address(0);
     return with_queue("vkQueueWaitIdle", handle, [&](Device& device, uint32_t queue) {
         return device.tracker ? device.tracker->wait_queue_idle(queue) : device.driver->wait_queue_idle(queue);
     });

@@ -46,6 +46,7 @@ VkResult acquire(Device& device, const Acquisition& acquisition, const TimedCall
 
 VKAPI_ATTR VkResult VKAPI_CALL acquire_image(VkDevice handle, VkSwapchainKHR swapchain, uint64_t timeout,
                                              VkSemaphore semaphore, VkFence fence, uint32_t* image) {
+    blocking_call_site = __builtin_return_address(0);
     return with_device(call_name(Call::acquire), handle, [&](Device& device) {
         const auto call = [&](uint64_t time) {
             return device.vk.AcquireNextImageKHR(handle, swapchain, time, semaphore, fence, image);
@@ -55,6 +56,7 @@ VKAPI_ATTR VkResult VKAPI_CALL acquire_image(VkDevice handle, VkSwapchainKHR swa
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL acquire_image2(VkDevice handle, const VkAcquireNextImageInfoKHR* info, uint32_t* image) {
+    blocking_call_site = __builtin_return_address(0);
     return with_device(call_name(Call::acquire2), handle, [&](Device& device) {
         if (device.tracker ? !device.tracker->may_acquire(info) : !info) return VK_ERROR_VALIDATION_FAILED_EXT;
         const auto call = [&](uint64_t time) {
@@ -69,6 +71,7 @@ VKAPI_ATTR VkResult VKAPI_CALL acquire_image2(VkDevice handle, const VkAcquireNe
 
 VKAPI_ATTR VkResult VKAPI_CALL wait_for_present(VkDevice handle, VkSwapchainKHR swapchain, uint64_t present_id,
                                                 uint64_t timeout) {
+    blocking_call_site = __builtin_return_address(0);
     return with_device("vkWaitForPresentKHR", handle, [&](Device& device) {
         const auto call = [&](uint64_t time) {
             return device.vk.WaitForPresentKHR(handle, swapchain, present_id, time);

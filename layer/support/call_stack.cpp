@@ -4,9 +4,11 @@
 #include <unistd.h>
 #include <unwind.h>
 
+#include <algorithm>
 #include <atomic>
 #include <cerrno>
 #include <csignal>
+#include <span>
 #include <thread>
 
 namespace signalbox {
@@ -53,6 +55,15 @@ bool install_handler() {
 }
 
 }  // namespace
+
+void make_stack_reach(CallStack& stack, void* call_site) noexcept {
+    if (!call_site) return;
+    void* frame = static_cast<char*>(call_site) - 1;
+    const std::span<void* const> frames(stack.frames.data(), stack.size);
+    if (std::ranges::find(frames, frame) != frames.end()) return;
+    stack.frames[0] = frame;
+    stack.size = 1;
+}
 
 void capture_call_stack(CallStack& stack) noexcept {
     stack.size = 0;

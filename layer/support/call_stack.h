@@ -13,6 +13,13 @@ struct CallStack {
     uint32_t size = 0;
 };
 
+// Where the application made the calling thread's latest blocking call. It stands in for a stack that cannot be
+// walked back through a driver with no unwind tables.
+[[gnu::tls_model("initial-exec")]] inline constinit thread_local void* blocking_call_site = nullptr;
+
+// Replaces a stack that does not reach `call_site` with that one frame.
+void make_stack_reach(CallStack& stack, void* call_site) noexcept;
+
 // Allocates nothing.
 void capture_call_stack(CallStack& stack) noexcept;
 
