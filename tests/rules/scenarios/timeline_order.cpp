@@ -142,6 +142,38 @@ void add_late_races(Table& table) {
               });
 }
 
+/// A fenced batch that raises one timeline twice, as libplacebo makes, does no harm until something reads the timeline.
+void add_unread_double_signals(Table& table) {
+    const std::string id = entries[0].not_increasing;
+    const auto submit = [](Scene& s) {
+        return s.q0.submit({.signal = {{s.pick(s.t, s.u), 1}, {s.t, 2}}, .fence = s.f});
+    };
+    const auto add_reader = [&](const std::string& reader, const std::function<VkResult(Scene&)>& read) {
+        table.add(Effect::harmless, id, "twice in a fenced batch, and then " + reader, needs::nothing, [=](Scene& s) {
+            submit(s);
+            must(s.f.wait(), "the wait");
+            SUSPECT(read(s));
+            read(s);
+        });
+    };
+    add_reader("a queue waits", [](Scene& s) { return s.q0.submit({.wait = {{s.t, 2}}}); });
+    add_reader("the host waits", [](Scene& s) { return s.t.wait(2); });
+    add_reader("the host queries", [](Scene& s) {
+        uint64_t value = 0;
+        return s.t.query(value);
+    });
+    table.rule(id, "twice in a fenced batch, after a host wait", needs::nothing, [](Scene& s) {
+        s.q0.submit({.signal = {{s.t, 1}}});
+        must(s.t.wait(1), "the wait");
+        SUSPECT(s.q0.submit({.signal = {{s.pick(s.t, s.u), 2}, {s.t, 3}}, .fence = s.f}));
+    });
+    table.rule(id, "twice in a fenced batch, and falling", needs::nothing, [](Scene& s) {
+        SUSPECT(s.q0.submit({.signal = {{s.t, 2}, {s.pick(s.t, s.u), 1}}, .fence = s.f}));
+    });
+    table.pedantic(id, "twice in a fenced batch, and never read", needs::nothing,
+                   [submit](Scene& s) { SUSPECT(submit(s)); });
+}
+
 void add_own_rules(Table& table) {
     table.add(Effect::harmless, "SIGNALBOX-unexplained-value", "the driver gives a value that nobody signalled",
               needs::simulator | needs::native, [](Scene& s) {
@@ -245,6 +277,7 @@ Table timeline_order() {
     }
     add_host_signals(table);
     add_late_races(table);
+    add_unread_double_signals(table);
     add_own_rules(table);
     add_valid_programs(table);
     return table;
