@@ -62,6 +62,13 @@ int write_all_without_sigpipe(int descriptor, std::string_view bytes) {
     return error;
 }
 
+// -1 for any other path. Opening /dev/stderr afresh could empty the file that the stream is redirected to.
+int standard_stream(std::string_view path) {
+    if (equal_ignoring_case(path, "stdout") || path == "/dev/stdout") return STDOUT_FILENO;
+    if (equal_ignoring_case(path, "stderr") || path == "/dev/stderr") return STDERR_FILENO;
+    return -1;
+}
+
 }  // namespace
 
 PathKind kind_of_path(const std::string& path) {
@@ -121,7 +128,7 @@ std::string write_atomically(const std::string& path, std::string_view bytes) {
 }
 
 bool is_standard_stream(std::string_view path) {
-    return equal_ignoring_case(path, "stdout") || equal_ignoring_case(path, "stderr");
+    return standard_stream(path) >= 0;
 }
 
 AppendFile::~AppendFile() {
@@ -130,10 +137,8 @@ AppendFile::~AppendFile() {
 
 std::string AppendFile::open(const std::string& path, Start start) {
     path_ = path;
-    if (is_standard_stream(path)) {
-        descriptor_ = equal_ignoring_case(path, "stdout") ? STDOUT_FILENO : STDERR_FILENO;
-        return {};
-    }
+    descriptor_ = standard_stream(path);
+    if (is_open()) return {};
     if (std::string error = make_parent_folders(path); !error.empty()) return error;
 
     // Without O_NONBLOCK, opening a pipe that has no reader would hang.

@@ -76,9 +76,14 @@ TEST_CASE("the break action traps once for each chosen message") {
     CHECK(traps == 1);
 }
 
-TEST_CASE("the log can go to stdout") {
-    const std::string text = output_of(STDOUT_FILENO, [] { misbehave({.settings = {{"log_filename", "stdout"}}}); });
+TEST_CASE("the log can go to stdout and keeps what the program wrote there") {
+    const std::string name = GENERATE("stdout", "/dev/stdout");
+    const std::string text = output_of(STDOUT_FILENO, [&] {
+        dprintf(STDOUT_FILENO, "the program's own line\n");
+        misbehave({.settings = {{"log_filename", name}}});
+    });
 
+    CHECK(text.starts_with("the program's own line\n"));
     CHECK(occurrences(text, wait_on_binary_id) == 1);
 }
 
