@@ -316,8 +316,8 @@ Program generate_with_mistake(uint64_t seed, Shape shape) {
     generator.model.program.presents = true;
     generator.model.join_threads();
     Scene scene(generator);
-    // Seeds in a row differ in their number of threads, so each kind gets several in a row.
-    mistakes[seed / generator.shape.max_threads % mistake_kinds()](scene);
+    // The seed also sets the number of threads; the drift lets each kind meet every number.
+    mistakes[(seed + seed / (2 * mistake_kinds())) % mistake_kinds()](scene);
     generator.model.join_threads();
 
     generator.act(generator.length() - before);
