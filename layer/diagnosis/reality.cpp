@@ -69,7 +69,8 @@ Reality::Progress Reality::progress() {
             if (!fence || fence->operation != &operation || !may_ask(model_, *fence)) continue;
             const bool done = signalled(*fence);
             progress.fingerprint = progress.fingerprint * 31 + (done ? 1 : 0);
-            progress.running |= !done;
+            // A driver may keep a present behind the held submits of its queue, and then it is not running.
+            progress.running |= !done && (lane != &lane->queue->presents || lane->queue->submits.held.empty());
         }
     }
     return progress;

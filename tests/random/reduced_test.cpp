@@ -43,3 +43,23 @@ TEST_CASE("a failed submit may be tried again after another thread has come to w
     CHECK(frames.wait(2) == VK_SUCCESS);
     CHECK(gpu.messages().empty());
 }
+
+TEST_CASE("a present stuck behind a starved batch does not put off the stall report") {
+    auto gpu = Gpu::simulated({.settings = {{"stall_ms", "20"}, {"driver_stall_ms", "600000"}},
+                               .present_fences = true,
+                               .sim = {.timelines = true}});
+    auto swapchain = gpu.swapchain();
+    auto decode = gpu.timeline("decode");
+    auto acquired = gpu.binary();
+    auto drawn = gpu.binary();
+    const uint32_t image = swapchain.acquire({.semaphore = acquired}).image;
+    gpu.queue().submit({.wait = {acquired}, .signal = {drawn}});
+    gpu.queue().submit({.wait = {{decode, 1}}});
+    gpu.queue().present({{drawn}, swapchain, image, gpu.fence()});
+
+    Thread idler([&] { return gpu.wait_idle(); });
+    CHECK_NOTHROW(gpu.messages().await("SIGNALBOX-stall-missing-signal"));
+    decode.signal(1);
+    idler.join();
+    gpu.messages().ignore("SIGNALBOX-stall-ended");
+}
