@@ -10,6 +10,8 @@
 #include <catch2/catch.hpp>
 #endif
 
+#include <algorithm>  // Catch2 2 brings this in, and Catch2 3 does not.
+
 #include "harness/gpu.h"
 #include "harness/outcome.h"
 #include "harness/process.h"
