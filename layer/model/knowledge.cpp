@@ -12,6 +12,7 @@ bool Model::finished(const Operation& operation) const {
 }
 
 bool Model::wholly_finished(const Operation& operation) const {
+    if (operation.overtook) return true;
     if (operation.call == Call::bind_sparse) return operation.lane->idled >= operation.position();
     if (operation.call != Call::submit && operation.call != Call::submit2) return false;
     return observed_[operation.lane->index] > operation.position();
@@ -56,6 +57,17 @@ void Model::learn(const Clock& clock) noexcept {
 
 void Model::observe(Operation& operation, bool wholly) noexcept {
     const Ref<Operation> alive = &operation;
+    if (!operation.ready) settle();
+    if (may_have_overtaken(operation)) {
+        // A sparse call's fence covers all of its batches.
+        const uint64_t first = std::max(operation.number - operation.batch_index, operation.lane->held.front()->number);
+        for (uint64_t number = wholly ? first : operation.number; number <= operation.number; ++number) {
+            observe_out_of_turn(*operation.lane->held_number(number));
+        }
+        if (wholly && first > operation.number - operation.batch_index) learn(operation.lane->last_ready->clock);
+        settle();
+        return;
+    }
     assume_ready(operation);
     if (operation.is_acquire()) {
         operation.needs_no_proof = true;
@@ -64,6 +76,18 @@ void Model::observe(Operation& operation, bool wholly) noexcept {
         operation.lane->fenced = std::max(operation.lane->fenced, operation.position());
     }
     learn(operation.clock);
+}
+
+// Every signal up to the first that reaches the value has run. Each is learnt, since a wrong program's are not
+// ordered.
+void Model::learn_signals(Semaphore& timeline, uint64_t value) noexcept {
+    Ring<Semaphore::ReadySignal>& signals = timeline.ready_signals;
+    while (!signals.empty() && (value > timeline.known() || signals.front().value <= value)) {
+        const Semaphore::ReadySignal signal = signals.pop_front();
+        timeline.inferred = signal.value;
+        observed_.join(signal.operation->clock);
+    }
+    learn(observed_);
 }
 
 bool Model::observe_value(Semaphore& timeline, uint64_t value) noexcept {
@@ -78,17 +102,13 @@ bool Model::observe_value(Semaphore& timeline, uint64_t value) noexcept {
     } else if (value > timeline.promised()) {
         Operation* producer = timeline.held_signal_reaching(value);
         if (!producer) return false;
-        assume_ready(*producer);
+        if (may_have_overtaken(*producer)) {
+            observe(*producer, false);
+        } else {
+            assume_ready(*producer);
+        }
     }
-    // Every signal up to the first that reaches the value has run. Each is learnt, since a wrong program's are not
-    // ordered.
-    Ring<Semaphore::ReadySignal>& signals = timeline.ready_signals;
-    while (!signals.empty() && (value > timeline.known() || signals.front().value <= value)) {
-        const Semaphore::ReadySignal signal = signals.pop_front();
-        timeline.inferred = signal.value;
-        observed_.join(signal.operation->clock);
-    }
-    learn(observed_);
+    learn_signals(timeline, value);
     timeline.raise_reached(value);
     return true;
 }
@@ -102,6 +122,7 @@ void Model::observe(Fence& fence) noexcept {
 void Model::observe_any(const WaitCondition& condition) noexcept {
     settle();
     uint32_t candidates = 0;
+    uint32_t overtakers = 0;
     WaitCondition::Item last{};
     for (uint32_t i = 0; i < condition.count; ++i) {
         const WaitCondition::Item item = condition[i];
@@ -114,7 +135,11 @@ void Model::observe_any(const WaitCondition& condition) noexcept {
             const Semaphore* timeline = semaphore(item.handle);
             if (!timeline || timeline->known() >= item.value) return;
             const Semaphore::ReadySignal* signal = timeline->ready_signal_reaching(item.value);
-            operation = signal ? signal->operation.get() : nullptr;
+            operation = signal ? signal->operation.get() : timeline->held_signal_reaching(item.value);
+        }
+        if (operation && candidates == 0 && may_have_overtaken(*operation)) {
+            ++overtakers;
+            last = item;
         }
         if (!operation || !operation->ready) continue;
         if (candidates++ == 0) scratch_clock_ = operation->clock;
@@ -122,7 +147,7 @@ void Model::observe_any(const WaitCondition& condition) noexcept {
         last = item;
     }
     if (candidates > 1) learn(scratch_clock_);
-    if (candidates != 1 || has_shared_objects_) return;
+    if ((candidates > 0 ? candidates : overtakers) != 1 || has_shared_objects_) return;
     if (condition.on_fences()) {
         observe(*fence(last.handle));
     } else {

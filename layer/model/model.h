@@ -167,6 +167,10 @@ private:
     void observe(Operation& operation, bool wholly) noexcept;
     void learn(const Clock& clock) noexcept;
     void learn_from_presents() noexcept;
+    void learn_signals(Semaphore& timeline, uint64_t value) noexcept;
+    bool may_have_overtaken(const Operation& operation) const;
+    void observe_out_of_turn(Operation& operation, int depth = 0) noexcept;
+    void mark_overtaker(Operation& operation, int depth) noexcept;
 
     const DeviceTraits& traits_;
     const bool pedantic_;

@@ -247,8 +247,9 @@ struct Operation : Pooled<Operation> {
     bool staged = false;  // The driver has not answered its call yet.
     bool ready = false;
     bool was_held = false;
-    bool excused = false;  // Counts as observed once ready: outsiders can see it finish, or it has drawn an error.
-    bool blamed = false;   // A message has already named it as what holds other work up.
+    bool overtook = false;  // Seen to finish while it was still held; see overtaking.cpp.
+    bool excused = false;   // Counts as observed once ready: outsiders can see it finish, or it has drawn an error.
+    bool blamed = false;    // A message has already named it as what holds other work up.
 
     // Presents and acquires.
     uint64_t swapchain = 0;

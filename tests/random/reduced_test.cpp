@@ -63,3 +63,27 @@ TEST_CASE("a present stuck behind a starved batch does not put off the stall rep
     idler.join();
     gpu.messages().ignore("SIGNALBOX-stall-ended");
 }
+
+TEST_CASE("work that passes held work of the other kind on its queue proves nothing about it") {
+    const bool bind_is_held = GENERATE(false, true);
+    auto gpu = Gpu::simulated({.sim = {.timelines = true}});
+    auto frames = gpu.timeline("frames");
+    auto passed = gpu.timeline("passed");
+    auto done = gpu.fence();
+    gpu.queue().send(bind_is_held ? Entry::bind_sparse : Entry::submit,
+                     {.wait = {{frames, 1}}, .signal = {{frames, 2}}});
+    gpu.queue().send(bind_is_held ? Entry::submit : Entry::bind_sparse, {.signal = {{passed, 1}}, .fence = done});
+
+    SECTION("seen through its timeline") {
+        CHECK(passed.wait(1) == VK_SUCCESS);
+        CHECK(passed.signal(2) == VK_SUCCESS);
+    }
+    SECTION("seen through an any-of wait for its fence") {
+        CHECK(gpu.wait_any_fence({gpu.fence(), done}) == VK_SUCCESS);
+        done.reset();
+    }
+    passed.destroy();
+    gpu.queue(1).submit({.signal = {{frames, 1}}});
+    CHECK(frames.wait(2) == VK_SUCCESS);
+    CHECK(gpu.messages().empty());
+}
