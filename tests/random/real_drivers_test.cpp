@@ -28,5 +28,8 @@ TEST_CASE("the Khronos layer finds nothing wrong below the emulation") {
 TEST_CASE("valid programs draw no message over a real driver's own timelines") {
     const auto driver = GENERATE(Driver::lavapipe, Driver::swiftshader);
     CAPTURE(driver);
-    for_each_seed(40, [&](uint64_t seed) { return run_valid(seed, {.driver = driver}); });
+    // Lavapipe 25 keeps a batch with no signal back until the later batches of its call can run too.
+    for_each_seed(40, [&](uint64_t seed) {
+        return run_valid(seed, {.driver = driver}, [](Shape& shape) { shape.unseen_waits = false; });
+    });
 }

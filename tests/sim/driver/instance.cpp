@@ -133,6 +133,11 @@ void get_properties(VkPhysicalDevice physical, VkPhysicalDeviceProperties* prope
 void get_properties2(VkPhysicalDevice physical, VkPhysicalDeviceProperties2* properties) {
     const Options& options = world_of(physical)->options;
     get_properties(physical, &properties->properties);
+    constexpr VkDeviceSize largest_allocation = VkDeviceSize{1} << 30;
+    answer(properties->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_3_PROPERTIES,
+           &VkPhysicalDeviceMaintenance3Properties::maxMemoryAllocationSize, largest_allocation);
+    answer(properties->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_PROPERTIES,
+           &VkPhysicalDeviceVulkan11Properties::maxMemoryAllocationSize, largest_allocation);
     const uint64_t difference = options.timelines ? options.max_timeline_difference : 0;
     if (options.timelines) {
         answer(properties->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_PROPERTIES,

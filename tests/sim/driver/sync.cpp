@@ -1,7 +1,7 @@
 #include "sync.h"
 
-#include "chain.h"
 #include <utility>
+#include "chain.h"
 
 #include "functions.h"
 
