@@ -26,12 +26,12 @@ function(signalbox_test name)
     add_dependencies(sanitize_tests ${target})
   endif()
 
-  catch_discover_tests(${target} TEST_PREFIX "${name}:" PROPERTIES TIMEOUT ${arg_TIMEOUT} SKIP_RETURN_CODE 77)
-  # catch_discover_tests cannot pass a list as a property's value.
+  catch_discover_tests(${target} TEST_PREFIX "${name}:" PROPERTIES TIMEOUT ${arg_TIMEOUT})
+  # catch_discover_tests cannot pass a list as a property's value, and Catch2 3's sets a skip code of its own.
   set(labels_file "${CMAKE_CURRENT_BINARY_DIR}/${target}_labels.cmake")
   file(CONFIGURE OUTPUT "${labels_file}" @ONLY CONTENT [[
 if(@target@_TESTS)
-  set_tests_properties(${@target@_TESTS} PROPERTIES LABELS "@name@;@arg_LABELS@")
+  set_tests_properties(${@target@_TESTS} PROPERTIES LABELS "@name@;@arg_LABELS@" SKIP_RETURN_CODE 77)
 endif()
 ]])
   set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES "${labels_file}")

@@ -40,24 +40,16 @@ TEST_CASE("Vulkan 1.4 features and structures pass through the layer") {
     CHECK(result.holds(14));
 }
 
-TEST_CASE("the driver sees a Vulkan 1.4 feature structure that follows the timeline feature") {
-    const Variables settings = {{"emulation", "force"}};
-    VkPhysicalDeviceVulkan14Features features{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_4_FEATURES};
-    VkPhysicalDeviceFeatures2 query{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, .pNext = &features};
-    vkGetPhysicalDeviceFeatures2(Instance({.api_version = VK_API_VERSION_1_4}).physical_device(), &query);
-    if (features.pipelineProtectedAccess == VK_TRUE) skip("the driver has the feature that this test needs it to lack");
+TEST_CASE("a Vulkan 1.4 structure behind the emulated feature reaches the layer below") {
+    // No VkBool32 may be 2, so the validation layer shows that it has read the structure.
+    const VkPhysicalDeviceVulkan14Features features{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_4_FEATURES,
+                                                    .pushDescriptor = 2};
+    auto gpu = Gpu::emulated(
+        {.layers = Layers::signalbox_over_khronos, .api_version = VK_API_VERSION_1_4, .device_next = &features});
 
-    features.pipelineProtectedAccess = VK_TRUE;
-    const auto instance = std::make_shared<Instance>(
-        Options{.api_version = VK_API_VERSION_1_4, .settings = settings, .device_next = &features});
-    instance->excuse_the_rest();
-    std::string refusal;
-    try {
-        const Gpu gpu(instance);
-    } catch (const std::runtime_error& error) {
-        refusal = error.what();
-    }
-    CHECK(refusal == "vkCreateDevice returned " + std::to_string(VK_ERROR_FEATURE_NOT_PRESENT));
+    const std::vector<Message> messages = gpu.messages().take_all();
+    REQUIRE_FALSE(messages.empty());
+    for (const Message& message : messages) CHECK(message.says("pushDescriptor"));
 }
 
 TEST_CASE("an application can enable VK_EXT_layer_settings and set the layer through it") {
