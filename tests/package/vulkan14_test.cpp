@@ -52,13 +52,15 @@ TEST_CASE("a Vulkan 1.4 structure behind the emulated feature reaches the layer 
     for (const Message& message : messages) CHECK(message.says("pushDescriptor"));
 }
 
-TEST_CASE("an application can enable VK_EXT_layer_settings and set the layer through it") {
+TEST_CASE("an application sets the layer through VK_EXT_layer_settings") {
     const char* muted = "03256";
     const VkLayerSettingEXT setting{layer_name, "message_id_filter", VK_LAYER_SETTING_TYPE_STRING_EXT, 1, &muted};
     const VkLayerSettingsCreateInfoEXT settings{VK_STRUCTURE_TYPE_LAYER_SETTINGS_CREATE_INFO_EXT, nullptr, 1, &setting};
-    Gpu gpu({.api_version = VK_API_VERSION_1_4,
-             .instance_extensions = {VK_EXT_LAYER_SETTINGS_EXTENSION_NAME},
-             .instance_next = &settings});
+    // A build for an old loader, known by its second manifest, does not offer the extension but reads its structure.
+    const bool for_old_loader = file_exists(build_dir() + "/share/vulkan/explicit_layer.d/VkLayer_signalbox_sync.json");
+    Options options{.api_version = VK_API_VERSION_1_4, .instance_next = &settings};
+    if (!for_old_loader) options.instance_extensions = {VK_EXT_LAYER_SETTINGS_EXTENSION_NAME};
+    Gpu gpu(options);
 
     uint64_t value = 0;
     CHECK(gpu.binary().wait(1, 0) == VK_ERROR_VALIDATION_FAILED_EXT);
