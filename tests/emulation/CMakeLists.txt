@@ -5,3 +5,7 @@ signalbox_test(emulation
 
 # Sanitizers have heaps and threads of their own, which these tests would count.
 signalbox_test(footprint rigs.cpp footprint_test.cpp layer_heap.cpp LABELS emulation)
+
+if(SIGNALBOX_SANITIZE STREQUAL thread)
+  set_property(SOURCE rigs.cpp PROPERTY COMPILE_DEFINITIONS THREAD_SANITIZER)
+endif()

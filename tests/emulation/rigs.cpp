@@ -28,7 +28,11 @@ std::vector<Rig> emulating_everywhere() {
     return emulating_on({Driver::sim, Driver::lavapipe, Driver::swiftshader, Driver::lavapipe_20});
 }
 
-RigGpu each_of(const std::vector<Rig>& rigs, Options options) {
+RigGpu each_of(std::vector<Rig> rigs, Options options) {
+#ifdef THREAD_SANITIZER
+    // It cannot see how an uninstrumented driver orders its writes before the test's reads.
+    std::erase_if(rigs, [](const Rig& rig) { return rig.driver != Driver::sim || rig.layers != Layers::signalbox; });
+#endif
     return {GENERATE_REF(from_range(rigs)), std::move(options)};
 }
 

@@ -14,6 +14,10 @@ endif()
 target_link_libraries(signalbox_harness PUBLIC signalbox_sim)
 
 add_library(signalbox_test_main STATIC main.cpp)
+if(SIGNALBOX_SANITIZE)
+  # Nothing refers to this file, so it would be left out of a static library.
+  target_sources(signalbox_test_main INTERFACE sanitizers.cpp)
+endif()
 target_link_libraries(signalbox_test_main PUBLIC signalbox_harness Catch2::Catch2)
 
 # Holds the precompiled header that every test program reuses. It is a program so that its flags match theirs.
