@@ -46,6 +46,7 @@ struct InstanceDispatch {
     PFN_vkGetInstanceProcAddr GetInstanceProcAddr = nullptr;
     PFN_GetPhysicalDeviceProcAddr GetPhysicalDeviceProcAddr = nullptr;
 #define SIGNALBOX_MEMBER(name) PFN_vk##name name = nullptr;
+// NOLINTNEXTLINE(bugprone-macro-parentheses): `name` is a declarator.
 #define SIGNALBOX_PROMOTED_MEMBER(name, extension) Promoted<PFN_vk##name> name;
     SIGNALBOX_INSTANCE_FUNCTIONS(SIGNALBOX_MEMBER)
     SIGNALBOX_PROMOTED_INSTANCE_FUNCTIONS(SIGNALBOX_PROMOTED_MEMBER)
