@@ -25,7 +25,10 @@ Swapchain::Swapchain(Gpu& gpu, const SwapchainOptions& options) : Object(gpu, VK
     const VkHeadlessSurfaceCreateInfoEXT info{VK_STRUCTURE_TYPE_HEADLESS_SURFACE_CREATE_INFO_EXT};
     const auto create_surface = gpu.instance().proc<PFN_vkCreateHeadlessSurfaceEXT>("vkCreateHeadlessSurfaceEXT");
     must(create_surface(instance, &info, nullptr, &surface_), "vkCreateHeadlessSurfaceEXT");
-    gpu.own(surface_, [instance, surface = surface_] { vkDestroySurfaceKHR(instance, surface, nullptr); });
+    // A surface outlives even an abandoned device, so it goes when the Gpu drops this function, called or not.
+    const std::shared_ptr<VkSurfaceKHR_T> owner(
+        surface_, [instance](VkSurfaceKHR surface) { vkDestroySurfaceKHR(instance, surface, nullptr); });
+    gpu.own(surface_, [owner] {});
     create();
 }
 
