@@ -56,25 +56,31 @@ void report_null_arrays(const Checked& c) {
     }
 }
 
+[[gnu::cold, gnu::noinline]] void report_handle(const Checked& c, VkSemaphore handle, const Path& path,
+                                                const char* id) {
+    require_binary(c.verdict, "VUID-vkQueuePresentKHR-pWaitSemaphores-03267", path,
+                   require_semaphore(c.verdict, c.model, handle, path, id, c.ids.semaphore_parent));
+}
+
 // Returns the first timeline in the list, if there is one.
 const Semaphore* check_handles(const Checked& c, std::span<const SemaphoreOp> ops, const char* pattern,
                                const char* id) {
     const Semaphore* first_timeline = nullptr;
     for (size_t i = 0; i < ops.size(); ++i) {
-        const Path path = element_path(c.submission.call, pattern, c.index, i);
-        Semaphore* semaphore = require_semaphore(c.verdict, c.model, ops[i].handle, path, id, c.ids.semaphore_parent);
-        if (c.submission.call == Call::present) {
-            require_binary(c.verdict, "VUID-vkQueuePresentKHR-pWaitSemaphores-03267", path, semaphore);
-        } else if (semaphore && !first_timeline && semaphore->timeline.load(std::memory_order_relaxed)) {
+        const Semaphore* semaphore = c.model.semaphore(ops[i].handle);
+        const bool timeline = semaphore && semaphore->timeline.load(std::memory_order_relaxed);
+        if (!semaphore || (timeline && c.submission.call == Call::present)) [[unlikely]] {
+            report_handle(c, ops[i].handle, element_path(c.submission.call, pattern, c.index, i), id);
+        } else if (timeline && !first_timeline) {
             first_timeline = semaphore;
         }
     }
     return first_timeline;
 }
 
-void check_value_count(const Checked& c, const char* id, const char* kind, const Semaphore& timeline, size_t wanted,
-                       uint32_t count, const uint64_t* values) {
-    if (values && count == wanted) return;
+[[gnu::cold, gnu::noinline]] void report_value_count(const Checked& c, const char* id, const char* kind,
+                                                     const Semaphore& timeline, size_t wanted, uint32_t count,
+                                                     const uint64_t* values) {
     const std::string text =
         concat(Path(c.ids.batch_path, c.index), kind, "SemaphoreCount is ", wanted, " and the list holds the timeline ",
                describe(timeline.object), ", but VkTimelineSemaphoreSubmitInfo::", kind, "SemaphoreValueCount is ",
@@ -97,13 +103,13 @@ void check_values(const Checked& c, const Semaphore* waited, const Semaphore* si
                          {reference(timeline)});
         return;
     }
-    if (waited) {
-        check_value_count(c, c.ids.wait_value_count, "wait", *waited, c.batch.waits.size(),
-                          values->waitSemaphoreValueCount, values->pWaitSemaphoreValues);
+    if (waited && (!values->pWaitSemaphoreValues || values->waitSemaphoreValueCount != c.batch.waits.size())) {
+        report_value_count(c, c.ids.wait_value_count, "wait", *waited, c.batch.waits.size(),
+                           values->waitSemaphoreValueCount, values->pWaitSemaphoreValues);
     }
-    if (signalled) {
-        check_value_count(c, c.ids.signal_value_count, "signal", *signalled, c.batch.signals.size(),
-                          values->signalSemaphoreValueCount, values->pSignalSemaphoreValues);
+    if (signalled && (!values->pSignalSemaphoreValues || values->signalSemaphoreValueCount != c.batch.signals.size())) {
+        report_value_count(c, c.ids.signal_value_count, "signal", *signalled, c.batch.signals.size(),
+                           values->signalSemaphoreValueCount, values->pSignalSemaphoreValues);
     }
 }
 
@@ -190,7 +196,9 @@ void check_batch(const Checked& c) {
     const Path path(c.ids.batch_path, c.index);
     const auto& header = c.batch.as<VkBaseInStructure>();
     check_type(c.verdict, c.ids.batch_type, path, header.sType, c.ids.batch_structure);
-    if (!check_chain(c.verdict, c.ids.chain, path, header.pNext)) return;
+    const bool only_values =
+        c.batch.values == static_cast<const void*>(header.pNext) && (!header.pNext || !header.pNext->pNext);
+    if (!only_values && !check_chain(c.verdict, c.ids.chain, path, header.pNext)) return;
     if (!c.batch.readable) {
         report_null_arrays(c);
         return;
