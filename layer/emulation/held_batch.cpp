@@ -75,6 +75,14 @@ void set_device_indices(const void* owned_chain, Arena& scratch, DriverOps waits
     group->pSignalSemaphoreDeviceIndices = convert<uint32_t>(scratch, signals, index);
 }
 
+template <class Element>
+const Element* prepend(Arena& scratch, const Element& first, const void* rest, uint32_t total) {
+    const std::span<Element> joined = scratch.array<Element>(total);
+    joined[0] = first;
+    std::copy_n(static_cast<const Element*>(rest), total - 1, joined.begin() + 1);
+    return joined.data();
+}
+
 const VkSemaphoreSubmitInfo* semaphore_infos(Arena& scratch, DriverOps ops) {
     return convert<VkSemaphoreSubmitInfo>(scratch, ops, [](const HeldBatch::DriverOp& use) {
         return VkSemaphoreSubmitInfo{
@@ -144,7 +152,8 @@ bool HeldBatch::signals_timeline() const {
 
 // A fence always goes with one batch, never with none: old lavapipe signals a lone fence ahead of earlier work.
 VkResult HeldBatch::submit(const DeviceDispatch& vk, VkQueue queue, DriverOps driver_waits, DriverOps driver_signals,
-                           VkFence driver_fence, Arena& scratch) const {
+                           VkCommandBuffer prelude, VkFence driver_fence, Arena& scratch) const {
+    const uint32_t count = command_buffer_count + (prelude ? 1 : 0);
     if (call == Call::submit) {
         VkSubmitInfo info{VK_STRUCTURE_TYPE_SUBMIT_INFO, chain};
         set_semaphores(info, scratch, driver_waits, driver_signals);
@@ -152,20 +161,23 @@ VkResult HeldBatch::submit(const DeviceDispatch& vk, VkQueue queue, DriverOps dr
         info.pWaitDstStageMask = convert<VkPipelineStageFlags>(scratch, driver_waits, [](const DriverOp& use) {
             return static_cast<VkPipelineStageFlags>(use.op.stages);
         });
-        info.commandBufferCount = command_buffer_count;
-        info.pCommandBuffers = static_cast<const VkCommandBuffer*>(work);
+        info.commandBufferCount = count;
+        info.pCommandBuffers =
+            prelude ? prepend(scratch, prelude, work, count) : static_cast<const VkCommandBuffer*>(work);
         return vk.QueueSubmit(queue, 1, &info, driver_fence);
     }
     if (call == Call::submit2) {
-        const VkSubmitInfo2 info{VK_STRUCTURE_TYPE_SUBMIT_INFO_2,
-                                 chain,
-                                 flags,
-                                 static_cast<uint32_t>(driver_waits.size()),
-                                 semaphore_infos(scratch, driver_waits),
-                                 command_buffer_count,
-                                 static_cast<const VkCommandBufferSubmitInfo*>(work),
-                                 static_cast<uint32_t>(driver_signals.size()),
-                                 semaphore_infos(scratch, driver_signals)};
+        const VkCommandBufferSubmitInfo first{VK_STRUCTURE_TYPE_COMMAND_BUFFER_SUBMIT_INFO, nullptr, prelude};
+        const VkSubmitInfo2 info{
+            VK_STRUCTURE_TYPE_SUBMIT_INFO_2,
+            chain,
+            flags,
+            static_cast<uint32_t>(driver_waits.size()),
+            semaphore_infos(scratch, driver_waits),
+            count,
+            prelude ? prepend(scratch, first, work, count) : static_cast<const VkCommandBufferSubmitInfo*>(work),
+            static_cast<uint32_t>(driver_signals.size()),
+            semaphore_infos(scratch, driver_signals)};
         return vk.QueueSubmit2(queue, 1, &info, driver_fence);
     }
     VkBindSparseInfo info{VK_STRUCTURE_TYPE_BIND_SPARSE_INFO};

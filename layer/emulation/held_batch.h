@@ -37,13 +37,15 @@ struct HeldBatch : Pooled<HeldBatch> {
     bool only_orders() const;
     bool signals_timeline() const;
 
-    // Gives it to the driver with these waits and signals, which are all binary. Uses no shared state.
+    // Gives it to the driver with these waits and signals, which are all binary, and with `prelude`, if there is one,
+    // before its command buffers. Uses no shared state.
     struct DriverOp {
         SemaphoreOp op;
         const void* chain;
     };
     VkResult submit(const DeviceDispatch& vk, VkQueue queue, std::span<const DriverOp> driver_waits,
-                    std::span<const DriverOp> driver_signals, VkFence driver_fence, Arena& scratch) const;
+                    std::span<const DriverOp> driver_signals, VkCommandBuffer prelude, VkFence driver_fence,
+                    Arena& scratch) const;
 
     void prefetch_buffers() const {
         prefetch(waits.data(), sizeof(Use));

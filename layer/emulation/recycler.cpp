@@ -69,13 +69,13 @@ void Recycler::destroy_all() noexcept {
     semaphores_.clear();
 }
 
-VkResult Barrier::submit(const DeviceDispatch& vk, VkQueue queue, uint32_t family) {
-    if (!exists()) {
-        if (const VkResult result = record(vk, family)) {
-            destroy(vk);
-            return result;
-        }
-    }
+VkResult Barrier::prepare(const DeviceDispatch& vk, uint32_t family) {
+    const VkResult result = exists() ? VK_SUCCESS : record(vk, family);
+    if (result != VK_SUCCESS) destroy(vk);
+    return result;
+}
+
+VkResult Barrier::submit_alone(const DeviceDispatch& vk, VkQueue queue) const {
     const VkSubmitInfo info{
         .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &commands_};
     return vk.QueueSubmit(queue, 1, &info, VK_NULL_HANDLE);

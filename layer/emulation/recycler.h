@@ -36,7 +36,9 @@ private:
 class Barrier {
 public:
     // Records it on first use. The caller must have claimed the queue.
-    VkResult submit(const DeviceDispatch& vk, VkQueue queue, uint32_t family);
+    VkResult prepare(const DeviceDispatch& vk, uint32_t family);
+    VkCommandBuffer commands() const { return commands_; }
+    VkResult submit_alone(const DeviceDispatch& vk, VkQueue queue) const;
     bool exists() const { return pool_ != VK_NULL_HANDLE; }
     void destroy(const DeviceDispatch& vk) noexcept;
 

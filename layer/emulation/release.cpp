@@ -153,10 +153,19 @@ VkResult Releaser::send(Lock& lock, Queue& queue, const HeldBatch& batch, Plan& 
         if (result == VK_SUCCESS) result = vk.QueueSubmit(edge.producer->handle, 1, &info, VK_NULL_HANDLE);
         edge.signalled = result == VK_SUCCESS;
     }
-    if (result == VK_SUCCESS && plan.barrier) result = queue.barrier.submit(vk, queue.handle, queue.family);
+    VkCommandBuffer prelude = VK_NULL_HANDLE;
+    if (result == VK_SUCCESS && plan.barrier) result = queue.barrier.prepare(vk, queue.family);
+    if (result == VK_SUCCESS && plan.barrier) {
+        // Protection, device masks and the like apply to every command buffer of their batch.
+        if (batch.chain || batch.flags != 0 || state_.traits.unreliable_fences) {
+            result = queue.barrier.submit_alone(vk, queue.handle);
+        } else {
+            prelude = queue.barrier.commands();
+        }
+    }
     try {
         if (result == VK_SUCCESS)
-            result = batch.submit(vk, queue.handle, plan.waits, plan.signals, fence, queue.scratch);
+            result = batch.submit(vk, queue.handle, plan.waits, plan.signals, prelude, fence, queue.scratch);
     } catch (const std::bad_alloc&) {
         result = VK_ERROR_OUT_OF_HOST_MEMORY;
     }

@@ -32,7 +32,7 @@ VkResult Tracker::acquire(const Acquisition& acquisition, const TimedCall& call,
     {
         const Judging judging(*this, verdict);
         catch_up_with_outside();
-        rules::check_acquire(verdict, model_, acquisition);
+        rules::check_acquire(verdict, model_, acquisition, settings_.present_reuse);
         prepared = model_.prepare_acquire(acquisition, here).release();
     }
     const auto conclude = [&](VkResult result) {

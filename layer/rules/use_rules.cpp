@@ -48,9 +48,14 @@ constexpr AcquireIds acquire2_ids{
     "VUID-VkAcquireNextImageInfoKHR-fence-10067",
 };
 
-void check_acquire_semaphore(Verdict& verdict, const Model& model, const AcquireIds& ids, const Semaphore& semaphore) {
+void check_acquire_semaphore(Verdict& verdict, const Model& model, const AcquireIds& ids, const Semaphore& semaphore,
+                             bool check_present_reuse) {
     if (semaphore.sharing.opened) return;
     if (semaphore.unconsumed.empty()) {
+        // The same mistake as signalling a present's semaphore from a submit.
+        const Operation* wait = semaphore.last_wait.get();
+        const bool after_present = wait && wait->call == Call::present && !model.finished(*wait);
+        if (after_present && !check_present_reuse) return;
         check_unused(verdict, model, ids.semaphore_in_use, ids.semaphore_path, semaphore);
         return;
     }
@@ -117,7 +122,7 @@ bool check_acquire_info(Verdict& verdict, const VkAcquireNextImageInfoKHR* info)
     return check_chain(verdict, {"VUID-VkAcquireNextImageInfoKHR-pNext-pNext"}, "pAcquireInfo->", info->pNext);
 }
 
-void check_acquire(Verdict& verdict, const Model& model, const Acquisition& acquisition) {
+void check_acquire(Verdict& verdict, const Model& model, const Acquisition& acquisition, bool check_present_reuse) {
     const AcquireIds& ids = acquisition.call == Call::acquire ? acquire_ids : acquire2_ids;
     if (!acquisition.semaphore && !acquisition.fence) {
         verdict.error(ids.neither, concat(ids.semaphore_path, " and ", ids.fence_path, " are both VK_NULL_HANDLE, so ",
@@ -128,7 +133,7 @@ void check_acquire(Verdict& verdict, const Model& model, const Acquisition& acqu
             require_binary(verdict, ids.not_binary, ids.semaphore_path,
                            require_semaphore(verdict, model, acquisition.semaphore, ids.semaphore_path,
                                              ids.semaphore_handle, ids.semaphore_parent));
-        if (semaphore) check_acquire_semaphore(verdict, model, ids, *semaphore);
+        if (semaphore) check_acquire_semaphore(verdict, model, ids, *semaphore, check_present_reuse);
     }
     if (acquisition.fence) {
         const Fence* fence =

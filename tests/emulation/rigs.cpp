@@ -53,7 +53,7 @@ RigGpu each_emulating_gpu(Options options) {
 
 RigGpu each_gpu(Options options) {
     auto rigs = emulating_everywhere();
-    // Not lavapipe: by itself, version 22.3 hangs or loses its device in several of these valid scenarios.
+    // Not lavapipe: by itself, version 22.3 hangs or loses its device in several of these scenarios.
     for (const Driver driver : {Driver::swiftshader, Driver::sim})
         rigs.push_back({.driver = driver, .emulated = false});
     return each_of(rigs, std::move(options));

@@ -68,6 +68,17 @@ void check_ffmpeg_filter(const std::string& filter) {
     }
 }
 
+// From Debian 13 on, vkcube and Zink truly reuse a semaphore on the word of a submit, while a present may still be
+// waiting on it.
+std::vector<std::string> without_known_present_reuse(std::vector<std::string> messages) {
+    constexpr bool debian13_or_later = VK_HEADER_VERSION_COMPLETE >= VK_MAKE_API_VERSION(0, 1, 4, 0);
+    std::erase_if(messages, [](const std::string& message) {
+        const auto has = [&](const char* words) { return message.find(words) != std::string::npos; };
+        return debian13_or_later && (has("-00067") || has("-01779")) && has("present #");
+    });
+    return messages;
+}
+
 void check_glxgears(const std::string& emulation) {
     need_program("glxgears");
     // glxgears never ends, so it is stopped at its first count of frames.
@@ -81,7 +92,7 @@ void check_glxgears(const std::string& emulation) {
 
     CHECK(contains(gears.out, "zink"));
     CHECK(contains(gears.out, " frames in "));
-    CHECK(gears.messages == std::vector<std::string>{});
+    CHECK(without_known_present_reuse(gears.messages) == std::vector<std::string>{});
 }
 
 }  // namespace
@@ -148,7 +159,7 @@ TEST_CASE("vkcube draws its frames") {
         run_layered(on_virtual_screen({"vkcube", "--c", "60"}), {.settings = {{"emulation", emulation}}});
 
     CHECK(cube.status == 0);
-    CHECK(cube.messages == std::vector<std::string>{});
+    CHECK(without_known_present_reuse(cube.messages) == std::vector<std::string>{});
 }
 
 TEST_CASE("Zink's glxgears draws frames on native timelines") {
