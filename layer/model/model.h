@@ -2,7 +2,7 @@
 // It makes no Vulkan call.
 //
 // Hold mutex() for every method that does not say otherwise. The definitions are split by subject: lifetime.cpp,
-// staging.cpp, readiness.cpp, knowledge.cpp, presentation.cpp and sharing.cpp.
+// staging.cpp, readiness.cpp, knowledge.cpp, overtaking.cpp, presentation.cpp and sharing.cpp.
 #pragma once
 
 #include <deque>

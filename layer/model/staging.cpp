@@ -1,6 +1,7 @@
 // Recording a call's batches before the driver sees them, and taking them back if it fails.
 //
-// Staged work releases no held work until it is committed, so withdrawing it has nothing to undo on other lanes.
+// Staging releases no held work; committing does. So withdrawing has nothing to undo on other lanes, unless another
+// thread has built on the staged signals meanwhile, and that work is left ready.
 #include "model/model.h"
 
 namespace signalbox {

@@ -32,7 +32,7 @@ bool settles_without_allocating(const std::function<void(uint64_t)>& operation) 
 /// How much the heap grows over many repeats, once the first few thousand are done.
 int64_t growth(const std::function<void(uint64_t)>& operation, uint64_t repeats) {
     const auto heap_size = [] { return static_cast<int64_t>(mallinfo2().uordblks + mallinfo2().hblkhd); };
-    constexpr uint64_t warm_up = 3000;
+    constexpr uint64_t warm_up = 4000;  // Each of three queues remembers its last 1,024 unobserved batches.
     for (uint64_t value = 1; value <= warm_up; ++value) operation(value);
     const int64_t before = heap_size();
     for (uint64_t value = warm_up + 1; value <= warm_up + repeats; ++value) operation(value);
@@ -193,7 +193,7 @@ TEST_CASE("submits that the application never waits for leave nothing behind") {
     };
     CHECK(growth(submit, 10'000) < allowed_growth);
     CHECK(gpu.sim().live(VK_OBJECT_TYPE_FENCE) + gpu.sim().live(VK_OBJECT_TYPE_SEMAPHORE) < 1000);
-    CHECK(timeline.wait(13'000) == VK_SUCCESS);
+    CHECK(timeline.wait(14'000) == VK_SUCCESS);
 }
 
 TEST_CASE("binary semaphores passed between queues with no wait leave nothing behind") {
