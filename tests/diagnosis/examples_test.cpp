@@ -106,6 +106,8 @@ TEST_CASE("example_hang_outside_signal gets its shared semaphore named") {
     CHECK(outcome.status == status_device_lost);
     CHECK(outcome.graph.id == "SIGNALBOX-stall-outside-signal");
     CHECK(outcome.graph.roots() == Names{"camera frame"});
+    // SwiftShader cannot be unwound, yet the stack must reach the program.
+    CHECK(contains(outcome.err, "hang_outside_signal"));
 }
 
 TEST_CASE("on_stall=abort ends the program after the report is printed and saved") {

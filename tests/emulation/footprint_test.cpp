@@ -29,9 +29,12 @@ bool settles_without_allocating(const std::function<void(uint64_t)>& operation) 
     return false;
 }
 
+int64_t heap_size() {
+    return static_cast<int64_t>(mallinfo2().uordblks + mallinfo2().hblkhd);
+}
+
 /// How much the heap grows over many repeats, once the first few thousand are done.
 int64_t growth(const std::function<void(uint64_t)>& operation, uint64_t repeats) {
-    const auto heap_size = [] { return static_cast<int64_t>(mallinfo2().uordblks + mallinfo2().hblkhd); };
     constexpr uint64_t warm_up = 4000;  // Each of three queues remembers its last 1,024 unobserved batches.
     for (uint64_t value = 1; value <= warm_up; ++value) operation(value);
     const int64_t before = heap_size();
@@ -171,6 +174,27 @@ TEST_CASE("a chain of 32000 held submits runs to its end") {
     CHECK(timeline.value() == 0);
     timeline.signal(1);
     CHECK(timeline.wait(32'001) == VK_SUCCESS);
+}
+
+TEST_CASE("the memory of a burst of held work is given back once work is light again") {
+    Gpu gpu({.driver = Driver::sim, .sim = {.recording = false}});
+    auto timeline = gpu.timeline();
+    uint64_t value = 1;
+    const auto submit = [&] {
+        gpu.queue().submit({.wait = {{timeline, value}}, .signal = {{timeline, value + 1}}});
+        ++value;
+    };
+    const int64_t before = heap_size();
+    while (value <= 20'000) submit();
+    const int64_t burst = heap_size() - before;
+    timeline.signal(1);
+
+    while (value <= 50'000) {
+        submit();
+        if (value % 16 == 0) REQUIRE(timeline.wait(value) == VK_SUCCESS);
+    }
+    CHECK(heap_size() - before < burst / 4);
+    CHECK(timeline.wait(value) == VK_SUCCESS);
 }
 
 TEST_CASE("host signals that nobody waits for leave nothing behind") {

@@ -89,6 +89,18 @@ void add_frame_loops(Table& table) {
                   SUSPECT(s.q0.submit({.signal = {s.pick(s.b, s.c)}}));
               })
         .with([](Setup& setup) { setup.options.settings.emplace_back("present_reuse", "false"); });
+    const auto acquire_after_present = [](Scene& s, VkSemaphore acquired) {
+        s.signal_now(s.b);
+        s.present({s.b});
+        SUSPECT(s.swapchain().acquire({acquired}).result);
+        s.q0.submit({.wait = {acquired}});
+    };
+    table.rule("vkAcquireNextImageKHR-semaphore-01779", "a present's semaphore goes back into a pool", scripted,
+               [=](Scene& s) { acquire_after_present(s, s.pick(s.b, s.a)); });
+    table
+        .valid("a present's semaphore goes back into a pool, with that check muted", scripted,
+               [=](Scene& s) { acquire_after_present(s, s.b); })
+        .with([](Setup& setup) { setup.options.settings.emplace_back("present_reuse", "false"); });
     table.valid("one present semaphore, and an idle after every frame", needs::swapchain, [](Scene& s) {
         for (int i = 0; i < 4; ++i) {
             s.q0.submit({.signal = {s.b}});
