@@ -107,8 +107,9 @@ VkResult Releaser::plan_submit(Queue& queue, HeldBatch& batch, Plan& plan) {
     if (fence_is_free && (marking_fence || batch.needs_marker || edge_count > 0 || batch.signals_timeline())) {
         Track& track = batch.call == Call::bind_sparse ? queue.binds : queue.submits;
         if (const VkResult result = completion_.prepare(track, marking_fence, plan.marker)) return result;
-        make_room(plan.marker->signals, batch.signals.size());
-        make_room(plan.marker->edges, edge_count);
+        // At least one of each, or a pooled marker would allocate again when it first serves another kind of batch.
+        make_room(plan.marker->signals, std::max<size_t>(batch.signals.size(), 1));
+        make_room(plan.marker->edges, std::max<size_t>(edge_count, 1));
     }
     make_room(queue.stray_edges, plan.edges.size());
     for (Edge& edge : plan.edges) {
