@@ -92,8 +92,9 @@ void add_frame_loops(Table& table) {
     const auto acquire_after_present = [](Scene& s, VkSemaphore acquired) {
         s.signal_now(s.b);
         s.present({s.b});
+        s.gpu.sim().wait_until_settled();  // The present has finished, but the program has no proof of that.
         SUSPECT(s.swapchain().acquire({acquired}).result);
-        s.q0.submit({.wait = {acquired}});
+        if (!s.stopped) s.q0.submit({.wait = {acquired}});
     };
     table.rule("vkAcquireNextImageKHR-semaphore-01779", "a present's semaphore goes back into a pool", scripted,
                [=](Scene& s) { acquire_after_present(s, s.pick(s.b, s.a)); });
