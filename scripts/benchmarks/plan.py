@@ -128,7 +128,7 @@ def held_batches() -> Table:
                 rows.append(Row(f"flat/held/{driver.name.lower()}", f"{many:,} over {few:,}, {driver.value}: {part}",
                                 Benchmark(f"held/{many}", driver), modes, every_mode(1.5), Figure.OVER_BASELINE,
                                 Benchmark(f"held/{few}", driver), field))
-    return Table("Cost per batch, with more batches held", 3, rows)
+    return Table("Cost per batch, with more batches held", 7, rows)
 
 
 def flatness() -> Table:
