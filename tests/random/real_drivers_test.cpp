@@ -25,11 +25,10 @@ TEST_CASE("the Khronos layer finds nothing wrong below the emulation") {
     });
 }
 
+// Not lavapipe: with no layer at all, version 22.3 crashes or hangs in about one run of these programs in sixteen, and
+// version 25 sometimes hangs on seed 10.
 TEST_CASE("valid programs draw no message over a real driver's own timelines") {
-    const auto driver = GENERATE(Driver::lavapipe, Driver::swiftshader);
-    CAPTURE(driver);
-    // Lavapipe 25 keeps a batch with no signal back until the later batches of its call can run too.
     for_each_seed(40, [&](uint64_t seed) {
-        return run_valid(seed, {.driver = driver}, [](Shape& shape) { shape.unseen_waits = false; });
+        return run_valid(seed, {.driver = Driver::swiftshader}, [](Shape& shape) { shape.unseen_waits = false; });
     });
 }
