@@ -147,7 +147,7 @@ void DeadlockFinder::extend(size_t lane, const Operation& operation) {
     }
 }
 
-std::optional<HangReport> DeadlockFinder::examine(Operation& operation) {
+std::unique_ptr<HangReport> DeadlockFinder::examine(Operation& operation) {
     const std::vector<Lane*>& lanes = model_.lanes();
     if (epoch_ != model_.withdrawals() + 1) {
         reach_.assign(lanes.size() * lanes.size(), {});
@@ -165,12 +165,12 @@ std::optional<HangReport> DeadlockFinder::examine(Operation& operation) {
             extend(lane->index, operation);
         }
     }
-    if (!closes || operation.lane->deadlocked()) return std::nullopt;
+    if (!closes || operation.lane->deadlocked()) return nullptr;
     // Nothing orders a sparse bind with the work around it, so queue order proves nothing while one is held.
     const std::vector<Step> cycle = find_cycle(operation, !model_.holds_sparse_binds());
-    if (cycle.empty()) return std::nullopt;
+    if (cycle.empty()) return nullptr;
     for (const Step& step : cycle) step.to->lane->deadlocked_by = &operation;
-    return describe_cycle(operation, cycle);
+    return std::make_unique<HangReport>(describe_cycle(operation, cycle));
 }
 
 }  // namespace signalbox::diagnosis

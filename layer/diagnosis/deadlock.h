@@ -8,7 +8,7 @@
 // grows, so each held operation is scanned once a lane, and a submit costs the same however many are held.
 #pragma once
 
-#include <optional>
+#include <memory>
 
 #include "model/model.h"
 #include "report/hang_report.h"
@@ -20,7 +20,7 @@ public:
     explicit DeadlockFinder(const Model& model) : model_(model) {}
 
     // For an operation that has just been held.
-    std::optional<HangReport> examine(Operation& operation);
+    std::unique_ptr<HangReport> examine(Operation& operation);
 
 private:
     struct Reach {

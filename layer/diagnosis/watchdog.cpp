@@ -131,7 +131,7 @@ Stall Watchdog::analyse(Lock& lock) {
     lock.unlock();
     Stall stall;
     {
-        const Lock model_lock(model_.mutex());
+        const std::lock_guard model_lock(model_);
         Reality reality(model_, driver_);
         stall = analyse_stall(model_, reality, threads, tick_ms_);
     }
@@ -151,7 +151,7 @@ void Watchdog::tick(Lock& lock) {
     moved |= !calls_.any();
     if (!moved) {
         lock.unlock();
-        Lock model_lock(model_.mutex());
+        std::unique_lock model_lock(model_);
         Reality reality(model_, driver_);
         progress = reality.progress();
         model_lock.unlock();

@@ -14,21 +14,20 @@ bool is_there(const void* elements, uint32_t count) {
     return elements || count == 0;
 }
 
-// The arrays that Vulkan runs beside a list of semaphores. Any may be short or missing.
-struct Columns {
-    std::span<const uint64_t> values;
-    std::span<const VkPipelineStageFlags> stages;
-    std::span<const uint32_t> device_indices;
-};
-
-std::span<const SemaphoreOp> decode_list(Arena& arena, std::span<const VkSemaphore> handles, const Columns& columns) {
+// `values` may be short or missing, and `stages` missing.
+std::span<SemaphoreOp> decode_list(Arena& arena, std::span<const VkSemaphore> handles,
+                                   std::span<const uint64_t> values = {},
+                                   const VkPipelineStageFlags* stages = nullptr) {
     const std::span<SemaphoreOp> ops = arena.array<SemaphoreOp>(handles.size());
     for (size_t i = 0; i < ops.size(); ++i) {
-        ops[i] = {handles[i], i < columns.values.size() ? columns.values[i] : 0,
-                  i < columns.stages.size() ? columns.stages[i] : VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT,
-                  i < columns.device_indices.size() ? columns.device_indices[i] : 0};
+        ops[i] = {handles[i], i < values.size() ? values[i] : 0,
+                  stages ? stages[i] : VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT, 0};
     }
     return ops;
+}
+
+[[gnu::noinline]] void set_device_indices(std::span<SemaphoreOp> ops, std::span<const uint32_t> indices) {
+    for (size_t i = 0; i < std::min(ops.size(), indices.size()); ++i) ops[i].device_index = indices[i];
 }
 
 std::span<const SemaphoreOp> decode_list(Arena& arena, std::span<const VkSemaphoreSubmitInfo> infos) {
@@ -40,31 +39,33 @@ std::span<const SemaphoreOp> decode_list(Arena& arena, std::span<const VkSemapho
 
 template <class Info>
 Batch decode_batch(Arena& arena, const Info& info) {
-    Batch batch{.info = &info};
-    Columns waits;
-    Columns signals;
-    batch.readable = is_there(info.pWaitSemaphores, info.waitSemaphoreCount) &&
-                     is_there(info.pSignalSemaphores, info.signalSemaphoreCount);
-    batch.values =
+    const auto* values =
         find_in_chain<VkTimelineSemaphoreSubmitInfo>(info.pNext, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
-    if (batch.values) {
-        waits.values = array_of(batch.values->pWaitSemaphoreValues, batch.values->waitSemaphoreValueCount);
-        signals.values = array_of(batch.values->pSignalSemaphoreValues, batch.values->signalSemaphoreValueCount);
-    }
+    static constexpr VkTimelineSemaphoreSubmitInfo no_values{};
+    const VkTimelineSemaphoreSubmitInfo& given = values ? *values : no_values;
+    const VkPipelineStageFlags* stages = nullptr;
+    if constexpr (std::is_same_v<Info, VkSubmitInfo>) stages = info.pWaitDstStageMask;
+
+    const std::span<SemaphoreOp> waits =
+        decode_list(arena, array_of(info.pWaitSemaphores, info.waitSemaphoreCount),
+                    array_of(given.pWaitSemaphoreValues, given.waitSemaphoreValueCount), stages);
+    const std::span<SemaphoreOp> signals =
+        decode_list(arena, array_of(info.pSignalSemaphores, info.signalSemaphoreCount),
+                    array_of(given.pSignalSemaphoreValues, given.signalSemaphoreValueCount));
+    Batch batch{.waits = waits, .signals = signals, .info = &info, .values = values};
+    batch.readable = waits.size() == info.waitSemaphoreCount && signals.size() == info.signalSemaphoreCount;
     if constexpr (std::is_same_v<Info, VkSubmitInfo>) {
         batch.command_buffer_count = info.commandBufferCount;
-        batch.readable &= is_there(info.pWaitDstStageMask, info.waitSemaphoreCount) &&
-                          is_there(info.pCommandBuffers, info.commandBufferCount);
-        waits.stages = array_of(info.pWaitDstStageMask, info.waitSemaphoreCount);
+        if (!is_there(stages, info.waitSemaphoreCount) || !is_there(info.pCommandBuffers, info.commandBufferCount))
+            batch.readable = false;
+        if (batch.chains_only_values()) return batch;
         batch.device_group =
             find_in_chain<VkDeviceGroupSubmitInfo>(info.pNext, VK_STRUCTURE_TYPE_DEVICE_GROUP_SUBMIT_INFO);
         if (const VkDeviceGroupSubmitInfo* group = batch.device_group) {
-            waits.device_indices = array_of(group->pWaitSemaphoreDeviceIndices, group->waitSemaphoreCount);
-            signals.device_indices = array_of(group->pSignalSemaphoreDeviceIndices, group->signalSemaphoreCount);
+            set_device_indices(waits, array_of(group->pWaitSemaphoreDeviceIndices, group->waitSemaphoreCount));
+            set_device_indices(signals, array_of(group->pSignalSemaphoreDeviceIndices, group->signalSemaphoreCount));
         }
     }
-    batch.waits = decode_list(arena, array_of(info.pWaitSemaphores, info.waitSemaphoreCount), waits);
-    batch.signals = decode_list(arena, array_of(info.pSignalSemaphores, info.signalSemaphoreCount), signals);
     return batch;
 }
 
@@ -101,7 +102,7 @@ Submission decode(Arena& arena, uint32_t queue, const VkBindSparseInfo* infos, u
 }
 
 Submission decode(Arena& arena, uint32_t queue, const VkPresentInfoKHR& info) {
-    const Batch batch{.waits = decode_list(arena, array_of(info.pWaitSemaphores, info.waitSemaphoreCount), {}),
+    const Batch batch{.waits = decode_list(arena, array_of(info.pWaitSemaphores, info.waitSemaphoreCount)),
                       .info = &info,
                       .readable = is_there(info.pWaitSemaphores, info.waitSemaphoreCount)};
     const auto* chained =

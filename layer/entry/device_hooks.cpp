@@ -28,11 +28,14 @@ void hide_timeline_request(Arena& arena, VkDeviceCreateInfo& info) {
     }
 }
 
+bool may_lose_device(const Settings& settings) {
+    const bool watched = settings.validation && settings.stall_ms != 0;
+    return settings.lose_device_after != 0 || (watched && settings.on_stall == OnStall::device_lost);
+}
+
 template <class Base, class... Arguments>
 std::unique_ptr<Driver> make_driver(const Device& device, Arguments&... arguments) {
-    const Settings& settings = device.instance->settings;
-    const bool watched = settings.validation && settings.stall_ms != 0;
-    if (settings.lose_device_after != 0 || (watched && settings.on_stall == OnStall::device_lost)) {
+    if (may_lose_device(device.instance->settings)) {
         return std::make_unique<LosableDriver<Base>>(device.traits, device.vk, device.traits, arguments...);
     }
     return std::make_unique<Base>(device.vk, device.traits, arguments...);
@@ -45,6 +48,7 @@ VkResult start_device(Device& device) {
     device.driver = device.emulated
                         ? make_driver<emulation::EmulatedDriver>(device, instance.reporter, instance.settings.shake)
                         : make_driver<NativeDriver>(device);
+    device.submits_unchanged = !device.emulated && !may_lose_device(instance.settings);
     if (const VkResult result = device.driver->start()) return result;
     if (instance.tracks()) device.tracker = std::make_unique<Tracker>(instance, device.traits, *device.driver);
 

@@ -15,15 +15,38 @@ struct alignas(8) DecodeBuffer {
 };
 
 template <Call Kind, class Info>
+[[gnu::noinline]] VkResult decode_and_submit(Device& device, uint32_t queue, uint32_t count, const Info* infos,
+                                             VkFence fence, Tracker* tracker) {
+    if (!infos && count > 0)
+        return tracker ? tracker->refuse_null_batches(Kind, count) : VK_ERROR_VALIDATION_FAILED_EXT;
+    DecodeBuffer buffer;
+    Arena arena(buffer.bytes);
+    const Submission submission = decode(arena, queue, infos, count, fence);
+    return tracker ? tracker->submit(submission, arena) : device.driver->submit(submission);
+}
+
+template <Call Kind, class Info>
+VkResult pass_repeat_down(Device& device, uint32_t queue, VkQueue handle, const Info* info) noexcept try {
+    if (!device.submits_unchanged) return decode_and_submit<Kind>(device, queue, 1, info, VK_NULL_HANDLE, nullptr);
+    if constexpr (Kind == Call::submit) {
+        return device.vk.QueueSubmit(handle, 1, info, VK_NULL_HANDLE);
+    } else {
+        return device.vk.QueueSubmit2(handle, 1, info, VK_NULL_HANDLE);
+    }
+} catch (const std::exception&) {
+    return VK_ERROR_OUT_OF_HOST_MEMORY;
+}
+
+template <Call Kind, class Info>
 VKAPI_ATTR VkResult VKAPI_CALL submit(VkQueue handle, uint32_t count, const Info* infos, VkFence fence) {
     blocking_call_site = __builtin_return_address(0);
-    return with_queue(call_name(Kind), handle, [&](Device& device, uint32_t queue) {
-        if (!infos && count > 0)
-            return device.tracker ? device.tracker->refuse_null_batches(Kind, count) : VK_ERROR_VALIDATION_FAILED_EXT;
-        DecodeBuffer buffer;
-        Arena arena(buffer.bytes);
-        const Submission submission = decode(arena, queue, infos, count, fence);
-        return device.tracker ? device.tracker->submit(submission, arena) : device.driver->submit(submission);
+    return with_queue(call_name(Kind), handle, [=](Device& device, uint32_t queue) {
+        Tracker* tracker = device.tracker.get();
+        if constexpr (Kind != Call::bind_sparse) {
+            if (tracker && count == 1 && infos && !fence && tracker->stage_repeat(Kind, queue, *infos))
+                return tracker->conclude_repeat(pass_repeat_down<Kind>(device, queue, handle, infos));
+        }
+        return decode_and_submit<Kind>(device, queue, count, infos, fence, tracker);
     });
 }
 

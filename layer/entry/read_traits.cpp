@@ -53,7 +53,9 @@ void read_queues(const Instance& instance, VkPhysicalDevice device, const VkDevi
         // Asking the driver for a queue that it does not have could crash it.
         const uint32_t queue_count = family < count ? std::min(queues.queueCount, families[family].queueCount) : 0;
         for (uint32_t index = 0; index < queue_count; ++index) {
-            traits.queues.push_back({VK_NULL_HANDLE, family, index, families[family].queueFlags, queues.flags});
+            const VkQueueFlags capabilities = families[family].queueFlags;
+            traits.queues.push_back({VK_NULL_HANDLE, family, index, capabilities, queues.flags,
+                                     rules::usable_stages(traits, capabilities)});
         }
     }
 }

@@ -50,6 +50,8 @@ bool is_known_met(const Model& model, const WaitCondition& condition) {
 }  // namespace
 
 [[gnu::noinline]] void Tracker::observe_counter(Semaphore& timeline, uint64_t value) {
+    const auto handle = handle_from_bits<VkSemaphore>(timeline.object.handle);
+    model_.skip_finished_repeats({.count = 1, .semaphores = &handle, .values = &value});
     record("vkGetSemaphoreCounterValue", [&](Verdict& verdict) {
         if (!model_.observe_value(timeline, value)) rules::report_unexplained_value(verdict, timeline, value);
         rules::check_first_read(verdict, timeline);
@@ -134,6 +136,7 @@ void Tracker::observe(const WaitCondition& condition, uint64_t reset_epoch) {
         [&] { return driver_.wait(condition, timeout); },
         [&](VkResult result) {
             if (result != VK_SUCCESS && timeout == 0) return;
+            if (result == VK_SUCCESS) model_.skip_finished_repeats(condition);
             record(call, [&](Verdict& verdict) {
                 if (result == VK_SUCCESS) observe(condition, reset_epoch);
                 for (uint32_t i = 0; !condition.on_fences() && i < condition.count; ++i) {

@@ -19,7 +19,7 @@ VkResult Tracker::create_semaphore(const VkSemaphoreCreateInfo* info, const VkAl
         find_in_chain<VkExportSemaphoreCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO);
     const bool timeline = type && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE;
     try {
-        const std::lock_guard lock(model_.mutex());
+        const std::lock_guard lock(model_);
         Semaphore& semaphore =
             model_.add_semaphore(*handle, allocator, timeline ? std::optional(type->initialValue) : std::nullopt);
         semaphore.sharing.exportable = exported ? exported->handleTypes : 0;
@@ -44,7 +44,7 @@ void Tracker::destroy_semaphore(VkSemaphore handle, const VkAllocationCallbacks*
     }
     if (!allows(verdict)) return;
     {
-        const std::lock_guard lock(model_.mutex());
+        const std::lock_guard lock(model_);
         Semaphore* semaphore = model_.semaphore(handle);
         if (!semaphore) return;
         model_.remove(*semaphore);
@@ -91,7 +91,7 @@ void Tracker::add_fence(VkFence handle, const VkAllocationCallbacks* allocator, 
                         bool event) {
     try {
         const Origin here = origin();
-        const std::lock_guard lock(model_.mutex());
+        const std::lock_guard lock(model_);
         Fence& fence = model_.add_fence(handle, allocator, signalled, here);
         fence.sharing.exportable = exportable;
         constexpr VkFlags fd_types =
@@ -138,7 +138,7 @@ void Tracker::destroy_fence(VkFence handle, const VkAllocationCallbacks* allocat
     }
     if (!allows(verdict)) return;
     {
-        const std::lock_guard lock(model_.mutex());
+        const std::lock_guard lock(model_);
         Fence* fence = model_.fence(handle);
         if (!fence) return;
         model_.remove(*fence);
@@ -223,7 +223,7 @@ VkResult Tracker::import_fence(const VkImportFenceFdInfoKHR* info) {
 }
 
 void Tracker::set_name(VkObjectType type, uint64_t handle, const char* name) {
-    const std::lock_guard lock(model_.mutex());
+    const std::lock_guard lock(model_);
     if (Object* object = model_.find_object(type, handle)) object->set_name(name);
 }
 

@@ -13,7 +13,7 @@ void Tracker::add_swapchain(VkSwapchainKHR handle, const VkSwapchainCreateInfoKH
 }
 
 void Tracker::remove_swapchain(VkSwapchainKHR handle) {
-    const std::lock_guard lock(model_.mutex());
+    const std::lock_guard lock(model_);
     model_.remove_swapchain(handle);
 }
 

@@ -33,6 +33,7 @@ Tracker::Tracker(Instance& instance, const DeviceTraits& traits, Driver& driver)
       driver_(driver),
       trace_(instance.trace ? instance.trace->add_device(traits.name) : nullptr),
       thorough_(trace_ || settings_.backtraces),
+      opens_runs_(settings_.validation && !thorough_ && settings_.lose_device_after == 0),
       model_(traits, settings_.pedantic, trace_.get()),
       deadlocks_(model_) {
     model_.set_referee(this);
@@ -61,7 +62,7 @@ void Tracker::shut_down() {
 void Tracker::on_submitted(Operation& operation) {
     if (!verdict_) return;
     rules::check_timelines_submitted(*verdict_, model_, operation);
-    rules::check_binaries_submitted(*verdict_, model_, operation);
+    if (operation.uses_binaries) rules::check_binaries_submitted(*verdict_, model_, operation);
     if (!operation.was_held || deadlock_) return;
     deadlock_ = deadlocks_.examine(operation);
 }
@@ -70,7 +71,7 @@ void Tracker::on_ready(Operation& operation) {
     // Work that another process released may have run long ago, so the present state says nothing about it.
     if (!verdict_ || (operation.was_held && model_.has_shared_timelines())) return;
     rules::check_timelines_ready(*verdict_, model_, operation);
-    rules::check_binaries_ready(*verdict_, model_, operation, settings_.present_reuse);
+    if (operation.uses_binaries) rules::check_binaries_ready(*verdict_, model_, operation, settings_.present_reuse);
 }
 
 bool Tracker::deliver(Verdict& verdict) noexcept {
@@ -82,15 +83,10 @@ bool Tracker::deliver(Verdict& verdict) noexcept {
     return !skip;
 }
 
-Origin Tracker::origin() const {
-    if (!settings_.backtraces) return {remembered_thread_id(), nullptr};
+std::shared_ptr<const CallStack> Tracker::call_stack() {
     auto stack = std::make_shared<CallStack>();
     capture_call_stack(*stack);
-    return {remembered_thread_id(), std::move(stack)};
-}
-
-void Tracker::catch_up_with_outside() {
-    if (model_.has_shared_timelines()) diagnosis::Reality(model_, driver_).catch_up_with_outside();
+    return stack;
 }
 
 void Tracker::on_device_lost(Severity severity, std::string_view cause) noexcept {
@@ -98,7 +94,7 @@ void Tracker::on_device_lost(Severity severity, std::string_view cause) noexcept
     if (watchdog_) watchdog_->stand_down();
     if (!settings_.validation) return;
     try {
-        std::unique_lock lock(model_.mutex());
+        std::unique_lock lock(model_);
         const std::string text = concat(cause, diagnosis::describe_pending_work(model_));
         lock.unlock();
         instance_.reporter.report({"SIGNALBOX-device-lost", severity, text, {reference(model_.device())}});
@@ -111,7 +107,7 @@ void Tracker::lose_device() noexcept {
     if (watchdog_) watchdog_->stand_down();
     std::vector<UnmetWait> unmet;
     try {
-        const std::lock_guard lock(model_.mutex());
+        const std::lock_guard lock(model_);
         for (model_.settle(); const Operation::Use* wait = next_wait_to_meet(model_); model_.settle()) {
             Semaphore& timeline = *wait->semaphore;
             if (!timeline.object.destroyed) {
@@ -140,7 +136,7 @@ void Tracker::trace_wait(const diagnosis::Blockage& blockage) noexcept {
         }
         std::string subject;
         if (blockage.kind == diagnosis::Blockage::Kind::swapchain) {
-            const std::lock_guard lock(model_.mutex());
+            const std::lock_guard lock(model_);
             if (const Swapchain* swapchain = model_.swapchain(blockage.subject)) subject = swapchain->object.name();
         } else if (blockage.kind != diagnosis::Blockage::Kind::objects &&
                    blockage.kind != diagnosis::Blockage::Kind::device_idle) {

@@ -8,13 +8,16 @@
 #include <optional>
 
 #include "diagnosis/deadlock.h"
+#include "diagnosis/reality.h"
 #include "diagnosis/watchdog.h"
 #include "driver/driver.h"
 #include "entry/instance.h"
+#include "entry/repeats.h"
 #include "model/model.h"
 #include "rules/verdict.h"
 #include "support/arena.h"
 #include "support/newer_vulkan.h"
+#include "support/threads.h"
 
 namespace signalbox {
 
@@ -47,6 +50,18 @@ public:
     VkResult fence_status(VkFence handle);
 
     VkResult submit(const Submission& submission, Arena& arena);
+    // Stages a lone batch with no fence as a repeat, if it is one. conclude_repeat() then takes the driver's answer.
+    template <class Info>
+    bool stage_repeat(Call call, uint32_t queue, const Info& info) {
+        const auto read = [&](const Run::Form& form, Run::Values& values) { return read_repeat(form, info, values); };
+        if (!model_.repeat(call, queue, current_thread_id(), read)) return false;
+        note_activity();
+        return true;
+    }
+    VkResult conclude_repeat(VkResult result) noexcept {
+        result == VK_SUCCESS ? model_.accept() : withdraw_repeat(result);
+        return result;
+    }
     VkResult refuse_null_batches(Call call, uint32_t count);
     VkResult wait_queue_idle(uint32_t queue);
     VkResult wait_device_idle();
@@ -67,7 +82,7 @@ private:
     // Holds the model's lock, and collects what the rules find in operations that become ready meanwhile.
     class Judging {
     public:
-        Judging(Tracker& tracker, Verdict& verdict) : tracker_(tracker), lock_(tracker.model_.mutex()) {
+        Judging(Tracker& tracker, Verdict& verdict) : tracker_(tracker), lock_(tracker.model_) {
             if (tracker.settings_.validation) tracker.verdict_ = &verdict;
         }
         Judging(const Judging&) = delete;
@@ -76,7 +91,7 @@ private:
 
     private:
         Tracker& tracker_;
-        std::lock_guard<std::mutex> lock_;
+        std::lock_guard<Model> lock_;
     };
 
     void on_submitted(Operation& operation) override;
@@ -126,11 +141,14 @@ private:
     [[gnu::cold]] void on_device_lost(Severity severity, std::string_view cause) noexcept;
     void lose_device() noexcept;
 
-    Origin origin() const;
+    static std::shared_ptr<const CallStack> call_stack();
+    Origin origin() const { return {remembered_thread_id(), settings_.backtraces ? call_stack() : nullptr}; }
     void note_activity() {
         if (watchdog_) watchdog_->note_activity();
     }
-    void catch_up_with_outside();
+    void catch_up_with_outside() {
+        if (model_.has_shared_timelines()) diagnosis::Reality(model_, driver_).catch_up_with_outside();
+    }
 
     VkResult wait(const char* call, const WaitCondition& given, uint64_t timeout);
     void observe(const WaitCondition& condition, uint64_t reset_epoch);
@@ -139,7 +157,13 @@ private:
     bool may_signal(Semaphore& timeline, uint64_t value);
     void add_fence(VkFence handle, const VkAllocationCallbacks* allocator, bool signalled, VkFlags exportable,
                    bool event);
-    bool stage(const Submission& submission, Verdict& verdict, Staging& staging);
+    bool loses_device_at(const Submission& submission);
+    bool stage(const Submission& submission, Verdict& verdict, Staging& staging, bool repeatable);
+    [[gnu::cold]] void withdraw_repeat(VkResult result) noexcept;
+    bool allows_deadlock(const HangReport& deadlock);
+    void withdraw(Staging& staging) noexcept;
+    void conclude(const Submission& submission, Staging& staging, VkResult result) noexcept;
+    VkResult submit_watched(const Submission& submission, Staging& staging);
     void open_striped_semaphores(const Submission& submission);
 
     Instance& instance_;
@@ -147,13 +171,14 @@ private:
     Driver& driver_;
     const std::unique_ptr<TraceSink> trace_;
     const bool thorough_;  // Tracing or backtraces: no call may take its short cut.
+    const bool opens_runs_;
     std::atomic<bool> lost_{false};
     Model model_;
 
     // Under the model's lock.
     Verdict* verdict_ = nullptr;
     diagnosis::DeadlockFinder deadlocks_;
-    std::optional<HangReport> deadlock_;
+    std::unique_ptr<HangReport> deadlock_;
 
     std::unique_ptr<diagnosis::Watchdog> watchdog_;
 };

@@ -63,6 +63,10 @@ struct Batch {
     const Info& as() const {
         return *static_cast<const Info*>(info);
     }
+    // Also true with no chain.
+    bool chains_only_values() const {
+        return as<VkBaseInStructure>().pNext == static_cast<const void*>(values) && (!values || !values->pNext);
+    }
 };
 
 struct Submission {

@@ -16,6 +16,7 @@ struct QueueTraits {
     uint32_t index_in_family = 0;
     VkQueueFlags capabilities = 0;
     VkDeviceQueueCreateFlags flags = 0;
+    VkPipelineStageFlags2 usable_stages = 0;  // Supported, enabled, and not the host.
 };
 
 // The driver's answer for one external handle type.

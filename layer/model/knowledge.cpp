@@ -3,12 +3,10 @@
 
 namespace signalbox {
 
-bool Model::finished(const Operation& operation) const {
-    if (operation.needs_no_proof) return true;
-    if (!operation.is_acquire()) return observed_[operation.lane->index] >= operation.position();
-    if (operation.waiter_lane && observed_[operation.waiter_lane->index] >= operation.waiter_position) return true;
+bool Model::acquire_finished(const Operation& acquire) const {
+    if (acquire.waiter_lane && observed_[acquire.waiter_lane->index] >= acquire.waiter_position) return true;
     // An acquire is not queue work, but working programs commonly take a device idle to cover it.
-    return !pedantic_ && device_idles_ > operation.device_idles;
+    return !pedantic_ && device_idles_ > acquire.device_idles;
 }
 
 bool Model::wholly_finished(const Operation& operation) const {
@@ -27,11 +25,6 @@ bool Model::ordered(const Operation& before, const Operation& after) const {
     if (finished(before) || after.clock[before.lane->index] >= before.position()) return true;
     // It may have been released, and its end passed on, by another process.
     return has_shared_timelines_ && !before.ready;
-}
-
-void Model::refresh(Semaphore& timeline) const noexcept {
-    Ring<Semaphore::ReadySignal>& signals = timeline.ready_signals;
-    while (!signals.empty() && finished(*signals.front().operation)) timeline.inferred = signals.pop_front().value;
 }
 
 // A present that another process held up was not yet ready when the next acquire of its image copied its clock.
@@ -82,12 +75,15 @@ void Model::observe(Operation& operation, bool wholly) noexcept {
 // ordered.
 void Model::learn_signals(Semaphore& timeline, uint64_t value) noexcept {
     Ring<Semaphore::ReadySignal>& signals = timeline.ready_signals;
-    while (!signals.empty() && (value > timeline.known() || signals.front().value <= value)) {
-        const Semaphore::ReadySignal signal = signals.pop_front();
+    Ref<Operation> last;
+    while (!signals.empty() && (signals.front().value <= value || value > timeline.known())) {
+        Semaphore::ReadySignal signal = signals.pop_front();
         timeline.inferred = signal.value;
-        observed_.join(signal.operation->clock);
+        // A lane's later clock covers its earlier ones.
+        if (last && last->lane != signal.operation->lane) observed_.join(last->clock);
+        last = std::move(signal.operation);
     }
-    learn(observed_);
+    learn(last ? last->clock : observed_);
 }
 
 bool Model::observe_value(Semaphore& timeline, uint64_t value) noexcept {

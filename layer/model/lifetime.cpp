@@ -41,6 +41,7 @@ Model::~Model() {
         const std::lock_guard lock(fork_safe_mutex());
         std::erase(all_models(), this);
     }
+    catch_up();
     // Or a long chain of held work would be freed by recursion.
     for (Lane* lane : lanes_) {
         for (size_t i = 0; i < lane->held.size(); ++i) {

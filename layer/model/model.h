@@ -1,8 +1,8 @@
 // One device's semaphores, fences, queues and swapchains, and what the application has observed of them.
 // It makes no Vulkan call.
 //
-// Hold mutex() for every method that does not say otherwise. The definitions are split by subject: lifetime.cpp,
-// staging.cpp, readiness.cpp, knowledge.cpp, overtaking.cpp, presentation.cpp and sharing.cpp.
+// Lock the model for every method that does not say otherwise. The definitions are split by subject: lifetime.cpp,
+// staging.cpp, deferral.cpp, readiness.cpp, knowledge.cpp, overtaking.cpp, presentation.cpp and sharing.cpp.
 #pragma once
 
 #include <deque>
@@ -11,6 +11,7 @@
 #include <unordered_map>
 
 #include "model/objects.h"
+#include "model/run.h"
 #include "report/finding.h"
 #include "report/trace_sink.h"
 #include "support/handle_table.h"
@@ -32,8 +33,9 @@ struct Staging {
     std::span<Operation*> operations;  // Room for all; each holds a reference.
     size_t count = 0;
     std::span<const VkFence> fences;
-    Ref<Operation> previous_ready;
-    bool may_block = false;  // A binary wait lacks its signal, so the driver might not return.
+    bool may_block = false;      // A binary wait lacks its signal, so the driver might not return.
+    bool releases_work = false;  // Held work waits on a timeline that it signals.
+    bool lazy = false;           // Model::accept() may stand in for Model::commit().
 };
 
 // What became of a handle that this device does not have.
@@ -52,7 +54,11 @@ public:
     ~Model();
 
     void set_referee(Referee* referee) { referee_ = referee; }
-    std::mutex& mutex() { return mutex_; }
+    void lock() {
+        mutex_.lock();
+        if (run_.is_open() || accepted_.load(std::memory_order_relaxed)) catch_up();
+    }
+    void unlock() { mutex_.unlock(); }
 
     // These need no lock.
     const DeviceTraits& traits() const { return traits_; }
@@ -84,14 +90,31 @@ public:
     // Queue work is recorded before the driver sees it, and then committed or withdrawn.
     void stage(const Submission& submission, const Origin& origin, Staging& staging);
     void commit(Staging& staging) noexcept;
+
     void withdraw(Staging& staging) noexcept;
     uint64_t withdrawals() const { return withdrawals_; }
+
+    // Deferral. The first two need the lock, and the rest must not have it.
+    // Lets later submits repeat this one, in which the rules have found nothing, if it is of a kind that can be.
+    void open_run(const Submission& submission, const Staging& staging);
+    void withdraw_repeat() noexcept;
+    // Stages a submit as a repeat, if `read` finds it to have the run's form. May throw std::bad_alloc.
+    template <class Read>
+    bool repeat(Call call, uint32_t queue, uint32_t thread, Read read);
+    // The driver has taken a lazy staging or a repeat. Whoever locks the model next commits it.
+    void accept() noexcept { accepted_.store(true, std::memory_order_release); }
+    // Each saves work for the observation that must follow it. No queue means all of them.
+    void skip_finished_repeats(const WaitCondition& met) noexcept;
+    void skip_idle_repeats(std::optional<uint32_t> queue) noexcept;
 
     // Readiness.
     const std::vector<Lane*>& lanes() const { return lanes_; }
     size_t held_count() const { return held_count_; }
     bool holds_sparse_binds() const { return held_binds_ > 0; }
-    static bool is_met(const Operation::Use& wait);
+    static bool is_met(const Operation::Use& wait) {
+        if (wait.met) return true;
+        return wait.timeline ? wait.semaphore->promised() >= wait.value : !wait.source || wait.source->ready;
+    }
     // The held operation that a wait depends on, or null if its signal has not been submitted.
     static Operation* held_producer(const Operation::Use& wait);
     // Makes ready whatever can now be.
@@ -99,13 +122,20 @@ public:
     void after_host_signal(VkSemaphore handle) noexcept;
 
     // Knowledge.
-    bool finished(const Operation& operation) const;
+    bool finished(const Operation& operation) const {
+        if (operation.needs_no_proof) return true;
+        if (operation.is_acquire()) return acquire_finished(operation);
+        return observed_[operation.lane->index] >= operation.position();
+    }
     bool fence_in_use(const Fence& fence) const;
     // Also proves the signals and the fence of the operation, which a single signal of it does not.
     bool wholly_finished(const Operation& operation) const;
     bool ordered(const Operation& before, const Operation& after) const;
     // Drops the ready signals that the application has seen run by other means.
-    void refresh(Semaphore& timeline) const noexcept;
+    void refresh(Semaphore& timeline) const noexcept {
+        Ring<Semaphore::ReadySignal>& signals = timeline.ready_signals;
+        while (!signals.empty() && finished(*signals.front().operation)) timeline.inferred = signals.pop_front().value;
+    }
     // False if nothing that we know of signals that value.
     bool observe_value(Semaphore& timeline, uint64_t value) noexcept;
     void observe(Fence& fence) noexcept;
@@ -146,16 +176,29 @@ private:
     void enrol(Object& object, uint64_t handle, bool has_allocator);
     void bury(Object& object) noexcept;
 
-    Operation& begin_operation(Call call, Lane& lane, const Origin& origin, Staging& staging);
-    Operation::Use* add_use(Operation& operation, std::vector<Operation::Use>& uses, const SemaphoreOp& op,
-                            uint32_t index);
-    void link_wait(Operation& operation, Operation::Use& wait);
-    void link_signal(Operation& operation, Operation::Use& signal);
+    void begin_operation(Operation& operation, Call call, Lane& lane, const Origin& origin);
+    static Operation::Use& add_use(Operation& operation, std::vector<Operation::Use>& uses, Semaphore& used,
+                                   uint64_t value, uint32_t index);
+    static Operation::Use& add_wait(Operation& operation, Semaphore& semaphore, uint64_t value, uint32_t index);
+    static void add_signal(Operation& operation, Semaphore& semaphore, uint64_t value, uint32_t index);
+    Semaphore* semaphore_to_use(VkSemaphore handle);
+    bool add_waits(Operation& operation, std::span<const SemaphoreOp> waits, Staging& staging);
+    void add_signals(Operation& operation, std::span<const SemaphoreOp> signals, Staging& staging);
+    void stage_repeat(Operation& operation, const Operation& pattern, const uint64_t* values) noexcept;
+    void add_fences(Operation& operation, std::span<const VkFence> fences);
+    static void link_binary_wait(Operation& operation, Operation::Use& wait);
+    static void link_binary_signal(Operation& operation, Operation::Use& signal);
+    void commit(Operation& operation) noexcept;
+
     void hold(Operation& operation);
     void index(HeldValues& values, Operation& operation, Operation::Use& use);
     void unhold(Operation& operation) noexcept;
     void withdraw(Operation& operation) noexcept;
     void trace_submitted(const Operation& operation, std::span<const VkFence> fences) const;
+
+    void catch_up() noexcept;
+    void end_run() noexcept;
+    void commit_lazy() noexcept;
 
     void make_ready(Operation& operation) noexcept;
     void make_front_ready(Lane& lane) noexcept;
@@ -164,6 +207,7 @@ private:
     void assume_ready(Operation& operation) noexcept;
     void excuse(Operation& operation) noexcept;
 
+    bool acquire_finished(const Operation& acquire) const;
     void observe(Operation& operation, bool wholly) noexcept;
     void learn(const Clock& clock) noexcept;
     void learn_from_presents() noexcept;
@@ -180,6 +224,7 @@ private:
     HandleTable<Fence> fences_;
 
     alignas(64) std::mutex mutex_;
+    std::atomic<bool> accepted_{false};  // The driver has taken the run's last repeat, or else `lazy_`.
     Pool<Semaphore> semaphore_pool_{Pool<Semaphore>::keep_all};
     Pool<Fence> fence_pool_{Pool<Fence>::keep_all};
     Pool<Operation> operation_pool_{1024};
@@ -189,6 +234,8 @@ private:
     std::unordered_map<uint64_t, Swapchain> swapchains_;
     std::vector<HeldValues::node_type> spare_entries_;
 
+    Operation* lazy_ = nullptr;  // Of the one lazy staging that there can be at a time, which has the reference.
+    Run run_;                    // While it is open, `lazy_` is its pattern.
     Clock observed_;
     Clock scratch_clock_;
     std::vector<Operation*> scratch_stack_;
@@ -205,8 +252,19 @@ private:
     std::deque<Grave> graves_;  // The last few objects destroyed, so that a stale handle can be named.
 };
 
-// How many unobserved operations a timeline or a lane remembers. Older ones merge into the oldest that is kept,
-// which can hide an error but never invents one.
-inline constexpr size_t remembered_operations = 1024;
+template <class Read>
+bool Model::repeat(Call call, uint32_t queue, uint32_t thread, Read read) {
+    if (!run_.is_open()) return false;
+    const std::lock_guard lock(mutex_);
+    const Run::Form& form = run_.form();
+    if (!run_.is_open() || form.call != call || form.queue != queue || form.thread != thread) return false;
+    if (!accepted_.load(std::memory_order_relaxed)) return false;  // A callback has re-entered the layer.
+    Run::Values values;
+    if (!read(form, values)) return false;
+    if (run_.is_full() && !run_.make_room(*lazy_, operation_pool_)) return false;
+    if (!run_.append(values)) return false;
+    accepted_.store(false, std::memory_order_relaxed);
+    return true;
+}
 
 }  // namespace signalbox

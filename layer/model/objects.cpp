@@ -49,7 +49,8 @@ void Operation::clear() {
     waits.clear();
     signals.clear();
     fence = nullptr;
-    staged = ready = was_held = overtook = excused = blamed = needs_no_proof = false;
+    previous_ready = nullptr;
+    staged = ready = was_held = uses_binaries = overtook = excused = blamed = needs_no_proof = false;
     swapchain = 0;
     result = VK_SUCCESS;
     waiter_lane = nullptr;

@@ -1,4 +1,4 @@
-// The model's records. Model::mutex() guards them, except for the atomics and the names.
+// The model's records. The model's lock guards them, except for the atomics and the names.
 //
 // Queue work is an Operation. It is *held* while some signal that it depends on, however indirectly, has been neither
 // submitted nor made; then it is *ready*, and its clock says what is ordered before it. Nothing here knows what the
@@ -27,6 +27,10 @@ struct Lane;
 struct Operation;
 struct Queue;
 
+// How many unobserved operations a timeline or a lane remembers. Older ones merge into the oldest that is kept,
+// which can hide an error but never invents one.
+inline constexpr size_t remembered_operations = 1024;
+
 // Who made a call.
 struct Origin {
     uint32_t thread = 0;
@@ -40,9 +44,15 @@ public:
     uint64_t operator[](size_t lane) const { return positions_[lane]; }
     void prefetch_buffer() const { prefetch(positions_.data(), 1); }
     void reset(size_t lanes) { positions_.assign(lanes, 0); }
+    void assign(const Clock& other) {
+        if (positions_.empty()) reset(other.positions_.size());
+        const uint64_t* source = other.positions_.data();
+        for (uint64_t& position : positions_) position = *source++;
+    }
     void raise(size_t lane, uint64_t position) { positions_[lane] = std::max(positions_[lane], position); }
     void join(const Clock& other) {
-        for (size_t lane = 0; lane < positions_.size(); ++lane) raise(lane, other[lane]);
+        const uint64_t* source = other.positions_.data();
+        for (uint64_t& position : positions_) position = std::max(position, *source++);
     }
     void meet(const Clock& other) {
         for (size_t lane = 0; lane < positions_.size(); ++lane) positions_[lane] = std::min((*this)[lane], other[lane]);
@@ -242,11 +252,13 @@ struct Operation : Pooled<Operation> {
     std::vector<Use> signals;
     Ref<Fence> fence;
     Clock clock;
+    Ref<Operation> previous_ready;      // While it is staged: what its lane's `last_ready` was.
     HeldValues::node_type spare_entry;  // So that being held allocates nothing the next time.
 
     bool staged = false;  // The driver has not answered its call yet.
     bool ready = false;
     bool was_held = false;
+    bool uses_binaries = false;
     bool overtook = false;  // Seen to finish while it was still held; see overtaking.cpp.
     bool excused = false;   // Counts as observed once ready: outsiders can see it finish, or it has drawn an error.
     bool blamed = false;    // A message has already named it as what holds other work up.

@@ -5,26 +5,21 @@ namespace signalbox {
 
 using Use = Operation::Use;
 
-bool Model::is_met(const Use& wait) {
-    if (wait.met) return true;
-    return wait.timeline ? wait.semaphore->promised() >= wait.value : !wait.source || wait.source->ready;
-}
-
 Operation* Model::held_producer(const Use& wait) {
     return wait.timeline ? wait.semaphore->held_signal_reaching(wait.value) : wait.source.get();
 }
 
 void Model::make_ready(Operation& operation) noexcept {
     Lane& lane = *operation.lane;
-    if (lane.last_ready) operation.clock.join(lane.last_ready->clock);
+    if (operation.was_held && lane.last_ready) operation.clock.join(lane.last_ready->clock);
     operation.clock.raise(lane.index, operation.position());
-    for (const Use& wait : operation.waits) {
+    for (Use& wait : operation.waits) {
+        wait.met = true;
         if (wait.source && wait.source->ready) operation.clock.join(wait.source->clock);
         // What came before a value that the application knows of is in `observed_` already.
         if (!wait.timeline || wait.value <= wait.semaphore->known()) continue;
-        if (const auto* signal = wait.semaphore->ready_signal_reaching(wait.value)) {
-            operation.clock.join(signal->operation->clock);
-        }
+        const Semaphore::ReadySignal* signal = wait.semaphore->ready_signal_reaching(wait.value);
+        if (signal && signal->operation->lane != &lane) operation.clock.join(signal->operation->clock);
     }
     try {
         if (referee_) referee_->on_ready(operation);
@@ -40,11 +35,12 @@ void Model::make_ready(Operation& operation) noexcept {
     if (!operation.staged) close(operation);
 }
 
-void Model::apply_signals(Operation& operation) noexcept {
+inline void Model::apply_signals(Operation& operation) noexcept {
     for (Use& signal : operation.signals) {
         Semaphore& semaphore = *signal.semaphore;
-        if (!signal.timeline || signal.value <= semaphore.promised()) continue;
-        signal.rises_from = semaphore.promised();
+        const uint64_t promised = semaphore.promised();
+        if (!signal.timeline || signal.value <= promised) continue;
+        signal.rises_from = promised;
         semaphore.highest_ready = signal.value;
         if (semaphore.object.destroyed) continue;
         refresh(semaphore);
@@ -56,7 +52,6 @@ void Model::apply_signals(Operation& operation) noexcept {
 // The last step for an operation that is both ready and committed.
 void Model::close(Operation& operation) noexcept {
     for (Use& wait : operation.waits) {
-        wait.met = true;
         wait.source = nullptr;
         wait.previous_wait = nullptr;
     }

@@ -71,7 +71,6 @@ constexpr Stages supported_by(VkQueueFlags capabilities) {
 }
 
 constexpr Stages known_stages = supported_by(~VkQueueFlags{0});
-constexpr Stages known_32_bit_stages = bit(26) - 1;
 
 struct FeatureNeed {
     Stages stages;
@@ -109,8 +108,16 @@ std::string first_stage(Stages stages) {
     return stage_name(bit(std::countr_zero(stages)));
 }
 
-[[gnu::cold]] void check_mask(Verdict& verdict, const Model& model, const Submission& submission, const Path& path,
-                              Stages stages, bool signal) {
+// Every feature structure named here has the feature as the `index`th VkBool32 after its header.
+bool has_feature(const VkDeviceCreateInfo& info, VkStructureType type, size_t index = 0) {
+    const auto* header = find_in_chain<VkBaseInStructure>(info.pNext, type);
+    return header && reinterpret_cast<const VkBool32*>(header + 1)[index] != VK_FALSE;
+}
+
+}  // namespace
+
+void detail::check_mask(Verdict& verdict, const Model& model, const Submission& submission, const Path& path,
+                        Stages stages, bool signal) {
     const DeviceTraits& traits = model.traits();
     const bool second = submission.call == Call::submit2;
     const Stages known = second ? known_stages : known_32_bit_stages;
@@ -143,33 +150,8 @@ std::string first_stage(Stages stages) {
                   {reference(model.queue(submission.queue).object)});
 }
 
-// Every feature structure named here has the feature as the `index`th VkBool32 after its header.
-bool has_feature(const VkDeviceCreateInfo& info, VkStructureType type, size_t index = 0) {
-    const auto* header = find_in_chain<VkBaseInStructure>(info.pNext, type);
-    return header && reinterpret_cast<const VkBool32*>(header + 1)[index] != VK_FALSE;
-}
-
-}  // namespace
-
-void check_stages(Verdict& verdict, const Model& model, const Submission& submission, size_t batch_index) {
-    const bool second = submission.call == Call::submit2;
-    if (submission.call != Call::submit && !second) return;
-    const auto check = [&](std::span<const SemaphoreOp> ops, const char* pattern, bool signal) {
-        for (size_t i = 0; i < ops.size(); ++i) {
-            const Stages stages = ops[i].stages;
-            if (stages == VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT) continue;
-            const Stages plain = supported_by(model.traits().queues[submission.queue].capabilities) &
-                                 ~model.traits().disabled_stages & ~VK_PIPELINE_STAGE_2_HOST_BIT &
-                                 (second ? known_stages : known_32_bit_stages);
-            if (stages == 0 ? !second : (stages & ~plain) != 0) {
-                check_mask(verdict, model, submission, {pattern, batch_index, i}, stages, signal);
-            }
-        }
-    };
-    const Batch& batch = submission.batches[batch_index];
-    check(batch.waits, second ? "pSubmits[{}].pWaitSemaphoreInfos[{}].stageMask" : "pSubmits[{}].pWaitDstStageMask[{}]",
-          false);
-    if (second) check(batch.signals, "pSubmits[{}].pSignalSemaphoreInfos[{}].stageMask", true);
+VkPipelineStageFlags2 usable_stages(const DeviceTraits& traits, VkQueueFlags capabilities) {
+    return supported_by(capabilities) & ~traits.disabled_stages & ~VK_PIPELINE_STAGE_2_HOST_BIT;
 }
 
 VkPipelineStageFlags2 disabled_stages(const VkDeviceCreateInfo& info) {

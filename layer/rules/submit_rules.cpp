@@ -32,7 +32,7 @@ void require_semaphore_arrays(const Checked& c, const Info& info) {
 }
 
 // Names the null array that made the batch unreadable.
-void report_null_arrays(const Checked& c) {
+[[gnu::cold, gnu::noinline]] void report_null_arrays(const Checked& c) {
     if (c.submission.call == Call::submit) {
         const auto& info = c.batch.as<VkSubmitInfo>();
         require_semaphore_arrays(c, info);
@@ -56,26 +56,34 @@ void report_null_arrays(const Checked& c) {
     }
 }
 
-[[gnu::cold, gnu::noinline]] void report_handle(const Checked& c, VkSemaphore handle, const Path& path,
-                                                const char* id) {
+[[gnu::cold, gnu::noinline]] void report_handle(const Checked& c, const SemaphoreOp& op, bool signal) {
+    const auto index = static_cast<size_t>(&op - (signal ? c.batch.signals : c.batch.waits).data());
+    const Path path = element_path(c.submission.call, signal ? c.ids.signal_path : c.ids.wait_path, c.index, index);
+    const char* id = signal ? c.ids.signal_handle : c.ids.wait_handle;
     require_binary(c.verdict, "VUID-vkQueuePresentKHR-pWaitSemaphores-03267", path,
-                   require_semaphore(c.verdict, c.model, handle, path, id, c.ids.semaphore_parent));
+                   require_semaphore(c.verdict, c.model, op.handle, path, id, c.ids.semaphore_parent));
 }
 
 // Returns the first timeline in the list, if there is one.
-const Semaphore* check_handles(const Checked& c, std::span<const SemaphoreOp> ops, const char* pattern,
-                               const char* id) {
+const Semaphore* check_handles(const Checked& c, std::span<const SemaphoreOp> ops, bool signals) {
     const Semaphore* first_timeline = nullptr;
-    for (size_t i = 0; i < ops.size(); ++i) {
-        const Semaphore* semaphore = c.model.semaphore(ops[i].handle);
+    for (const SemaphoreOp& op : ops) {
+        const Semaphore* semaphore = c.model.semaphore(op.handle);
         const bool timeline = semaphore && semaphore->timeline.load(std::memory_order_relaxed);
         if (!semaphore || (timeline && c.submission.call == Call::present)) [[unlikely]] {
-            report_handle(c, ops[i].handle, element_path(c.submission.call, pattern, c.index, i), id);
+            report_handle(c, op, signals);
         } else if (timeline && !first_timeline) {
             first_timeline = semaphore;
         }
     }
     return first_timeline;
+}
+
+[[gnu::cold, gnu::noinline]] void report_missing_values(const Checked& c, const Object& timeline) {
+    c.verdict.refuse(c.ids.values_missing,
+                     concat(Path(c.ids.batch_path, c.index), "pNext has no VkTimelineSemaphoreSubmitInfo, but the ",
+                            "batch uses the timeline ", describe(timeline), ". Chain one that gives the values."),
+                     {reference(timeline)});
 }
 
 [[gnu::cold, gnu::noinline]] void report_value_count(const Checked& c, const char* id, const char* kind,
@@ -96,11 +104,7 @@ const Semaphore* check_handles(const Checked& c, std::span<const SemaphoreOp> op
 void check_values(const Checked& c, const Semaphore* waited, const Semaphore* signalled) {
     const VkTimelineSemaphoreSubmitInfo* values = c.batch.values;
     if (!values) {
-        const Object& timeline = (waited ? waited : signalled)->object;
-        c.verdict.refuse(c.ids.values_missing,
-                         concat(Path(c.ids.batch_path, c.index), "pNext has no VkTimelineSemaphoreSubmitInfo, but the ",
-                                "batch uses the timeline ", describe(timeline), ". Chain one that gives the values."),
-                         {reference(timeline)});
+        report_missing_values(c, (waited ? waited : signalled)->object);
         return;
     }
     if (waited && (!values->pWaitSemaphoreValues || values->waitSemaphoreValueCount != c.batch.waits.size())) {
@@ -113,9 +117,9 @@ void check_values(const Checked& c, const Semaphore* waited, const Semaphore* si
     }
 }
 
-void check_device_index(const Checked& c, const char* id, const Path& path, uint32_t index) {
+[[gnu::cold, gnu::noinline]] void report_device_index(const Checked& c, const char* id, const Path& path,
+                                                      uint32_t index) {
     const uint32_t count = c.model.traits().physical_device_count;
-    if (index < count) return;
     c.verdict.refuse(
         id, concat(path, " is ", index, ", but the device has ", count,
                    count == 1 ? " physical device" : " physical devices", ". Use an index below ", count, "."));
@@ -133,12 +137,12 @@ void check_group_list(const Checked& c, const char* count_id, const char* array_
     for (uint32_t i = 0; i < std::min<size_t>(count, wanted); ++i) {
         if (indices[i] < c.model.traits().physical_device_count) continue;
         const std::string path = concat(array_name, "[", i, "]");
-        check_device_index(c, "VUID-VkDeviceGroupSubmitInfo-pWaitSemaphoreDeviceIndices-00085", path.c_str(),
-                           indices[i]);
+        report_device_index(c, "VUID-VkDeviceGroupSubmitInfo-pWaitSemaphoreDeviceIndices-00085", path.c_str(),
+                            indices[i]);
     }
 }
 
-void check_device_group(const Checked& c, const VkDeviceGroupSubmitInfo& group) {
+[[gnu::noinline]] void check_device_group(const Checked& c, const VkDeviceGroupSubmitInfo& group) {
     check_group_list(c, "VUID-VkDeviceGroupSubmitInfo-waitSemaphoreCount-00082",
                      "VUID-VkDeviceGroupSubmitInfo-pWaitSemaphoreDeviceIndices-parameter", "waitSemaphoreCount",
                      "VkDeviceGroupSubmitInfo::pWaitSemaphoreDeviceIndices", c.batch.waits.size(),
@@ -150,23 +154,24 @@ void check_device_group(const Checked& c, const VkDeviceGroupSubmitInfo& group) 
 }
 
 void check_semaphore_infos(const Checked& c, std::span<const VkSemaphoreSubmitInfo> infos, bool signals) {
-    const bool group = c.model.traits().physical_device_count > 1;
+    const uint32_t devices = c.model.traits().physical_device_count;
     for (size_t i = 0; i < infos.size(); ++i) {
         const Path path(signals ? "pSubmits[{}].pSignalSemaphoreInfos[{}]." : "pSubmits[{}].pWaitSemaphoreInfos[{}].",
                         c.index, i);
-        const Path index_path(signals ? "pSubmits[{}].pSignalSemaphoreInfos[{}].deviceIndex"
-                                      : "pSubmits[{}].pWaitSemaphoreInfos[{}].deviceIndex",
-                              c.index, i);
         check_type(c.verdict, "VUID-VkSemaphoreSubmitInfo-sType-sType", path, infos[i].sType,
                    VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO);
         check_chain(c.verdict, {"VUID-VkSemaphoreSubmitInfo-pNext-pNext"}, path, infos[i].pNext);
-        check_device_index(
-            c, group ? "VUID-VkSemaphoreSubmitInfo-device-03889" : "VUID-VkSemaphoreSubmitInfo-device-03888",
+        if (infos[i].deviceIndex < devices) continue;
+        const Path index_path(signals ? "pSubmits[{}].pSignalSemaphoreInfos[{}].deviceIndex"
+                                      : "pSubmits[{}].pWaitSemaphoreInfos[{}].deviceIndex",
+                              c.index, i);
+        report_device_index(
+            c, devices > 1 ? "VUID-VkSemaphoreSubmitInfo-device-03889" : "VUID-VkSemaphoreSubmitInfo-device-03888",
             index_path, infos[i].deviceIndex);
     }
 }
 
-void check_present_fences(const Checked& c, const VkSwapchainPresentFenceInfoEXT& info) {
+[[gnu::noinline]] void check_present_fences(const Checked& c, const VkSwapchainPresentFenceInfoEXT& info) {
     if (!c.model.traits().present_fences) {
         c.verdict.error("VUID-VkPresentInfoKHR-swapchainMaintenance1-10158",
                         "pPresentInfo->pNext has a VkSwapchainPresentFenceInfoEXT, but the device was created without "
@@ -196,15 +201,13 @@ void check_batch(const Checked& c) {
     const Path path(c.ids.batch_path, c.index);
     const auto& header = c.batch.as<VkBaseInStructure>();
     check_type(c.verdict, c.ids.batch_type, path, header.sType, c.ids.batch_structure);
-    const bool only_values =
-        c.batch.values == static_cast<const void*>(header.pNext) && (!header.pNext || !header.pNext->pNext);
-    if (!only_values && !check_chain(c.verdict, c.ids.chain, path, header.pNext)) return;
+    if (!c.batch.chains_only_values() && !check_chain(c.verdict, c.ids.chain, path, header.pNext)) return;
     if (!c.batch.readable) {
         report_null_arrays(c);
         return;
     }
-    const Semaphore* waited = check_handles(c, c.batch.waits, c.ids.wait_path, c.ids.wait_handle);
-    const Semaphore* signalled = check_handles(c, c.batch.signals, c.ids.signal_path, c.ids.signal_handle);
+    const Semaphore* waited = check_handles(c, c.batch.waits, false);
+    const Semaphore* signalled = check_handles(c, c.batch.signals, true);
     if (c.ids.values_missing && (waited || signalled)) check_values(c, waited, signalled);
     check_stages(c.verdict, c.model, c.submission, c.index);
 
@@ -230,14 +233,13 @@ void check_submission(Verdict& verdict, const Model& model, const Submission& su
     }
 }
 
-void check_submission_state(Verdict& verdict, const Model& model, const Submission& submission) {
+void check_submitted_fences(Verdict& verdict, const Model& model, const Submission& submission) {
     const auto check_fence = [&](VkFence handle, const Path& path) {
         const QueueIds& ids = ids_for(submission.call);
         if (const Fence* fence = model.fence(handle)) {
             check_fence_free(verdict, model, ids.fence_signalled, ids.fence_in_use, path, *fence);
         }
     };
-    if (submission.fences.empty()) return;
     if (submission.call != Call::present) {
         check_fence(submission.fence(), "fence");
         return;

@@ -9,7 +9,7 @@ namespace signalbox::rules {
 // Needs no lock.
 void check_submission(Verdict& verdict, const Model& model, const Submission& submission);
 
-// Under the model's lock, before the work is staged.
-void check_submission_state(Verdict& verdict, const Model& model, const Submission& submission);
+// For a call that has fences. Under the model's lock, before the work is staged.
+void check_submitted_fences(Verdict& verdict, const Model& model, const Submission& submission);
 
 }  // namespace signalbox::rules

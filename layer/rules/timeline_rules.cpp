@@ -40,7 +40,7 @@ std::string signalled_twice(uint64_t other_value) {
                   ", and the signals of one batch have no order. Keep only the higher one.");
 }
 
-void check_within_batch(Verdict& verdict, const Model& model, Operation& operation, Use& signal) {
+[[gnu::noinline]] void check_within_batch(Verdict& verdict, const Model& model, Operation& operation, Use& signal) {
     for (const Use& other : operation.signals) {
         if (&other == &signal) break;
         if (other.semaphore != signal.semaphore.get()) continue;
@@ -63,7 +63,7 @@ void check_within_batch(Verdict& verdict, const Model& model, Operation& operati
 }
 
 // Against the value that the timeline has, or will have before a batch submitted now can run.
-void check_above_promised(Verdict& verdict, const Model& model, Operation& operation, Use& signal) {
+[[gnu::noinline]] void check_above_promised(Verdict& verdict, const Model& model, Operation& operation, Use& signal) {
     Semaphore& timeline = *signal.semaphore;
     if (signal.value > timeline.promised()) return;
     model.refresh(timeline);
@@ -85,7 +85,7 @@ void check_above_promised(Verdict& verdict, const Model& model, Operation& opera
                                           "the higher signal wait for the lower."));
 }
 
-void check_against_held(Verdict& verdict, Operation& operation, Use& signal) {
+[[gnu::noinline]] void check_against_held(Verdict& verdict, Operation& operation, Use& signal) {
     Semaphore& timeline = *signal.semaphore;
     uint64_t& last_on_lane = timeline.lanes[operation.lane->index].last_held_signal;
     // A signal that is above all other held ones is the usual case.
@@ -116,15 +116,30 @@ void check_against_held(Verdict& verdict, Operation& operation, Use& signal) {
     if (operation.was_held) last_on_lane = signal.value;
 }
 
-void check_ordered_after_previous(Verdict& verdict, const Model& model, Operation& operation, Use& signal) {
+[[gnu::noinline]] void check_ordered_after_previous(Verdict& verdict, const Model& model, Operation& operation,
+                                                    Use& signal) {
     const Semaphore& timeline = *signal.semaphore;
-    if (timeline.ready_signals.empty() || timeline.sharing.opened) return;
+    if (timeline.sharing.opened) return;
     const Semaphore::ReadySignal& previous = timeline.ready_signals.back();
     if (previous.value <= timeline.known() || model.ordered(*previous.operation, operation)) return;
     report_not_rising(verdict, operation, signal,
                       concat(history(*previous.operation), " signals ", previous.value,
                              " and nothing orders the two. If ", signal.value, " lands first, the value goes back. ",
                              "Make this batch wait for ", previous.value, ", or give each queue its own timeline."));
+}
+
+[[gnu::noinline]] void check_wait_difference(Verdict& verdict, const Model& model, const Operation& operation,
+                                             const Use& wait) {
+    model.refresh(*wait.semaphore);
+    check_difference(verdict, model, ids_for(operation.call).wait_difference, wait_path(operation, wait),
+                     *wait.semaphore, wait.value);
+}
+
+[[gnu::noinline]] void check_signal_difference(Verdict& verdict, const Model& model, const Operation& operation,
+                                               const Use& signal) {
+    model.refresh(*signal.semaphore);
+    check_difference(verdict, model, ids_for(operation.call).signal_difference, signal_path(operation, signal),
+                     *signal.semaphore, signal.value);
 }
 
 }  // namespace
@@ -163,7 +178,7 @@ void check_difference(Verdict& verdict, const Model& model, const char* id, cons
     }
 }
 
-void check_first_read(Verdict& verdict, Semaphore& timeline) {
+[[gnu::noinline]] void check_first_read(Verdict& verdict, Semaphore& timeline) {
     const Ref<Operation> operation = std::exchange(timeline.signalled_twice_by, nullptr);
     if (!operation) return;
     const Use* earlier = nullptr;
@@ -186,36 +201,35 @@ void check_timelines_submitted(Verdict& verdict, const Model& model, Operation& 
     const bool limited = model.traits().max_value_difference != UINT64_MAX;
     for (const Use& wait : operation.waits) {
         if (wait.semaphore->signalled_twice_by) check_first_read(verdict, *wait.semaphore);
-        if (!limited || !wait.timeline) continue;
-        model.refresh(*wait.semaphore);
-        check_difference(verdict, model, ids_for(operation.call).wait_difference, wait_path(operation, wait),
-                         *wait.semaphore, wait.value);
+        if (limited && wait.timeline) check_wait_difference(verdict, model, operation, wait);
     }
     for (Use& signal : operation.signals) {
+        const Semaphore& timeline = *signal.semaphore;
         if (!signal.timeline) continue;
-        if (signal.repeated) check_within_batch(verdict, model, operation, signal);
+        if (signal.repeated && (signal.value <= timeline.highest_wait || &signal != &operation.signals.front()))
+            check_within_batch(verdict, model, operation, signal);
         // A second try at a failed call: its first is still on record, and was judged then.
-        signal.reported |=
-            signal.value <= signal.semaphore->highest_withdrawn && signal.value > signal.semaphore->reached;
-        if (!signal.reported) check_above_promised(verdict, model, operation, signal);
-        if (!signal.reported) check_against_held(verdict, operation, signal);
-        if (signal.reported || !limited) continue;
-        model.refresh(*signal.semaphore);
-        check_difference(verdict, model, ids_for(operation.call).signal_difference, signal_path(operation, signal),
-                         *signal.semaphore, signal.value);
+        if (signal.value <= timeline.highest_withdrawn && signal.value > timeline.reached) signal.reported = true;
+        if (!signal.reported && signal.value <= timeline.promised())
+            check_above_promised(verdict, model, operation, signal);
+        if (!signal.reported && !timeline.held_signals.empty()) check_against_held(verdict, operation, signal);
+        if (limited && !signal.reported) check_signal_difference(verdict, model, operation, signal);
     }
 }
 
 void check_timelines_ready(Verdict& verdict, const Model& model, Operation& operation) {
     for (Use& signal : operation.signals) {
         if (!signal.timeline || signal.reported) continue;
+        const Semaphore& timeline = *signal.semaphore;
         // A host signal that passed this one has been reported.
-        if (signal.value <= signal.semaphore->reached && signal.semaphore->highest_ready < signal.value) {
+        if (signal.value <= timeline.reached && timeline.highest_ready < signal.value) {
             operation.excused = true;
             continue;
         }
         if (operation.was_held) check_above_promised(verdict, model, operation, signal);
-        if (!signal.reported) check_ordered_after_previous(verdict, model, operation, signal);
+        const Ring<Semaphore::ReadySignal>& earlier = timeline.ready_signals;
+        if (!signal.reported && !earlier.empty() && earlier.back().operation->lane != operation.lane)
+            check_ordered_after_previous(verdict, model, operation, signal);
     }
 }
 

@@ -21,22 +21,11 @@ struct KeptName {
 };
 std::array<KeptName, 256> kept_names;
 
-[[gnu::tls_model("initial-exec")]] thread_local uint32_t remembered_id = 0;
-
 std::atomic<bool> exiting{false};
 
 struct ExitNotice {
     ~ExitNotice() { exiting = true; }
 } const exit_notice;
-
-void keep_name(uint32_t thread_id) {
-    std::array<uint64_t, 2> words{};
-    prctl(PR_GET_NAME, words.data());
-    KeptName& kept = kept_names[thread_id % kept_names.size()];
-    kept.words[0] = words[0];
-    kept.words[1] = words[1];
-    kept.thread_id = thread_id;
-}
 
 std::string kept_name(uint32_t thread_id) {
     const KeptName& kept = kept_names[thread_id % kept_names.size()];
@@ -67,13 +56,14 @@ std::thread start_layer_thread(const char* name, std::function<void()> body) noe
     return thread;
 }
 
-uint32_t remembered_thread_id() noexcept {
-    const uint32_t id = current_thread_id();
-    if (remembered_id != id) [[unlikely]] {
-        keep_name(id);
-        remembered_id = id;
-    }
-    return id;
+void detail::remember_thread(uint32_t thread_id) noexcept {
+    std::array<uint64_t, 2> words{};
+    prctl(PR_GET_NAME, words.data());
+    KeptName& kept = kept_names[thread_id % kept_names.size()];
+    kept.words[0] = words[0];
+    kept.words[1] = words[1];
+    kept.thread_id = thread_id;
+    remembered_id = thread_id;
 }
 
 std::string describe_thread(uint32_t thread_id) {

@@ -96,6 +96,24 @@ TEST_CASE("even the first wait on 64 objects allocates nothing") {
     CHECK(heap.allocations() == 0);
 }
 
+TEST_CASE("even the first wait that ends a run of repeated submits allocates nothing") {
+    auto gpu = each_quiet_gpu();
+    const uint64_t length = GENERATE(2, 5, 17, 65, 257);
+    CAPTURE(length);
+    auto chain = gpu.timeline();
+    auto other = gpu.timeline();
+    auto gate = gpu.gate();
+    for (uint64_t value = 1; value <= length; ++value) {
+        gpu.queue().submit(
+            {.wait = {{chain, value - 1}}, .commands = {gate}, .signal = {{chain, value}, {other, value}}});
+    }
+
+    const LayerHeap heap;
+    CHECK(chain.wait(1, millisecond) == VK_TIMEOUT);
+    CHECK(heap.allocations() == 0);
+    gate.open();
+}
+
 TEST_CASE("a wait on more than 64 objects is right even when the layer cannot allocate") {
     auto gpu = each_quiet_gpu();
     std::vector<Point> points;
@@ -143,6 +161,15 @@ TEST_CASE("steady submits allocate nothing") {
         gpu.queue(1).send(entry, {.wait = {binary}, .signal = {{chain, 3 * value}}, .fence = fence});
         must(fence.wait(), "vkWaitForFences");
         fence.reset();
+    }));
+}
+
+TEST_CASE("steady runs of repeated submits allocate nothing") {
+    auto gpu = each_quiet_gpu();
+    auto chain = gpu.timeline();
+    CHECK(settles_without_allocating([&](uint64_t value) {
+        gpu.queue().submit({.wait = {{chain, value - 1}}, .signal = {{chain, value}}});
+        if (value % 50 == 0) must(chain.wait(value - 20), "vkWaitSemaphores");
     }));
 }
 
