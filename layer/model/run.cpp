@@ -19,7 +19,7 @@ void Run::begin_rows(const Operation& pattern) {
     for (size_t slot = 0; slot < width(); ++slot) rows_[slot] = form_.ops[slot].value;
     for (const Operation::Use& wait : pattern.waits) {
         Ceiling& ceiling = ceilings_[wait.index];
-        ceiling = {std::max(wait.value, wait.semaphore->known())};
+        ceiling = {wait.semaphore->promised()};
         for (const Operation::Use& signal : pattern.signals) {
             if (signal.semaphore == wait.semaphore.get()) ceiling = {0, form_.wait_count + signal.index, true};
         }

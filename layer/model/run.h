@@ -1,10 +1,9 @@
 // A run is a submit that drew no finding, the *pattern*, and the submits that follow it and differ from it only in
 // their command buffers and timeline values, the *repeats*. That is how an engine with a timeline a queue submits.
 //
-// The rules have judged the pattern's form. A repeat whose signals rise and whose waits are met by what is already
-// ordered before it can break no other rule, so only its values are noted. Locking the model ends the run and turns
-// the repeats into operations, so nothing else ever sees one. Those that the application has seen finish by then
-// never become operations at all.
+// The rules have judged the pattern's form. A repeat whose signals rise and whose waits are met can break no other
+// rule, so only its values are noted. Locking the model ends the run and turns the repeats into operations, so nothing
+// else ever sees one. Those that the application has seen finish by then never become operations at all.
 #pragma once
 
 #include <array>
@@ -42,7 +41,7 @@ public:
     // False if the run may grow no longer.
     bool make_room(const Operation& pattern, Pool<Operation>& pool);
 
-    // False if the values could break a rule, or order the batch after anything new.
+    // False if the values could break a rule. No wait may fall, so that a repeat can stand in for those before it.
     bool append(const Values& values) {
         uint64_t* const next = &rows_[(size_ + 1) * width()];
         const uint64_t* const last = next - width();

@@ -87,6 +87,62 @@ TEST_CASE("a repeat is on record while the driver still has the call") {
     if (!fails) CHECK(gpu.messages().take("03258").says("submit #6"));
 }
 
+TEST_CASE("a run that waits for another queue's work proves that work finished") {
+    auto gpu = native_sim();
+    gpu.messages().reject_calls();
+    auto upload = gpu.timeline("upload");
+    auto frames = gpu.timeline("frames");
+    submit_links(gpu, upload, 1, 10);
+    for (uint64_t value = 1; value <= 10; ++value)
+        gpu.queue(1).submit({.wait = {{upload, value}}, .signal = {{frames, value}}});
+
+    REQUIRE(frames.wait(7) == VK_SUCCESS);
+    upload.signal(7);
+    CHECK(gpu.messages().take("03258").says("already 7"));
+}
+
+TEST_CASE("a wait in a run counts as reading its timeline even if later ones are lower") {
+    auto gpu = native_sim();
+    gpu.messages().reject_calls();
+    auto read = gpu.timeline("read", 5);
+    auto frames = gpu.timeline("frames");
+    for (uint64_t frame = 1; frame <= 3; ++frame)
+        gpu.queue().submit({.wait = {{read, frame == 2 ? 5U : 0U}}, .signal = {{frames, frame}}});
+    REQUIRE(frames.wait(3) == VK_SUCCESS);
+
+    gpu.queue().submit({.signal = {{read, 6}, {read, 7}}, .fence = gpu.fence()});
+    gpu.messages().take("03242");
+}
+
+TEST_CASE("a submit that is right only once is reported when it is repeated") {
+    auto gpu = native_sim();
+    gpu.messages().reject_calls();
+    SECTION("a binary wait") {
+        auto binary = gpu.binary();
+        gpu.queue().submit2({.signal = {binary}});
+        gpu.queue().submit2({.wait = {binary}});
+        gpu.queue().submit2({.wait = {binary}});
+        gpu.messages().take("03873");
+    }
+    SECTION("two signals of a timeline, which only a fence excuses") {
+        auto timeline = gpu.timeline();
+        gpu.queue().submit({.signal = {{timeline, 1}, {timeline, 2}}, .fence = gpu.fence()});
+        gpu.queue().submit({.signal = {{timeline, 3}, {timeline, 4}}});
+        gpu.messages().take("03242");
+    }
+}
+
+TEST_CASE("a message names the thread that made a repeated submit") {
+    auto gpu = native_sim();
+    gpu.messages().reject_calls();
+    auto chain = gpu.timeline("chain");
+    submit_links(gpu, chain, 1, 3);
+    Thread("uploader", [&] { return submit_link(gpu, chain, 4); }).join();
+
+    chain.destroy();
+    CHECK(gpu.messages().take("05149").says("submit #4 (vkQueueSubmit from thread \"uploader\")"));
+}
+
 TEST_CASE("a stall report names the repeat that is to signal") {
     auto gpu = native_sim({{"stall_ms", "20"}, {"driver_stall_ms", "20"}});
     auto chain = gpu.timeline("chain");
