@@ -29,3 +29,7 @@ if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize" AND NOT SIGNALBOX_SANITIZE)
     COMMAND "${PROJECT_SOURCE_DIR}/scripts/bench" --build-dir "${PROJECT_BINARY_DIR}" --filter allocations --check)
   set_tests_properties("bench: steady-state calls allocate nothing in the layer" PROPERTIES TIMEOUT 120 LABELS bench)
 endif()
+
+find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
+add_test(NAME "bench: samples become verdicts" COMMAND Python3::Interpreter -B "${CMAKE_CURRENT_SOURCE_DIR}/test_verdicts.py")
+set_tests_properties("bench: samples become verdicts" PROPERTIES TIMEOUT 120 LABELS bench)

@@ -84,6 +84,7 @@ BENCHMARK(allocations<Query>)->Name("allocations/query")->Iterations(counted);
 BENCHMARK(allocations<SatisfiedWait>)->Name("allocations/satisfied_wait")->Iterations(counted);
 BENCHMARK(allocations<Signal>)->Name("allocations/signal")->Iterations(counted);
 BENCHMARK(allocations<Stream<Payload::empty>>)->Name("allocations/stream")->Iterations(counted);
+BENCHMARK(allocations<AlternatingStream>)->Name("allocations/alternating_stream")->Iterations(counted);
 BENCHMARK(allocations<Stream<Payload::commands>>)->Name("allocations/command_stream")->Iterations(counted);
 BENCHMARK(allocations<RoundTrip<Payload::empty>>)->Name("allocations/round_trip")->Iterations(counted);
 BENCHMARK(allocations<RoundTrip<Payload::commands>>)->Name("allocations/command_round_trip")->Iterations(counted);

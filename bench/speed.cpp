@@ -17,6 +17,7 @@ BENCHMARK(timed<Query>)->Name("time/query")->UseRealTime();
 BENCHMARK(timed<SatisfiedWait>)->Name("time/satisfied_wait")->UseRealTime();
 BENCHMARK(timed<Signal>)->Name("time/signal")->UseRealTime();
 BENCHMARK(timed<Stream<Payload::empty>>)->Name("time/stream")->UseRealTime();
+BENCHMARK(timed<AlternatingStream>)->Name("time/alternating_stream")->UseRealTime();
 BENCHMARK(timed<Stream<Payload::commands>>)->Name("time/command_stream")->UseRealTime();
 BENCHMARK(timed<RoundTrip<Payload::empty>>)->Name("time/round_trip")->UseRealTime();
 BENCHMARK(timed<RoundTrip<Payload::commands>>)->Name("time/command_round_trip")->UseRealTime();

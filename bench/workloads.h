@@ -71,6 +71,20 @@ struct Stream : QueueWorkload<payload> {
     }
 };
 
+// No submit has the form of the one before, so the layer has no short cut.
+struct AlternatingStream : QueueWorkload<Payload::empty> {
+    static constexpr int operations = 64;
+    Timeline other;
+
+    void step() {
+        for (int submit = 0; submit < operations; submit += 2) {
+            device.submit(from_queue.last(), commands, other.next());
+            device.submit(other.last(), commands, from_queue.next());
+        }
+        device.wait(from_queue.last());
+    }
+};
+
 template <Payload payload>
 struct RoundTrip : QueueWorkload<payload> {
     static constexpr int operations = 1;

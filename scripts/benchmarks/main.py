@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -46,13 +47,17 @@ def parse_arguments() -> argparse.Namespace:
     add("--peer", type=peer, action="append", default=[], metavar="NAME[=FOLDER]", help="compare this layer too")
     add("--no-khronos", action="store_true", help="leave the Khronos validation layer out")
     add("--rounds", type=int, metavar="N", help="repetitions of everything (default: 1 to 9, by table)")
+    add("--settle", type=float, default=20, metavar="SECONDS",
+        help="time a table for more rounds of ratios that are too near their targets to call (default: 20)")
     add("--min-time", type=float, default=0.05, metavar="SECONDS", help="least length of a timed run (default: 0.05)")
-    add("--details", action="store_true", help="add each ratio's range over the rounds, and the time itself")
+    add("--details", action="store_true", help="add each ratio's range, the time itself, and the median's bounds")
     add("--check", action="store_true", help="exit with status 1 if a target is missed")
     add("--build-dir", type=Path, metavar="DIR", help="use this finished build (default: build one in build/bench)")
     arguments = parser.parse_args()
     if (arguments.rounds is not None and arguments.rounds < 1) or not arguments.min_time > 0:
         parser.error("--rounds and --min-time must be above 0")
+    if not arguments.settle >= 0:
+        parser.error("--settle must be 0 or more")
     return arguments
 
 
@@ -107,15 +112,17 @@ def main() -> int:
         sys.exit(f"bench: {build_dir} has no benchmarks: build its target signalbox_bench")
 
     start = time.monotonic()
-    met = missed = 0
+    verdicts: Counter[str] = Counter()
     with closing(Runner(build_dir, arguments.min_time)) as runner:
         require_layers(runner, [mode for mode in (plan.VALIDATING, *peers) if any(mode in row.modes for row in rows)])
         print(describe_machine(), describe_library(runner.paths["layer"]), end="\n\n", flush=True)
         for table in tables:
             results = Results(table)
-            results.gather(runner, arguments.rounds or table.rounds)
+            results.gather(runner, arguments.rounds or table.rounds, arguments.settle)
             print(results.markdown(arguments.details), flush=True)
-            met += results.met
-            missed += results.missed
+            verdicts += results.verdicts
+    met, missed = verdicts["met"], verdicts["missed"]
     print(f"{met} of {met + missed} targets met, in {time.monotonic() - start:.0f} s.")
+    if verdicts["unsure"]:
+        print(f"{verdicts['unsure']} of them could go either way; a longer --settle takes more rounds.")
     return 1 if arguments.check and missed else 0

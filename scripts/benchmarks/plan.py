@@ -82,6 +82,7 @@ WORKLOADS: list[tuple[str, str, tuple[float, ...]]] = [
     ("satisfied_wait", "Wait already satisfied", (1.5, 0.5)),
     ("signal", "Host signal", (3, 1.5)),
     ("stream", "Chained empty submits, host wait every 64", (1.2, 1.25)),
+    ("alternating_stream", "Chained empty submits on two timelines in turn", ()),
     ("command_stream", "Chained submits with commands, host wait every 64", ()),
     ("round_trip", "Empty submit that waits, host signal, host wait", (1.15, 1.15)),
     ("command_round_trip", "Submit with commands that waits, host signal, host wait", ()),
@@ -136,7 +137,7 @@ def flatness() -> Table:
         return Row(f"flat/{name}", title, Benchmark(f"{name}/{many}", driver), (BARE, *OURS), every_mode(target),
                    Figure.OVER_BASELINE, Benchmark(f"{name}/{few}", driver))
 
-    return Table("Cost in a crowd, over the same cost alone", 5, [
+    return Table("Cost in a crowd, over the same cost alone", 7, [
         row("sleepers", "Host signal, 64 threads asleep on other semaphores", 0, 64, 1.5),
         row("live", "Host calls, 100,000 live semaphores over 10", 10, 100_000, 2),
         row("rivals", "Host calls, a second thread busy on its own semaphore", 0, 1, 1.25),

@@ -1,13 +1,19 @@
 """Gathers a table's samples in interleaved rounds, and prints them as Markdown."""
 
+import math
 import random
 import statistics
-from collections import defaultdict
+import time
+from collections import Counter
+from typing import TypeVar
 
+from benchmarks.estimate import Estimate, estimate
 from benchmarks.plan import BARE, Figure, Mode, Probe, Row, Table
 from benchmarks.runner import Failure, Runner, Sample
 
 Job = tuple[Probe, Mode]
+Cell = tuple[Row, Mode]
+Item = TypeVar("Item")
 
 
 def reference(row: Row, mode: Mode) -> Job | None:
@@ -28,52 +34,84 @@ def quantity(value: float, field: str) -> str:
     return f"{value:.3g} ns"
 
 
+def confidence(found: Estimate) -> str:
+    if math.isinf(found.low):
+        return f"too few rounds, {found.count}, to bound the median"
+    return f"median within {found.low:.3f} to {found.high:.3f} over {found.count} rounds"
+
+
 class Results:
     def __init__(self, table: Table) -> None:
         self.table = table
-        self.samples: dict[Job, list[Sample]] = defaultdict(list)
+        self.rounds: list[dict[Job, Sample]] = []
         self.failures: dict[Job, str] = {}
-        self.met = 0
-        self.missed = 0
+        self.order = random.Random(0)
+        self.verdicts: Counter[str] = Counter()
 
-    def gather(self, runner: Runner, rounds: int) -> None:
-        # A row's runs stay next to each other, so that they meet the same state of the machine.
-        order = random.Random(0)
+    def gather(self, runner: Runner, rounds: int, settle_seconds: float) -> None:
+        """After the rounds of every cell, those too near their targets to call get more, while the time lasts."""
+        cells = [(row, mode) for row in self.table.rows for mode in row.modes]
         for _ in range(rounds):
-            done: set[Job] = set(self.failures)
-            for row in self.table.rows:
-                for mode in order.sample(row.modes, len(row.modes)):
-                    pair = [(probe, mode) for probe in (row.probe, row.baseline) if probe]
-                    for job in order.sample(pair, len(pair)):
-                        if job not in done:
-                            done.add(job)
-                            self.take_sample(runner, job)
+            self.take_round(runner, cells)
+        deadline = time.monotonic() + settle_seconds
+        while time.monotonic() < deadline and (unsure := [cell for cell in cells if self.is_unsure(*cell)]):
+            self.take_round(runner, unsure)
 
-    def take_sample(self, runner: Runner, job: Job) -> None:
+    def take_round(self, runner: Runner, cells: list[Cell]) -> None:
+        samples: dict[Job, Sample] = {}
+        # A row's runs stay next to each other, so that they meet the same state of the machine.
+        for row in self.table.rows:
+            modes = [mode for other, mode in cells if other is row]
+            jobs = [job for mode in self.shuffled(modes)
+                    for job in self.shuffled([(row.probe, mode), reference(row, mode)]) if job]
+            for job in jobs if row.baseline else self.shuffled(list(dict.fromkeys(jobs))):
+                if job in samples or job in self.failures:
+                    continue
+                try:
+                    samples[job] = runner.measure(*job)
+                except Failure as failure:
+                    self.failures[job] = str(failure)
+        self.rounds.append(samples)
+
+    def shuffled(self, items: list[Item]) -> list[Item]:
+        return self.order.sample(items, len(items))
+
+    def values(self, jobs: list[Job], field: str) -> list[list[float]]:
+        """One list for each round that ran all the jobs."""
+        for job in jobs:
+            if job in self.failures:
+                raise Failure(self.failures[job])
+        return [[samples[job][field] for job in jobs] for samples in self.rounds if all(job in samples for job in jobs)]
+
+    def itself(self, row: Row, mode: Mode) -> float:
+        return statistics.median(value for value, in self.values([(row.probe, mode)], row.field))
+
+    def comparisons(self, row: Row, mode: Mode) -> list[float]:
+        """Each round's ratio or difference; none for a cell that is compared with nothing."""
+        other = reference(row, mode)
+        pairs = self.values([(row.probe, mode), other], row.field) if other else []
+        return [value - base if row.figure is Figure.ADDED_TO_BARE else value / base for value, base in pairs]
+
+    def is_unsure(self, row: Row, mode: Mode) -> bool:
         try:
-            self.samples[job].append(runner.measure(*job))
-        except Failure as failure:
-            self.failures[job] = str(failure)
-
-    def values(self, job: Job, field: str) -> list[float]:
-        if job in self.failures:
-            raise Failure(self.failures[job])
-        return [sample[field] for sample in self.samples[job]]
+            ratios = self.comparisons(row, mode)
+        except Failure:
+            return False
+        return bool(ratios) and mode in row.targets and not estimate(ratios).decides(row.targets[mode])
 
     def figure(self, row: Row, mode: Mode, details: bool) -> tuple[float, str]:
-        values = self.values((row.probe, mode), row.field)
-        itself = quantity(statistics.median(values), row.field)
-        other = reference(row, mode)
-        if not other:
-            return statistics.median(values), itself
-        pairs = list(zip(values, self.values(other, row.field)))
+        itself = self.itself(row, mode)
+        comparisons = self.comparisons(row, mode)
+        if not comparisons:
+            return itself, quantity(itself, row.field)
+        found = estimate(comparisons)
         if row.figure is Figure.ADDED_TO_BARE:
-            added = statistics.median(value - base for value, base in pairs)
-            return added, ("+" if added >= 0 else "") + quantity(added, row.field)
-        ratios = [value / base for value, base in pairs]
-        ratio = statistics.median(ratios)
-        text = f"{ratio:.2f}×" if ratio < 10 else f"{ratio:.0f}×"
-        return ratio, f"{text} [{min(ratios):.2f} to {max(ratios):.2f}; {itself}]" if details else text
+            return found.median, ("+" if found.median >= 0 else "") + quantity(found.median, row.field)
+        text = f"{found.median:.2f}×" if found.median < 10 else f"{found.median:.0f}×"
+        if details:
+            text += (f" [{min(comparisons):.2f} to {max(comparisons):.2f}; {quantity(itself, row.field)}; "
+                     f"{confidence(found)}]")
+        return found.median, text
 
     def cell(self, row: Row, mode: Mode, details: bool, notes: list[str]) -> str:
         if mode not in row.modes:
@@ -83,19 +121,22 @@ class Results:
             value, text = self.figure(row, mode, details)
         except Failure as failure:
             notes.append(f"- {row.title}; {mode.title}: {failure}")
-            self.missed += target is not None
+            self.verdicts["missed"] += target is not None
             return "failed"
         if target is None:
             return text
         met = value <= target
-        self.met += met
-        self.missed += not met
+        self.verdicts["met" if met else "missed"] += 1
+        if self.is_unsure(row, mode):
+            self.verdicts["unsure"] += 1
+            notes.append(f"- {row.title}; {mode.title}: too near its target to be sure "
+                         f"({confidence(estimate(self.comparisons(row, mode)))}).")
         limit = quantity(target, row.field) if row.figure is Figure.ITSELF else f"{target:g}×"
         return f"{text} (≤ {limit}, {'met' if met else '**missed**'})"
 
     def markdown(self, details: bool) -> str:
-        """Also counts the targets met and missed."""
-        self.met = self.missed = 0
+        """Also counts the verdicts."""
+        self.verdicts.clear()
         modes = max((row.modes for row in self.table.rows), key=len)
         notes: list[str] = []
         grid = [["", *(mode.title for mode in modes)], ["---"] * (len(modes) + 1)]
