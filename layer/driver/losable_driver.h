@@ -6,6 +6,7 @@
 #pragma once
 
 #include <atomic>
+#include <map>
 #include <mutex>
 #include <vector>
 
@@ -98,7 +99,7 @@ public:
     void shut_down() override {
         for (VkSemaphore semaphore : undestroyed_semaphores_) Base::destroy_semaphore(semaphore, nullptr);
         if (!unfinished_fences_.empty()) Base::wait_device_idle();
-        for (VkFence fence : unfinished_fences_) Base::destroy_fence(fence, nullptr);
+        for (const auto& [queue, fence] : unfinished_fences_) Base::destroy_fence(fence, nullptr);
         Base::shut_down();
     }
 
@@ -131,6 +132,13 @@ private:
         return Base::wait_queue_idle(queue);
     }
 
+    // A drain gives up only after the loss, when a queue gets no more work, so its fence still covers all there is.
+    VkFence take_unfinished_fence(uint32_t queue) {
+        const std::lock_guard lock(unfinished_mutex_);
+        const auto taken = unfinished_fences_.extract(queue);
+        return taken ? taken.mapped() : VK_NULL_HANDLE;
+    }
+
     // Waits for a queue's work through a fence. False if `give_up` came true first.
     template <class GiveUp>
     bool drain(uint32_t queue, GiveUp give_up) noexcept try {
@@ -139,11 +147,14 @@ private:
             if (give_up()) return false;
         }
         if (give_up()) return false;
-        VkFence fence = VK_NULL_HANDLE;
-        if (Base::create_fence({VK_STRUCTURE_TYPE_FENCE_CREATE_INFO}, nullptr, &fence) != VK_SUCCESS) return true;
-        const VkSubmitInfo info{VK_STRUCTURE_TYPE_SUBMIT_INFO};
-        const Batch batch{.info = &info, .readable = true};
-        VkResult result = Base::submit({Call::submit, queue, {&batch, 1}, &info, {&fence, 1}});
+        VkFence fence = take_unfinished_fence(queue);
+        VkResult result = VK_SUCCESS;
+        if (!fence) {
+            if (Base::create_fence({VK_STRUCTURE_TYPE_FENCE_CREATE_INFO}, nullptr, &fence) != VK_SUCCESS) return true;
+            const VkSubmitInfo info{VK_STRUCTURE_TYPE_SUBMIT_INFO};
+            const Batch batch{.info = &info, .readable = true};
+            result = Base::submit({Call::submit, queue, {&batch, 1}, &info, {&fence, 1}});
+        }
         lock.unlock();
 
         if (result == VK_SUCCESS) result = VK_TIMEOUT;
@@ -153,7 +164,7 @@ private:
             return true;
         }
         const std::lock_guard unfinished_lock(unfinished_mutex_);
-        unfinished_fences_.push_back(fence);
+        unfinished_fences_.emplace(queue, fence);
         return false;
     } catch (const std::bad_alloc&) {
         return true;  // The driver's own idle does the waiting.
@@ -164,7 +175,7 @@ private:
     std::atomic<bool> stuck_{false};  // The real queues did not drain after the loss.
     std::mutex losing_mutex_;         // Held until the loss may show.
     std::mutex unfinished_mutex_;
-    std::vector<VkFence> unfinished_fences_;
+    std::multimap<uint32_t, VkFence> unfinished_fences_;  // By queue.
     std::vector<VkSemaphore> undestroyed_semaphores_;
 };
 

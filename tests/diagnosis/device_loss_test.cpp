@@ -130,6 +130,19 @@ TEST_CASE("lose_device_after loses the device at that submit, and for good") {
     CHECK(gpu.messages().empty());
 }
 
+TEST_CASE("idling a lost device whose work never ends adds nothing to it") {
+    Watched gpu(native_sim, {.settings = {{"lose_device_after", "2"}, {"stall_ms", "60000"}}});
+    gpu.sim().pause(gpu.queue());
+    gpu.queue().submit({.commands = {gpu.work()}});
+    REQUIRE(gpu.queue().submit({}) == VK_ERROR_DEVICE_LOST);
+    gpu.messages().take("SIGNALBOX-device-lost");
+
+    const size_t fences = gpu.sim().live(VK_OBJECT_TYPE_FENCE);
+    CHECK(gpu.queue().wait_idle() == VK_ERROR_DEVICE_LOST);
+    CHECK(gpu.sim().live(VK_OBJECT_TYPE_FENCE) == fences);
+    gpu.sim().resume(gpu.queue());
+}
+
 TEST_CASE("a device made after lose_device_after has struck works, so recovery can be tested") {
     const Platform platform = GENERATE(lavapipe_platforms());
     CAPTURE(platform);
