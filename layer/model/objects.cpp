@@ -50,7 +50,8 @@ void Operation::clear() {
     signals.clear();
     fence = nullptr;
     previous_ready = nullptr;
-    staged = ready = was_held = uses_binaries = overtook = excused = blamed = needs_no_proof = false;
+    staged = ready = was_held = uses_binaries = overtook = excused = needs_no_proof = false;
+    blamed_epoch = 0;
     swapchain = 0;
     result = VK_SUCCESS;
     waiter_lane = nullptr;

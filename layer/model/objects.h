@@ -259,9 +259,9 @@ struct Operation : Pooled<Operation> {
     bool ready = false;
     bool was_held = false;
     bool uses_binaries = false;
-    bool overtook = false;  // Seen to finish while it was still held; see overtaking.cpp.
-    bool excused = false;   // Counts as observed once ready: outsiders can see it finish, or it has drawn an error.
-    bool blamed = false;    // A message has already named it as what holds other work up.
+    bool overtook = false;      // Seen to finish while it was still held; see overtaking.cpp.
+    bool excused = false;       // Counts as observed once ready: outsiders can see it finish, or it has drawn an error.
+    uint64_t blamed_epoch = 0;  // Set when a message names it as what holds other work up.
 
     // Presents and acquires.
     uint64_t swapchain = 0;

@@ -301,9 +301,6 @@ void Model::withdraw(Operation& operation) noexcept {
 void Model::withdraw(Staging& staging) noexcept {
     ++withdrawals_;
     if (staging.lazy) lazy_ = nullptr;
-    for (Lane* lane : lanes_) {
-        if (!lane->held.empty()) lane->held.front()->blamed = false;  // The message may have been about this call.
-    }
     while (staging.count > 0) {
         const Ref<Operation> operation = Ref<Operation>::adopt(staging.operations[--staging.count]);
         Lane& lane = *operation->lane;

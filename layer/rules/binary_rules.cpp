@@ -121,6 +121,24 @@ void check_wait_ready(Verdict& verdict, const Model& model, const Operation& ope
                        "Use a semaphore for each hand-over, or a timeline."));
 }
 
+struct Gate {
+    Operation* operation = nullptr;
+    const Use* unmet = nullptr;
+};
+
+// The first unmet wait in `operation` or in the held work that it must follow on its lane.
+// A sparse bind and a submit may pass each other.
+Gate first_gate(const Operation& operation) {
+    const Ring<Ref<Operation>>& held = operation.lane->held;
+    for (size_t i = 0; i < held.size() && held[i]->number <= operation.number; ++i) {
+        Operation& earlier = *held[i];
+        if ((earlier.call == Call::bind_sparse) != (operation.call == Call::bind_sparse) || earlier.overtook) continue;
+        const auto unmet = std::ranges::find_if_not(earlier.waits, Model::is_met);
+        if (unmet != earlier.waits.end()) return {&earlier, &*unmet};
+    }
+    return {};
+}
+
 }  // namespace
 
 std::string explain_missing_signal(const Semaphore& binary, const Operation* previous_wait) {
@@ -139,25 +157,28 @@ std::string explain_missing_signal(const Semaphore& binary, const Operation* pre
 }
 
 std::optional<std::string> explain_blocked_signal(const Model& model, const Operation& signal) {
-    // Each step moves to the first held batch of a lane, so more steps than lanes mean a cycle.
-    Operation* front = signal.lane->held.front().get();
-    const Use* unmet = nullptr;
-    for (size_t steps = 0; steps <= model.lanes().size(); ++steps) {
-        const auto found = std::ranges::find_if_not(front->waits, Model::is_met);
-        if (found == front->waits.end() || found->semaphore->sharing.opened || front->lane->deadlocked())
+    // A lane has one first gate for each kind of work, so more steps than that mean a cycle.
+    const size_t most_steps = 2 * model.lanes().size();
+    Gate gate;
+    const Operation* blocked = &signal;
+    for (size_t steps = 0; blocked && steps <= most_steps; ++steps) {
+        gate = first_gate(*blocked);
+        if (!gate.operation || gate.unmet->semaphore->sharing.opened || blocked->lane->deadlocked())
             return std::nullopt;
-        unmet = &*found;
-        const Operation* producer = Model::held_producer(*unmet);
-        if (!producer || steps == model.lanes().size()) break;
-        front = producer->lane->held.front().get();
+        blocked = Model::held_producer(*gate.unmet);
     }
-    if (std::exchange(front->blamed, true)) return std::nullopt;
-    const std::string point = unmet->timeline
-                                  ? describe_point(*unmet->semaphore, unmet->value, unmet->semaphore->promised())
-                                  : describe(unmet->semaphore->object);
-    return concat("cannot run yet: ", front == &signal ? "it" : concat("it depends on ", describe(*front), ", which"),
-                  " waits for ", point, ", and no signal that can meet that has been submitted. Submit or make that ",
-                  "signal before this wait, or use a timeline semaphore here.");
+    // The call that drew the last message may have been withdrawn since.
+    const uint64_t epoch = model.withdrawals() + 1;
+    if (std::exchange(gate.operation->blamed_epoch, epoch) == epoch) return std::nullopt;
+    const Semaphore& awaited = *gate.unmet->semaphore;
+    const std::string point = gate.unmet->timeline ? describe_point(awaited, gate.unmet->value, awaited.promised())
+                                                   : describe(awaited.object);
+    const std::string subject =
+        gate.operation == &signal ? "it" : concat("it depends on ", describe(*gate.operation), ", which");
+    return concat(
+        "cannot run yet: ", subject, " waits for ", point,
+        ", and no signal that can meet that has been submitted. Submit or make that signal before this wait, ",
+        "or use a timeline semaphore here.");
 }
 
 void check_binaries_submitted(Verdict& verdict, const Model& model, Operation& operation) {

@@ -75,6 +75,16 @@ void add_waits(Table& table, const EntryRules& rules) {
         SUSPECT(s.q1.send(entry, {.wait = {s.b}}));
         if (s.wrong) supply();
     });
+    table.rule(id, "the signal is behind held work of its own kind, or only of the other", needs::simulator,
+               [entry](Scene& s) {
+                   const Entry other = entry == Entry::bind_sparse ? Entry::submit : Entry::bind_sparse;
+                   s.q0.send(other, {.wait = {{s.u, 1}}});
+                   s.q0.send(entry, {.wait = {{s.t, s.pick(1U, 0)}}});
+                   s.q0.send(entry, {.signal = {s.b}});
+                   SUSPECT(s.q1.send(entry, {.wait = {s.b}}));
+                   s.t.signal(1);
+                   s.u.signal(1);
+               });
     table.rule(id, "a second queue waits, with no second signal", needs::simulator, [entry](Scene& s) {
         s.q0.submit({.signal = {s.b, s.c}});
         s.q0.submit({.wait = {s.b}});
@@ -137,6 +147,17 @@ void add_valid_programs(Table& table) {
             s.q0.submit({.wait = {s.c}});
         }
     });
+    table.valid("work that waits for a sparse bind finishes while a submit before the bind is held",
+                needs::simulator | needs::native, [](Scene& s) {
+                    s.q0.submit({.wait = {{s.t, 1}}});
+                    s.q0.bind_sparse({.signal = {s.b}});
+                    s.q1.submit({.wait = {s.b}, .signal = {s.c}});
+                    s.gpu.queue(2).submit({.wait = {s.c}, .fence = s.f});
+                    must(s.f.wait(), "vkWaitForFences");
+                    s.b.destroy();
+                    s.c.destroy();
+                    s.t.signal(1);
+                });
     table.valid("a submit that fails leaves its semaphores and its fence as they were", needs::simulator, [](Scene& s) {
         s.signal_now(s.b);
         const Batch batch{.wait = {s.b}, .commands = {s.gpu.work()}, .signal = {s.c, {s.t, 1}}, .fence = s.f};
