@@ -6,8 +6,8 @@
 #pragma once
 
 #include <atomic>
-#include <map>
 #include <mutex>
+#include <utility>
 #include <vector>
 
 #include "driver/driver.h"
@@ -21,7 +21,9 @@ class LosableDriver final : public Base {
 public:
     template <class... Arguments>
     explicit LosableDriver(const DeviceTraits& traits, Arguments&&... arguments)
-        : Base(std::forward<Arguments>(arguments)...), queue_locks_(traits.queues.size()) {}
+        : Base(std::forward<Arguments>(arguments)...),
+          queue_locks_(traits.queues.size()),
+          last_fences_(traits.queues.size()) {}
 
     VkResult counter(VkSemaphore semaphore, uint64_t* value) override {
         return unless_lost(Base::counter(semaphore, value));
@@ -57,8 +59,13 @@ public:
 
     VkResult wait_queue_idle(uint32_t queue) override {
         if (losing_) return linger();
-        if (!drain(queue, [&] { return losing_.load(); })) return unless_lost(VK_SUCCESS);
-        return unless_lost(locked_idle(queue));
+        VkFence fence = VK_NULL_HANDLE;
+        if (drain(queue, fence, [&] { return losing_.load(); })) return unless_lost(locked_idle(queue));
+        if (fence) {
+            const std::lock_guard lock(unfinished_mutex_);
+            unfinished_fences_.push_back(fence);
+        }
+        return unless_lost(VK_SUCCESS);
     }
 
     VkResult wait_device_idle() override {
@@ -98,8 +105,11 @@ public:
 
     void shut_down() override {
         for (VkSemaphore semaphore : undestroyed_semaphores_) Base::destroy_semaphore(semaphore, nullptr);
+        for (VkFence fence : last_fences_) {
+            if (fence) unfinished_fences_.push_back(fence);
+        }
         if (!unfinished_fences_.empty()) Base::wait_device_idle();
-        for (const auto& [queue, fence] : unfinished_fences_) Base::destroy_fence(fence, nullptr);
+        for (VkFence fence : unfinished_fences_) Base::destroy_fence(fence, nullptr);
         Base::shut_down();
     }
 
@@ -123,7 +133,7 @@ private:
         const Deadline deadline(second_ns);
         bool drained = true;
         for (uint32_t queue = 0; queue < queue_locks_.size(); ++queue)
-            drained &= drain(queue, [&] { return deadline.passed(); });
+            drained &= drain(queue, last_fences_[queue], [&] { return deadline.passed(); });
         stuck_ = !drained;
     }
 
@@ -132,40 +142,33 @@ private:
         return Base::wait_queue_idle(queue);
     }
 
-    // A drain gives up only after the loss, when a queue gets no more work, so its fence still covers all there is.
-    VkFence take_unfinished_fence(uint32_t queue) {
-        const std::lock_guard lock(unfinished_mutex_);
-        const auto taken = unfinished_fences_.extract(queue);
-        return taken ? taken.mapped() : VK_NULL_HANDLE;
+    VkResult submit_new_fence(uint32_t queue, VkFence& fence) {
+        VkFence created = VK_NULL_HANDLE;
+        if (const VkResult result = Base::create_fence({VK_STRUCTURE_TYPE_FENCE_CREATE_INFO}, nullptr, &created))
+            return result;
+        fence = created;
+        const VkSubmitInfo info{VK_STRUCTURE_TYPE_SUBMIT_INFO};
+        const Batch batch{.info = &info, .readable = true};
+        return Base::submit({Call::submit, queue, {&batch, 1}, &info, {&fence, 1}});
     }
 
-    // Waits for a queue's work through a fence. False if `give_up` came true first.
+    // Waits for a queue's work through `fence`, which it submits if it is null. False if `give_up` came true first,
+    // and the fence is then the caller's.
     template <class GiveUp>
-    bool drain(uint32_t queue, GiveUp give_up) noexcept try {
+    bool drain(uint32_t queue, VkFence& fence, GiveUp give_up) noexcept try {
         std::unique_lock lock(queue_locks_[queue], std::defer_lock);
         while (!lock.try_lock_until(std::chrono::system_clock::now() + std::chrono::nanoseconds(slice_ns))) {
             if (give_up()) return false;
         }
         if (give_up()) return false;
-        VkFence fence = take_unfinished_fence(queue);
-        VkResult result = VK_SUCCESS;
-        if (!fence) {
-            if (Base::create_fence({VK_STRUCTURE_TYPE_FENCE_CREATE_INFO}, nullptr, &fence) != VK_SUCCESS) return true;
-            const VkSubmitInfo info{VK_STRUCTURE_TYPE_SUBMIT_INFO};
-            const Batch batch{.info = &info, .readable = true};
-            result = Base::submit({Call::submit, queue, {&batch, 1}, &info, {&fence, 1}});
-        }
+        VkResult result = fence ? VK_SUCCESS : submit_new_fence(queue, fence);
         lock.unlock();
 
         if (result == VK_SUCCESS) result = VK_TIMEOUT;
         while (result == VK_TIMEOUT && !give_up()) result = Base::wait({.count = 1, .fences = &fence}, slice_ns);
-        if (result != VK_TIMEOUT) {
-            Base::destroy_fence(fence, nullptr);
-            return true;
-        }
-        const std::lock_guard unfinished_lock(unfinished_mutex_);
-        unfinished_fences_.emplace(queue, fence);
-        return false;
+        if (result == VK_TIMEOUT) return false;
+        if (fence) Base::destroy_fence(std::exchange(fence, VK_NULL_HANDLE), nullptr);
+        return true;
     } catch (const std::bad_alloc&) {
         return true;  // The driver's own idle does the waiting.
     }
@@ -174,8 +177,11 @@ private:
     std::atomic<bool> losing_{false};
     std::atomic<bool> stuck_{false};  // The real queues did not drain after the loss.
     std::mutex losing_mutex_;         // Held until the loss may show.
+    // By queue, under that mutex. A queue gets no work after the loss, so one fence serves every later drain. An
+    // earlier one would not: the emulation drops it with the held work.
+    std::vector<VkFence> last_fences_;
     std::mutex unfinished_mutex_;
-    std::multimap<uint32_t, VkFence> unfinished_fences_;  // By queue.
+    std::vector<VkFence> unfinished_fences_;
     std::vector<VkSemaphore> undestroyed_semaphores_;
 };
 

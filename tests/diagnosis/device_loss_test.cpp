@@ -39,6 +39,22 @@ TEST_CASE("on_stall=device_lost releases all threads, on any queue") {
     for (Thread* thread : {&first, &second, &third}) CHECK(thread->join() == VK_ERROR_DEVICE_LOST);
 }
 
+TEST_CASE("a device that on_stall=device_lost lost during an idle is really destroyed") {
+    const Platform platform = GENERATE(sim_platforms());
+    CAPTURE(platform);
+    Watched gpu(platform, {.settings = {{"on_stall", "device_lost"}}});
+    auto never = gpu.timeline("never");
+    gpu.messages().ignore("");
+
+    gpu.queue().submit({.wait = {{never, 1}}});
+    CHECK(gpu.queue().wait_idle() == VK_ERROR_DEVICE_LOST);
+    CHECK(gpu.queue().wait_idle() == VK_ERROR_DEVICE_LOST);
+    never.destroy();
+    gpu.destroy_device();
+
+    CHECK(gpu.sim().calls("vkDestroyDevice") == 1);
+}
+
 TEST_CASE("on_stall=device_lost leaves a healthy program alone") {
     const Platform platform = GENERATE(lavapipe_platforms());
     CAPTURE(platform);
