@@ -14,6 +14,7 @@ struct alignas(8) DecodeBuffer {
     std::array<std::byte, 8192> bytes;
 };
 
+// Out of line, so that a repeat does not pay for its frame.
 template <Call Kind, class Info>
 [[gnu::noinline]] VkResult decode_and_submit(Device& device, uint32_t queue, uint32_t count, const Info* infos,
                                              VkFence fence, Tracker* tracker) {
@@ -26,7 +27,7 @@ template <Call Kind, class Info>
 }
 
 template <Call Kind, class Info>
-VkResult pass_repeat_down(Device& device, uint32_t queue, VkQueue handle, const Info* info) noexcept try {
+VkResult pass_repeat_down(Device& device, uint32_t queue, VkQueue handle, const Info* info) try {
     if (!device.submits_unchanged) return decode_and_submit<Kind>(device, queue, 1, info, VK_NULL_HANDLE, nullptr);
     if constexpr (Kind == Call::submit) {
         return device.vk.QueueSubmit(handle, 1, info, VK_NULL_HANDLE);
@@ -34,7 +35,7 @@ VkResult pass_repeat_down(Device& device, uint32_t queue, VkQueue handle, const 
         return device.vk.QueueSubmit2(handle, 1, info, VK_NULL_HANDLE);
     }
 } catch (const std::exception&) {
-    return VK_ERROR_OUT_OF_HOST_MEMORY;
+    return VK_ERROR_OUT_OF_HOST_MEMORY;  // The repeat must still be withdrawn.
 }
 
 template <Call Kind, class Info>

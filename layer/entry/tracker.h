@@ -59,7 +59,11 @@ public:
         return true;
     }
     VkResult conclude_repeat(VkResult result) noexcept {
-        result == VK_SUCCESS ? model_.accept() : withdraw_repeat(result);
+        if (result == VK_SUCCESS) {
+            model_.accept();
+        } else {
+            withdraw_repeat(result);
+        }
         return result;
     }
     VkResult refuse_null_batches(Call call, uint32_t count);

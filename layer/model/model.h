@@ -2,7 +2,8 @@
 // It makes no Vulkan call.
 //
 // Lock the model for every method that does not say otherwise. The definitions are split by subject: lifetime.cpp,
-// staging.cpp, deferral.cpp, readiness.cpp, knowledge.cpp, overtaking.cpp, presentation.cpp and sharing.cpp.
+// staging.cpp, withdrawal.cpp, deferral.cpp, holding.cpp, readiness.cpp, knowledge.cpp, overtaking.cpp,
+// presentation.cpp and sharing.cpp.
 #pragma once
 
 #include <deque>
@@ -90,14 +91,13 @@ public:
     // Queue work is recorded before the driver sees it, and then committed or withdrawn.
     void stage(const Submission& submission, const Origin& origin, Staging& staging);
     void commit(Staging& staging) noexcept;
-
     void withdraw(Staging& staging) noexcept;
     uint64_t withdrawals() const { return withdrawals_; }
-
-    // Deferral. The first two need the lock, and the rest must not have it.
     // Lets later submits repeat this one, in which the rules have found nothing, if it is of a kind that can be.
     void open_run(const Submission& submission, const Staging& staging);
     void withdraw_repeat() noexcept;
+
+    // Deferral. The caller must not have the lock, since taking it ends a run.
     // Stages a submit as a repeat, if `read` finds it to have the run's form. May throw std::bad_alloc.
     template <class Read>
     bool repeat(Call call, uint32_t queue, uint32_t thread, Read read);

@@ -1,7 +1,4 @@
-// Recording a call's batches before the driver sees them, and taking them back if it fails.
-//
-// Staging releases no held work; committing does. So withdrawing has nothing to undo on other lanes, unless another
-// thread has built on the staged signals meanwhile, and that work is left ready.
+// Recording a call's batches before the driver sees them, and committing them once it has accepted them.
 #include "model/model.h"
 
 namespace signalbox {
@@ -133,61 +130,6 @@ inline void Model::add_signals(Operation& operation, std::span<const SemaphoreOp
     }
 }
 
-void Model::index(HeldValues& values, Operation& operation, Use& use) {
-    HeldValues::node_type entry = std::move(operation.spare_entry);
-    if (!entry && !spare_entries_.empty()) {
-        entry = std::move(spare_entries_.back());
-        spare_entries_.pop_back();
-    }
-    if (!entry) {
-        spare_entries_.reserve(remembered_operations);
-        use.entry = values.emplace_hint(values.end(), use.value, &operation);
-    } else {
-        entry.key() = use.value;
-        entry.mapped() = &operation;
-        use.entry = values.insert(values.end(), std::move(entry));
-    }
-    use.indexed = true;
-}
-
-[[gnu::noinline]] void Model::hold(Operation& operation) {
-    operation.lane->held.push_back(&operation);
-    ++held_count_;
-    held_binds_ += operation.call == Call::bind_sparse ? 1 : 0;
-    for (Use& wait : operation.waits) {
-        if (wait.timeline && traits_.max_value_difference != UINT64_MAX)
-            index(wait.semaphore->held_waits, operation, wait);
-        if (is_met(wait)) continue;
-        operation.lane->last_gate = operation.position();
-        if (!wait.timeline) continue;
-        wait.counted = true;
-        ++wait.semaphore->held_wait_count;
-    }
-    for (Use& signal : operation.signals) {
-        if (signal.timeline) index(signal.semaphore->held_signals, operation, signal);
-    }
-}
-
-// The caller takes it off its lane.
-void Model::unhold(Operation& operation) noexcept {
-    --held_count_;
-    held_binds_ -= operation.call == Call::bind_sparse ? 1 : 0;
-    const auto unindex = [&](HeldValues& values, Use& use) {
-        if (!std::exchange(use.indexed, false)) return;
-        HeldValues::node_type entry = values.extract(use.entry);
-        if (!operation.spare_entry) {
-            operation.spare_entry = std::move(entry);
-        } else if (spare_entries_.size() < spare_entries_.capacity()) {
-            spare_entries_.push_back(std::move(entry));
-        }
-    };
-    for (Use& wait : operation.waits) {
-        if (std::exchange(wait.counted, false)) --wait.semaphore->held_wait_count;
-        unindex(wait.semaphore->held_waits, wait);
-    }
-    for (Use& signal : operation.signals) unindex(signal.semaphore->held_signals, signal);
-}
-
 void Model::stage(const Submission& submission, const Origin& origin, Staging& staging) {
     Queue& queue = queues_[submission.queue];
     Lane& lane = submission.call == Call::present ? queue.presents : queue.submits;
@@ -249,72 +191,6 @@ void Model::commit(Staging& staging) noexcept {
     staging.count = 0;
     if (staging.lazy) lazy_ = nullptr;
     if (staging.releases_work) settle();
-}
-
-void Model::withdraw(Operation& operation) noexcept {
-    Lane& lane = *operation.lane;
-    if (!lane.held.empty() && lane.held.back() == &operation) {
-        unhold(operation);
-        lane.held.pop_back();
-    }
-    if (!lane.recent.empty() && lane.recent.back() == &operation) lane.recent.pop_back();
-    if (lane.last_ready == &operation) lane.last_ready = nullptr;
-    if (lane.last_orphan == &operation) lane.last_orphan = nullptr;
-    lane.count = operation.number - 1;
-
-    const auto restore = [&](Ref<Operation>& current, Ref<Operation>& previous) {
-        if (current == &operation) current = std::move(previous);
-    };
-    for (Use& signal : operation.signals) {
-        Semaphore& semaphore = *signal.semaphore;
-        restore(semaphore.last_signal, signal.previous_signal);
-        std::erase(semaphore.unconsumed, &operation);
-        Ring<Semaphore::ReadySignal>& ready = semaphore.ready_signals;
-        if (ready.empty()) continue;
-        if (ready.back().operation != &operation) {
-            const Semaphore::ReadySignal* own = semaphore.ready_signal_reaching(signal.value);
-            if (own && own->operation == &operation)
-                semaphore.highest_withdrawn = std::max(semaphore.highest_withdrawn, signal.value);
-            continue;
-        }
-        ready.pop_back();
-        semaphore.highest_ready = ready.empty() ? semaphore.inferred : ready.back().value;
-    }
-    for (Use& wait : operation.waits) {
-        Semaphore& semaphore = *wait.semaphore;
-        if (wait.timeline || semaphore.object.destroyed) continue;
-        restore(semaphore.last_wait, wait.previous_wait);
-        if (wait.ended_import != 0) semaphore.sharing.temporary = wait.ended_import;
-        if (!wait.source) continue;
-        wait.source->waiter_lane = nullptr;
-        semaphore.unconsumed.insert(semaphore.unconsumed.begin(), wait.source);  // It came out of this very vector.
-    }
-    for (std::vector<Use>* uses : {&operation.waits, &operation.signals}) {
-        for (Use& use : *uses) restore(use.semaphore->lanes[lane.index].last_use, use.previous_use);
-    }
-    operation.ready = true;  // Should another thread have come to depend on it, that work must not stay held.
-    operation.waits.clear();
-    operation.signals.clear();
-    if (trace_) trace_->batch_withdrawn(operation.id);
-}
-
-void Model::withdraw(Staging& staging) noexcept {
-    ++withdrawals_;
-    if (staging.lazy) lazy_ = nullptr;
-    while (staging.count > 0) {
-        const Ref<Operation> operation = Ref<Operation>::adopt(staging.operations[--staging.count]);
-        Lane& lane = *operation->lane;
-        for (VkFence handle : staging.fences) {
-            Fence* signalled = fence(handle);
-            if (signalled && signalled->operation == operation.get())
-                signalled->operation = std::move(signalled->displaced);
-        }
-        const Ref<Operation> previous_ready = std::move(operation->previous_ready);
-        withdraw(*operation);
-        if (staging.count > 0 || lane.last_ready) continue;
-        // Earlier held work may have become ready while the driver had the call.
-        lane.last_ready = lane.recent.empty() ? previous_ready : lane.recent.back();
-    }
 }
 
 [[gnu::noinline]] void Model::trace_submitted(const Operation& operation, std::span<const VkFence> fences) const {
