@@ -33,18 +33,17 @@ private:
     std::array<uint64_t, inline_wait_objects> values_;
 };
 
-bool is_known_met(const Model& model, const WaitCondition& condition) {
-    uint32_t met = 0;
-    for (uint32_t i = 0; i < condition.count; ++i) {
-        if (condition.on_fences()) {
-            const Fence* fence = model.fence(condition.fences[i]);
-            met += fence && fence->seen.load(std::memory_order_relaxed) ? 1 : 0;
-        } else {
-            const Semaphore* timeline = model.semaphore(condition.semaphores[i]);
-            met += timeline && timeline->reached.load(std::memory_order_acquire) >= condition.values[i] ? 1 : 0;
-        }
+uint32_t count_seen_fences(const Model& model, const WaitCondition& condition) {
+    uint32_t seen = 0;
+    for (VkFence handle : std::span(condition.fences, condition.count)) {
+        const Fence* fence = model.fence(handle);
+        seen += fence && fence->seen.load(std::memory_order_relaxed) ? 1 : 0;
     }
-    return met == condition.count || (condition.any && met > 0);
+    return seen;
+}
+
+bool is_met_by(const WaitCondition& condition, uint32_t met_items) {
+    return met_items == condition.count || (condition.any && met_items > 0);
 }
 
 }  // namespace
@@ -151,11 +150,14 @@ void Tracker::observe(const WaitCondition& condition, uint64_t reset_epoch) {
 VkResult Tracker::wait_semaphores(const VkSemaphoreWaitInfo* info, uint64_t timeout) {
     constexpr const char* call = "vkWaitSemaphores";
     Verdict verdict(call);
-    rules::check_wait_semaphores(verdict, model_, info);
+    uint32_t known = 0;
+    rules::check_wait_semaphores(verdict, model_, info, [&](const Semaphore& timeline, uint64_t value) {
+        known += timeline.reached.load(std::memory_order_acquire) >= value ? 1 : 0;
+    });
     if (!allows(verdict)) return refused;
     if (info->semaphoreCount == 0) return VK_SUCCESS;  // Drivers disagree, and some never return.
     const WaitCondition condition = WaitCondition::of(*info);
-    if (trace_ || !is_known_met(model_, condition)) return wait(call, condition, timeout);
+    if (trace_ || !is_met_by(condition, known)) return wait(call, condition, timeout);
     return noting_loss(driver_.wait(condition, timeout));
 }
 
@@ -165,7 +167,7 @@ VkResult Tracker::wait_for_fences(const WaitCondition& condition, uint64_t timeo
     rules::check_wait_for_fences(verdict, model_, condition.count, condition.fences);
     if (!allows(verdict)) return refused;
     if (condition.count == 0) return VK_SUCCESS;
-    if (trace_ || !is_known_met(model_, condition)) return wait(call, condition, timeout);
+    if (trace_ || !is_met_by(condition, count_seen_fences(model_, condition))) return wait(call, condition, timeout);
     return noting_loss(driver_.wait(condition, timeout));
 }
 

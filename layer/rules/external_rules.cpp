@@ -130,7 +130,7 @@ Semaphore* check_export(Verdict& verdict, const Model& model, const VkSemaphoreG
     if (!require_pointer(verdict, "VUID-vkGetSemaphoreFdKHR-pGetFdInfo-parameter", "pGetFdInfo", info)) return nullptr;
     check_type(verdict, "VUID-VkSemaphoreGetFdInfoKHR-sType-sType", "pGetFdInfo->", info->sType,
                VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR);
-    check_chain(verdict, {"VUID-VkSemaphoreGetFdInfoKHR-pNext-pNext"}, "pGetFdInfo->", info->pNext);
+    check_chain(verdict, "VUID-VkSemaphoreGetFdInfoKHR-pNext-pNext", "pGetFdInfo->", info->pNext);
     const VkFlags type = info->handleType;
     require_fd_type(verdict, model, "VUID-VkSemaphoreGetFdInfoKHR-handleType-parameter",
                     "VUID-VkSemaphoreGetFdInfoKHR-handleType-01136", "pGetFdInfo->handleType", type, semaphore_types);
@@ -153,7 +153,7 @@ Fence* check_export(Verdict& verdict, const Model& model, const VkFenceGetFdInfo
     if (!require_pointer(verdict, "VUID-vkGetFenceFdKHR-pGetFdInfo-parameter", "pGetFdInfo", info)) return nullptr;
     check_type(verdict, "VUID-VkFenceGetFdInfoKHR-sType-sType", "pGetFdInfo->", info->sType,
                VK_STRUCTURE_TYPE_FENCE_GET_FD_INFO_KHR);
-    check_chain(verdict, {"VUID-VkFenceGetFdInfoKHR-pNext-pNext"}, "pGetFdInfo->", info->pNext);
+    check_chain(verdict, "VUID-VkFenceGetFdInfoKHR-pNext-pNext", "pGetFdInfo->", info->pNext);
     const VkFlags type = info->handleType;
     require_fd_type(verdict, model, "VUID-VkFenceGetFdInfoKHR-handleType-parameter",
                     "VUID-VkFenceGetFdInfoKHR-handleType-01456", "pGetFdInfo->handleType", type, fence_types);
@@ -180,7 +180,7 @@ Semaphore* check_import(Verdict& verdict, const Model& model, const VkImportSema
     }
     check_type(verdict, "VUID-VkImportSemaphoreFdInfoKHR-sType-sType", "pImportSemaphoreFdInfo->", info->sType,
                VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_FD_INFO_KHR);
-    check_chain(verdict, {"VUID-VkImportSemaphoreFdInfoKHR-pNext-pNext"}, "pImportSemaphoreFdInfo->", info->pNext);
+    check_chain(verdict, "VUID-VkImportSemaphoreFdInfoKHR-pNext-pNext", "pImportSemaphoreFdInfo->", info->pNext);
     constexpr const char* flags_path = "pImportSemaphoreFdInfo->flags";
     check_flags(verdict, model, "VUID-VkImportSemaphoreFdInfoKHR-flags-parameter", flags_path, info->flags,
                 VK_SEMAPHORE_IMPORT_TEMPORARY_BIT);
@@ -214,7 +214,7 @@ Fence* check_import(Verdict& verdict, const Model& model, const VkImportFenceFdI
     }
     check_type(verdict, "VUID-VkImportFenceFdInfoKHR-sType-sType", "pImportFenceFdInfo->", info->sType,
                VK_STRUCTURE_TYPE_IMPORT_FENCE_FD_INFO_KHR);
-    check_chain(verdict, {"VUID-VkImportFenceFdInfoKHR-pNext-pNext"}, "pImportFenceFdInfo->", info->pNext);
+    check_chain(verdict, "VUID-VkImportFenceFdInfoKHR-pNext-pNext", "pImportFenceFdInfo->", info->pNext);
     constexpr const char* flags_path = "pImportFenceFdInfo->flags";
     check_flags(verdict, model, "VUID-VkImportFenceFdInfoKHR-flags-parameter", flags_path, info->flags,
                 VK_FENCE_IMPORT_TEMPORARY_BIT);

@@ -6,11 +6,13 @@
 
 namespace signalbox::rules {
 
-inline void check_wait_semaphores(Verdict& verdict, const Model& model, const VkSemaphoreWaitInfo* info) {
+// `visit` gets each timeline and its value, which saves looking them up again.
+template <class Visit>
+void check_wait_semaphores(Verdict& verdict, const Model& model, const VkSemaphoreWaitInfo* info, Visit visit) {
     if (!require_pointer(verdict, "VUID-vkWaitSemaphores-pWaitInfo-parameter", "pWaitInfo", info)) return;
     check_type(verdict, "VUID-VkSemaphoreWaitInfo-sType-sType", "pWaitInfo->", info->sType,
                VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO);
-    check_chain(verdict, {"VUID-VkSemaphoreWaitInfo-pNext-pNext"}, "pWaitInfo->", info->pNext);
+    check_chain(verdict, "VUID-VkSemaphoreWaitInfo-pNext-pNext", "pWaitInfo->", info->pNext);
     check_flags(verdict, model, "VUID-VkSemaphoreWaitInfo-flags-parameter", "pWaitInfo->flags", info->flags,
                 VK_SEMAPHORE_WAIT_ANY_BIT);
     const uint32_t count = info->semaphoreCount;
@@ -20,8 +22,10 @@ inline void check_wait_semaphores(Verdict& verdict, const Model& model, const Vk
     if (!require_array(verdict, handles_id, "pWaitInfo->pSemaphores", info->pSemaphores, count)) return;
     for (uint32_t i = 0; i < count; ++i) {
         const Path path("pWaitInfo->pSemaphores[{}]", i);
-        require_timeline(verdict, "VUID-VkSemaphoreWaitInfo-pSemaphores-03256", path,
-                         require_semaphore(verdict, model, info->pSemaphores[i], path, handles_id));
+        const Semaphore* timeline =
+            require_timeline(verdict, "VUID-VkSemaphoreWaitInfo-pSemaphores-03256", path,
+                             require_semaphore(verdict, model, info->pSemaphores[i], path, handles_id));
+        if (timeline && info->pValues) visit(*timeline, info->pValues[i]);
     }
 }
 
@@ -37,7 +41,7 @@ inline Semaphore* check_signal_parameters(Verdict& verdict, const Model& model, 
     if (!require_pointer(verdict, "VUID-vkSignalSemaphore-pSignalInfo-parameter", "pSignalInfo", info)) return nullptr;
     check_type(verdict, "VUID-VkSemaphoreSignalInfo-sType-sType", "pSignalInfo->", info->sType,
                VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO);
-    check_chain(verdict, {"VUID-VkSemaphoreSignalInfo-pNext-pNext"}, "pSignalInfo->", info->pNext);
+    check_chain(verdict, "VUID-VkSemaphoreSignalInfo-pNext-pNext", "pSignalInfo->", info->pNext);
     return require_timeline(verdict, "VUID-VkSemaphoreSignalInfo-semaphore-03257", "pSignalInfo->semaphore",
                             require_semaphore(verdict, model, info->semaphore, "pSignalInfo->semaphore",
                                               "VUID-VkSemaphoreSignalInfo-semaphore-parameter"));

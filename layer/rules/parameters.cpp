@@ -22,21 +22,20 @@ bool is_readable(const void* structure) {
 
 }  // namespace
 
-void detail::null_pointer(Verdict& verdict, const char* id, const Path& path) {
+void detail::null_pointer(Verdict& verdict, const char* id, Path path) {
     verdict.refuse(id, concat(path, " is NULL. Pass a valid pointer."));
 }
 
-void detail::null_array(Verdict& verdict, const char* id, const Path& path, uint32_t count) {
+void detail::null_array(Verdict& verdict, const char* id, Path path, uint32_t count) {
     verdict.refuse(id, concat(path, " is NULL, but its count is ", count, ". Point it at an array of that length."));
 }
 
-void detail::wrong_type(Verdict& verdict, const char* id, const Path& path, VkStructureType found,
-                        VkStructureType expected) {
+void detail::wrong_type(Verdict& verdict, const char* id, Path path, VkStructureType found, VkStructureType expected) {
     verdict.error(
         id, concat(path, "sType is ", structure_type_name(found), ". Set it to ", structure_type_name(expected), "."));
 }
 
-void detail::unknown_flags(Verdict& verdict, const Model& model, const char* id, const Path& path, uint64_t flags,
+void detail::unknown_flags(Verdict& verdict, const Model& model, const char* id, Path path, uint64_t flags,
                            uint64_t known) {
     constexpr uint64_t never_assigned = uint64_t{1} << 31 | uint64_t{1} << 63;
     const uint64_t wrong = flags & ~known & (model.traits().newer_than_layer ? never_assigned : UINT64_MAX);
@@ -45,7 +44,7 @@ void detail::unknown_flags(Verdict& verdict, const Model& model, const char* id,
         id, concat(path, " is ", hex(flags), ", in which the bits ", hex(wrong), " have no meaning. Clear them."));
 }
 
-void detail::bad_handle(Verdict& verdict, const Model& model, VkObjectType type, uint64_t handle, const Path& path,
+void detail::bad_handle(Verdict& verdict, const Model& model, VkObjectType type, uint64_t handle, Path path,
                         const char* id, const char* foreign_id) {
     const char* kind = type == VK_OBJECT_TYPE_FENCE ? "fence" : "semaphore";
     if (handle == 0) {
@@ -76,7 +75,7 @@ void detail::bad_handle(Verdict& verdict, const Model& model, VkObjectType type,
     }
 }
 
-void detail::wrong_semaphore_type(Verdict& verdict, const char* id, const Path& path, const Semaphore& semaphore) {
+void detail::wrong_semaphore_type(Verdict& verdict, const char* id, Path path, const Semaphore& semaphore) {
     const char* fix = semaphore.timeline
                           ? ", a timeline semaphore, but this call takes only binary ones. Use a binary semaphore."
                           : ", a binary semaphore, but this call needs a timeline. Create it with "
@@ -84,7 +83,7 @@ void detail::wrong_semaphore_type(Verdict& verdict, const char* id, const Path& 
     verdict.refuse(id, concat(path, " is ", describe(semaphore.object), fix), {reference(semaphore.object)});
 }
 
-bool check_links(Verdict& verdict, const ChainRule& rule, const Path& path, const void* chain) {
+bool check_links(Verdict& verdict, const ChainRule& rule, Path path, const void* chain) {
     // Where no chain is expected, a pointer is most likely an uninitialised member.
     if (rule.allowed.empty() && !is_readable(chain)) {
         return verdict.refuse(rule.member_id, concat(path, "pNext is ", hex(handle_bits(chain)),
@@ -118,7 +117,7 @@ bool check_links(Verdict& verdict, const ChainRule& rule, const Path& path, cons
     return true;
 }
 
-void detail::empty_array(Verdict& verdict, const char* id, const Path& path) {
+void detail::empty_array(Verdict& verdict, const char* id, Path path) {
     verdict.error(id, concat(path, " is 0. Pass at least one object, or leave the call out."));
 }
 

@@ -11,17 +11,18 @@
 
 namespace signalbox::rules {
 
+// These take a copy of the path, so that the caller need not build one in memory unless it has something to report.
 namespace detail {
-[[gnu::cold]] void empty_array(Verdict& verdict, const char* id, const Path& path);
-[[gnu::cold]] void null_pointer(Verdict& verdict, const char* id, const Path& path);
-[[gnu::cold]] void null_array(Verdict& verdict, const char* id, const Path& path, uint32_t count);
-[[gnu::cold]] void wrong_type(Verdict& verdict, const char* id, const Path& path, VkStructureType found,
+[[gnu::cold]] void empty_array(Verdict& verdict, const char* id, Path path);
+[[gnu::cold]] void null_pointer(Verdict& verdict, const char* id, Path path);
+[[gnu::cold]] void null_array(Verdict& verdict, const char* id, Path path, uint32_t count);
+[[gnu::cold]] void wrong_type(Verdict& verdict, const char* id, Path path, VkStructureType found,
                               VkStructureType expected);
-[[gnu::cold]] void unknown_flags(Verdict& verdict, const Model& model, const char* id, const Path& path, uint64_t flags,
+[[gnu::cold]] void unknown_flags(Verdict& verdict, const Model& model, const char* id, Path path, uint64_t flags,
                                  uint64_t known);
-[[gnu::cold]] void bad_handle(Verdict& verdict, const Model& model, VkObjectType type, uint64_t handle,
-                              const Path& path, const char* id, const char* foreign_id);
-[[gnu::cold]] void wrong_semaphore_type(Verdict& verdict, const char* id, const Path& path, const Semaphore& semaphore);
+[[gnu::cold]] void bad_handle(Verdict& verdict, const Model& model, VkObjectType type, uint64_t handle, Path path,
+                              const char* id, const char* foreign_id);
+[[gnu::cold]] void wrong_semaphore_type(Verdict& verdict, const char* id, Path path, const Semaphore& semaphore);
 }  // namespace detail
 
 struct ChainRule {
@@ -31,10 +32,15 @@ struct ChainRule {
 };
 
 // `path` is the structure's, with the separator that its members take: "pInfo->" or "pSubmits[{}].".
-bool check_links(Verdict& verdict, const ChainRule& rule, const Path& path, const void* chain);
+bool check_links(Verdict& verdict, const ChainRule& rule, Path path, const void* chain);
 
 inline bool check_chain(Verdict& verdict, const ChainRule& rule, const Path& path, const void* chain) {
     return !chain || check_links(verdict, rule, path, chain);
+}
+
+// For a structure that nothing may extend.
+inline bool check_chain(Verdict& verdict, const char* member_id, const Path& path, const void* chain) {
+    return !chain || check_links(verdict, {member_id}, path, chain);
 }
 
 inline void check_type(Verdict& verdict, const char* id, const Path& path, VkStructureType found,

@@ -160,7 +160,7 @@ void check_semaphore_infos(const Checked& c, std::span<const VkSemaphoreSubmitIn
                         c.index, i);
         check_type(c.verdict, "VUID-VkSemaphoreSubmitInfo-sType-sType", path, infos[i].sType,
                    VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO);
-        check_chain(c.verdict, {"VUID-VkSemaphoreSubmitInfo-pNext-pNext"}, path, infos[i].pNext);
+        check_chain(c.verdict, "VUID-VkSemaphoreSubmitInfo-pNext-pNext", path, infos[i].pNext);
         if (infos[i].deviceIndex < devices) continue;
         const Path index_path(signals ? "pSubmits[{}].pSignalSemaphoreInfos[{}].deviceIndex"
                                       : "pSubmits[{}].pWaitSemaphoreInfos[{}].deviceIndex",

@@ -119,7 +119,7 @@ bool check_acquire_info(Verdict& verdict, const VkAcquireNextImageInfoKHR* info)
         return false;
     check_type(verdict, "VUID-VkAcquireNextImageInfoKHR-sType-sType", "pAcquireInfo->", info->sType,
                VK_STRUCTURE_TYPE_ACQUIRE_NEXT_IMAGE_INFO_KHR);
-    return check_chain(verdict, {"VUID-VkAcquireNextImageInfoKHR-pNext-pNext"}, "pAcquireInfo->", info->pNext);
+    return check_chain(verdict, "VUID-VkAcquireNextImageInfoKHR-pNext-pNext", "pAcquireInfo->", info->pNext);
 }
 
 void check_acquire(Verdict& verdict, const Model& model, const Acquisition& acquisition, bool check_present_reuse) {

@@ -4,7 +4,7 @@ namespace signalbox::rules {
 
 std::string Path::text() const {
     std::string text = pattern;
-    for (const size_t index : {first, second}) {
+    for (const uint32_t index : {first, second}) {
         if (const size_t place = text.find("{}"); place != std::string::npos) text.replace(place, 2, concat(index));
     }
     return text;

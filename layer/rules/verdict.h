@@ -14,13 +14,15 @@ namespace signalbox::rules {
 // A parameter's path, such as {"pSubmits[{}].pWaitSemaphores[{}]", 0, 2}. It is spelled out only for a message.
 struct Path {
     Path(const char* path_pattern, size_t first_index = 0, size_t second_index = 0)  // Implicit: a name is a path.
-        : pattern(path_pattern), first(first_index), second(second_index) {}
+        : pattern(path_pattern),
+          first(static_cast<uint32_t>(first_index)),
+          second(static_cast<uint32_t>(second_index)) {}
 
     std::string text() const;
 
     const char* pattern;
-    size_t first;
-    size_t second;
+    uint32_t first;  // Vulkan's counts have 32 bits, and so the whole fits two registers.
+    uint32_t second;
 };
 
 inline void append_piece(std::string& text, const Path& path) {
