@@ -48,7 +48,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--no-khronos", action="store_true", help="leave the Khronos validation layer out")
     add("--rounds", type=int, metavar="N", help="repetitions of everything (default: 1 to 9, by table)")
     add("--settle", type=float, default=20, metavar="SECONDS",
-        help="time a table for more rounds of ratios that are too near their targets to call (default: 20)")
+        help="time for each table's extra rounds of ratios that are too near their targets (default: 20)")
     add("--min-time", type=float, default=0.05, metavar="SECONDS", help="least length of a timed run (default: 0.05)")
     add("--details", action="store_true", help="add each ratio's range, the time itself, and the median's bounds")
     add("--check", action="store_true", help="exit with status 1 if a target is missed")

@@ -34,6 +34,12 @@ def quantity(value: float, field: str) -> str:
     return f"{value:.3g} ns"
 
 
+def times(ratio: float) -> str:
+    if ratio < 0.005:
+        return "<0.01×"
+    return f"{ratio:.2f}×" if ratio < 10 else f"{ratio:.0f}×"
+
+
 def confidence(found: Estimate) -> str:
     if math.isinf(found.low):
         return f"too few rounds, {found.count}, to bound the median"
@@ -107,7 +113,7 @@ class Results:
         found = estimate(comparisons)
         if row.figure is Figure.ADDED_TO_BARE:
             return found.median, ("+" if found.median >= 0 else "") + quantity(found.median, row.field)
-        text = f"{found.median:.2f}×" if found.median < 10 else f"{found.median:.0f}×"
+        text = times(found.median)
         if details:
             text += (f" [{min(comparisons):.2f} to {max(comparisons):.2f}; {quantity(itself, row.field)}; "
                      f"{confidence(found)}]")
