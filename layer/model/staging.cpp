@@ -1,4 +1,6 @@
 // Recording a call's batches before the driver sees them, and committing them once it has accepted them.
+//
+// The steps that every timeline takes are inline, and the rest are kept out of their way.
 #include "model/model.h"
 
 namespace signalbox {

@@ -197,6 +197,7 @@ void check_difference(Verdict& verdict, const Model& model, const char* id, cons
     }
 }
 
+// These two run for every batch, so each check is out of line behind a cheap test of whether it could find anything.
 void check_timelines_submitted(Verdict& verdict, const Model& model, Operation& operation) {
     const bool limited = model.traits().max_value_difference != UINT64_MAX;
     for (const Use& wait : operation.waits) {
