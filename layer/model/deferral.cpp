@@ -36,6 +36,9 @@ void Model::end_run() noexcept {
     pattern->lane->count += skipped;
     last_serial_ += skipped;
     operation_pool_.count_unneeded(skipped);
+    // The first signals that are kept must rise from the last that are skipped.
+    const uint64_t* signalled = run_.values(skipped) + pattern->waits.size();
+    for (const Operation::Use& signal : pattern->signals) signal.semaphore->highest_ready = *signalled++;
     for (size_t repeat = run_.first_kept(); repeat <= run_.size(); ++repeat) {
         commit_lazy();
         Ref<Operation> operation = run_.take_spare();

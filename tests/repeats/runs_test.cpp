@@ -114,6 +114,19 @@ TEST_CASE("a wait in a run counts as reading its timeline even if later ones are
     gpu.messages().take("03242");
 }
 
+TEST_CASE("to the pedantic rules, one signal of a run's last submit proves nothing of its other") {
+    auto gpu = native_sim({{"pedantic", "true"}});
+    gpu.messages().reject_calls();
+    auto seen = gpu.timeline("seen");
+    auto unseen = gpu.timeline("unseen");
+    for (uint64_t value = 1; value <= 5; ++value)
+        gpu.queue().submit({.wait = {{unseen, value - 1}}, .signal = {{seen, value}, {unseen, value}}});
+    REQUIRE(seen.wait(5) == VK_SUCCESS);
+
+    unseen.destroy();
+    CHECK(gpu.messages().take("05149").says("submit #5"));
+}
+
 TEST_CASE("a submit that is right only once is reported when it is repeated") {
     auto gpu = native_sim();
     gpu.messages().reject_calls();

@@ -36,7 +36,7 @@ private:
     };
 
     static Options options_for(uint64_t seed) {
-        Options options{.settings = {{"pedantic", seed % 4 == 0 ? "true" : "false"}}};
+        Options options{.settings = {{"pedantic", seed % 2 == 0 ? "true" : "false"}}};
         if (seed % 16 == 1) options.sim.max_timeline_difference = 20;
         return options;
     }
@@ -110,6 +110,7 @@ private:
     }
 
     void destroy() {
+        if (one_in(2)) query();  // So that it is often allowed, or nearly.
         const size_t index = below(timelines_.size());
         const size_t rejected = Messages::rejected_on_this_thread();
         timelines_[index].semaphore.destroy();
