@@ -5,7 +5,7 @@
 // tracked_queues.cpp and tracked_swapchains.cpp.
 #pragma once
 
-#include <optional>
+#include <memory>
 
 #include "diagnosis/deadlock.h"
 #include "diagnosis/reality.h"

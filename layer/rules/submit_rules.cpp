@@ -56,22 +56,22 @@ void require_semaphore_arrays(const Checked& c, const Info& info) {
     }
 }
 
-[[gnu::cold, gnu::noinline]] void report_handle(const Checked& c, const SemaphoreOp& op, bool signal) {
-    const auto index = static_cast<size_t>(&op - (signal ? c.batch.signals : c.batch.waits).data());
+[[gnu::cold, gnu::noinline]] void report_handle(const Checked& c, VkSemaphore handle, size_t index, bool signal) {
     const Path path = element_path(c.submission.call, signal ? c.ids.signal_path : c.ids.wait_path, c.index, index);
     const char* id = signal ? c.ids.signal_handle : c.ids.wait_handle;
     require_binary(c.verdict, "VUID-vkQueuePresentKHR-pWaitSemaphores-03267", path,
-                   require_semaphore(c.verdict, c.model, op.handle, path, id, c.ids.semaphore_parent));
+                   require_semaphore(c.verdict, c.model, handle, path, id, c.ids.semaphore_parent));
 }
 
-// Returns the first timeline in the list, if there is one.
-const Semaphore* check_handles(const Checked& c, std::span<const SemaphoreOp> ops, bool signals) {
+// Returns the first timeline among the batch's waits or signals, if there is one.
+const Semaphore* check_handles(const Checked& c, bool signals) {
+    const std::span<const SemaphoreOp> ops = signals ? c.batch.signals : c.batch.waits;
     const Semaphore* first_timeline = nullptr;
-    for (const SemaphoreOp& op : ops) {
-        const Semaphore* semaphore = c.model.semaphore(op.handle);
+    for (size_t i = 0; i < ops.size(); ++i) {
+        const Semaphore* semaphore = c.model.semaphore(ops[i].handle);
         const bool timeline = semaphore && semaphore->timeline.load(std::memory_order_relaxed);
         if (!semaphore || (timeline && c.submission.call == Call::present)) [[unlikely]] {
-            report_handle(c, op, signals);
+            report_handle(c, ops[i].handle, i, signals);
         } else if (timeline && !first_timeline) {
             first_timeline = semaphore;
         }
@@ -206,8 +206,8 @@ void check_batch(const Checked& c) {
         report_null_arrays(c);
         return;
     }
-    const Semaphore* waited = check_handles(c, c.batch.waits, false);
-    const Semaphore* signalled = check_handles(c, c.batch.signals, true);
+    const Semaphore* waited = check_handles(c, false);
+    const Semaphore* signalled = check_handles(c, true);
     if (c.ids.values_missing && (waited || signalled)) check_values(c, waited, signalled);
     check_stages(c.verdict, c.model, c.submission, c.index);
 

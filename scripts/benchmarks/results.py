@@ -68,9 +68,7 @@ class Results:
         # A row's runs stay next to each other, so that they meet the same state of the machine.
         for row in self.table.rows:
             modes = [mode for other, mode in cells if other is row]
-            jobs = [job for mode in self.shuffled(modes)
-                    for job in self.shuffled([(row.probe, mode), reference(row, mode)]) if job]
-            for job in jobs if row.baseline else self.shuffled(list(dict.fromkeys(jobs))):
+            for job in self.jobs_in_order(row, modes):
                 if job in samples or job in self.failures:
                     continue
                 try:
@@ -78,6 +76,14 @@ class Results:
                 except Failure as failure:
                     self.failures[job] = str(failure)
         self.rounds.append(samples)
+
+    def jobs_in_order(self, row: Row, modes: list[Mode]) -> list[Job]:
+        if row.baseline:
+            return [(probe, mode) for mode in self.shuffled(modes)
+                    for probe in self.shuffled([row.probe, row.baseline])]
+        if any(reference(row, mode) for mode in modes) and BARE not in modes:
+            modes = [BARE, *modes]
+        return [(row.probe, mode) for mode in self.shuffled(modes)]
 
     def shuffled(self, items: list[Item]) -> list[Item]:
         return self.order.sample(items, len(items))
