@@ -3,10 +3,10 @@
 #include <cstdlib>
 #include <sstream>
 
+#include "os/files.h"
 #include "paths.h"
 #include "report/json_input.h"
-#include "support/files.h"
-#include "support/settings_table.h"
+#include "settings/table.h"
 #include "support/text.h"
 
 namespace signalbox::cli {

@@ -15,7 +15,7 @@ if(NOT SIGNALBOX_XXHASH_INCLUDE_DIR)
 endif()
 include_directories(SYSTEM ${SIGNALBOX_XXHASH_INCLUDE_DIR})
 
-# The headers of Vulkan-Utility-Libraries, or of vk_layer_utils before it. support/vulkan_utils.h hides which.
+# The headers of Vulkan-Utility-Libraries, or of vk_layer_utils before it. api/names.h hides which.
 add_library(signalbox_vulkan_utils INTERFACE)
 target_link_libraries(signalbox_vulkan_utils INTERFACE Vulkan::Headers)
 if(NOT TARGET Vulkan::UtilityHeaders)

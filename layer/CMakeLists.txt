@@ -1,12 +1,13 @@
 # Settings, text and operating-system calls; the command links these too.
-file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
-add_library(signalbox_support STATIC ${support_sources})
+file(GLOB support_sources CONFIGURE_DEPENDS api/*.cpp os/linux/*.cpp settings/*.cpp support/*.cpp)
+add_library(signalbox_support STATIC ${support_sources} trace/header.cpp)
 target_include_directories(signalbox_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR})
 target_link_libraries(signalbox_support PUBLIC Vulkan::Headers Threads::Threads ${CMAKE_DL_LIBS}
                                         PRIVATE signalbox_vulkan_utils)
 
 file(GLOB layer_sources CONFIGURE_DEPENDS
-     diagnosis/*.cpp driver/*.cpp emulation/*.cpp entry/*.cpp model/*.cpp report/*.cpp rules/*.cpp)
+     diagnosis/*.cpp driver/*.cpp emulation/*.cpp entry/*.cpp model/*.cpp report/*.cpp rules/*.cpp trace/*.cpp)
+list(FILTER layer_sources EXCLUDE REGEX "/trace/header\\.cpp$")
 add_library(VkLayer_signalbox_sync MODULE ${layer_sources})
 target_link_libraries(VkLayer_signalbox_sync PRIVATE signalbox_support nlohmann_json::nlohmann_json)
 set_property(SOURCE entry/physical_device_hooks.cpp PROPERTY COMPILE_DEFINITIONS SIGNALBOX_VERSION="${PROJECT_VERSION}")
@@ -29,7 +30,7 @@ if(SIGNALBOX_STACKS)
   find_library(SIGNALBOX_DW_LIBRARY dw)
   if(SIGNALBOX_BACKWARD_INCLUDE_DIR AND SIGNALBOX_DW_INCLUDE_DIR AND SIGNALBOX_DW_LIBRARY)
     set(SIGNALBOX_HAS_STACKS ON)
-    set_property(SOURCE support/symbolise.cpp PROPERTY COMPILE_DEFINITIONS SIGNALBOX_HAS_BACKWARD)
+    set_property(SOURCE os/linux/symbolise.cpp PROPERTY COMPILE_DEFINITIONS SIGNALBOX_HAS_BACKWARD)
     target_include_directories(signalbox_support SYSTEM PRIVATE ${SIGNALBOX_BACKWARD_INCLUDE_DIR} ${SIGNALBOX_DW_INCLUDE_DIR})
     target_link_libraries(VkLayer_signalbox_sync PRIVATE ${SIGNALBOX_DW_LIBRARY})
   else()

@@ -6,8 +6,8 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "support/files.h"
-#include "support/settings_values.h"
+#include "os/files.h"
+#include "settings/values.h"
 #include "support/text.h"
 
 namespace signalbox {
@@ -16,7 +16,7 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 constexpr std::string_view reference_marker =
-    "<!-- The rest is made from layer/support/settings_table.cpp by the build target settings-files. -->\n";
+    "<!-- The rest is made from layer/settings/table.cpp by the build target settings-files. -->\n";
 
 std::string default_text(const SettingSpec& spec) {
     return format_value(spec, Settings());

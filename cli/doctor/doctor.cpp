@@ -7,7 +7,7 @@
 #include "doctor/probe.h"
 #include "installation.h"
 #include "paths.h"
-#include "support/settings.h"
+#include "settings/settings.h"
 #include "support/text.h"
 #include "wording.h"
 

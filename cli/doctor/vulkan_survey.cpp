@@ -8,7 +8,7 @@
 #include <array>
 #include <string_view>
 
-#include "support/settings_table.h"
+#include "settings/table.h"
 
 namespace signalbox::cli {
 namespace {

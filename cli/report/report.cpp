@@ -3,12 +3,12 @@
 #include <iostream>
 
 #include "failure.h"
+#include "os/files.h"
 #include "paths.h"
 #include "report/dot.h"
 #include "report/html.h"
 #include "report/input.h"
 #include "report/trace_graph.h"
-#include "support/files.h"
 #include "support/text.h"
 #include "wording.h"
 

@@ -6,7 +6,7 @@
 
 #include "report/json_input.h"
 #include "report/readers.h"
-#include "support/trace_header.h"
+#include "trace/header.h"
 #include "wording.h"
 
 namespace signalbox::cli {

@@ -9,9 +9,9 @@
 #include <string>
 #include <vector>
 
+#include "os/files.h"
 #include "paths.h"
-#include "support/files.h"
-#include "support/settings.h"
+#include "settings/settings.h"
 
 namespace signalbox::cli {
 

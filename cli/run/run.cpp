@@ -6,12 +6,12 @@
 
 #include "failure.h"
 #include "installation.h"
+#include "os/files.h"
 #include "paths.h"
 #include "run/child.h"
 #include "run/message_log.h"
 #include "run/saved_files.h"
-#include "support/files.h"
-#include "support/settings_values.h"
+#include "settings/values.h"
 #include "support/text.h"
 #include "wording.h"
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "support/settings.h"
-#include "support/trace_header.h"
+#include "settings/settings.h"
+#include "trace/header.h"
 
 namespace signalbox::cli {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "support/threads.h"
+#include "os/threads.h"
 
 namespace signalbox::diagnosis {
 

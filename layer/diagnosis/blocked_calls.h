@@ -7,8 +7,8 @@
 #include <mutex>
 #include <vector>
 
-#include "model/calls.h"
-#include "support/call_stack.h"
+#include "api/calls.h"
+#include "os/call_stack.h"
 
 namespace signalbox::diagnosis {
 

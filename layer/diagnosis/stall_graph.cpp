@@ -1,9 +1,9 @@
 #include "diagnosis/stall_graph.h"
 
+#include "api/names.h"
 #include "model/describe.h"
+#include "os/threads.h"
 #include "support/concat.h"
-#include "support/threads.h"
-#include "support/vulkan_utils.h"
 
 namespace signalbox::diagnosis {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <cstdlib>
 
+#include "os/threads.h"
 #include "support/concat.h"
-#include "support/threads.h"
 
 namespace signalbox::diagnosis {
 namespace {

@@ -11,7 +11,7 @@
 #include "diagnosis/blocked_calls.h"
 #include "diagnosis/stall.h"
 #include "report/reporter.h"
-#include "support/settings.h"
+#include "settings/settings.h"
 
 namespace signalbox::diagnosis {
 

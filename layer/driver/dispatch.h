@@ -4,7 +4,7 @@
 #include <vulkan/vk_layer.h>
 #include <vulkan/vulkan_core.h>
 
-#include "support/newer_vulkan.h"
+#include "api/newer_vulkan.h"
 
 namespace signalbox {
 

@@ -5,7 +5,7 @@
 
 #include <span>
 
-#include "model/calls.h"
+#include "api/calls.h"
 
 namespace signalbox {
 

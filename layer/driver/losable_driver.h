@@ -10,8 +10,8 @@
 #include <utility>
 #include <vector>
 
+#include "api/device_traits.h"
 #include "driver/driver.h"
-#include "model/device_traits.h"
 #include "support/deadline.h"
 
 namespace signalbox {

@@ -1,9 +1,9 @@
 // Passes every call to the next layer unchanged.
 #pragma once
 
+#include "api/device_traits.h"
 #include "driver/dispatch.h"
 #include "driver/driver.h"
-#include "model/device_traits.h"
 
 namespace signalbox {
 

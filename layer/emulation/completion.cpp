@@ -1,6 +1,6 @@
 #include "emulation/completion.h"
 
-#include "support/threads.h"
+#include "os/threads.h"
 
 namespace signalbox::emulation {
 

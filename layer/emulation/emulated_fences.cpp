@@ -1,6 +1,6 @@
 // The emulated driver's fence calls. A fence is the driver's own, but the driver may not have been given it yet.
+#include "api/chain.h"
 #include "emulation/emulated_driver.h"
-#include "support/chain.h"
 
 namespace signalbox::emulation {
 

@@ -1,6 +1,6 @@
 // The emulated driver's semaphore calls. Queries, signals and waits that are already met take no lock.
+#include "api/chain.h"
 #include "emulation/emulated_driver.h"
-#include "support/chain.h"
 
 namespace signalbox::emulation {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cstring>
 
+#include "api/chain.h"
 #include "generated/structures.h"
-#include "support/chain.h"
 
 namespace signalbox::emulation {
 namespace {

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "api/calls.h"
 #include "emulation/objects.h"
-#include "model/calls.h"
 #include "support/arena.h"
 #include "support/deadline.h"
 

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "api/names.h"
+#include "os/threads.h"
 #include "support/concat.h"
 #include "support/text.h"
-#include "support/threads.h"
-#include "support/vulkan_utils.h"
 
 namespace signalbox::emulation {
 namespace {

@@ -12,11 +12,11 @@
 #include <thread>
 #include <vector>
 
+#include "api/device_traits.h"
 #include "driver/dispatch.h"
 #include "emulation/held_batch.h"
 #include "emulation/objects.h"
 #include "emulation/recycler.h"
-#include "model/device_traits.h"
 #include "report/reporter.h"
 #include "support/deadline.h"
 #include "support/handle_table.h"

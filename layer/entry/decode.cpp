@@ -1,6 +1,6 @@
 #include "entry/decode.h"
 
-#include "support/chain.h"
+#include "api/chain.h"
 
 namespace signalbox {
 namespace {

@@ -1,7 +1,7 @@
 // Decodes the four calls that take queue work into one type. Reads no further than an array's own count.
 #pragma once
 
-#include "model/calls.h"
+#include "api/calls.h"
 #include "support/arena.h"
 
 namespace signalbox {

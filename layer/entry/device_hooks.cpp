@@ -1,14 +1,14 @@
 // Creating and destroying a device, which is where native or emulated timelines are chosen.
 #include <array>
 
+#include "api/chain.h"
 #include "driver/losable_driver.h"
 #include "driver/native_driver.h"
 #include "emulation/emulated_driver.h"
 #include "entry/hooks.h"
 #include "entry/read_traits.h"
 #include "entry/registry.h"
-#include "support/chain.h"
-#include "support/process.h"
+#include "os/process.h"
 
 namespace signalbox {
 namespace {

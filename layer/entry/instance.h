@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "report/reporter.h"
-#include "report/trace.h"
-#include "support/settings.h"
+#include "settings/settings.h"
+#include "trace/trace.h"
 
 namespace signalbox {
 

@@ -4,7 +4,7 @@
 
 #include "entry/hooks.h"
 #include "entry/registry.h"
-#include "support/process.h"
+#include "os/process.h"
 
 namespace signalbox {
 namespace {

@@ -3,9 +3,9 @@
 #include <array>
 #include <cstdio>
 
+#include "api/chain.h"
 #include "entry/hooks.h"
 #include "entry/registry.h"
-#include "support/chain.h"
 
 namespace signalbox {
 namespace {

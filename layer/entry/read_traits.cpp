@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "api/chain.h"
 #include "generated/structures.h"
 #include "rules/stage_rules.h"
-#include "support/chain.h"
 
 namespace signalbox {
 namespace {

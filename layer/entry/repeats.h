@@ -3,8 +3,8 @@
 // Anything unusual is simply not a repeat, and goes on to be decoded and judged.
 #pragma once
 
+#include "api/chain.h"
 #include "model/run.h"
-#include "support/chain.h"
 
 namespace signalbox {
 

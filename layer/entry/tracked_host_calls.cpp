@@ -1,8 +1,8 @@
 // Host waits, queries and signals. A call that tells the application nothing new takes no lock.
 #include "entry/tracker.h"
+#include "os/threads.h"
 #include "rules/host_rules.h"
 #include "rules/timeline_rules.h"
-#include "support/threads.h"
 
 namespace signalbox {
 namespace {

@@ -1,8 +1,8 @@
 // Creating, resetting, sharing and destroying semaphores and fences.
+#include "api/chain.h"
 #include "entry/tracker.h"
 #include "rules/external_rules.h"
 #include "rules/lifetime_rules.h"
-#include "support/chain.h"
 
 namespace signalbox {
 

@@ -1,8 +1,8 @@
 // Submits, presents, idles and labels.
+#include "api/chain.h"
 #include "entry/tracker.h"
 #include "rules/binary_rules.h"
 #include "rules/submit_rules.h"
-#include "support/chain.h"
 
 namespace signalbox {
 

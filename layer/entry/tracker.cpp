@@ -1,11 +1,11 @@
 // Delivering findings, tracing waits, and losing the device.
 #include "entry/tracker.h"
 
+#include "api/names.h"
+#include "os/threads.h"
 #include "rules/binary_rules.h"
 #include "rules/lifetime_rules.h"
 #include "rules/timeline_rules.h"
-#include "support/threads.h"
-#include "support/vulkan_utils.h"
 
 namespace signalbox {
 namespace {

@@ -7,6 +7,7 @@
 
 #include <memory>
 
+#include "api/newer_vulkan.h"
 #include "diagnosis/deadlock.h"
 #include "diagnosis/reality.h"
 #include "diagnosis/watchdog.h"
@@ -14,10 +15,9 @@
 #include "entry/instance.h"
 #include "entry/repeats.h"
 #include "model/model.h"
+#include "os/threads.h"
 #include "rules/verdict.h"
 #include "support/arena.h"
-#include "support/newer_vulkan.h"
-#include "support/threads.h"
 
 namespace signalbox {
 

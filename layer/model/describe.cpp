@@ -1,8 +1,8 @@
 #include "model/describe.h"
 
+#include "os/threads.h"
 #include "support/concat.h"
 #include "support/text.h"
-#include "support/threads.h"
 
 namespace signalbox {
 namespace {

@@ -1,8 +1,8 @@
 // Creating, finding and destroying the model's objects.
 #include "model/describe.h"
 #include "model/model.h"
-#include "support/process.h"
-#include "support/threads.h"
+#include "os/process.h"
+#include "os/threads.h"
 
 namespace signalbox {
 namespace {

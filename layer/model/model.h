@@ -14,8 +14,8 @@
 #include "model/objects.h"
 #include "model/run.h"
 #include "report/finding.h"
-#include "report/trace_sink.h"
 #include "support/handle_table.h"
+#include "trace/sink.h"
 
 namespace signalbox {
 

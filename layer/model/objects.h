@@ -15,9 +15,9 @@
 #include <string>
 #include <vector>
 
-#include "model/calls.h"
-#include "model/device_traits.h"
-#include "support/call_stack.h"
+#include "api/calls.h"
+#include "api/device_traits.h"
+#include "os/call_stack.h"
 #include "support/pool.h"
 #include "support/ring.h"
 

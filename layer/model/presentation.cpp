@@ -2,8 +2,8 @@
 //
 // A present has no completion of its own to observe. Its proof is a later acquire of the same image, whose clock
 // covers it; a present fence; a present wait; or a later present on the same queue.
+#include "api/chain.h"
 #include "model/model.h"
-#include "support/chain.h"
 
 namespace signalbox {
 namespace {

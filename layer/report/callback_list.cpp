@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "os/process.h"
 #include "report/message_filter.h"
 #include "report/object_types.h"
-#include "support/process.h"
 
 namespace signalbox {
 namespace {

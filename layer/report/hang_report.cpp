@@ -5,10 +5,10 @@
 #include <atomic>
 #include <nlohmann/json.hpp>
 
+#include "os/files.h"
+#include "os/process.h"
 #include "report/reporter.h"
 #include "support/concat.h"
-#include "support/files.h"
-#include "support/process.h"
 #include "support/text.h"
 
 namespace signalbox {

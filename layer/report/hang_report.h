@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "os/call_stack.h"
 #include "report/finding.h"
-#include "support/call_stack.h"
 
 namespace signalbox {
 

@@ -2,9 +2,9 @@
 
 #include <nlohmann/json.hpp>
 
+#include "os/process.h"
 #include "report/message_filter.h"
 #include "report/object_types.h"
-#include "support/process.h"
 #include "support/text.h"
 
 namespace signalbox {

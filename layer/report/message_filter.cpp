@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <optional>
 
-#include "support/process.h"
-#include "support/settings_values.h"
+#include "os/process.h"
+#include "settings/values.h"
 #include "support/text.h"
 
 namespace signalbox {

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "support/settings.h"
+#include "settings/settings.h"
 
 namespace signalbox {
 

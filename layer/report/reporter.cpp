@@ -3,8 +3,8 @@
 #include <exception>
 #include <set>
 
+#include "os/process.h"
 #include "report/json_line.h"
-#include "support/process.h"
 #include "support/text.h"
 
 namespace signalbox {

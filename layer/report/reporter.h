@@ -12,11 +12,11 @@
 #include <string_view>
 #include <vector>
 
+#include "os/files.h"
 #include "report/callback_list.h"
 #include "report/finding.h"
 #include "report/message_filter.h"
-#include "support/files.h"
-#include "support/settings.h"
+#include "settings/settings.h"
 
 namespace signalbox {
 

@@ -1,7 +1,7 @@
 #include "rules/binary_rules.h"
 
+#include "api/names.h"
 #include "rules/queue_ids.h"
-#include "support/vulkan_utils.h"
 
 namespace signalbox::rules {
 namespace {

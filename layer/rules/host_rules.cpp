@@ -1,7 +1,7 @@
 #include "rules/host_rules.h"
 
+#include "os/threads.h"
 #include "rules/timeline_rules.h"
-#include "support/threads.h"
 
 namespace signalbox::rules {
 

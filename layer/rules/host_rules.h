@@ -1,8 +1,8 @@
 // Host waits, queries and signals. The checks of the commonest calls are inline, and take no lock.
 #pragma once
 
+#include "api/newer_vulkan.h"
 #include "rules/parameters.h"
-#include "support/newer_vulkan.h"
 
 namespace signalbox::rules {
 

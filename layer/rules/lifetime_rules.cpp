@@ -1,10 +1,10 @@
 #include "rules/lifetime_rules.h"
 
+#include "api/chain.h"
 #include "generated/structures.h"
+#include "os/threads.h"
 #include "rules/external_rules.h"
 #include "rules/use_rules.h"
-#include "support/chain.h"
-#include "support/threads.h"
 
 namespace signalbox::rules {
 namespace {

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <array>
 
+#include "api/chain.h"
+#include "api/names.h"
 #include "generated/structures.h"
-#include "support/chain.h"
-#include "support/memory_probe.h"
+#include "os/memory_probe.h"
+#include "os/threads.h"
 #include "support/text.h"
-#include "support/threads.h"
-#include "support/vulkan_utils.h"
 
 namespace signalbox::rules {
 namespace {

@@ -2,7 +2,7 @@
 // A rule that a call cannot break has no entry.
 #pragma once
 
-#include "model/calls.h"
+#include "api/calls.h"
 #include "rules/parameters.h"
 
 namespace signalbox::rules {

@@ -4,8 +4,8 @@
 #include <bit>
 #include <string_view>
 
-#include "support/chain.h"
-#include "support/vulkan_utils.h"
+#include "api/chain.h"
+#include "api/names.h"
 
 namespace signalbox::rules {
 namespace {

@@ -1,8 +1,8 @@
 #include "rules/submit_rules.h"
 
+#include "api/chain.h"
 #include "rules/stage_rules.h"
 #include "rules/use_rules.h"
-#include "support/chain.h"
 
 namespace signalbox::rules {
 namespace {

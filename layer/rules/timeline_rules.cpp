@@ -1,7 +1,7 @@
 #include "rules/timeline_rules.h"
 
+#include "os/threads.h"
 #include "rules/queue_ids.h"
-#include "support/threads.h"
 
 namespace signalbox::rules {
 namespace {

@@ -2,7 +2,7 @@
 #include <random>
 
 #include "settings/helpers.h"
-#include "support/settings_values.h"
+#include "settings/values.h"
 #include "support/text.h"
 
 namespace signalbox::test {

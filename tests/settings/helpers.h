@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "harness/test.h"
-#include "support/settings_sources.h"
+#include "settings/sources.h"
 
 namespace signalbox::test {
 

@@ -1,6 +1,6 @@
 // The settings file's grammar, and the warnings for what is wrong in it.
 #include "settings/helpers.h"
-#include "support/settings_table.h"
+#include "settings/table.h"
 
 namespace signalbox::test {
 namespace {

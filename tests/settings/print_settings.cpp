@@ -1,7 +1,7 @@
 // Prints the settings that a process like this one gets, and the warnings.
 #include <cstdio>
 
-#include "support/settings.h"
+#include "settings/settings.h"
 
 int main() {
     const signalbox::LoadedSettings loaded = signalbox::load_settings(nullptr);

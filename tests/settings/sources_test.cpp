@@ -1,8 +1,8 @@
 // Where settings come from, and which source wins.
 #include <sys/stat.h>
 
+#include "settings/application.h"
 #include "settings/helpers.h"
-#include "support/settings_application.h"
 
 namespace signalbox::test {
 namespace {

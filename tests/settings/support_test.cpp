@@ -2,9 +2,9 @@
 #include <sys/stat.h>
 #include <sys/wait.h>
 
+#include "os/files.h"
+#include "os/process.h"
 #include "settings/helpers.h"
-#include "support/files.h"
-#include "support/process.h"
 #include "support/text.h"
 
 namespace signalbox::test {

@@ -1,0 +1,49 @@
+#include "api/chain.h"
+
+#include <new>
+
+#include "os/memory_probe.h"
+
+namespace signalbox {
+namespace {
+
+VkBaseOutStructure head_of(const void* chain) {
+    return {VK_STRUCTURE_TYPE_MAX_ENUM, static_cast<VkBaseOutStructure*>(const_cast<void*>(chain))};
+}
+
+// Copies what lies between `node` and the next structure of `type`, which must be there. Returns its predecessor.
+VkBaseOutStructure* copy_chain_before(Arena& arena, VkBaseOutStructure* node, VkStructureType type) {
+    for (; node->pNext->sType != type; node = node->pNext) {
+        node->pNext = copy_unsized_structure(arena, *chain_start(node->pNext));
+    }
+    return node;
+}
+
+}  // namespace
+
+VkBaseOutStructure* copy_unsized_structure(Arena& arena, const VkBaseInStructure& structure) {
+    constexpr size_t generous_size = 4096;
+    const std::span<std::byte> bytes = arena.array<std::byte>(generous_size);
+    if (copy_readable(bytes, &structure) < sizeof structure) throw std::bad_alloc();
+    return reinterpret_cast<VkBaseOutStructure*>(bytes.data());
+}
+
+VkBaseOutStructure* make_writable(Arena& arena, const void*& chain, VkStructureType type) {
+    if (!find_in_chain<void>(chain, type)) return nullptr;
+    VkBaseOutStructure head = head_of(chain);
+    VkBaseOutStructure* before = copy_chain_before(arena, &head, type);
+    before->pNext = copy_unsized_structure(arena, *chain_start(before->pNext));
+    chain = head.pNext;
+    return before->pNext;
+}
+
+void remove_from_chain(Arena& arena, const void*& chain, VkStructureType type) {
+    VkBaseOutStructure head = head_of(chain);
+    for (VkBaseOutStructure* node = &head; find_in_chain<void>(node->pNext, type);) {
+        node = copy_chain_before(arena, node, type);
+        node->pNext = node->pNext->pNext;
+    }
+    chain = head.pNext;
+}
+
+}  // namespace signalbox

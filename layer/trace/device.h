@@ -1,0 +1,70 @@
+// Turns what one device tells its sink into trace events.
+//
+// Batches of a queue overlap, and slices on one track must nest. So a queue's track holds only moments (submitted,
+// ready), which the arrows attach to, and the life of each batch is an asynchronous slice under the queue's name.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "trace/recorder.h"
+#include "trace/signals.h"
+#include "trace/sink.h"
+
+namespace signalbox {
+
+class DeviceTrace final : public TraceSink {
+public:
+    DeviceTrace(std::shared_ptr<TraceRecorder> recorder, std::string_view device_name);
+
+    void batch_submitted(const TracedBatch& batch) noexcept override;
+    void batch_ready(uint64_t id) noexcept override;
+    void batch_finished(uint64_t id) noexcept override;
+    void batch_withdrawn(uint64_t id) noexcept override;
+    void host_signal(const TracedPoint& point) noexcept override;
+    void value_seen(const TracedPoint& point) noexcept override;
+    void object_destroyed(uint64_t handle) noexcept override;
+    void wait_began(std::string_view call, std::string_view subject, std::span<const TracedPoint> points,
+                    bool any) noexcept override;
+    void wait_ended(std::string_view result) noexcept override;
+
+private:
+    struct Queue {
+        uint64_t track = 0;
+        std::shared_ptr<const std::string> name;
+    };
+    struct Batch {
+        TraceAnchor submitted;
+        std::shared_ptr<const std::string> queue_name;  // Viewers match an end by name, and a queue can be renamed.
+        uint64_t number = 0;
+        bool present = false;
+        bool written = false;
+        std::vector<TracedPoint> timeline_waits;  // Their signals may be yet to come.
+        std::vector<TraceAnchor> binary_sources;
+        std::vector<TracedPoint> signals;
+
+        std::string title() const;
+        size_t weight() const { return 2 + timeline_waits.size() + binary_sources.size() + signals.size(); }
+    };
+
+    const Queue& queue_of(const TracedBatch& batch);
+    bool write_beginning(const TracedBatch& traced, const Batch& batch, uint64_t thread);
+    void end_batch(uint64_t id, bool withdrawn);
+    void start_counters(std::span<const TracedPoint> points);
+    void raise_counter(const TracedPoint& point);
+    void write_counter(const TracedPoint& point, uint64_t value);
+    bool known_to_have_happened(const TracedPoint& point, const TraceSignals::Source& source) const;
+
+    const std::shared_ptr<TraceRecorder> recorder_;
+    const std::string device_name_;
+    // Guarded by the recorder's lock.
+    std::string queue_suffix_;
+    std::unordered_map<uint32_t, Queue> queues_;
+    std::unordered_map<uint64_t, Batch> pending_;
+    size_t pending_weight_ = 0;
+    TraceSignals signals_;
+};
+
+}  // namespace signalbox
