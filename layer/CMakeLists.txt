@@ -10,6 +10,10 @@ file(GLOB layer_sources CONFIGURE_DEPENDS
 list(FILTER layer_sources EXCLUDE REGEX "/trace/header\\.cpp$")
 add_library(VkLayer_signalbox_sync MODULE ${layer_sources})
 target_link_libraries(VkLayer_signalbox_sync PRIVATE signalbox_support nlohmann_json::nlohmann_json)
+# Most of a source's time goes on these.
+target_precompile_headers(VkLayer_signalbox_sync PRIVATE
+  <algorithm> <array> <atomic> <condition_variable> <deque> <functional> <map> <memory> <mutex> <optional> <span> <string>
+  <thread> <unordered_map> <vector> <vulkan/vulkan_core.h>)
 set_property(SOURCE entry/physical_device_hooks.cpp PROPERTY COMPILE_DEFINITIONS SIGNALBOX_VERSION="${PROJECT_VERSION}")
 
 # nodelete: the fork and signal handlers, and threads that outlive their instance, must never lose their code.

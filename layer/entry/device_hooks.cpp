@@ -2,9 +2,7 @@
 #include <array>
 
 #include "api/chain.h"
-#include "driver/losable_driver.h"
-#include "driver/native_driver.h"
-#include "emulation/emulated_driver.h"
+#include "entry/driver_choice.h"
 #include "entry/hooks.h"
 #include "entry/read_traits.h"
 #include "entry/registry.h"
@@ -28,27 +26,11 @@ void hide_timeline_request(Arena& arena, VkDeviceCreateInfo& info) {
     }
 }
 
-bool may_lose_device(const Settings& settings) {
-    const bool watched = settings.validation && settings.stall_ms != 0;
-    return settings.lose_device_after != 0 || (watched && settings.on_stall == OnStall::device_lost);
-}
-
-template <class Base, class... Arguments>
-std::unique_ptr<Driver> make_driver(const Device& device, Arguments&... arguments) {
-    if (may_lose_device(device.instance->settings)) {
-        return std::make_unique<LosableDriver<Base>>(device.traits, device.vk, device.traits, arguments...);
-    }
-    return std::make_unique<Base>(device.vk, device.traits, arguments...);
-}
-
 VkResult start_device(Device& device) {
     Instance& instance = *device.instance;
     device.vk.load(device.traits.api_version, instance.handle, instance.vk.GetInstanceProcAddr);
     if (const VkResult result = fetch_queues(device)) return result;
-    device.driver = device.emulated
-                        ? make_driver<emulation::EmulatedDriver>(device, instance.reporter, instance.settings.shake)
-                        : make_driver<NativeDriver>(device);
-    device.submits_unchanged = !device.emulated && !may_lose_device(instance.settings);
+    device.driver = choose_driver(instance, device.vk, device.traits, device.emulated);
     if (const VkResult result = device.driver->start()) return result;
     if (instance.tracks()) device.tracker = std::make_unique<Tracker>(instance, device.traits, *device.driver);
 

@@ -1,4 +1,4 @@
-// The layer's settings and where they came from. settings_table.cpp says what each one means.
+// The layer's settings and where they came from. table.cpp says what each one means.
 #pragma once
 
 #include <cstdint>
