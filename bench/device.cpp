@@ -19,21 +19,26 @@ void fail(const char* call, VkResult result) {
     std::_Exit(EXIT_FAILURE);
 }
 
-Device::Device() {
-    create_instance();
+Device::Device(Surface surface) {
+    create_instance(surface);
     create_device();
-    load(device_, "vkGetSemaphoreCounterValueKHR", query_);
-    load(device_, "vkSignalSemaphoreKHR", signal_);
-    load(device_, "vkWaitSemaphoresKHR", wait_);
-    load(device_, "vkQueueSubmit", submit_);
-    const VkCommandPoolCreateInfo pool{.sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO};
-    check(vkCreateCommandPool(device_, &pool, nullptr, &pool_), "vkCreateCommandPool");
+    load_functions();
+    for (uint32_t index = 0; index < families_.size(); ++index) {
+        Family& family = families_[index];
+        for (uint32_t queue = 0; queue < family.queues.size(); ++queue) {
+            vkGetDeviceQueue(device_, index, queue, &family.queues[queue]);
+        }
+        const VkCommandPoolCreateInfo pool{.sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO,
+                                           .queueFamilyIndex = index};
+        check(vkCreateCommandPool(device_, &pool, nullptr, &family.pool), "vkCreateCommandPool");
+    }
 }
 
 Device::~Device() {
     wait_idle();
-    vkDestroyCommandPool(device_, pool_, nullptr);
+    for (const Family& family : families_) vkDestroyCommandPool(device_, family.pool, nullptr);
     vkDestroyDevice(device_, nullptr);
+    if (surface_ != VK_NULL_HANDLE) vkDestroySurfaceKHR(instance_, surface_, nullptr);
     vkDestroyInstance(instance_, nullptr);
 }
 
@@ -43,17 +48,25 @@ Device& Device::shared() {
     return device;
 }
 
-void Device::create_instance() {
+void Device::create_instance(Surface surface) {
     const char* layer = std::getenv("SIGNALBOX_BENCH_LAYER");
-    const char* extension = VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME;
+    std::vector<const char*> extensions{VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME};
+    if (surface == Surface::headless) {
+        extensions.push_back(VK_KHR_SURFACE_EXTENSION_NAME);
+        extensions.push_back(VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME);
+    }
     const VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = VK_API_VERSION_1_1};
     const VkInstanceCreateInfo info{.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
                                     .pApplicationInfo = &application,
                                     .enabledLayerCount = layer != nullptr ? 1U : 0U,
                                     .ppEnabledLayerNames = &layer,
-                                    .enabledExtensionCount = 1,
-                                    .ppEnabledExtensionNames = &extension};
+                                    .enabledExtensionCount = static_cast<uint32_t>(extensions.size()),
+                                    .ppEnabledExtensionNames = extensions.data()};
     check(vkCreateInstance(&info, nullptr, &instance_), "vkCreateInstance");
+    if (surface == Surface::headless) {
+        const VkHeadlessSurfaceCreateInfoEXT headless{.sType = VK_STRUCTURE_TYPE_HEADLESS_SURFACE_CREATE_INFO_EXT};
+        check(vkCreateHeadlessSurfaceEXT(instance_, &headless, nullptr, &surface_), "vkCreateHeadlessSurfaceEXT");
+    }
 }
 
 void Device::create_device() {
@@ -63,28 +76,49 @@ void Device::create_device() {
     vkGetPhysicalDeviceQueueFamilyProperties(physical, &count, nullptr);
     std::vector<VkQueueFamilyProperties> families(count);
     vkGetPhysicalDeviceQueueFamilyProperties(physical, &count, families.data());
-    queues_.resize(families.at(0).queueCount);
 
-    const std::vector<float> priorities(queues_.size(), 1);
-    const VkDeviceQueueCreateInfo queues{.sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
-                                         .queueCount = families[0].queueCount,
-                                         .pQueuePriorities = priorities.data()};
+    std::vector<std::vector<float>> priorities(count);
+    std::vector<VkDeviceQueueCreateInfo> queues;
+    for (uint32_t index = 0; index < count; ++index) {
+        const uint32_t size = families[index].queueCount;
+        priorities[index].assign(size, 1);
+        queues.push_back({.sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
+                          .queueFamilyIndex = index,
+                          .queueCount = size,
+                          .pQueuePriorities = priorities[index].data()});
+        families_.push_back({.queues = std::vector<VkQueue>(size)});
+    }
     VkPhysicalDeviceTimelineSemaphoreFeatures feature{
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES, .timelineSemaphore = VK_TRUE};
-    const char* extension = VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME;
+    std::vector<const char*> extensions{VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME};
+    if (surface_ != VK_NULL_HANDLE) extensions.push_back(VK_KHR_SWAPCHAIN_EXTENSION_NAME);
     const VkDeviceCreateInfo info{.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
                                   .pNext = &feature,
-                                  .queueCreateInfoCount = 1,
-                                  .pQueueCreateInfos = &queues,
-                                  .enabledExtensionCount = 1,
-                                  .ppEnabledExtensionNames = &extension};
+                                  .queueCreateInfoCount = count,
+                                  .pQueueCreateInfos = queues.data(),
+                                  .enabledExtensionCount = static_cast<uint32_t>(extensions.size()),
+                                  .ppEnabledExtensionNames = extensions.data()};
     check(vkCreateDevice(physical, &info, nullptr, &device_), "vkCreateDevice");
-    for (uint32_t index = 0; index < queues_.size(); ++index) vkGetDeviceQueue(device_, 0, index, &queues_[index]);
 }
 
-VkCommandBuffer Device::record(const std::function<void(VkCommandBuffer)>& commands) const {
-    const VkCommandBufferAllocateInfo allocation{
-        .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, .commandPool = pool_, .commandBufferCount = 1};
+void Device::load_functions() {
+    load(device_, "vkGetSemaphoreCounterValueKHR", vk_.query);
+    load(device_, "vkSignalSemaphoreKHR", vk_.signal);
+    load(device_, "vkWaitSemaphoresKHR", vk_.wait);
+    load(device_, "vkQueueSubmit", vk_.submit);
+    load(device_, "vkWaitForFences", vk_.wait_for_fences);
+    load(device_, "vkResetFences", vk_.reset_fences);
+    load(device_, "vkResetCommandPool", vk_.reset_pool);
+    load(device_, "vkBeginCommandBuffer", vk_.begin);
+    load(device_, "vkEndCommandBuffer", vk_.end);
+    load(device_, "vkCmdFillBuffer", vk_.fill);
+    load(device_, "vkCmdPipelineBarrier", vk_.barrier);
+}
+
+VkCommandBuffer Device::record(const std::function<void(VkCommandBuffer)>& commands, uint32_t family) const {
+    const VkCommandBufferAllocateInfo allocation{.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO,
+                                                 .commandPool = families_[family].pool,
+                                                 .commandBufferCount = 1};
     VkCommandBuffer buffer = VK_NULL_HANDLE;
     check(vkAllocateCommandBuffers(device_, &allocation, &buffer), "vkAllocateCommandBuffers");
     const VkCommandBufferBeginInfo begin{.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO,
@@ -93,17 +127,6 @@ VkCommandBuffer Device::record(const std::function<void(VkCommandBuffer)>& comma
     commands(buffer);
     check(vkEndCommandBuffer(buffer), "vkEndCommandBuffer");
     return buffer;
-}
-
-Timeline::Timeline() {
-    const VkSemaphoreTypeCreateInfo type{.sType = VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO,
-                                         .semaphoreType = VK_SEMAPHORE_TYPE_TIMELINE};
-    const VkSemaphoreCreateInfo info{.sType = VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, .pNext = &type};
-    check(vkCreateSemaphore(Device::shared().handle(), &info, nullptr, &handle_), "vkCreateSemaphore");
-}
-
-Timeline::~Timeline() {
-    vkDestroySemaphore(Device::shared().handle(), handle_, nullptr);
 }
 
 }  // namespace signalbox::bench

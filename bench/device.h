@@ -3,8 +3,11 @@
 
 #include <vulkan/vulkan.h>
 
+#include <array>
 #include <cstdint>
 #include <functional>
+#include <initializer_list>
+#include <span>
 #include <vector>
 
 namespace signalbox::bench {
@@ -15,15 +18,80 @@ inline void check(VkResult result, const char* call) {
     if (result != VK_SUCCESS) fail(call, result);
 }
 
+// A binary semaphore has no value.
 struct Point {
     VkSemaphore semaphore = VK_NULL_HANDLE;
     uint64_t value = 0;
 };
 
+// Up to two waits, one command buffer or none, and up to two signals. It points into itself, so it stays where it is.
+class Batch {
+public:
+    Batch(std::initializer_list<Point> waits, VkCommandBuffer commands, std::initializer_list<Point> signals,
+          VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT)
+        : waits_(waits), signals_(signals), stages_{stage, stage}, commands_(commands) {
+        values_ = {.sType = VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO,
+                   .waitSemaphoreValueCount = waits_.count,
+                   .pWaitSemaphoreValues = waits_.values.data(),
+                   .signalSemaphoreValueCount = signals_.count,
+                   .pSignalSemaphoreValues = signals_.values.data()};
+    }
+    Batch(const Batch&) = delete;
+    Batch& operator=(const Batch&) = delete;
+
+    VkSubmitInfo info() const {
+        return {.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO,
+                .pNext = &values_,
+                .waitSemaphoreCount = waits_.count,
+                .pWaitSemaphores = waits_.semaphores.data(),
+                .pWaitDstStageMask = stages_.data(),
+                .commandBufferCount = commands_ != VK_NULL_HANDLE ? 1U : 0U,
+                .pCommandBuffers = &commands_,
+                .signalSemaphoreCount = signals_.count,
+                .pSignalSemaphores = signals_.semaphores.data()};
+    }
+
+private:
+    struct Points {
+        explicit Points(std::initializer_list<Point> points) {
+            for (const Point& point : points) {
+                semaphores.at(count) = point.semaphore;
+                values.at(count++) = point.value;
+            }
+        }
+
+        uint32_t count = 0;
+        std::array<VkSemaphore, 2> semaphores{};
+        std::array<uint64_t, 2> values{};
+    };
+
+    Points waits_, signals_;
+    std::array<VkPipelineStageFlags, 2> stages_;
+    VkCommandBuffer commands_;
+    VkTimelineSemaphoreSubmitInfo values_{};
+};
+
+// The functions that are timed. They come from vkGetDeviceProcAddr, as an engine's do.
+struct Functions {
+    PFN_vkGetSemaphoreCounterValue query;
+    PFN_vkSignalSemaphore signal;
+    PFN_vkWaitSemaphores wait;
+    PFN_vkQueueSubmit submit;
+    PFN_vkWaitForFences wait_for_fences;
+    PFN_vkResetFences reset_fences;
+    PFN_vkResetCommandPool reset_pool;
+    PFN_vkBeginCommandBuffer begin;
+    PFN_vkEndCommandBuffer end;
+    PFN_vkCmdFillBuffer fill;
+    PFN_vkCmdPipelineBarrier barrier;
+};
+
+enum class Surface { none, headless };
+
 // The environment picks the driver and the settings. SIGNALBOX_BENCH_LAYER names a layer, which must then be found.
 class Device {
 public:
-    Device();
+    explicit Device(Surface surface = Surface::none);
     ~Device();
     Device(const Device&) = delete;
     Device& operator=(const Device&) = delete;
@@ -32,21 +100,23 @@ public:
     static Device& shared();
 
     VkDevice handle() const { return device_; }
-    size_t queue_count() const { return queues_.size(); }
+    VkSurfaceKHR surface() const { return surface_; }
+    const Functions& vk() const { return vk_; }
+    const std::vector<VkQueue>& queues(uint32_t family = 0) const { return families_[family].queues; }
     // The buffer may be pending many times at once, and lives as long as the device.
-    VkCommandBuffer record(const std::function<void(VkCommandBuffer)>& commands) const;
+    VkCommandBuffer record(const std::function<void(VkCommandBuffer)>& commands, uint32_t family = 0) const;
     void wait_idle() const { check(vkDeviceWaitIdle(device_), "vkDeviceWaitIdle"); }
 
     uint64_t query(VkSemaphore semaphore) const {
         uint64_t value = 0;
-        check(query_(device_, semaphore, &value), "vkGetSemaphoreCounterValue");
+        check(vk_.query(device_, semaphore, &value), "vkGetSemaphoreCounterValue");
         return value;
     }
 
     void signal(Point point) const {
         const VkSemaphoreSignalInfo info{
             .sType = VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, .semaphore = point.semaphore, .value = point.value};
-        check(signal_(device_, &info), "vkSignalSemaphore");
+        check(vk_.signal(device_, &info), "vkSignalSemaphore");
     }
 
     void wait(Point point) const {
@@ -54,57 +124,41 @@ public:
                                        .semaphoreCount = 1,
                                        .pSemaphores = &point.semaphore,
                                        .pValues = &point.value};
-        check(wait_(device_, &info, UINT64_MAX), "vkWaitSemaphores");
+        check(vk_.wait(device_, &info, UINT64_MAX), "vkWaitSemaphores");
+    }
+
+    void wait_and_reset(VkFence fence) const {
+        check(vk_.wait_for_fences(device_, 1, &fence, VK_TRUE, UINT64_MAX), "vkWaitForFences");
+        check(vk_.reset_fences(device_, 1, &fence), "vkResetFences");
+    }
+
+    void submit(VkQueue queue, std::span<const VkSubmitInfo> batches, VkFence fence = VK_NULL_HANDLE) const {
+        check(vk_.submit(queue, batches.size(), batches.data(), fence), "vkQueueSubmit");
+    }
+
+    void submit(VkQueue queue, const Batch& batch, VkFence fence = VK_NULL_HANDLE) const {
+        submit(queue, std::array{batch.info()}, fence);
     }
 
     void submit(Point wait, VkCommandBuffer commands, Point signal, size_t queue = 0) const {
-        const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
-        const VkTimelineSemaphoreSubmitInfo values{.sType = VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO,
-                                                   .waitSemaphoreValueCount = 1,
-                                                   .pWaitSemaphoreValues = &wait.value,
-                                                   .signalSemaphoreValueCount = 1,
-                                                   .pSignalSemaphoreValues = &signal.value};
-        const VkSubmitInfo info{.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO,
-                                .pNext = &values,
-                                .waitSemaphoreCount = 1,
-                                .pWaitSemaphores = &wait.semaphore,
-                                .pWaitDstStageMask = &stage,
-                                .commandBufferCount = commands != VK_NULL_HANDLE ? 1U : 0U,
-                                .pCommandBuffers = &commands,
-                                .signalSemaphoreCount = 1,
-                                .pSignalSemaphores = &signal.semaphore};
-        check(submit_(queues_[queue], 1, &info, VK_NULL_HANDLE), "vkQueueSubmit");
+        submit(queues()[queue], Batch({wait}, commands, {signal}));
     }
 
 private:
-    void create_instance();
+    struct Family {
+        std::vector<VkQueue> queues;
+        VkCommandPool pool = VK_NULL_HANDLE;
+    };
+
+    void create_instance(Surface surface);
     void create_device();
+    void load_functions();
 
     VkInstance instance_ = VK_NULL_HANDLE;
+    VkSurfaceKHR surface_ = VK_NULL_HANDLE;
     VkDevice device_ = VK_NULL_HANDLE;
-    VkCommandPool pool_ = VK_NULL_HANDLE;
-    std::vector<VkQueue> queues_;  // All of the first family.
-    PFN_vkGetSemaphoreCounterValue query_ = nullptr;
-    PFN_vkSignalSemaphore signal_ = nullptr;
-    PFN_vkWaitSemaphores wait_ = nullptr;
-    PFN_vkQueueSubmit submit_ = nullptr;
-};
-
-// A timeline semaphore, and the highest value given out for it.
-class Timeline {
-public:
-    Timeline();
-    ~Timeline();
-    Timeline(const Timeline&) = delete;
-    Timeline& operator=(const Timeline&) = delete;
-
-    VkSemaphore handle() const { return handle_; }
-    Point last() const { return {handle_, value_}; }
-    Point next() { return {handle_, ++value_}; }
-
-private:
-    VkSemaphore handle_ = VK_NULL_HANDLE;
-    uint64_t value_ = 0;
+    std::vector<Family> families_;
+    Functions vk_{};
 };
 
 }  // namespace signalbox::bench

@@ -17,7 +17,7 @@ using namespace std::chrono_literals;
 // Holds range(0) batches, each on a value of its own, then releases them all with one signal.
 void held(benchmark::State& state) {
     const int64_t batches = state.range(0);
-    QueueWorkload<Payload::empty> queue;
+    QueueWorkload queue;
     const auto hold_and_drain = [&] {
         const auto start = Clock::now();
         for (int64_t batch = 0; batch < batches; ++batch) {
@@ -99,7 +99,7 @@ void overlap(benchmark::State& state) {
     constexpr int chain_length = 8;
     static sim::Driver& driver = *new sim::Driver({.timelines = true, .recording = false});
     const Device& device = Device::shared();
-    if (device.queue_count() < static_cast<size_t>(state.range(0))) {
+    if (device.queues().size() < static_cast<size_t>(state.range(0))) {
         state.SkipWithError("needs the simulated driver");
         return;
     }

@@ -1,29 +1,21 @@
 // Growth of resident memory, and allocations made by the layer.
 #include <benchmark/benchmark.h>
 #include <dlfcn.h>
-#include <unistd.h>
-
-#include <fstream>
 
 #include "allocation_counter.h"
+#include "frames.h"
+#include "resident_memory.h"
 #include "workloads.h"
 
 namespace signalbox::bench {
 namespace {
-
-double resident_bytes() {
-    double size = 0;
-    double resident = 0;
-    std::ifstream("/proc/self/statm") >> size >> resident;
-    return resident * static_cast<double>(sysconf(_SC_PAGESIZE));
-}
 
 enum class Host { waits, never_waits };
 
 // A thousand operations, a tenth of them submits. A host that never waits keeps pace with the queue through an event,
 // since a backlog would rightly take memory.
 template <Host host>
-struct Mix : QueueWorkload<Payload::commands> {
+struct Mix : QueueWorkload {
     static constexpr int operations = 1000;
 
     void step() {
@@ -63,6 +55,13 @@ void growth(benchmark::State& state) {
 BENCHMARK(growth<Mix<Host::waits>>)->Name("growth/waits")->Iterations(9'900'000);
 BENCHMARK(growth<Mix<Host::never_waits>>)->Name("growth/never_waits")->Iterations(9'900'000);
 
+struct FramesOnTwoThreads {
+    static constexpr int operations = 2048;
+    FrameThreads threads{2};
+
+    void step() { threads.run(operations); }
+};
+
 template <class Workload>
 void allocations(benchmark::State& state) {
     const auto count =
@@ -83,11 +82,11 @@ constexpr int counted = 2048;
 BENCHMARK(allocations<Query>)->Name("allocations/query")->Iterations(counted);
 BENCHMARK(allocations<SatisfiedWait>)->Name("allocations/satisfied_wait")->Iterations(counted);
 BENCHMARK(allocations<Signal>)->Name("allocations/signal")->Iterations(counted);
-BENCHMARK(allocations<Stream<Payload::empty>>)->Name("allocations/stream")->Iterations(counted);
-BENCHMARK(allocations<AlternatingStream>)->Name("allocations/alternating_stream")->Iterations(counted);
-BENCHMARK(allocations<Stream<Payload::commands>>)->Name("allocations/command_stream")->Iterations(counted);
-BENCHMARK(allocations<RoundTrip<Payload::empty>>)->Name("allocations/round_trip")->Iterations(counted);
-BENCHMARK(allocations<RoundTrip<Payload::commands>>)->Name("allocations/command_round_trip")->Iterations(counted);
+BENCHMARK(allocations<Stream>)->Name("allocations/command_stream")->Iterations(counted);
+BENCHMARK(allocations<RoundTrip>)->Name("allocations/command_round_trip")->Iterations(counted);
+BENCHMARK(allocations<Frames>)->Name("allocations/frames/plain")->Iterations(counted);
+BENCHMARK(allocations<FramesWithBarriers>)->Name("allocations/frames/barriers")->Iterations(counted);
+BENCHMARK(allocations<FramesOnTwoThreads>)->Name("allocations/frames/threads")->Iterations(counted);
 
 }  // namespace
 }  // namespace signalbox::bench

@@ -11,7 +11,8 @@ from typing import Iterator
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "scripts"))
 
 from benchmarks.estimate import Estimate, estimate  # noqa: E402
-from benchmarks.plan import BARE, EMULATING, VALIDATING, Benchmark, Mode, Probe, Row, Table  # noqa: E402
+from benchmarks.plan import (BARE, EMULATING, KHRONOS, VALIDATING, Benchmark, Figure, Mode, Probe, Row,  # noqa: E402
+                             Table)
 from benchmarks.results import Results  # noqa: E402
 from benchmarks.runner import Failure, Runner, Sample  # noqa: E402
 
@@ -19,10 +20,11 @@ ROW = Row("key", "Title", Benchmark("name"), (BARE, VALIDATING, EMULATING), {VAL
 
 
 class Scripted(Runner):
-    """Bare takes 100 ns and emulating 50; validating takes the given times."""
+    """Bare takes 100 ns, emulating 50 and the Khronos layer 10,100; validating takes the given times."""
 
     def __init__(self, times: Iterator[float]) -> None:
-        self.times = {BARE: itertools.repeat(100.0), EMULATING: itertools.repeat(50.0), VALIDATING: times}
+        self.times = {BARE: itertools.repeat(100.0), EMULATING: itertools.repeat(50.0), VALIDATING: times,
+                      KHRONOS: itertools.repeat(10_100.0)}
         self.runs: Counter[Mode] = Counter()
 
     def measure(self, probe: Probe, mode: Mode) -> Sample:
@@ -33,8 +35,8 @@ class Scripted(Runner):
         return {"real_time": time}
 
 
-def table_of(runner: Scripted, settle_seconds: float) -> tuple[str, Counter[str]]:
-    results = Results(Table("Table", 7, [ROW]))
+def table_of(runner: Scripted, settle_seconds: float, row: Row = ROW) -> tuple[str, Counter[str]]:
+    results = Results(Table("Table", 7, [row]))
     results.gather(runner, 7, settle_seconds)
     return results.markdown(details=False), +results.verdicts
 
@@ -73,6 +75,14 @@ class Verdicts(unittest.TestCase):
         text, verdicts = table_of(Scripted(iter([110.0, 130.0] * 5)), 60)
         self.assertIn("Validating: exit status 1", text)
         self.assertEqual(verdicts, {"met": 1, "missed": 1})
+
+    def test_a_share_compares_what_two_layers_add(self) -> None:
+        row = Row("key", "Title", Benchmark("name"), (BARE, VALIDATING, KHRONOS), {VALIDATING: 1 / 25},
+                  Figure.SHARE_OF_KHRONOS)
+        for time, cell in ((300.0, "+200 ns, 1/50 (≤ 1/25, met)"), (600.0, "+500 ns, 1/20 (≤ 1/25, **missed**)"),
+                           (99.0, "-1 ns, <1/10,000 (≤ 1/25, met)")):
+            text, _ = table_of(Scripted(itertools.repeat(time)), 0, row)
+            self.assertIn(f"| 100 ns | {cell} | +10 µs |", text)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 // The operations that are both timed and checked for allocations. One step() is `operations` of them.
 #pragma once
 
-#include "device.h"
+#include "objects.h"
 
 namespace signalbox::bench {
 
@@ -41,10 +41,6 @@ struct Signal : HostWorkload {
     void step() { device.signal(timeline.next()); }
 };
 
-// Emulation can keep an empty batch from the driver, so each submit workload also runs with commands.
-enum class Payload { empty, commands };
-
-template <Payload payload>
 struct QueueWorkload {
     QueueWorkload() = default;
     QueueWorkload(const QueueWorkload&) = delete;
@@ -53,46 +49,30 @@ struct QueueWorkload {
 
     const Device& device = Device::shared();
     EventWork work;
-    VkCommandBuffer commands = payload == Payload::commands ? work.commands() : VK_NULL_HANDLE;
+    VkCommandBuffer commands = work.commands();
     Timeline from_host;
     Timeline from_queue;
 };
 
-template <Payload payload>
-struct Stream : QueueWorkload<payload> {
+struct Stream : QueueWorkload {
     static constexpr int operations = 64;
 
     void step() {
         for (int submit = 0; submit < operations; ++submit) {
-            const Point previous = this->from_queue.last();
-            this->device.submit(previous, this->commands, this->from_queue.next());
-        }
-        this->device.wait(this->from_queue.last());
-    }
-};
-
-// No submit has the form of the one before, so the layer has no short cut.
-struct AlternatingStream : QueueWorkload<Payload::empty> {
-    static constexpr int operations = 64;
-    Timeline other;
-
-    void step() {
-        for (int submit = 0; submit < operations; submit += 2) {
-            device.submit(from_queue.last(), commands, other.next());
-            device.submit(other.last(), commands, from_queue.next());
+            const Point previous = from_queue.last();
+            device.submit(previous, commands, from_queue.next());
         }
         device.wait(from_queue.last());
     }
 };
 
-template <Payload payload>
-struct RoundTrip : QueueWorkload<payload> {
+struct RoundTrip : QueueWorkload {
     static constexpr int operations = 1;
 
     void step() {
-        this->device.submit(this->from_host.next(), this->commands, this->from_queue.next());
-        this->device.signal(this->from_host.last());
-        this->device.wait(this->from_queue.last());
+        device.submit(from_host.next(), commands, from_queue.next());
+        device.signal(from_host.last());
+        device.wait(from_queue.last());
     }
 };
 

@@ -19,7 +19,7 @@ from benchmarks.runner import Failure, Runner
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = """examples:
   scripts/bench
-  scripts/bench --filter time/stream --rounds 21 --details
+  scripts/bench --filter frames/plain --rounds 21 --details
   scripts/bench --peer VK_LAYER_KHRONOS_timeline_semaphore=FOLDER_WITH_ITS_MANIFEST
 """
 

@@ -5,12 +5,15 @@ from enum import Enum, auto
 
 LAYER = "VK_LAYER_SIGNALBOX_sync"
 MIB = 1024 * 1024
+MILLISECOND = 1e6  # Times are in nanoseconds.
+COUNTS = ("allocations", "barriers", "wide_barriers", "driver_calls")  # The fields that have no unit.
 
 
 class Driver(Enum):
     LAVAPIPE = "lavapipe"
     OLD_LAVAPIPE = "lavapipe 20.3"
     SIMULATED = "simulated driver"
+    NULL = "null driver"
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,7 @@ class Figure(Enum):
     OVER_BARE = auto()  # The ratio to the same probe with no layer.
     OVER_BASELINE = auto()  # The ratio to the row's baseline in the same mode.
     ADDED_TO_BARE = auto()
+    SHARE_OF_KHRONOS = auto()  # What is added to bare, over what the Khronos validation layer adds.
     ITSELF = auto()
 
 
@@ -81,11 +85,14 @@ WORKLOADS: list[tuple[str, str, tuple[float, ...]]] = [
     ("query", "Counter query, nothing pending", (2, 1)),
     ("satisfied_wait", "Wait already satisfied", (1.5, 0.5)),
     ("signal", "Host signal", (3, 1.5)),
-    ("stream", "Chained empty submits, host wait every 64", (1.2, 1.25)),
-    ("alternating_stream", "Chained empty submits on two timelines in turn", ()),
     ("command_stream", "Chained submits with commands, host wait every 64", ()),
-    ("round_trip", "Empty submit that waits, host signal, host wait", (1.15, 1.15)),
     ("command_round_trip", "Submit with commands that waits, host signal, host wait", ()),
+]
+
+# Benchmark, title, and the most that validation may add, as a share of what the Khronos layer adds.
+FRAMES = [
+    ("frames/plain", "Three submits, a fence, a timeline and a binary semaphore", 1 / 25),
+    ("frames/barriers", "The same, recording 1,000 barriers", 1 / 200),
 ]
 
 FFMPEG = Program(tuple(
@@ -96,6 +103,43 @@ VKCUBE = Program(tuple("vkcube --c 200 --present_mode 0".split()), needs_display
 
 def every_mode(target: float) -> dict[Mode, float]:
     return dict.fromkeys(OURS, target)
+
+
+def frames(modes: tuple[Mode, ...]) -> Table:
+    compared = KHRONOS in modes
+    return Table("Time added to a frame, and its share of what Khronos validation adds", 9, [
+        *(Row(name, title, Benchmark(name, Driver.NULL), modes, {VALIDATING: target} if compared else {},
+              Figure.SHARE_OF_KHRONOS if compared else Figure.ADDED_TO_BARE) for name, title, target in FRAMES),
+        Row("frames/threads", "The first from two threads and queues, over one",
+            Benchmark("frames/threads/2", Driver.NULL), modes, {}, Figure.OVER_BASELINE,
+            Benchmark("frames/threads/1", Driver.NULL)),
+    ])
+
+
+def on_queues(name: str, title: str, target: float, figure: Figure = Figure.ITSELF, field: str = "real_time") -> Row:
+    emulating = (EMULATING_AND_VALIDATING, EMULATING)
+    return Row(f"queues/{name}", title, Benchmark(f"queues/{name}", Driver.SIMULATED), (BARE, *emulating),
+               dict.fromkeys(emulating, target), figure, field=field)
+
+
+def queue_times() -> Table:
+    return Table("Emulation on three queues: time", 7, [
+        on_queues("async_compute", "A frame with async compute", 1.03, Figure.OVER_BARE),
+        on_queues("async_compute", "Of that, inside the present", 0.5 * MILLISECOND, field="present_ns"),
+        on_queues("long_upload", "A frame whose 10 ms upload has one of 500 ms behind it", 1.25, Figure.OVER_BARE),
+        on_queues("slow_submit", "A submit to the copy queue, while one that waits for it takes 200 ms",
+                  20 * MILLISECOND),
+    ])
+
+
+def queue_counts() -> Table:
+    return Table("Emulation on three queues: work and memory", 1, [
+        on_queues("reached_value", "Barriers in 2,000 frames that wait for one early upload", 30, field="barriers"),
+        on_queues("reached_value", "Of those, wider than the wait's stage", 0, field="wide_barriers"),
+        on_queues("eight_batches", "Driver calls for one call with eight batches", 1, field="driver_calls"),
+        on_queues("two_signals", "Growth over two million empty batches that signal two timelines", 4 * MIB,
+                  field="growth_bytes"),
+    ])
 
 
 def speed(modes: tuple[Mode, ...]) -> Table:
@@ -154,13 +198,17 @@ def memory() -> Table:
 
 
 def allocations() -> Table:
+    workloads = [(name, f"Frame: {title[0].lower()}{title[1:]}", Driver.NULL) for name, title, _ in FRAMES]
+    workloads += [("frames/threads", "Frame: the first from two threads", Driver.NULL)]
+    workloads += [(name, title, Driver.LAVAPIPE) for name, title, _ in WORKLOADS]
     return Table("Allocations by the layer in 2,048 steady-state operations", 1, [
-        Row(f"allocations/{name}", title, Benchmark(f"allocations/{name}"), OURS, every_mode(0), Figure.ITSELF,
+        Row(f"allocations/{name}", title, Benchmark(f"allocations/{name}", driver), OURS, every_mode(0), Figure.ITSELF,
             field="allocations")
-        for name, title, _ in WORKLOADS
+        for name, title, driver in workloads
     ])
 
 
 def tables(peers: list[Mode]) -> list[Table]:
     modes = (BARE, *OURS, *peers)
-    return [speed(modes), programs(modes), start_up(modes), held_batches(), flatness(), memory(), allocations()]
+    return [frames(modes), queue_times(), queue_counts(), speed(modes), programs(modes), start_up(modes),
+            held_batches(), flatness(), memory(), allocations()]

@@ -8,7 +8,7 @@ from collections import Counter
 from typing import TypeVar
 
 from benchmarks.estimate import Estimate, estimate
-from benchmarks.plan import BARE, Figure, Mode, Probe, Row, Table
+from benchmarks.plan import BARE, COUNTS, KHRONOS, Figure, Mode, Probe, Row, Table
 from benchmarks.runner import Failure, Runner, Sample
 
 Job = tuple[Probe, Mode]
@@ -16,16 +16,24 @@ Cell = tuple[Row, Mode]
 Item = TypeVar("Item")
 
 
-def reference(row: Row, mode: Mode) -> Job | None:
+def references(row: Row, mode: Mode) -> list[Job]:
     """What a cell is compared with."""
     if row.baseline:
-        return row.baseline, mode
-    return None if row.figure is Figure.ITSELF or mode is BARE else (row.probe, BARE)
+        return [(row.baseline, mode)]
+    if row.figure is Figure.ITSELF or mode is BARE:
+        return []
+    return [(row.probe, BARE), (row.probe, KHRONOS)] if row.figure is Figure.SHARE_OF_KHRONOS else [(row.probe, BARE)]
+
+
+def compare(figure: Figure, value: float, base: float, khronos: float = math.nan) -> float:
+    if figure is Figure.SHARE_OF_KHRONOS:
+        return (value - base) / (khronos - base) if khronos > base else math.inf
+    return value - base if figure is Figure.ADDED_TO_BARE else value / base
 
 
 def quantity(value: float, field: str) -> str:
-    if field == "allocations":
-        return f"{value:.0f}"
+    if field in COUNTS:
+        return f"{value:,.0f}"
     if field == "growth_bytes":
         return f"{value / 1024:,.0f} KiB"
     for unit, size in (("s", 1e9), ("ms", 1e6), ("µs", 1e3)):
@@ -40,10 +48,27 @@ def times(ratio: float) -> str:
     return f"{ratio:.2f}×" if ratio < 10 else f"{ratio:.0f}×"
 
 
-def confidence(found: Estimate) -> str:
+def added(value: float, field: str) -> str:
+    return ("+" if value >= 0 else "") + quantity(value, field)
+
+
+def share(ratio: float) -> str:
+    if ratio < 1e-4:
+        return "<1/10,000"
+    return f"1/{1 / ratio:,.0f}" if ratio <= 0.2 else times(ratio)
+
+
+def limit(row: Row, target: float) -> str:
+    if row.figure is Figure.ITSELF:
+        return quantity(target, row.field)
+    return share(target) if row.figure is Figure.SHARE_OF_KHRONOS else f"{target:g}×"
+
+
+def confidence(found: Estimate, figure: Figure) -> str:
     if math.isinf(found.low):
         return f"too few rounds, {found.count}, to bound the median"
-    return f"median within {found.low:.3f} to {found.high:.3f} over {found.count} rounds"
+    low, high = (share(end) if figure is Figure.SHARE_OF_KHRONOS else f"{end:.3f}" for end in (found.low, found.high))
+    return f"median within {low} to {high} over {found.count} rounds"
 
 
 class Results:
@@ -81,9 +106,8 @@ class Results:
         if row.baseline:
             return [(probe, mode) for mode in self.shuffled(modes)
                     for probe in self.shuffled([row.probe, row.baseline])]
-        if any(reference(row, mode) for mode in modes) and BARE not in modes:
-            modes = [BARE, *modes]
-        return [(row.probe, mode) for mode in self.shuffled(modes)]
+        jobs = [job for mode in modes for job in (*references(row, mode), (row.probe, mode))]
+        return self.shuffled(list(dict.fromkeys(jobs)))
 
     def shuffled(self, items: list[Item]) -> list[Item]:
         return self.order.sample(items, len(items))
@@ -100,9 +124,9 @@ class Results:
 
     def comparisons(self, row: Row, mode: Mode) -> list[float]:
         """Each round's ratio or difference; none for a cell that is compared with nothing."""
-        other = reference(row, mode)
-        pairs = self.values([(row.probe, mode), other], row.field) if other else []
-        return [value - base if row.figure is Figure.ADDED_TO_BARE else value / base for value, base in pairs]
+        others = references(row, mode)
+        rounds = self.values([(row.probe, mode), *others], row.field) if others else []
+        return [compare(row.figure, *values) for values in rounds]
 
     def is_unsure(self, row: Row, mode: Mode) -> bool:
         try:
@@ -118,11 +142,17 @@ class Results:
             return itself, quantity(itself, row.field)
         found = estimate(comparisons)
         if row.figure is Figure.ADDED_TO_BARE:
-            return found.median, ("+" if found.median >= 0 else "") + quantity(found.median, row.field)
-        text = times(found.median)
+            return found.median, added(found.median, row.field)
+        text, spell = times(found.median), times
+        if row.figure is Figure.SHARE_OF_KHRONOS:
+            pairs = self.values([(row.probe, mode), (row.probe, BARE)], row.field)
+            text, spell = added(statistics.median(value - bare for value, bare in pairs), row.field), share
+            if mode is KHRONOS:
+                return found.median, text
+            text += f", {share(found.median)}"
         if details:
-            text += (f" [{min(comparisons):.2f} to {max(comparisons):.2f}; {quantity(itself, row.field)}; "
-                     f"{confidence(found)}]")
+            text += (f" [{spell(min(comparisons))} to {spell(max(comparisons))}; {quantity(itself, row.field)}; "
+                     f"{confidence(found, row.figure)}]")
         return found.median, text
 
     def cell(self, row: Row, mode: Mode, details: bool, notes: list[str]) -> str:
@@ -142,9 +172,8 @@ class Results:
         if self.is_unsure(row, mode):
             self.verdicts["unsure"] += 1
             notes.append(f"- {row.title}; {mode.title}: too near its target to be sure "
-                         f"({confidence(estimate(self.comparisons(row, mode)))}).")
-        limit = quantity(target, row.field) if row.figure is Figure.ITSELF else f"{target:g}×"
-        return f"{text} (≤ {limit}, {'met' if met else '**missed**'})"
+                         f"({confidence(estimate(self.comparisons(row, mode)), row.figure)}).")
+        return f"{text} (≤ {limit(row, target)}, {'met' if met else '**missed**'})"
 
     def markdown(self, details: bool) -> str:
         """Also counts the verdicts."""

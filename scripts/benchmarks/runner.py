@@ -43,6 +43,9 @@ class Runner:
             environment["LD_PRELOAD"] = self.paths["allocation_counter"]
         output = run([self.paths["program"], f"--benchmark_filter=^{benchmark.name}(/|$)", "--benchmark_format=json",
                       f"--benchmark_min_time={self.min_time}"], environment, mode)
+        # The Khronos layer writes its messages to the standard output.
+        if message := re.search(r"Validation (Error|Warning).*", output):
+            raise Failure(f"the layer reported {message[0][:200]}")
         try:
             (result,) = json.loads(output)["benchmarks"]
         except ValueError:
@@ -87,6 +90,7 @@ class Runner:
             Driver.LAVAPIPE: [f"{stem}.{platform.machine()}.json", f"{stem}.json"],
             Driver.OLD_LAVAPIPE: [f"{self.paths['deps']}/lavapipe-20.3/icd.json"],
             Driver.SIMULATED: [self.paths["simulated_driver"]],
+            Driver.NULL: [self.paths["null_driver"]],
         }
         for path in candidates[driver]:
             if os.path.exists(path):
