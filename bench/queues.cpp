@@ -272,7 +272,7 @@ void two_signals(benchmark::State& state) {
     };
 
     // Real work first, as emulation has nothing to keep for an empty batch on a queue that was never busy.
-    gpu.submit(graphics, Batch({}, gpu.work(graphics, 1ms), {first.next()}));
+    gpu.submit(graphics, Batch({}, gpu.work(graphics, 1ms), {first.next(), second.next()}));
     step();
     resident_bytes();  // The first reading pages its own code in.
     const double before = resident_bytes();
