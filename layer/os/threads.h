@@ -1,6 +1,7 @@
 // The layer's own threads, and what it remembers about the application's.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <functional>
 #include <string>
@@ -13,9 +14,11 @@ namespace signalbox {
 namespace detail {
 [[gnu::tls_model("initial-exec")]] inline constinit thread_local uint32_t remembered_id = 0;
 [[gnu::cold]] void remember_thread(uint32_t thread_id) noexcept;
+inline constinit std::atomic<bool> exiting{false};
 }  // namespace detail
 
-// Starts a named thread that takes none of the application's signals. Not joinable if the system refused it.
+// Starts a named thread that takes none of the application's signals. It takes the main thread's priority and
+// processors, as far as the system allows, and not its starter's. Not joinable if the system refused it.
 std::thread start_layer_thread(const char* name, std::function<void()> body) noexcept;
 
 // The calling thread's ID. Its name is kept on the first call, for messages written after the thread has gone.
@@ -28,8 +31,25 @@ inline uint32_t remembered_thread_id() noexcept {
 // `thread "render"`, or `thread 4242` where it has no name.
 std::string describe_thread(uint32_t thread_id);
 
-// True once exit() is running destructors, when the driver may no longer be called unasked.
-bool process_is_exiting() noexcept;
+// True once exit() has begun, when the layers below and the driver may no longer be called unasked.
+inline bool process_is_exiting() noexcept {
+    return detail::exiting.load(std::memory_order_relaxed);
+}
+
+// A thread of the layer holds one around its calls down, and makes them only if it converts to true. Exit waits for
+// those that exist, for two seconds at most, and later ones are false.
+class LeaveToCallDown {
+public:
+    LeaveToCallDown() noexcept;
+    LeaveToCallDown(const LeaveToCallDown&) = delete;
+    LeaveToCallDown& operator=(const LeaveToCallDown&) = delete;
+    ~LeaveToCallDown();
+
+    explicit operator bool() const { return granted_; }
+
+private:
+    bool granted_;
+};
 
 // Runs the handlers around every fork(), in the forking thread.
 void on_fork(void (*before)(), void (*after)()) noexcept;

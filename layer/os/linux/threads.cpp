@@ -1,14 +1,20 @@
 #include "os/threads.h"
 
+#include <link.h>
 #include <pthread.h>
+#include <sched.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 
 #include <array>
 #include <atomic>
+#include <cerrno>
 #include <csignal>
+#include <cstdlib>
 
 #include "os/process.h"
 #include "support/concat.h"
+#include "support/deadline.h"
 #include "support/text.h"
 
 namespace signalbox {
@@ -21,11 +27,57 @@ struct KeptName {
 };
 std::array<KeptName, 256> kept_names;
 
-std::atomic<bool> exiting{false};
+std::atomic<uint32_t> leaves{0};
+thread_local uint32_t own_leaves = 0;  // A callback may call exit() on a thread of the layer.
+
+void begin_exit() {
+    if (detail::exiting.exchange(true)) return;
+    const Deadline patience(2 * second_ns);
+    while (leaves > own_leaves && !patience.passed()) std::this_thread::sleep_for(std::chrono::microseconds(200));
+}
 
 struct ExitNotice {
-    ~ExitNotice() { exiting = true; }
-} const exit_notice;
+    ~ExitNotice() { begin_exit(); }
+};
+
+uint64_t libraries_loaded() {
+    uint64_t count = 0;
+    dl_iterate_phdr(
+        [](dl_phdr_info* library, size_t, void* result) {
+            *static_cast<uint64_t*>(result) = library->dlpi_adds;
+            return 1;
+        },
+        &count);
+    return count;
+}
+
+// Exit destroys its thread's own objects first, and nothing else destroys the main thread's. Then it runs the
+// handlers, newest first, so for an exit on another thread ours has to be newer than any library's.
+void listen_for_exit() {
+    if (current_thread_id() == process_id()) {
+        thread_local const ExitNotice notice;
+    }
+    static std::atomic<uint64_t> libraries_before{0};
+    const uint64_t libraries = libraries_loaded();
+    const uint64_t before = libraries_before.exchange(libraries);
+    if (before == 0) pthread_atfork(nullptr, nullptr, [] { leaves = own_leaves; });
+    if (before != libraries) std::atexit(begin_exit);
+}
+
+// Without privilege a thread cannot raise its priority, so each step may be refused.
+void schedule_like_main_thread() {
+    const auto main_thread = static_cast<pid_t>(process_id());
+    sched_param parameters{};
+    const int policy = sched_getscheduler(main_thread);
+    if (policy >= 0 && sched_getparam(main_thread, &parameters) == 0) sched_setscheduler(0, policy, &parameters);
+    errno = 0;
+    const int niceness = getpriority(PRIO_PROCESS, process_id());
+    if (errno == 0) setpriority(PRIO_PROCESS, current_thread_id(), niceness);
+    cpu_set_t processors;
+    if (sched_getaffinity(main_thread, sizeof processors, &processors) == 0) {
+        sched_setaffinity(0, sizeof processors, &processors);
+    }
+}
 
 std::string kept_name(uint32_t thread_id) {
     const KeptName& kept = kept_names[thread_id % kept_names.size()];
@@ -37,6 +89,7 @@ std::string kept_name(uint32_t thread_id) {
 }  // namespace
 
 std::thread start_layer_thread(const char* name, std::function<void()> body) noexcept {
+    listen_for_exit();
     sigset_t blocked;
     sigset_t previous;
     sigfillset(&blocked);
@@ -46,6 +99,7 @@ std::thread start_layer_thread(const char* name, std::function<void()> body) noe
     std::thread thread;
     try {
         thread = std::thread([name, body = std::move(body)] {
+            schedule_like_main_thread();
             name_current_thread(name);
             body();
         });
@@ -75,8 +129,16 @@ std::string describe_thread(uint32_t thread_id) {
     return inherited ? concat("thread ", quoted(name), " (", thread_id, ")") : concat("thread ", quoted(name));
 }
 
-bool process_is_exiting() noexcept {
-    return exiting;
+// Sequentially consistent: exit stores its flag and loads the count, a thread the reverse.
+LeaveToCallDown::LeaveToCallDown() noexcept {
+    ++own_leaves;
+    ++leaves;
+    granted_ = !detail::exiting;
+}
+
+LeaveToCallDown::~LeaveToCallDown() {
+    --leaves;
+    --own_leaves;
 }
 
 void on_fork(void (*before)(), void (*after)()) noexcept {
