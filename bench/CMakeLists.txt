@@ -1,4 +1,4 @@
-# What scripts/bench runs. It needs the simulated driver, so it is added after tests/.
+# What scripts/bench runs. It needs the test drivers, so it is added after tests/.
 find_package(benchmark QUIET)
 if(NOT benchmark_FOUND OR NOT TARGET signalbox_sim OR NOT TARGET VkLayer_signalbox_sync)
   message(STATUS "No benchmarks: they need libbenchmark-dev and BUILD_TESTING")
@@ -18,7 +18,7 @@ add_executable(signalbox_bench device.cpp flatness.cpp frames.cpp memory.cpp que
 target_include_directories(signalbox_bench PRIVATE "${PROJECT_SOURCE_DIR}/tests")
 target_link_libraries(signalbox_bench PRIVATE
   benchmark::benchmark_main signalbox_sim Vulkan::Vulkan Threads::Threads ${CMAKE_DL_LIBS})
-add_dependencies(signalbox_bench bench_allocation_counter bench_null_driver VkLayer_signalbox_sync)
+add_dependencies(signalbox_bench bench_allocation_counter bench_null_driver signalbox_old_driver VkLayer_signalbox_sync)
 
 file(GENERATE OUTPUT "${CMAKE_CURRENT_BINARY_DIR}/paths.json" CONTENT "{
   \"program\": \"$<TARGET_FILE:signalbox_bench>\",
@@ -26,6 +26,7 @@ file(GENERATE OUTPUT "${CMAKE_CURRENT_BINARY_DIR}/paths.json" CONTENT "{
   \"layer\": \"$<TARGET_FILE:VkLayer_signalbox_sync>\",
   \"simulated_driver\": \"$<TARGET_PROPERTY:signalbox_sim,SIGNALBOX_SIM_MANIFEST>\",
   \"null_driver\": \"${CMAKE_CURRENT_BINARY_DIR}/null_driver.json\",
+  \"old_driver\": \"$<TARGET_PROPERTY:signalbox_old_driver,SIGNALBOX_MANIFEST>\",
   \"deps\": \"${SIGNALBOX_DEPS_DIR}\"
 }
 ")

@@ -14,3 +14,8 @@ foreach(name misuse timeline shake hang_missing_signal hang_deadlock hang_cycle 
   set_target_properties(example_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/examples)
   add_dependencies(examples example_${name})
 endforeach()
+
+# scripts/demo builds no tests, but runs FFmpeg on this test driver.
+if(NOT BUILD_TESTING)
+  add_subdirectory(../tests/old_driver old_driver EXCLUDE_FROM_ALL)
+endif()

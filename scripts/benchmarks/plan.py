@@ -1,6 +1,6 @@
 """What is measured, in which modes, and against which targets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 LAYER = "VK_LAYER_SIGNALBOX_sync"
@@ -13,6 +13,7 @@ class Driver(Enum):
     LAVAPIPE = "lavapipe"
     OLD_LAVAPIPE = "lavapipe 20.3"
     SIMULATED = "simulated driver"
+    WITHOUT_TIMELINES = "lavapipe as Vulkan 1.1"
     NULL = "null driver"
 
 
@@ -31,7 +32,8 @@ VALIDATING = Mode("Validating", LAYER)
 EMULATING_AND_VALIDATING = Mode("Emulating, validating", LAYER, settings=(("EMULATION", "force"),))
 EMULATING = Mode("Emulating alone", LAYER, settings=(("EMULATION", "force"), ("VALIDATION", "false")))
 KHRONOS = Mode("Khronos validation", "VK_LAYER_KHRONOS_validation")
-OURS = (VALIDATING, EMULATING_AND_VALIDATING, EMULATING)
+EMULATIONS = (EMULATING_AND_VALIDATING, EMULATING)
+OURS = (VALIDATING, *EMULATIONS)
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,8 @@ class Program:
 
     command: tuple[str, ...]
     needs_display: bool = False
+    environment: tuple[tuple[str, str], ...] = ()
+    driver: Driver = Driver.LAVAPIPE
 
 
 Probe = Benchmark | Program
@@ -71,6 +75,10 @@ class Row:
     figure: Figure = Figure.OVER_BARE
     baseline: Probe | None = None
     field: str = "real_time"
+    native: Probe | None = None  # What runs bare, where the probe cannot start without the layer.
+
+    def job(self, mode: Mode) -> tuple[Probe, Mode]:
+        return self.native if self.native and mode is BARE else self.probe, mode
 
 
 @dataclass(frozen=True)
@@ -99,6 +107,11 @@ FFMPEG = Program(tuple(
     "ffmpeg -nostdin -v error -init_hw_device vulkan=v -filter_hw_device v -f lavfi -i testsrc2=s=320x240:d=8 "
     "-vf format=rgba,hwupload,hflip_vulkan,hwdownload,format=rgba -f md5 -".split()))
 VKCUBE = Program(tuple("vkcube --c 200 --present_mode 0".split()), needs_display=True)
+# Off screen, because Zink leaks semaphores when it presents, and a sample with a message does not count.
+GLMARK2 = Program(
+    tuple("glmark2 --off-screen -s 320x240 -b build:nframes=200 -b texture:nframes=200 -b buffer:nframes=50".split()),
+    needs_display=True,
+    environment=(("LIBGL_ALWAYS_SOFTWARE", "1"), ("MESA_LOADER_DRIVER_OVERRIDE", "zink"), ("GALLIUM_DRIVER", "zink")))
 
 
 def every_mode(target: float) -> dict[Mode, float]:
@@ -117,9 +130,8 @@ def frames(modes: tuple[Mode, ...]) -> Table:
 
 
 def on_queues(name: str, title: str, target: float, figure: Figure = Figure.ITSELF, field: str = "real_time") -> Row:
-    emulating = (EMULATING_AND_VALIDATING, EMULATING)
-    return Row(f"queues/{name}", title, Benchmark(f"queues/{name}", Driver.SIMULATED), (BARE, *emulating),
-               dict.fromkeys(emulating, target), figure, field=field)
+    return Row(f"queues/{name}", title, Benchmark(f"queues/{name}", Driver.SIMULATED), (BARE, *EMULATIONS),
+               dict.fromkeys(EMULATIONS, target), figure, field=field)
 
 
 def queue_times() -> Table:
@@ -150,10 +162,17 @@ def speed(modes: tuple[Mode, ...]) -> Table:
 
 
 def programs(modes: tuple[Mode, ...]) -> Table:
+    def without_timelines(name: str, title: str, program: Program) -> Row:
+        return Row(f"programs/old_driver/{name}", f"{title}, on Vulkan 1.1 without timelines",
+                   replace(program, driver=Driver.WITHOUT_TIMELINES), (BARE, *EMULATIONS),
+                   dict.fromkeys(EMULATIONS, 1.05), native=program)
+
     targets = {VALIDATING: 1.02, EMULATING: 1.05}
     return Table("Whole programs, over the bare driver", 7, [
         Row("programs/ffmpeg", "FFmpeg, 200 frames through `hflip_vulkan`", FFMPEG, modes, targets),
         Row("programs/vkcube", "`vkcube`, 200 frames", VKCUBE, modes, targets),
+        without_timelines("ffmpeg", "FFmpeg as above", FFMPEG),
+        without_timelines("glmark2", "glmark2 through Zink, 450 frames", GLMARK2),
     ])
 
 
@@ -167,7 +186,7 @@ def start_up(modes: tuple[Mode, ...]) -> Table:
 def held_batches() -> Table:
     rows = []
     # Lavapipe 20.3 has no timelines, so it runs only under emulation.
-    for driver, modes in ((Driver.OLD_LAVAPIPE, OURS[1:]), (Driver.SIMULATED, (BARE, *OURS))):
+    for driver, modes in ((Driver.OLD_LAVAPIPE, EMULATIONS), (Driver.SIMULATED, (BARE, *OURS))):
         for few, many in ((1_000, 10_000), (10_000, 100_000)):
             for field, part in (("submit_ns", "submit"), ("real_time", "submit and drain")):
                 rows.append(Row(f"flat/held/{driver.name.lower()}", f"{many:,} over {few:,}, {driver.value}: {part}",

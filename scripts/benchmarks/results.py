@@ -22,7 +22,7 @@ def references(row: Row, mode: Mode) -> list[Job]:
         return [(row.baseline, mode)]
     if row.figure is Figure.ITSELF or mode is BARE:
         return []
-    return [(row.probe, BARE), (row.probe, KHRONOS)] if row.figure is Figure.SHARE_OF_KHRONOS else [(row.probe, BARE)]
+    return [row.job(BARE), row.job(KHRONOS)] if row.figure is Figure.SHARE_OF_KHRONOS else [row.job(BARE)]
 
 
 def compare(figure: Figure, value: float, base: float, khronos: float = math.nan) -> float:
@@ -106,7 +106,7 @@ class Results:
         if row.baseline:
             return [(probe, mode) for mode in self.shuffled(modes)
                     for probe in self.shuffled([row.probe, row.baseline])]
-        jobs = [job for mode in modes for job in (*references(row, mode), (row.probe, mode))]
+        jobs = [job for mode in modes for job in (*references(row, mode), row.job(mode))]
         return self.shuffled(list(dict.fromkeys(jobs)))
 
     def shuffled(self, items: list[Item]) -> list[Item]:
@@ -120,12 +120,12 @@ class Results:
         return [[samples[job][field] for job in jobs] for samples in self.rounds if all(job in samples for job in jobs)]
 
     def itself(self, row: Row, mode: Mode) -> float:
-        return statistics.median(value for value, in self.values([(row.probe, mode)], row.field))
+        return statistics.median(value for value, in self.values([row.job(mode)], row.field))
 
     def comparisons(self, row: Row, mode: Mode) -> list[float]:
         """Each round's ratio or difference; none for a cell that is compared with nothing."""
         others = references(row, mode)
-        rounds = self.values([(row.probe, mode), *others], row.field) if others else []
+        rounds = self.values([row.job(mode), *others], row.field) if others else []
         return [compare(row.figure, *values) for values in rounds]
 
     def is_unsure(self, row: Row, mode: Mode) -> bool:
@@ -145,7 +145,7 @@ class Results:
             return found.median, added(found.median, row.field)
         text, spell = times(found.median), times
         if row.figure is Figure.SHARE_OF_KHRONOS:
-            pairs = self.values([(row.probe, mode), (row.probe, BARE)], row.field)
+            pairs = self.values([row.job(mode), row.job(BARE)], row.field)
             text, spell = added(statistics.median(value - bare for value, bare in pairs), row.field), share
             if mode is KHRONOS:
                 return found.median, text

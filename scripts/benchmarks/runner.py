@@ -55,7 +55,7 @@ class Runner:
         return {name: value for name, value in result.items() if isinstance(value, (int, float))}
 
     def time_program(self, program: Program, mode: Mode) -> Sample:
-        environment = self.environment(Driver.LAVAPIPE, mode)
+        environment = self.environment(program.driver, mode) | dict(program.environment)
         if mode.layer == LAYER:
             environment["SIGNALBOX_ENABLE"] = "1"
         elif mode.layer:
@@ -90,6 +90,7 @@ class Runner:
             Driver.LAVAPIPE: [f"{stem}.{platform.machine()}.json", f"{stem}.json"],
             Driver.OLD_LAVAPIPE: [f"{self.paths['deps']}/lavapipe-20.3/icd.json"],
             Driver.SIMULATED: [self.paths["simulated_driver"]],
+            Driver.WITHOUT_TIMELINES: [self.paths["old_driver"]],
             Driver.NULL: [self.paths["null_driver"]],
         }
         for path in candidates[driver]:

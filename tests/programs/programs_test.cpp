@@ -1,64 +1,12 @@
-// Whole programs that know nothing of the layer.
-#include "harness/test.h"
+// Whole programs on the real drivers.
+#include "programs.h"
 
 using namespace signalbox::test;
 
 namespace {
 
-using Command = std::vector<std::string>;
-
-struct LayeredRun : Outcome {
-    std::vector<std::string> messages;  ///< Records of the JSON log.
-};
-
-Outcome run_bare(const Command& command, Driver driver = Driver::lavapipe) {
-    return run(command, {.environment = program_environment({.driver = driver, .layers = Layers::none})});
-}
-
-LayeredRun run_layered(const Command& command, Options options) {
-    const TempDir folder;
-    options.settings.emplace_back("json_log", folder / "messages.jsonl");
-    options.environment.emplace_back("VK_LOADER_DEBUG", "layer");
-    const Outcome outcome = run(command, {.environment = program_environment(options)});
-
-    // Silence would prove nothing about a layer that was never loaded.
-    const auto lines = lines_of(outcome.out + outcome.err);
-    CAPTURE(outcome.status, outcome.err);
-    REQUIRE(std::any_of(lines.begin(), lines.end(), [](const std::string& line) {
-        return contains(line, "Inserted device layer") && contains(line, layer_name);
-    }));
-    return {outcome, lines_of(read_file(folder / "messages.jsonl"))};
-}
-
-Command on_virtual_screen(Command command) {
-    need_program("xvfb-run");
-    command.insert(command.begin(), {"xvfb-run", "--auto-servernum"});
-    return command;
-}
-
 std::string each_emulation() {
     return GENERATE("auto", "force");
-}
-
-Command ffmpeg_with(const std::string& filter) {
-    need_program("ffmpeg");
-    return {
-        "sh", "-c",
-        "exec ffmpeg -nostdin -v error -init_hw_device vulkan=v -filter_hw_device v -f lavfi -i testsrc2=s=320x240:d=1 "
-        "-vf format=rgba,hwupload," +
-            filter + ",hwdownload,format=rgba -f md5 -"};
-}
-
-/// The digest with no layer. Skips the test if there is none to compare with.
-std::string bare_digest(const std::string& filter) {
-    const Outcome bare = run_bare(ffmpeg_with(filter));
-    if (bare.status != 0) skip("this FFmpeg cannot run " + filter + " on the bare driver: " + bare.err);
-    REQUIRE(bare.out.starts_with("MD5="));
-    return bare.out;
-}
-
-bool on_debian12() {
-    return read_file("/etc/debian_version").starts_with("12.");
 }
 
 void check_ffmpeg_filter(const std::string& filter, bool digest_repeats = true) {
@@ -72,27 +20,13 @@ void check_ffmpeg_filter(const std::string& filter, bool digest_repeats = true) 
     }
 }
 
-// From Debian 13 on, vkcube and Zink truly reuse a semaphore on the word of a submit, while a present may still be
-// waiting on it.
-std::vector<std::string> without_known_present_reuse(std::vector<std::string> messages) {
-    constexpr bool debian13_or_later = VK_HEADER_VERSION_COMPLETE >= VK_MAKE_API_VERSION(0, 1, 4, 0);
-    std::erase_if(messages, [](const std::string& message) {
-        const auto has = [&](const char* words) { return message.find(words) != std::string::npos; };
-        return debian13_or_later && (has("-00067") || has("-01779")) && has("present #");
-    });
-    return messages;
-}
-
 void check_glxgears(const std::string& emulation) {
     need_program("glxgears");
     // glxgears never ends, so it is stopped at its first count of frames.
     const std::string script =
         "coproc stdbuf -oL glxgears -info -geometry 64x64; sed '/ frames in /q' <&${COPROC[0]}; kill $COPROC_PID";
-    const LayeredRun gears = run_layered(
-        on_virtual_screen({"bash", "-c", script}),
-        {.settings = {{"emulation", emulation}},
-         .environment = {
-             {"LIBGL_ALWAYS_SOFTWARE", "1"}, {"MESA_LOADER_DRIVER_OVERRIDE", "zink"}, {"GALLIUM_DRIVER", "zink"}}});
+    const LayeredRun gears = run_layered(on_virtual_screen({"bash", "-c", script}),
+                                         {.settings = {{"emulation", emulation}}, .environment = zink});
 
     CHECK(contains(gears.out, "zink"));
     CHECK(contains(gears.out, " frames in "));
@@ -104,7 +38,7 @@ void check_glxgears(const std::string& emulation) {
 TEST_CASE("a timeline program computes the right bytes on a driver where it cannot start without the layer") {
     const Command program{build_dir() + "/examples/example_timeline"};
 
-    const Outcome bare = run_bare(program, Driver::lavapipe_20);
+    const Outcome bare = run_bare(program, {.driver = Driver::lavapipe_20});
     CHECK(bare.status != 0);
     CHECK(contains(bare.err, "vkCreateDevice"));
 
