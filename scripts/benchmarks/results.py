@@ -171,8 +171,11 @@ class Results:
         self.verdicts["met" if met else "missed"] += 1
         if self.is_unsure(row, mode):
             self.verdicts["unsure"] += 1
-            notes.append(f"- {row.title}; {mode.title}: too near its target to be sure "
-                         f"({confidence(estimate(self.comparisons(row, mode)), row.figure)}).")
+            found = estimate(self.comparisons(row, mode))
+            # With too few rounds for any bounds, every cell would get the note.
+            if math.isfinite(found.low):
+                notes.append(f"- {row.title}; {mode.title}: too near its target to be sure "
+                             f"({confidence(found, row.figure)}).")
         return f"{text} (≤ {limit(row, target)}, {'met' if met else '**missed**'})"
 
     def markdown(self, details: bool) -> str:

@@ -15,7 +15,7 @@ Options on_old_driver(Options options = {}) {
 void need_ffmpeg_for_vulkan11() {
     need_program("ffmpeg");
     if (!run({"ffmpeg", "-version"}).out.starts_with("ffmpeg version 5.")) {
-        skip("after version 5, FFmpeg needs Vulkan 1.3 as well as timelines");
+        skip("this needs FFmpeg 5: version 7 calls Vulkan 1.3 functions, whatever the driver's version");
     }
 }
 
