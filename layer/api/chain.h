@@ -31,7 +31,13 @@ T* find_in_output_chain(void* chain, VkStructureType type) {
     return const_cast<T*>(find_in_chain<T>(chain, type));
 }
 
-// A shallow copy of a structure whose size is not known, such as one newer than our headers. It takes more bytes
+// The registry's size for a structure that extends another; 0 for one that is newer than our tables.
+size_t structure_size(VkStructureType type);
+
+// A shallow copy of a link of a chain.
+VkBaseOutStructure* copy_structure(Arena& arena, const VkBaseInStructure& structure);
+
+// A shallow copy of a structure whose size is not known, such as one newer than our tables. It takes more bytes
 // than any extending structure has. Throws std::bad_alloc if even the header cannot be copied.
 VkBaseOutStructure* copy_unsized_structure(Arena& arena, const VkBaseInStructure& structure);
 

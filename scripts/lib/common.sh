@@ -4,6 +4,9 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 cd "$root" || exit
 
+# The code name of Debian testing.
+export debian_testing=forky
+
 step() { printf '\n== %s\n' "$*" >&2; }
 
 die() {

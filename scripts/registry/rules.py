@@ -1,12 +1,10 @@
 """generated/vuids.h and docs/rules.md: each VUID in scope, with a verdict."""
 
-import tomllib
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from itertools import groupby
-from pathlib import Path
 
-from . import RegistryError
+from .verdicts import Verdicts
 
 INTRODUCTION = """\
 # Rules
@@ -37,6 +35,10 @@ when both calls give some or neither does.
 reports.
 """
 
+NOT_HANDLED = """\
+The layer handles every call and structure that takes a queue, a semaphore, a fence or a timeout, except these:
+"""
+
 
 @dataclass(frozen=True)
 class Rule:
@@ -45,24 +47,9 @@ class Rule:
     reason: str  # Why it is not checked; empty if it is.
 
 
-def judge(vuids: list[str], version: str, path: Path) -> list[Rule]:
-    """Pair each VUID with one verdict, and each verdict with a VUID."""
-    try:
-        verdicts = tomllib.loads(path.read_text(encoding="utf-8"))
-        # A checked VUID is spelt out, so that a new one is never assumed.
-        patterns = [(f"VUID-{owner}-{name}", "")
-                    for owner, names in verdicts["checked"].items()
-                    for name in names]
-        patterns += [(f"VUID-{pattern}", " ".join(group["reason"].split()))
-                     for group in verdicts["not_checked"]
-                     for pattern in group["vuids"]]
-        expected = verdicts["registry"]
-    except (ValueError, KeyError, TypeError) as error:
-        raise RegistryError(f"{path} is malformed: {error!r}") from error
-    if version != expected:
-        raise RegistryError(f"the registry is {version}, but {path} was "
-                            f"written for {expected}")
-
+def judge(vuids: list[str], verdicts: Verdicts) -> tuple[list[Rule], list[str]]:
+    """Pair each VUID with one verdict, and each verdict with a VUID. Also give what does not pair."""
+    patterns = verdicts.vuids
     rules, problems, used = [], [], set()
     for vuid in vuids:
         matches = [p for p in patterns if fnmatchcase(vuid, p[0])]
@@ -70,15 +57,13 @@ def judge(vuids: list[str], version: str, path: Path) -> list[Rule]:
         reasons = {reason for _, reason in matches}
         if len(reasons) == 1:
             _, owner, name = vuid.split("-", 2)
-            rules.append(Rule(owner, name, reasons.pop()))
+            rules.append(Rule(verdicts.reported_as.get(owner, owner), name, reasons.pop()))
         else:
             count = "several verdicts" if reasons else "no verdict"
             problems.append(f"{vuid} is in scope and has {count}")
     problems += [f"{pattern[0]} matches no VUID in scope"
                  for pattern in patterns if pattern not in used]
-    if problems:
-        raise RegistryError("\n  ".join([f"{path} needs an edit:", *problems]))
-    return sorted(rules, key=lambda rule: (rule.owner.lower(), rule.name))
+    return sorted(rules, key=lambda rule: (rule.owner.lower(), rule.name)), problems
 
 
 def header(rules: list[Rule], version: str) -> str:
@@ -104,11 +89,14 @@ def table(rules: list[Rule]) -> list[str]:
     return lines + [""]
 
 
-def page(rules: list[Rule], version: str) -> str:
+def page(rules: list[Rule], not_handled: dict[str, list[str]], version: str) -> str:
     checked = [rule for rule in rules if not rule.reason]
     lines = [INTRODUCTION.format(version=version, total=len(rules),
                                  checked=len(checked)),
              "## Checked", "", *table(checked), "## Not checked", ""]
     for reason in sorted({rule.reason for rule in rules} - {""}):
         lines += [reason, "", *table([r for r in rules if r.reason == reason])]
-    return "\n".join(lines)
+    lines += ["## Calls and structures that the layer passes by", "", NOT_HANDLED]
+    for reason, names in not_handled.items():
+        lines += [f"- {', '.join(f'`{name}`' for name in names)}. {reason}"]
+    return "\n".join([*lines, ""])

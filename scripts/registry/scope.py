@@ -22,7 +22,7 @@ CARRIERS = {
     "vkAcquireNextImageKHR", "vkAcquireNextImage2KHR",
     "VkAcquireNextImageInfoKHR", "vkQueuePresentKHR", "VkPresentInfoKHR",
     "vkRegisterDeviceEventEXT", "vkRegisterDisplayEventEXT",
-    "vkLatencySleepNV", "VkLatencySleepInfoNV",
+    "vkLatencySleepNV", "VkLatencySleepInfoNV", "vkLatencySleepLegacyNV",
 }
 CARRIER_RULES = re.compile(
     r"-(sType-sType|sType-unique|pNext-pNext|pWaitDstStageMask-\w+"

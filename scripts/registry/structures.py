@@ -4,12 +4,11 @@ Everything is given by number and by mirror structure, so that the layer knows
 structures that are newer than the headers it is built with.
 """
 
-import xml.etree.ElementTree as ElementTree
 from dataclasses import dataclass
-from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from . import RegistryError
+from .vk_xml import Registry, members, name_of, punctuation_of
 
 # A held batch needs a deep copy of whatever extends these.
 BATCHES = {"VkSubmitInfo", "VkSubmitInfo2", "VkBindSparseInfo",
@@ -19,8 +18,6 @@ CHAINS = ["VkSubmitInfo", "VkSubmitInfo2", "VkBindSparseInfo",
           "VkPresentInfoKHR", "VkSemaphoreCreateInfo", "VkFenceCreateInfo"]
 SCALARS = {"uint8_t", "uint16_t", "uint32_t", "uint64_t", "int32_t", "int64_t",
            "size_t", "float"}
-EXTENSION_BASE = 1_000_000_000
-EXTENSION_BLOCK = 1000
 
 PREAMBLE = """\
 // Made by scripts/generate from the Vulkan {version} registry. Do not edit.
@@ -56,96 +53,46 @@ class Member:
     element: str = ""  # and the C type of its elements.
 
 
-def is_for_vulkan(element: Element, attribute: str = "api") -> bool:
-    """Leave out Vulkan SC, and numbers that are only reserved."""
-    return "vulkan" in element.get(attribute, "vulkan").split(",")
+def scalar_of(registry: Registry, name: str) -> str | None:
+    """Give a C type of the same size and alignment, if there is one."""
+    name = registry.resolve(name)
+    if name in SCALARS:
+        return name
+    element = registry.types[name]
+    category = element.get("category")
+    underlying = element.findtext("type")
+    if category == "enum":
+        return "uint64_t" if name in registry.wide_enums else "int32_t"
+    if category == "handle":
+        return "void*" if underlying == "VK_DEFINE_HANDLE" else "uint64_t"
+    if category in ("basetype", "bitmask") and underlying:
+        return scalar_of(registry, underlying)
+    return None
 
 
-def members(structure: Element) -> list[Element]:
-    return [m for m in structure.findall("member") if is_for_vulkan(m)]
-
-
-def number_of(enum: Element, owner: Element) -> int:
-    if "value" in enum.attrib:
-        return int(enum.attrib["value"])
-    extension = int(enum.get("extnumber") or owner.attrib["number"])
-    return (EXTENSION_BASE + (extension - 1) * EXTENSION_BLOCK
-            + int(enum.attrib["offset"]))
-
-
-def structure_type_numbers(root: Element) -> dict[str, int]:
-    enums = [(enum, root)
-             for enum in root.iterfind("enums[@name='VkStructureType']/enum")]
-    owners = [f for f in root.iterfind("feature") if is_for_vulkan(f)]
-    owners += [e for e in root.iterfind("extensions/extension")
-               if is_for_vulkan(e, "supported")]
-    enums += [(enum, owner) for owner in owners
-              for block in owner.iterfind("require") if is_for_vulkan(block)
-              for enum in block.iterfind("enum[@extends='VkStructureType']")]
-    return {enum.attrib["name"]: number_of(enum, owner)
-            for enum, owner in enums
-            if is_for_vulkan(enum) and "alias" not in enum.attrib}
-
-
-class Registry:
-    def __init__(self, root: Element) -> None:
-        self.extensions = sorted(e.attrib["name"] for e in root.iterfind("extensions/extension")
-                                 if is_for_vulkan(e, "supported"))
-        self.numbers = structure_type_numbers(root)
-        self.types = {t.get("name") or t.findtext("name") or "": t
-                      for t in root.iterfind("types/type") if is_for_vulkan(t)}
-        self.wide_enums = {e.attrib["name"]
-                           for e in root.iterfind("enums[@bitwidth='64']")}
-
-    def extending(self, bases: set[str]) -> list[tuple[int, str]]:
-        """Give the sType and name of what may be chained to any base."""
-        found = []
-        for name, element in self.types.items():
-            if bases & set(element.get("structextends", "").split(",")):
-                number = self.numbers.get(members(element)[0].attrib["values"])
-                if number is not None:
-                    found.append((number, name))
-        return sorted(found)
-
-    def scalar(self, name: str) -> str | None:
-        """Give a C type of the same size and alignment, if there is one."""
-        if name in SCALARS:
-            return name
-        element = self.types[name]
-        if "alias" in element.attrib:
-            return self.scalar(element.attrib["alias"])
-        category = element.get("category")
-        underlying = element.findtext("type")
-        if category == "enum":
-            return "uint64_t" if name in self.wide_enums else "int32_t"
-        if category == "handle":
-            return "void*" if underlying == "VK_DEFINE_HANDLE" else "uint64_t"
-        if category in ("basetype", "bitmask") and underlying:
-            return self.scalar(underlying)
+def mirror_member(registry: Registry, member: Element) -> Member | None:
+    name = name_of(member)
+    declared = registry.type_of(member)
+    punctuation = punctuation_of(member)
+    if name == "pNext":
+        return Member(name, "const void*")
+    if "[" in punctuation or ":" in punctuation:
         return None
+    scalar = "uint8_t" if declared == "void" else scalar_of(registry, declared)
+    if scalar is None:
+        return None
+    if "*" not in punctuation:
+        return Member(name, scalar)
+    count = member.get("len", "")
+    if punctuation.count("*") > 1 or not count.isidentifier():
+        return None
+    return Member(name, "const void*", count, scalar)
 
-    def mirror_member(self, member: Element) -> Member | None:
-        name = member.findtext("name", "")
-        declared = member.findtext("type", "")
-        punctuation = "".join(part.tail or "" for part in member)
-        if name == "pNext":
-            return Member(name, "const void*")
-        if "[" in punctuation or ":" in punctuation:
-            return None
-        scalar = "uint8_t" if declared == "void" else self.scalar(declared)
-        if scalar is None:
-            return None
-        if "*" not in punctuation:
-            return Member(name, scalar)
-        count = member.get("len", "")
-        if punctuation.count("*") > 1 or not count.isidentifier():
-            return None
-        return Member(name, "const void*", count, scalar)
 
-    def mirror(self, name: str) -> list[Member] | None:
-        """Give None for what copying flat arrays would not make whole."""
-        mirrored = [self.mirror_member(m) for m in members(self.types[name])]
-        return None if None in mirrored else [m for m in mirrored if m]
+def mirror(registry: Registry, name: str) -> list[Member] | None:
+    """Give None for what copying flat arrays would not make whole."""
+    mirrored = [mirror_member(registry, m) for m in members(registry.types[name])]
+    return None if None in mirrored else [m for m in mirrored if m]
 
 
 def mirror_lines(name: str, fields: list[Member]) -> list[str]:
@@ -166,7 +113,7 @@ def mirror_lines(name: str, fields: list[Member]) -> list[str]:
 def layout_lines(registry: Registry) -> list[str]:
     mirrors, rows = [], []
     for number, full_name in registry.extending(BATCHES):
-        fields = registry.mirror(full_name)
+        fields = mirror(registry, full_name)
         if fields is None:
             rows.append(f"    // {number} {full_name} is not flat.")
             continue
@@ -209,14 +156,10 @@ def known_type_lines(registry: Registry) -> list[str]:
         "};", ""]
 
 
-def header(path: Path, version: str) -> str:
-    try:
-        registry = Registry(ElementTree.parse(path).getroot())
-    except (ElementTree.ParseError, KeyError, ValueError) as error:
-        raise RegistryError(f"{path} is not a registry: {error}") from error
+def header(registry: Registry, version: str) -> str:
     missing = sorted(BATCHES.union(CHAINS) - registry.types.keys())
     if missing:
-        raise RegistryError(f"{path} does not define {missing[0]}")
+        raise RegistryError(f"vk.xml does not define {missing[0]}")
     return "\n".join([
         PREAMBLE.format(version=version), *layout_lines(registry),
         *chain_lines(registry), *known_type_lines(registry),

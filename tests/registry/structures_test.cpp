@@ -2,7 +2,9 @@
 #include "generated/structures.h"
 
 #include <algorithm>
+#include <string>
 
+#include "generated/external_sync.h"
 #include "harness/test.h"
 
 namespace signalbox::generated {
@@ -17,6 +19,17 @@ const StructureLayout& layout_of(VkStructureType type) {
 
 bool has(std::span<const int32_t> sorted, int32_t type) {
     return std::binary_search(sorted.begin(), sorted.end(), type);
+}
+
+std::string text_of(std::span<const SyncedParameter> parameters) {
+    std::string text;
+    for (const SyncedParameter& parameter : parameters) {
+        text += text.empty() ? "" : " ";
+        text += parameter.how == SyncedHow::implied ? "of:" : "";
+        text += parameter.path;
+        text += parameter.when == SyncedWhen::maybe ? "?" : "";
+    }
+    return text;
 }
 
 }  // namespace
@@ -52,6 +65,21 @@ TEST_CASE("generated lists of structure types are sorted and match the headers' 
     CHECK(has(extends_VkPresentInfoKHR, VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT));
     CHECK(has(extends_VkSubmitInfo, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO));
     CHECK_FALSE(has(extends_VkSubmitInfo2, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO));
+}
+
+TEST_CASE("externally synchronised parameters are found by a command's name at compile time") {
+    static_assert(externally_synchronised("vkWaitForFences").empty());
+    static_assert(externally_synchronised("vkDeviceWaitIdle")[0].kind == SyncedKind::queue);
+    static_assert(externally_synchronised("vkCmdSetEvent2KHR")[1].kind == SyncedKind::command_pool);
+    CHECK(std::ranges::is_sorted(synced_commands, {}, &SyncedCommand::name));
+    CHECK(text_of(externally_synchronised("vkQueueSubmit2KHR")) == "queue? fence");
+    CHECK(text_of(externally_synchronised("vkDeviceWaitIdle")) == "of:device?");
+    CHECK(text_of(externally_synchronised("vkDestroyDevice")) == "of:device");
+    CHECK(text_of(externally_synchronised("vkResetFences")) == "pFences[]");
+    CHECK(text_of(externally_synchronised("vkBeginCommandBuffer")) == "commandBuffer of:commandBuffer");
+    CHECK(text_of(externally_synchronised("vkAllocateCommandBuffers")) == "pAllocateInfo->commandPool");
+    CHECK(text_of(externally_synchronised("vkQueuePresentKHR")) ==
+          "queue? pPresentInfo->pWaitSemaphores[] pPresentInfo->pSwapchains[]");
 }
 
 }  // namespace signalbox::generated

@@ -1,19 +1,16 @@
 """scripts/generate, run as a maintainer runs it."""
 
 import json
-import os
+import shutil
 import subprocess
-import sys
 import tempfile
 import unittest
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
-REGISTRY = Path(os.environ.get("SIGNALBOX_REGISTRY",
-                               ROOT / "build/deps/registry"))
-VERDICTS = ROOT / "scripts/registry/verdicts.toml"
-OUTPUTS = ["generated/structures.h", "generated/vuids.h", "docs/rules.md"]
-SKIPPED = 77
+from unpacked import REGISTRY, ROOT, VERDICTS, main, needs_our_registry, needs_some_registry
+
+OUTPUTS = ["generated/structures.h", "generated/structure_sizes.h", "generated/external_sync.h", "generated/vuids.h",
+           "docs/rules.md"]
 
 
 def generate(*arguments: str | Path) -> subprocess.CompletedProcess[str]:
@@ -24,7 +21,7 @@ def generate(*arguments: str | Path) -> subprocess.CompletedProcess[str]:
                           check=False)
 
 
-class Generate(unittest.TestCase):
+class GenerateCase(unittest.TestCase):
     def setUp(self) -> None:
         scratch = tempfile.TemporaryDirectory()
         self.addCleanup(scratch.cleanup)
@@ -51,6 +48,24 @@ class Generate(unittest.TestCase):
             (self.scratch / other).symlink_to(REGISTRY.resolve() / other)
         return self.scratch
 
+    def registry_declaring(self, types: str = "", commands: str = "", required: str = "") -> Path:
+        text = (REGISTRY / "vk.xml").read_text(encoding="utf-8")
+        extension = f'<extension name="VK_EXT_new" number="9999" supported="vulkan"><require>{required}</require>'
+        for end, more in {"</types>": types, "</commands>": commands,
+                          "</extensions>": extension + "</extension>"}.items():
+            text = text.replace(end, more + end, 1)
+        return self.registry_with("vk.xml", text)
+
+    def edited_layer(self, old: str, new: str) -> Path:
+        layer = self.scratch / "layer"
+        shutil.copytree(ROOT / "layer", layer)
+        for path in [*layer.rglob("*.cpp"), *layer.rglob("*.h")]:
+            path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
+        return layer
+
+
+@needs_our_registry
+class Current(GenerateCase):
     def test_the_committed_files_are_current_and_list_every_vuid(self) -> None:
         result = generate("--check")
         self.assertEqual(result.returncode, 0, result.stderr)
@@ -69,6 +84,52 @@ class Generate(unittest.TestCase):
         for name in OUTPUTS:
             self.assertEqual((self.output / name).read_bytes(),
                              (ROOT / name).read_bytes())
+
+    def test_an_update_moves_the_verdicts_and_writes_the_files(self) -> None:
+        verdicts = self.edited_verdicts('registry = "', 'registry = "0.')
+        self.assertEqual(generate("--update", "--verdicts", verdicts, "--output", self.output).returncode, 0)
+        self.assertEqual(verdicts.read_bytes(), VERDICTS.read_bytes())
+        self.assertEqual((self.output / OUTPUTS[0]).read_bytes(), (ROOT / OUTPUTS[0]).read_bytes())
+
+
+@needs_some_registry
+class Refusals(GenerateCase):
+    def test_new_commands_and_structures_need_a_verdict(self) -> None:
+        def command(name: str, taken: str, parameter: str) -> str:
+            return (f"<command><proto><type>void</type> <name>{name}</name></proto>"
+                    f"<param><type>{taken}</type> <name>{parameter}</name></param></command>")
+
+        def structure(name: str, taken: str) -> str:
+            return f'<type category="struct" name="{name}"><member><type>{taken}</type> <name>x</name></member></type>'
+
+        types = {"VkInnerEXT": "VkFence", "VkOuterEXT": "VkInnerEXT"}
+        commands = {"vkUseQueueEXT": ("VkQueue", "queue"), "vkUseOuterEXT": ("VkOuterEXT", "outer"),
+                    "vkBlockEXT": ("uint64_t", "timeout"), "vkOtherEXT": ("VkBuffer", "buffer")}
+        registry = self.registry_declaring(
+            "".join(structure(*item) for item in types.items()),
+            "".join(command(name, *parameter) for name, parameter in commands.items()),
+            "".join([*(f'<type name="{name}"/>' for name in types),
+                     *(f'<command name="{name}"/>' for name in commands)]))
+        result = generate("--output", self.output, "--registry", registry)
+        self.assertEqual(result.returncode, 1)
+        for name in [*types, *commands]:
+            self.assertEqual(f"{name} takes a queue" in result.stderr, name != "vkOtherEXT", name)
+
+    def test_a_hook_that_is_only_a_comment_does_not_count(self) -> None:
+        self.assert_refused("vkQueueSubmit2KHR takes a queue", "--layer",
+                            self.edited_layer('Hook("vkQueueSubmit2KHR"', '// Hook("vkQueueSubmit2KHR"'))
+
+    def test_a_structure_that_only_messages_name_does_not_count(self) -> None:
+        self.assert_refused("VkSemaphoreSignalInfo takes a queue", "--layer",
+                            self.edited_layer("VkSemaphoreSignalInfo", "Other /* VkSemaphoreSignalInfo */"))
+
+    def test_what_is_handled_cannot_stay_on_the_list(self) -> None:
+        self.assert_refused("vkQueueSubmit is handled, but is listed", "--verdicts",
+                            self.edited_verdicts('names = [', 'names = ["vkQueueSubmit", '))
+
+    def test_a_listed_name_must_exist(self) -> None:
+        self.assert_refused("vkGone matches no call", "--verdicts",
+                            self.edited_verdicts('names = [', 'names = ["vkGone", '))
 
     def test_a_vuid_missing_from_the_verdicts_is_named(self) -> None:
         self.assert_refused(
@@ -91,7 +152,7 @@ class Generate(unittest.TestCase):
     def test_a_vuid_cannot_be_both_checked_and_not(self) -> None:
         self.assert_refused(
             "pFences-01123 is in scope and has several verdicts", "--verdicts",
-            self.edited_verdicts('"*Win32*",', '"*Win32*", "*-01123",'))
+            self.edited_verdicts("vuids = [", 'vuids = ["*-01123",'))
 
     def test_another_version_of_the_registry_is_refused(self) -> None:
         self.assert_refused(
@@ -111,7 +172,4 @@ class Generate(unittest.TestCase):
 
 
 if __name__ == "__main__":
-    if not (REGISTRY / "vk.xml").is_file():
-        print(f"SKIPPED: no registry in {REGISTRY}; run scripts/setup")
-        sys.exit(SKIPPED)
-    unittest.main()
+    main()

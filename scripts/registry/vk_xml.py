@@ -1,0 +1,97 @@
+"""What vk.xml declares for Vulkan: types, commands and their numbers."""
+
+import xml.etree.ElementTree as ElementTree
+from collections.abc import Iterator
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+from . import RegistryError
+
+EXTENSION_BASE = 1_000_000_000
+EXTENSION_BLOCK = 1000
+
+
+def is_for_vulkan(element: Element, attribute: str = "api") -> bool:
+    """Leave out Vulkan SC, and numbers that are only reserved."""
+    return "vulkan" in element.get(attribute, "vulkan").split(",")
+
+
+def members(owner: Element) -> list[Element]:
+    """Give the members of a structure, or the parameters of a command."""
+    return [m for m in owner if m.tag in ("member", "param") and is_for_vulkan(m)]
+
+
+def name_of(element: Element) -> str:
+    return element.get("name") or element.findtext("name") or element.findtext("proto/name", "")
+
+
+def punctuation_of(member: Element) -> str:
+    """Give what follows a declaration's type and name: stars, brackets, a bit width."""
+    return "".join(part.tail or "" for part in member if part.tag != "comment")
+
+
+def number_of(enum: Element, owner: Element) -> int:
+    if "value" in enum.attrib:
+        return int(enum.attrib["value"])
+    extension = int(enum.get("extnumber") or owner.attrib["number"])
+    return (EXTENSION_BASE + (extension - 1) * EXTENSION_BLOCK
+            + int(enum.attrib["offset"]))
+
+
+def required(owners: list[Element], path: str) -> Iterator[tuple[Element, Element]]:
+    for owner in owners:
+        for block in filter(is_for_vulkan, owner.iterfind("require")):
+            yield from ((item, owner) for item in block.iterfind(path) if is_for_vulkan(item))
+
+
+class Registry:
+    def __init__(self, root: Element) -> None:
+        extensions = [e for e in root.iterfind("extensions/extension") if is_for_vulkan(e, "supported")]
+        owners = [*filter(is_for_vulkan, root.iterfind("feature")), *extensions]
+        self.extensions = sorted(e.attrib["name"] for e in extensions)
+
+        enums = [(enum, root) for enum in root.iterfind("enums[@name='VkStructureType']/enum")]
+        enums += required(owners, "enum[@extends='VkStructureType']")
+        self.numbers = {enum.attrib["name"]: number_of(enum, owner) for enum, owner in enums
+                        if is_for_vulkan(enum) and "alias" not in enum.attrib}
+        self.constants = {e.attrib["name"]: e for e in root.iter("enum") if "value" in e.attrib}
+        self.wide_enums = {e.attrib["name"] for e in root.iterfind("enums[@bitwidth='64']")}
+
+        self.types = {name_of(t): t for t in root.iterfind("types/type") if is_for_vulkan(t)}
+        type_owners = {name_of(t): owner for t, owner in required(owners, "type")}
+        self.structures = {name: t for name, t in self.types.items()
+                           if name in type_owners and t.get("category") == "struct" and "alias" not in t.attrib}
+        self.extenders: dict[str, list[str]] = {}
+        for name, structure in self.structures.items():
+            for base in filter(None, structure.get("structextends", "").split(",")):
+                self.extenders.setdefault(base, []).append(name)
+        self.provisional = {name for name, owner in type_owners.items() if owner.get("provisional") == "true"}
+
+        offered = {name_of(c) for c, _ in required(owners, "command")}
+        declared = {name_of(c): c for c in root.iterfind("commands/command") if is_for_vulkan(c)}
+        # An alias has the parameters of the command that it stands for.
+        self.commands = {name: declared[c.get("alias", name)] for name, c in declared.items() if name in offered}
+
+    def resolve(self, name: str) -> str:
+        """Give the present name of a type."""
+        alias = self.types[name].get("alias") if name in self.types else None
+        return self.resolve(alias) if alias else name
+
+    def type_of(self, member: Element) -> str:
+        return self.resolve(member.findtext("type", ""))
+
+    def structure_type(self, name: str) -> int | None:
+        """Give a structure's sType, if it has one."""
+        return self.numbers.get(members(self.types[name])[0].get("values", ""))
+
+    def extending(self, bases: set[str]) -> list[tuple[int, str]]:
+        """Give the sType and name of what may be chained to any base."""
+        found = {(self.structure_type(name), name) for base in bases for name in self.extenders.get(base, [])}
+        return sorted((number, name) for number, name in found if number is not None)
+
+
+def read(path: Path) -> Registry:
+    try:
+        return Registry(ElementTree.parse(path).getroot())
+    except (ElementTree.ParseError, KeyError, ValueError) as error:
+        raise RegistryError(f"{path} is not a registry: {error}") from error
