@@ -27,29 +27,49 @@ void show_to_host(VkCommandBuffer commands) {
 
 }  // namespace
 
+VkResult CommandBuffer::begin(VkCommandBufferUsageFlags usage) const {
+    const VkCommandBufferInheritanceInfo inheritance{VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_INFO};
+    const VkCommandBufferBeginInfo info{VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO, nullptr, usage, &inheritance};
+    return vkBeginCommandBuffer(handle_, &info);
+}
+
+const CommandBuffer& CommandBuffer::record(const std::function<void(VkCommandBuffer)>& body,
+                                           VkCommandBufferUsageFlags usage) const {
+    must(begin(usage), "vkBeginCommandBuffer");
+    if (body) body(handle_);
+    must(end(), "vkEndCommandBuffer");
+    return *this;
+}
+
+void CommandBuffer::free() const {
+    vkFreeCommandBuffers(gpu_->device(), pool_, 1, &handle_);
+}
+
+VkCommandPool Gpu::command_pool(VkCommandPoolCreateFlags flags, uint32_t family) {
+    const VkCommandPoolCreateInfo info{VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, nullptr, flags, family};
+    VkCommandPool pool = VK_NULL_HANDLE;
+    must(vkCreateCommandPool(device_, &info, nullptr, &pool), "vkCreateCommandPool");
+    own(pool, [this, pool] { vkDestroyCommandPool(device_, pool, nullptr); });
+    return pool;
+}
+
+CommandBuffer Gpu::command_buffer(VkCommandPool pool, VkCommandBufferLevel level) {
+    const VkCommandBufferAllocateInfo info{VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, nullptr, pool, level, 1};
+    VkCommandBuffer commands = VK_NULL_HANDLE;
+    must(vkAllocateCommandBuffers(device_, &info, &commands), "vkAllocateCommandBuffers");
+    return {*this, commands, pool};
+}
+
 VkCommandPool Gpu::pool(uint32_t family, VkCommandPoolCreateFlags flags) {
     VkCommandPool& pool = pools_[{family, flags}];
-    if (pool == VK_NULL_HANDLE) {
-        const VkCommandPoolCreateInfo info{VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, nullptr, flags, family};
-        must(vkCreateCommandPool(device_, &info, nullptr, &pool), "vkCreateCommandPool");
-        own(pool, [this, pool] { vkDestroyCommandPool(device_, pool, nullptr); });
-    }
+    if (pool == VK_NULL_HANDLE) pool = command_pool(flags, family);
     return pool;
 }
 
 VkCommandBuffer Gpu::record(const std::function<void(VkCommandBuffer)>& body, uint32_t family,
                             VkCommandPoolCreateFlags flags) {
     const std::lock_guard lock(pools_mutex_);
-    const VkCommandBufferAllocateInfo info{VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, nullptr, pool(family, flags),
-                                           VK_COMMAND_BUFFER_LEVEL_PRIMARY, 1};
-    VkCommandBuffer commands = VK_NULL_HANDLE;
-    must(vkAllocateCommandBuffers(device_, &info, &commands), "vkAllocateCommandBuffers");
-    const VkCommandBufferBeginInfo begin{VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO, nullptr,
-                                         VK_COMMAND_BUFFER_USAGE_SIMULTANEOUS_USE_BIT};
-    must(vkBeginCommandBuffer(commands, &begin), "vkBeginCommandBuffer");
-    body(commands);
-    must(vkEndCommandBuffer(commands), "vkEndCommandBuffer");
-    return commands;
+    return command_buffer(pool(family, flags)).record(body, VK_COMMAND_BUFFER_USAGE_SIMULTANEOUS_USE_BIT);
 }
 
 VkCommandBuffer Gpu::work(uint32_t family) {
@@ -102,6 +122,14 @@ VkEvent Gpu::event() {
     must(vkCreateEvent(device_, &info, nullptr, &event), "vkCreateEvent");
     own(event, [this, event] { vkDestroyEvent(device_, event, nullptr); });
     return event;
+}
+
+VkQueryPool Gpu::query_pool(uint32_t queries, VkQueryType type) {
+    const VkQueryPoolCreateInfo info{VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO, nullptr, 0, type, queries};
+    VkQueryPool pool = VK_NULL_HANDLE;
+    must(vkCreateQueryPool(device_, &info, nullptr, &pool), "vkCreateQueryPool");
+    own(pool, [this, pool] { vkDestroyQueryPool(device_, pool, nullptr); });
+    return pool;
 }
 
 Gate Gpu::gate() {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <exception>
+#include <list>
 #include <utility>
 
 #include "harness/outcome.h"
@@ -26,18 +27,35 @@ public:
         if (has_extension(offered, VK_KHR_SYNCHRONIZATION_2_EXTENSION_NAME)) {
             add(VK_KHR_SYNCHRONIZATION_2_EXTENSION_NAME, synchronization2_);
         }
-        if (options.swapchain || options.present_fences) extensions.emplace_back(VK_KHR_SWAPCHAIN_EXTENSION_NAME);
+        if (options.has_swapchain()) extensions.emplace_back(VK_KHR_SWAPCHAIN_EXTENSION_NAME);
         if (options.present_fences) add(VK_EXT_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME, present_fences_);
         if (options.protected_queues) protected_memory_.pNext = std::exchange(chain, &protected_memory_);
-        for (const std::string& name : options.extensions) {
+        const auto need = [&](const std::string& name) {
             if (!has_extension(offered, name)) skip("this driver has no " + name);
-        }
+        };
+        for (const std::string& name : options.extensions) need(name);
+        const auto add_if = [&](bool wanted, const char* extension, VkStructureType features) {
+            if (!wanted) return;
+            need(extension);
+            add(extension, flags_.emplace_back(Flag{features, nullptr, VK_TRUE}));
+        };
+        add_if(options.internally_synchronized_queues, sim::internal_queues_extension,
+               sim::internal_queues_features_type);
+        add_if(options.present_wait2, sim::present_id2_extension, sim::present_id2_features_type);
+        add_if(options.present_wait2, sim::present_wait2_extension, sim::present_wait2_features_type);
+        add_if(options.khr_present_fences, sim::khr_swapchain_maintenance1_extension, present_fences_.sType);
+        add_if(options.host_query_reset, VK_EXT_HOST_QUERY_RESET_EXTENSION_NAME,
+               VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_HOST_QUERY_RESET_FEATURES);
+        add_if(options.queue_perf_hint, sim::perf_hint_extension, sim::perf_hint_features_type);
+        if (options.legacy_low_latency) need(extensions.emplace_back(sim::low_latency_extension));
     }
 
     std::vector<std::string> extensions;
     void* chain;
 
 private:
+    using Flag = VkPhysicalDeviceHostQueryResetFeatures;  ///< As any structure with one feature.
+
     template <class Features>
     void add(const char* extension, Features& features) {
         if (std::find(extensions.begin(), extensions.end(), extension) == extensions.end()) {
@@ -46,6 +64,7 @@ private:
         features.pNext = std::exchange(chain, &features);
     }
 
+    std::list<Flag> flags_;
     VkPhysicalDeviceTimelineSemaphoreFeatures timeline_{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES,
                                                         nullptr, VK_TRUE};
     VkPhysicalDeviceSynchronization2Features synchronization2_{
@@ -114,7 +133,8 @@ void Gpu::create_device() {
     for (uint32_t family = 0; family < families.size(); ++family) {
         const bool protect =
             instance_->options().protected_queues && (families[family].queueFlags & VK_QUEUE_PROTECTED_BIT) != 0;
-        const VkDeviceQueueCreateFlags flags = protect ? VK_DEVICE_QUEUE_CREATE_PROTECTED_BIT : 0;
+        VkDeviceQueueCreateFlags flags = protect ? VK_DEVICE_QUEUE_CREATE_PROTECTED_BIT : 0;
+        if (instance_->options().internally_synchronized_queues) flags |= sim::internally_synchronized_bit;
         queues.push_back({VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, flags, family,
                           families[family].queueCount, priorities.data()});
     }
@@ -145,13 +165,19 @@ void Gpu::create_device() {
 }
 
 void Gpu::find_functions() {
-    const auto find = [&]<class Function>(Function& function, const std::string& name, uint32_t core_version) {
-        function = proc<Function>((instance_->api_version() >= core_version ? name : name + "KHR").c_str());
+    const auto find = [&]<class Function>(Function& function, const std::string& name, uint32_t core_version,
+                                          const char* suffix = "KHR") {
+        function = proc<Function>((instance_->api_version() >= core_version ? name : name + suffix).c_str());
     };
     find(functions_.wait_semaphores, "vkWaitSemaphores", VK_API_VERSION_1_2);
     find(functions_.signal_semaphore, "vkSignalSemaphore", VK_API_VERSION_1_2);
     find(functions_.get_semaphore_counter_value, "vkGetSemaphoreCounterValue", VK_API_VERSION_1_2);
     find(functions_.queue_submit2, "vkQueueSubmit2", VK_API_VERSION_1_3);
+    find(functions_.cmd_set_event2, "vkCmdSetEvent2", VK_API_VERSION_1_3);
+    find(functions_.cmd_reset_event2, "vkCmdResetEvent2", VK_API_VERSION_1_3);
+    find(functions_.cmd_wait_events2, "vkCmdWaitEvents2", VK_API_VERSION_1_3);
+    find(functions_.cmd_write_timestamp2, "vkCmdWriteTimestamp2", VK_API_VERSION_1_3);
+    find(functions_.reset_query_pool, "vkResetQueryPool", VK_API_VERSION_1_2, "EXT");
 }
 
 bool Gpu::supports(Entry entry) const {

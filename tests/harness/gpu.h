@@ -9,12 +9,17 @@
 
 namespace signalbox::test {
 
-/// Entry points that have a core and a KHR name, under whichever the device has; null if it has neither.
+/// Entry points that have a core and an extension's name, under whichever the device has; null if it has neither.
 struct Functions {
     PFN_vkWaitSemaphores wait_semaphores;
     PFN_vkSignalSemaphore signal_semaphore;
     PFN_vkGetSemaphoreCounterValue get_semaphore_counter_value;
     PFN_vkQueueSubmit2 queue_submit2;
+    PFN_vkCmdSetEvent2 cmd_set_event2;
+    PFN_vkCmdResetEvent2 cmd_reset_event2;
+    PFN_vkCmdWaitEvents2 cmd_wait_events2;
+    PFN_vkCmdWriteTimestamp2 cmd_write_timestamp2;
+    PFN_vkResetQueryPool reset_query_pool;
 };
 
 /// A device with all of its queues. At its end it idles, destroys what is left, and fails the test on any message not
@@ -74,6 +79,11 @@ public:
     VkCommandBuffer copy(const Buffer& from, const Buffer& to, uint32_t family = 0);
     VkEvent event();
     Gate gate();
+    VkQueryPool query_pool(uint32_t queries, VkQueryType type = VK_QUERY_TYPE_TIMESTAMP);
+    // For tests of a command buffer's life. No lock guards such a pool.
+    VkCommandPool command_pool(VkCommandPoolCreateFlags flags = VK_COMMAND_POOL_CREATE_RESET_COMMAND_BUFFER_BIT,
+                               uint32_t family = 0);
+    CommandBuffer command_buffer(VkCommandPool pool, VkCommandBufferLevel level = VK_COMMAND_BUFFER_LEVEL_PRIMARY);
 
     /// Has `destroy` run at the end, newest first.
     void own(const void* handle, std::function<void()> destroy);

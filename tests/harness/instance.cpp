@@ -30,13 +30,18 @@ std::vector<std::string> extension_names(const Options& options) {
     };
     add(VK_EXT_DEBUG_UTILS_EXTENSION_NAME);
     add(VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME);
-    if (options.swapchain || options.present_fences) {
+    if (options.has_swapchain()) {
         add(VK_KHR_SURFACE_EXTENSION_NAME);
         add(VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME);
     }
-    if (options.present_fences) {
-        add(VK_KHR_GET_SURFACE_CAPABILITIES_2_EXTENSION_NAME);
-        add(VK_EXT_SURFACE_MAINTENANCE_1_EXTENSION_NAME);
+    if (options.has_present_fences() || options.present_wait2) add(VK_KHR_GET_SURFACE_CAPABILITIES_2_EXTENSION_NAME);
+    if (options.has_present_fences()) {
+        // A loader hides the instance extensions that are newer than itself.
+        const bool khr =
+            options.khr_present_fences &&
+            has_extension(enumerate<VkExtensionProperties>(vkEnumerateInstanceExtensionProperties, nullptr),
+                          sim::khr_surface_maintenance1_extension);
+        add(khr ? sim::khr_surface_maintenance1_extension : VK_EXT_SURFACE_MAINTENANCE_1_EXTENSION_NAME);
     }
     return names;
 }
@@ -66,6 +71,7 @@ std::vector<const char*> c_strings(const std::vector<std::string>& strings) {
 Instance::Instance(Options options) : options_(std::move(options)) {
     const ScopedEnvironment environment(driver_environment(options_));
     keep_loaded(options_.driver);
+    options_.sim.low_latency |= options_.legacy_low_latency;
     if (options_.driver == Driver::sim) sim_.emplace(options_.sim);
 
     const auto layers = layer_names(options_.layers);

@@ -3,6 +3,7 @@
 
 #include <vulkan/vulkan.h>
 
+#include <functional>
 #include <vector>
 
 #include "harness/messages.h"
@@ -51,6 +52,24 @@ public:
     VkResult wait(uint64_t timeout = patience_ns) const;
     VkResult reset() const;
     void destroy() const;
+};
+
+/// It goes with its pool.
+class CommandBuffer : public Object<VkCommandBuffer> {
+public:
+    CommandBuffer(Gpu& gpu, VkCommandBuffer handle, VkCommandPool pool) : Object(gpu, handle), pool_(pool) {}
+
+    VkResult begin(VkCommandBufferUsageFlags usage = 0) const;
+    VkResult end() const { return vkEndCommandBuffer(handle_); }
+    /// Begins, runs the body if there is one, and ends. Throws if a call fails.
+    const CommandBuffer& record(const std::function<void(VkCommandBuffer)>& body = {},
+                                VkCommandBufferUsageFlags usage = 0) const;
+    void execute(VkCommandBuffer secondary) const { vkCmdExecuteCommands(handle_, 1, &secondary); }
+    VkResult reset() const { return vkResetCommandBuffer(handle_, 0); }
+    void free() const;
+
+private:
+    VkCommandPool pool_;
 };
 
 /// A wait or a signal. A binary semaphore needs no value.

@@ -46,6 +46,16 @@ struct Options {
     const VkAllocationCallbacks* allocator = nullptr;
     sim::Options sim;
     bool protected_queues = false;  ///< In the families that can have them.
+    // Each of these enables its extensions and features. The test is skipped if the driver lacks one.
+    bool internally_synchronized_queues = false;  ///< Every queue is created so.
+    bool present_wait2 = false;                   ///< With VK_KHR_present_id2 and `swapchain`.
+    bool khr_present_fences = false;              ///< As `present_fences`, by VK_KHR_swapchain_maintenance1.
+    bool host_query_reset = false;
+    bool queue_perf_hint = false;
+    bool legacy_low_latency = false;  ///< VK_NV_low_latency.
+
+    bool has_present_fences() const { return present_fences || khr_present_fences; }
+    bool has_swapchain() const { return swapchain || present_wait2 || has_present_fences(); }
 };
 
 }  // namespace signalbox::test

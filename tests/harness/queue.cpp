@@ -120,10 +120,14 @@ VkResult Queue::send_all(Entry entry, const std::vector<Batch>& batches, VkFence
 }
 
 VkResult Queue::present(const Present& present) const {
+    const bool second = gpu_->instance().options().present_wait2;
+    const VkPresentIdKHR id{second ? sim::present_id2_type : VK_STRUCTURE_TYPE_PRESENT_ID_KHR, present.next, 1,
+                            &present.id};
+    const void* next = present.id != 0 ? &id : present.next;
     const VkSwapchainPresentFenceInfoEXT fence{VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT,
-                                               const_cast<void*>(present.next), 1, &present.fence};
+                                               const_cast<void*>(next), 1, &present.fence};
     const VkPresentInfoKHR info{.sType = VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
-                                .pNext = present.fence != VK_NULL_HANDLE ? &fence : present.next,
+                                .pNext = present.fence != VK_NULL_HANDLE ? &fence : next,
                                 .waitSemaphoreCount = count(present.wait),
                                 .pWaitSemaphores = present.wait.data(),
                                 .swapchainCount = 1,

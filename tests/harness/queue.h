@@ -19,6 +19,7 @@ struct Present {
     uint32_t image = 0;
     VkFence fence = VK_NULL_HANDLE;  ///< A present fence.
     const void* next = nullptr;
+    uint64_t id = 0;  ///< Given in a VkPresentId2KHR under Options::present_wait2, otherwise in a VkPresentIdKHR.
 };
 
 /// The call that carries a batch.

@@ -43,6 +43,7 @@ void Swapchain::create() {
 
     const VkSwapchainCreateInfoKHR info{
         .sType = VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR,
+        .flags = gpu_->instance().options().present_wait2 ? sim::present_id2_bit | sim::present_wait2_bit : 0,
         .surface = surface_,
         .minImageCount = std::max(options_.images, limits.minImageCount),
         .imageFormat = format.format,
@@ -81,6 +82,14 @@ Acquired Swapchain::acquire2(const Acquire& acquire, uint32_t device_mask) const
     Acquired acquired{};
     acquired.result = vkAcquireNextImage2KHR(gpu_->device(), &info, &acquired.image);
     return acquired;
+}
+
+VkResult Swapchain::wait_for_present(uint64_t id, uint64_t timeout) const {
+    if (!gpu_->instance().options().present_wait2) {
+        return gpu_->proc<PFN_vkWaitForPresentKHR>("vkWaitForPresentKHR")(gpu_->device(), handle_, id, timeout);
+    }
+    const sim::PresentWait2Info info{.id = id, .timeout = timeout};
+    return gpu_->proc<sim::WaitForPresent2>("vkWaitForPresent2KHR")(gpu_->device(), handle_, &info);
 }
 
 Swapchain Swapchain::recreate() const {

@@ -27,6 +27,8 @@ public:
 
     Acquired acquire(const Acquire& acquire) const;
     Acquired acquire2(const Acquire& acquire, uint32_t device_mask = 1) const;
+    /// By vkWaitForPresent2KHR under Options::present_wait2, otherwise by vkWaitForPresentKHR.
+    VkResult wait_for_present(uint64_t id, uint64_t timeout = patience_ns) const;
     /// Commands that make an acquired image fit to present.
     VkCommandBuffer draw(uint32_t image) const { return draws_.at(image); }
     uint32_t image_count() const { return static_cast<uint32_t>(draws_.size()); }

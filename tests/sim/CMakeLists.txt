@@ -1,7 +1,8 @@
 add_library(signalbox_sim SHARED
   driver/annotations.cpp driver/call.cpp driver/chain.cpp driver/commands.cpp driver/control.cpp driver/device.cpp
-  driver/events.cpp driver/external.cpp driver/icd.cpp driver/instance.cpp driver/objects.cpp driver/queue.cpp
-  driver/resources.cpp driver/submit.cpp driver/surface.cpp driver/swapchain.cpp driver/sync.cpp driver/world.cpp)
+  driver/events.cpp driver/external.cpp driver/icd.cpp driver/instance.cpp driver/objects.cpp driver/queries.cpp
+  driver/queue.cpp driver/resources.cpp driver/submit.cpp driver/surface.cpp driver/swapchain.cpp driver/sync.cpp
+  driver/world.cpp)
 set(manifest "${CMAKE_CURRENT_BINARY_DIR}/signalbox_sim.json")
 # As one unit it compiles several times faster. Lint reads compile_commands.json, which must list each file.
 if(NOT CMAKE_EXPORT_COMPILE_COMMANDS)
@@ -18,4 +19,4 @@ file(GENERATE OUTPUT "${manifest}" CONTENT [[
 {"file_format_version": "1.0.0", "ICD": {"library_path": "$<TARGET_FILE:signalbox_sim>", "api_version": "1.3.0"}}
 ]])
 
-signalbox_test(sim strictness_test.cpp scheduling_test.cpp LABELS sanitize)
+signalbox_test(sim commands_test.cpp extensions_test.cpp scheduling_test.cpp strictness_test.cpp LABELS sanitize)

@@ -28,6 +28,8 @@
 #include <string_view>
 #include <vector>
 
+#include "newer_vulkan.h"
+
 #define SIGNALBOX_SIM_API __attribute__((visibility("default")))
 
 namespace signalbox::sim {
@@ -51,7 +53,7 @@ struct Options {
     bool timelines = false;  // native ones, exportable as opaque fds
     uint64_t max_timeline_difference = UINT64_MAX;
     bool device_group = false;                    // two physical devices in one group
-    bool low_latency = false;                     // VK_NV_low_latency2; vkLatencySleepNV signals at once
+    bool low_latency = false;                     // VK_NV_low_latency and its second version; a sleep signals at once
     bool unsubmitted_fence_wait_returns = false;  // as lavapipe 20.3: VK_SUCCESS at once for a fence not given
     std::vector<std::string> hidden_extensions;   // device extensions to leave out
     std::vector<std::string> extra_extensions;    // device extensions to offer in name only
@@ -123,7 +125,7 @@ struct AllocatorUse {
 
 struct Violation {
     // One of: wait-without-signal, double-signal, unsynchronised, in-use, bad-handle, unsupported, bad-value,
-    // fence-state, command-buffer-state, swapchain-state, allocator, leak.
+    // fence-state, command-buffer-state, query-state, swapchain-state, allocator, leak.
     std::string kind;
     std::string text;
 };
@@ -141,7 +143,7 @@ public:
     Driver& operator=(const Driver&) = delete;
 
     // Recording into a command buffer. These count as transfer work, and run on the queue's thread with no lock held.
-    // The driver also runs vkCmdFillBuffer, vkCmdUpdateBuffer, vkCmdCopyBuffer and the event commands.
+    // The driver also runs vkCmdFillBuffer, vkCmdUpdateBuffer, vkCmdCopyBuffer, secondaries, events and queries.
     void mark(VkCommandBuffer commands, uint32_t marker);
     void call_back(VkCommandBuffer commands, std::function<void()> callback);
     // A sparse buffer bind is a marker too: its number is resourceOffset / sparse_block, unless that is 0.

@@ -1,4 +1,4 @@
-// Names, tags, queue labels and private data: the calls that would crash on a handle made up by a layer.
+// Names, tags, queue labels, hints and private data: the calls that would crash on a handle made up by a layer.
 #include "call.h"
 #include "functions.h"
 
@@ -54,6 +54,18 @@ void end_label(VkQueue queue) {
     use_queue(queue, "vkQueueEndDebugUtilsLabelEXT");
 }
 
+void notify_out_of_band(VkQueue queue, const void* /*info*/) {
+    use_queue(queue, "vkQueueNotifyOutOfBandNV");
+}
+
+void notify_out_of_band_legacy(VkQueue queue, uint32_t /*type*/) {
+    use_queue(queue, "vkQueueNotifyOutOfBandLegacyNV");
+}
+
+VkResult set_perf_hint(VkQueue queue, const PerfHintInfo* /*info*/) {
+    return Call(Dispatchable<Queue>::of(queue).device, "vkQueueSetPerfHintQCOM", {queue}).fault_or_loss();
+}
+
 VkResult create_slot(VkDevice device, const VkPrivateDataSlotCreateInfo* /*info*/,
                      const VkAllocationCallbacks* allocator, VkPrivateDataSlot* slot) {
     return Call(device, "vkCreatePrivateDataSlot").create(std::make_shared<PrivateDataSlot>(), allocator, slot);
@@ -86,6 +98,9 @@ void add_annotation_functions(Functions& functions) {
     functions.core("vkQueueBeginDebugUtilsLabelEXT", begin_label);
     functions.core("vkQueueInsertDebugUtilsLabelEXT", insert_label);
     functions.core("vkQueueEndDebugUtilsLabelEXT", end_label);
+    functions.extension("vkQueueNotifyOutOfBandNV", notify_out_of_band, low_latency2_extension);
+    functions.extension("vkQueueNotifyOutOfBandLegacyNV", notify_out_of_band_legacy, low_latency_extension);
+    functions.extension("vkQueueSetPerfHintQCOM", set_perf_hint, perf_hint_extension);
     functions.extension("vkDebugMarkerSetObjectNameEXT", set_marker_name, VK_EXT_DEBUG_MARKER_EXTENSION_NAME);
     functions.extension("vkDebugMarkerSetObjectTagEXT", set_marker_tag, VK_EXT_DEBUG_MARKER_EXTENSION_NAME);
     const auto private_data = [&](const char* name, auto* function) {

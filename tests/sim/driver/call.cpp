@@ -10,6 +10,11 @@ bool clash(Access first, Access second) {
            (first == Access::submit && second == Access::submit);
 }
 
+bool synchronises_itself(const Object& object) {
+    return object.type == Queue::object_type &&
+           (static_cast<const Queue&>(object).flags & internally_synchronized_bit) != 0;
+}
+
 }  // namespace
 
 Call::Call(Device& target, std::string_view name, Claims claims)
@@ -44,7 +49,7 @@ void Call::check_claims() const {
             for (const Claim& ours : claims_) {
                 if (ours.handle != theirs.handle || !clash(ours.access, theirs.access)) continue;
                 const auto object = device.objects.find(ours.handle);
-                if (object == device.objects.end()) continue;
+                if (object == device.objects.end() || synchronises_itself(*object->second)) continue;
                 violation("unsynchronised", device.describe(*object->second) + " is being used by " +
                                                 std::string(other->name_) + " on another thread");
                 return;

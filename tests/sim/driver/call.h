@@ -65,6 +65,7 @@ public:
         auto object = handle == VK_NULL_HANDLE ? nullptr : find<T>(handle);
         if (!object) return nullptr;
         check_unused(*object);
+        ++object->version;
         deallocate(*object, allocator);
         device.objects.erase(object->handle);
         return object;

@@ -13,6 +13,7 @@ size_t known_size(VkStructureType type) {
         {VK_STRUCTURE_TYPE_DEVICE_GROUP_BIND_SPARSE_INFO, sizeof(VkDeviceGroupBindSparseInfo)},
         {VK_STRUCTURE_TYPE_DEVICE_GROUP_PRESENT_INFO_KHR, sizeof(VkDeviceGroupPresentInfoKHR)},
         {VK_STRUCTURE_TYPE_PRESENT_ID_KHR, sizeof(VkPresentIdKHR)},
+        {present_id2_type, sizeof(VkPresentIdKHR)},
         {VK_STRUCTURE_TYPE_PRESENT_REGIONS_KHR, sizeof(VkPresentRegionsKHR)},
         {VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT, sizeof(VkSwapchainPresentFenceInfoEXT)},
         {VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_MODE_INFO_EXT, sizeof(VkSwapchainPresentModeInfoEXT)},
@@ -33,6 +34,11 @@ size_t known_size(VkStructureType type) {
         {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_WAIT_FEATURES_KHR, sizeof(VkPhysicalDevicePresentWaitFeaturesKHR)},
         {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_EXT,
          sizeof(VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT)},
+        {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_HOST_QUERY_RESET_FEATURES, sizeof(OneFlag)},
+        {internal_queues_features_type, sizeof(OneFlag)},
+        {present_id2_features_type, sizeof(OneFlag)},
+        {present_wait2_features_type, sizeof(OneFlag)},
+        {perf_hint_features_type, sizeof(OneFlag)},
     };
     const auto found = sizes.find(type);
     return found == sizes.end() ? 0 : found->second;

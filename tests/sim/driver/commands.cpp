@@ -1,4 +1,4 @@
-// Command pools, command buffers and barriers.
+// Command pools, command buffers, barriers and the event commands.
 #include "commands.h"
 
 #include "functions.h"
@@ -21,6 +21,10 @@ void Recording::add(Command command) const {
     buffer.commands->push_back(std::move(command));
 }
 
+void Recording::depend_on(const std::shared_ptr<Object>& object) const {
+    if (object) buffer.dependencies.push_back({object, object->version});
+}
+
 namespace {
 
 VkResult create_pool(VkDevice device, const VkCommandPoolCreateInfo* info, const VkAllocationCallbacks* allocator,
@@ -39,7 +43,10 @@ VkResult create_pool(VkDevice device, const VkCommandPoolCreateInfo* info, const
 }
 
 void free_buffer(const Call& call, VkCommandBuffer handle) {
-    if (const auto buffer = call.find<CommandBuffer>(handle)) call.check_unused(*buffer);
+    if (const auto buffer = call.find<CommandBuffer>(handle)) {
+        call.check_unused(*buffer);
+        ++buffer->version;
+    }
     call.device.objects.erase(bits(handle));
 }
 
@@ -54,6 +61,8 @@ void reset_commands(const Call& call, CommandBuffer& buffer) {
     call.check_unused(buffer);
     buffer.state = CommandBuffer::State::initial;
     buffer.commands = std::make_shared<Commands>();
+    buffer.dependencies.clear();
+    ++buffer.version;
 }
 
 VkResult reset_pool(VkDevice device, VkCommandPool handle, VkCommandPoolResetFlags /*flags*/) {
@@ -63,6 +72,10 @@ VkResult reset_pool(VkDevice device, VkCommandPool handle, VkCommandPoolResetFla
     if (!pool) return refused;
     for (VkCommandBuffer buffer : pool->buffers) reset_commands(call, Dispatchable<CommandBuffer>::of(buffer));
     return VK_SUCCESS;
+}
+
+void trim_pool(VkDevice device, VkCommandPool handle, VkCommandPoolTrimFlags /*flags*/) {
+    Call(device, "vkTrimCommandPool", {handle}).find<CommandPool>(handle);
 }
 
 VkResult allocate_buffers(VkDevice device, const VkCommandBufferAllocateInfo* info, VkCommandBuffer* handles) {
@@ -77,6 +90,7 @@ VkResult allocate_buffers(VkDevice device, const VkCommandBufferAllocateInfo* in
         buffer->implicit = true;
         buffer->device = &call.device;
         buffer->pool = pool;
+        buffer->secondary = info->level == VK_COMMAND_BUFFER_LEVEL_SECONDARY;
         handle = from_bits<VkCommandBuffer>(call.adopt(buffer, CommandBuffer::object_type));
         pool->buffers.push_back(handle);
     }
@@ -132,6 +146,26 @@ VkResult reset_buffer(VkCommandBuffer handle, VkCommandBufferResetFlags /*flags*
     return VK_SUCCESS;
 }
 
+void execute_commands(VkCommandBuffer handle, uint32_t count, const VkCommandBuffer* secondaries) {
+    const Recording call(handle, "vkCmdExecuteCommands");
+    for (VkCommandBuffer each : std::span(secondaries, count)) {
+        const auto secondary = call.find<CommandBuffer>(each);
+        if (!secondary) continue;
+        if (!secondary->secondary || secondary->state != CommandBuffer::State::executable || each == handle) {
+            call.violation("command-buffer-state", *secondary, "is not an executable secondary");
+            continue;
+        }
+        if ((secondary->usage & VK_COMMAND_BUFFER_USAGE_SIMULTANEOUS_USE_BIT) == 0) {
+            if (secondary->uses > 0) call.violation("command-buffer-state", *secondary, "is pending");
+            ++secondary->version;  // It leaves the primary that it was in.
+        }
+        call.depend_on(secondary);
+        auto& dependencies = call.buffer.dependencies;
+        dependencies.insert(dependencies.end(), secondary->dependencies.begin(), secondary->dependencies.end());
+        for (const Command& command : *secondary->commands) call.add(command);
+    }
+}
+
 Barrier barrier_of(VkPipelineStageFlags source, VkPipelineStageFlags destination,
                    std::span<const VkMemoryBarrier> memory) {
     Barrier barrier{source, destination};
@@ -157,14 +191,26 @@ void pipeline_barrier2(VkCommandBuffer handle, const VkDependencyInfo* info) {
     }
 }
 
+void add_event_command(const Recording& call, VkEvent handle, std::optional<bool> state = {}) {
+    const auto event = call.find<Event>(handle);
+    call.depend_on(event);
+    call.add({.event = event, .event_state = state});
+}
+
 void record_set_event(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags /*stages*/) {
-    const Recording call(handle, "vkCmdSetEvent");
-    call.add({.event = call.find<Event>(event), .event_state = true});
+    add_event_command(Recording(handle, "vkCmdSetEvent"), event, true);
+}
+
+void record_set_event2(VkCommandBuffer handle, VkEvent event, const VkDependencyInfo* /*info*/) {
+    add_event_command(Recording(handle, "vkCmdSetEvent2"), event, true);
 }
 
 void record_reset_event(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags /*stages*/) {
-    const Recording call(handle, "vkCmdResetEvent");
-    call.add({.event = call.find<Event>(event), .event_state = false});
+    add_event_command(Recording(handle, "vkCmdResetEvent"), event, false);
+}
+
+void record_reset_event2(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags2 /*stages*/) {
+    add_event_command(Recording(handle, "vkCmdResetEvent2"), event, false);
 }
 
 void record_wait_events(VkCommandBuffer handle, uint32_t count, const VkEvent* events, VkPipelineStageFlags /*source*/,
@@ -173,7 +219,13 @@ void record_wait_events(VkCommandBuffer handle, uint32_t count, const VkEvent* e
                         const VkBufferMemoryBarrier* /*buffers*/, uint32_t /*image_count*/,
                         const VkImageMemoryBarrier* /*images*/) {
     const Recording call(handle, "vkCmdWaitEvents");
-    for (VkEvent event : std::span(events, count)) call.add({.event = call.find<Event>(event)});
+    for (VkEvent event : std::span(events, count)) add_event_command(call, event);
+}
+
+void record_wait_events2(VkCommandBuffer handle, uint32_t count, const VkEvent* events,
+                         const VkDependencyInfo* /*infos*/) {
+    const Recording call(handle, "vkCmdWaitEvents2");
+    for (VkEvent event : std::span(events, count)) add_event_command(call, event);
 }
 
 }  // namespace
@@ -182,17 +234,24 @@ void add_command_functions(Functions& functions) {
     functions.core("vkCreateCommandPool", create_pool);
     functions.core("vkDestroyCommandPool", destroy_pool);
     functions.core("vkResetCommandPool", reset_pool);
+    functions.promoted("vkTrimCommandPool", trim_pool, VK_API_VERSION_1_1, "KHR", VK_KHR_MAINTENANCE_1_EXTENSION_NAME);
     functions.core("vkAllocateCommandBuffers", allocate_buffers);
     functions.core("vkFreeCommandBuffers", free_buffers);
     functions.core("vkBeginCommandBuffer", begin_buffer);
     functions.core("vkEndCommandBuffer", end_buffer);
     functions.core("vkResetCommandBuffer", reset_buffer);
     functions.core("vkCmdPipelineBarrier", pipeline_barrier);
-    functions.promoted("vkCmdPipelineBarrier2", pipeline_barrier2, VK_API_VERSION_1_3, "KHR",
-                       VK_KHR_SYNCHRONIZATION_2_EXTENSION_NAME);
+    functions.core("vkCmdExecuteCommands", execute_commands);
     functions.core("vkCmdSetEvent", record_set_event);
     functions.core("vkCmdResetEvent", record_reset_event);
     functions.core("vkCmdWaitEvents", record_wait_events);
+    const auto synchronization2 = [&](const char* name, auto* function) {
+        functions.promoted(name, function, VK_API_VERSION_1_3, "KHR", VK_KHR_SYNCHRONIZATION_2_EXTENSION_NAME);
+    };
+    synchronization2("vkCmdPipelineBarrier2", pipeline_barrier2);
+    synchronization2("vkCmdSetEvent2", record_set_event2);
+    synchronization2("vkCmdResetEvent2", record_reset_event2);
+    synchronization2("vkCmdWaitEvents2", record_wait_events2);
 }
 
 }  // namespace signalbox::sim

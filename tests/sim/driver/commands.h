@@ -9,8 +9,11 @@ class Recording : public Call {
 public:
     Recording(VkCommandBuffer handle, std::string_view name);
     void add(Command command) const;
+    void depend_on(const std::shared_ptr<Object>& object) const;  // may be null
 
     CommandBuffer& buffer;
 };
+
+void run_query_change(Device& device, Query& query, QueryChange change);
 
 }  // namespace signalbox::sim

@@ -27,6 +27,11 @@ VkResult enable_features(const Call& call, const VkDeviceCreateInfo& info) {
                                         &VkPhysicalDeviceSynchronization2Features::synchronization2) ||
                               requested(info, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES,
                                         &VkPhysicalDeviceVulkan13Features::synchronization2);
+    device.host_query_reset = requested(info, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_HOST_QUERY_RESET_FEATURES,
+                                        &VkPhysicalDeviceHostQueryResetFeatures::hostQueryReset) ||
+                              requested(info, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES,
+                                        &VkPhysicalDeviceVulkan12Features::hostQueryReset);
+    device.internal_queues = requested(info, internal_queues_features_type, &OneFlag::on);
     if (device.timelines && !call.world.options.timelines) {
         call.violation("unsupported", "the timelineSemaphore feature is not offered");
         return VK_ERROR_FEATURE_NOT_PRESENT;
@@ -45,6 +50,9 @@ VkResult create_queues(Call& call, const VkDeviceCreateInfo& info) {
             wanted.queueCount > families[wanted.queueFamilyIndex].queues) {
             call.violation("bad-value", "there are not so many queues or families");
             return VK_ERROR_INITIALIZATION_FAILED;
+        }
+        if ((wanted.flags & internally_synchronized_bit) != 0 && !call.device.internal_queues) {
+            call.violation("unsupported", "internallySynchronizedQueues is not enabled");
         }
         for (uint32_t index = 0; index < wanted.queueCount; ++index) {
             const auto queue = std::make_shared<Queue>(call.device);

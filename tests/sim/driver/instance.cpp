@@ -11,6 +11,8 @@ VkResult enumerate_extensions(const std::vector<const char*>& names, uint32_t* c
     std::vector<VkExtensionProperties> extensions(names.size(), {.specVersion = 1});
     for (size_t i = 0; i < names.size(); ++i) {
         std::snprintf(extensions[i].extensionName, VK_MAX_EXTENSION_NAME_SIZE, "%s", names[i]);
+        // Its commands came with the second revision.
+        if (std::string_view(names[i]) == low_latency_extension) extensions[i].specVersion = 2;
     }
     return enumerate(extensions, count, out);
 }
@@ -19,9 +21,10 @@ VkResult enumerate_instance_extensions(const char* /*layer*/, uint32_t* count, V
     return enumerate_extensions(
         {VK_KHR_SURFACE_EXTENSION_NAME, VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME,
          VK_KHR_GET_SURFACE_CAPABILITIES_2_EXTENSION_NAME, VK_EXT_SURFACE_MAINTENANCE_1_EXTENSION_NAME,
-         VK_KHR_DISPLAY_EXTENSION_NAME, VK_EXT_DISPLAY_SURFACE_COUNTER_EXTENSION_NAME,
-         VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME, VK_KHR_DEVICE_GROUP_CREATION_EXTENSION_NAME,
-         VK_KHR_EXTERNAL_SEMAPHORE_CAPABILITIES_EXTENSION_NAME, VK_KHR_EXTERNAL_FENCE_CAPABILITIES_EXTENSION_NAME},
+         khr_surface_maintenance1_extension, VK_KHR_DISPLAY_EXTENSION_NAME,
+         VK_EXT_DISPLAY_SURFACE_COUNTER_EXTENSION_NAME, VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME,
+         VK_KHR_DEVICE_GROUP_CREATION_EXTENSION_NAME, VK_KHR_EXTERNAL_SEMAPHORE_CAPABILITIES_EXTENSION_NAME,
+         VK_KHR_EXTERNAL_FENCE_CAPABILITIES_EXTENSION_NAME},
         count, out);
 }
 
@@ -97,7 +100,16 @@ void get_features2(VkPhysicalDevice physical, VkPhysicalDeviceFeatures2* feature
            &VkPhysicalDevicePresentIdFeaturesKHR::presentId, VK_TRUE);
     answer(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_WAIT_FEATURES_KHR,
            &VkPhysicalDevicePresentWaitFeaturesKHR::presentWait, VK_TRUE);
-    if (world.offers(VK_EXT_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME)) {
+    answer(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_HOST_QUERY_RESET_FEATURES,
+           &VkPhysicalDeviceHostQueryResetFeatures::hostQueryReset, VK_TRUE);
+    for (const auto& [extension, type] : {std::pair{internal_queues_extension, internal_queues_features_type},
+                                          {present_id2_extension, present_id2_features_type},
+                                          {present_wait2_extension, present_wait2_features_type},
+                                          {perf_hint_extension, perf_hint_features_type}}) {
+        if (world.offers(extension)) answer(chain, type, &OneFlag::on, VK_TRUE);
+    }
+    if (world.offers(VK_EXT_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME) ||
+        world.offers(khr_swapchain_maintenance1_extension)) {
         answer(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_EXT,
                &VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT::swapchainMaintenance1, VK_TRUE);
     }
@@ -111,6 +123,8 @@ void get_features2(VkPhysicalDevice physical, VkPhysicalDeviceFeatures2* feature
            &VkPhysicalDeviceVulkan11Features::protectedMemory, VK_TRUE);
     answer(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES,
            &VkPhysicalDeviceVulkan12Features::timelineSemaphore, timelines);
+    answer(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES,
+           &VkPhysicalDeviceVulkan12Features::hostQueryReset, VK_TRUE);
     if (options.api_version < VK_API_VERSION_1_3) return;
     for (const auto field :
          {&VkPhysicalDeviceVulkan13Features::synchronization2, &VkPhysicalDeviceVulkan13Features::privateData}) {
@@ -127,6 +141,8 @@ void get_properties(VkPhysicalDevice physical, VkPhysicalDeviceProperties* prope
     limits.maxImageDimension2D = limits.maxMemoryAllocationCount = 4096;
     limits.maxImageArrayLayers = 1;
     limits.bufferImageGranularity = limits.nonCoherentAtomSize = limits.minMemoryMapAlignment = 1;
+    limits.timestampComputeAndGraphics = VK_TRUE;
+    limits.timestampPeriod = 1;
     limits.sparseAddressSpaceSize = VkDeviceSize{1} << 40;
 }
 
@@ -152,7 +168,7 @@ void get_properties2(VkPhysicalDevice physical, VkPhysicalDeviceProperties2* pro
 void get_families(VkPhysicalDevice physical, uint32_t* count, VkQueueFamilyProperties* out) {
     std::vector<VkQueueFamilyProperties> families;
     for (const Family& family : world_of(physical)->options.families) {
-        families.push_back({family.flags, family.queues, 0, {1, 1, 1}});
+        families.push_back({family.flags, family.queues, 64, {1, 1, 1}});
     }
     enumerate(families, count, out);
 }

@@ -75,6 +75,7 @@ struct Object {
     VkObjectType type = VK_OBJECT_TYPE_UNKNOWN;
     uint64_t handle = 0;
     uint32_t uses = 0;      // by unfinished work
+    uint64_t version = 0;   // rises with whatever makes the command buffers that recorded it invalid
     bool implicit = false;  // goes with its parent, so it cannot leak
     std::optional<VkAllocationCallbacks> allocator;
     void* allocation = nullptr;
@@ -126,12 +127,30 @@ struct PrivateDataSlot : Object {
     static constexpr VkObjectType object_type = VK_OBJECT_TYPE_PRIVATE_DATA_SLOT;
 };
 
+struct Query {
+    enum class State { undefined, reset, active, available };
+
+    State state = State::undefined;
+    uint64_t value = 0;
+    uint32_t pending = 0;  // submitted commands that have yet to run
+};
+
+enum class QueryChange { reset, begin, end, timestamp };
+
+struct QueryPool : Object {
+    static constexpr VkObjectType object_type = VK_OBJECT_TYPE_QUERY_POOL;
+    VkQueryType kind{};
+    std::vector<std::shared_ptr<Query>> queries;
+};
+
 struct Command {
     std::optional<uint32_t> marker;
     std::optional<Barrier> barrier;
     std::function<void()> action;
     std::shared_ptr<Event> event;
     std::optional<bool> event_state;  // to give the event; with none, the command waits for it
+    std::vector<std::shared_ptr<Query>> queries;
+    QueryChange query_change{};
 };
 using Commands = std::vector<Command>;
 
@@ -147,13 +166,19 @@ struct Device;
 struct CommandBuffer : Object {
     static constexpr VkObjectType object_type = VK_OBJECT_TYPE_COMMAND_BUFFER;
     enum class State { initial, recording, executable, spent };
+    struct Dependency {
+        std::shared_ptr<Object> object;
+        uint64_t version;
+    };
 
     Dispatchable<CommandBuffer> dispatch{this};
     Device* device = nullptr;
     std::shared_ptr<CommandPool> pool;
+    bool secondary = false;
     State state = State::initial;
     VkCommandBufferUsageFlags usage = 0;
     std::shared_ptr<Commands> commands;
+    std::vector<Dependency> dependencies;  // the events, query pools and secondaries that it recorded
 };
 
 struct Swapchain : Object {
@@ -161,6 +186,7 @@ struct Swapchain : Object {
     std::vector<VkImage> images;
     std::deque<uint32_t> unacquired;
     std::vector<SignalPtr> last_present;  // of each image; done once it may be reused
+    VkSwapchainCreateFlagsKHR flags = 0;
     bool shared = false, retired = false;
     uint64_t shown_id = 0;
 };

@@ -2,7 +2,7 @@
 
 #include <pthread.h>
 
-#include "world.h"
+#include "commands.h"
 
 namespace signalbox::sim {
 namespace {
@@ -112,7 +112,7 @@ bool Runner::run_work(Lock& lock, Work& work) {
     if (!work.commands.empty()) jitter(lock);
     if (device_.lost) return false;
 
-    for (const auto& buffer : work.buffers) --buffer->uses;
+    for (const auto& object : work.used) --object->uses;
     for (const Operation& wait : work.waits) --wait.semaphore->uses;
     for (const Operation& signal : work.signals) {
         run_signal(signal, !is_submit ? batch : follows_transfers(signal.stages) ? everything_ : waited_);
@@ -141,6 +141,7 @@ bool Runner::run_command(Lock& lock, const Command& command, Past& batch) {
     } else if (command.event && !block(lock, [&] { return command.event->set; })) {
         return false;
     }
+    for (const auto& query : command.queries) run_query_change(device_, *query, command.query_change);
     if (command.barrier && follows_transfers(command.barrier->source_stages) &&
         blocks_transfers(command.barrier->destination_stages)) {
         before_commands_.merge(everything_);

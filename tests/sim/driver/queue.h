@@ -29,7 +29,7 @@ struct Presentation {
 struct Work {
     Entry entry = Entry::submit;
     std::vector<Operation> waits, signals;
-    std::vector<std::shared_ptr<CommandBuffer>> buffers;
+    std::vector<std::shared_ptr<Object>> used;  // command buffers, and what they recorded
     std::vector<std::shared_ptr<const Commands>> commands;
     std::vector<Presentation> presentations;
     SignalPtr fence;

@@ -39,23 +39,41 @@ void add_operation(const Call& call, SemaphoreUse& use, bool is_wait, std::vecto
     operations.push_back(std::move(operation));
 }
 
+void make_pending(const Call& call, const std::shared_ptr<Object>& object, Work& work) {
+    if (object->type == CommandBuffer::object_type) {
+        auto& buffer = static_cast<CommandBuffer&>(*object);
+        if (buffer.uses > 0 && (buffer.usage & VK_COMMAND_BUFFER_USAGE_SIMULTANEOUS_USE_BIT) == 0) {
+            call.violation("command-buffer-state", buffer, "is pending");
+        }
+        if ((buffer.usage & VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT) != 0) {
+            buffer.state = CommandBuffer::State::spent;
+            ++buffer.version;
+        }
+    }
+    ++object->uses;
+    work.used.push_back(object);
+}
+
 void add_command_buffer(const Call& call, const Queue& queue, VkCommandBuffer handle, Batch& batch, Work& work) {
     const auto buffer = call.find<CommandBuffer>(handle);
     if (!buffer) return;
     const auto complain = [&](const char* problem) { call.violation("command-buffer-state", *buffer, problem); };
     if (buffer->state != CommandBuffer::State::executable) return complain("is not executable");
+    if (buffer->secondary) return complain("is a secondary");
+    for (const auto& [object, version] : buffer->dependencies) {
+        if (object->version != version) return complain("recorded something that has changed or gone");
+    }
     if (!buffer->dispatch.has_loader_data()) complain("was never given the loader's data");
     if (buffer->pool->family != queue.family) complain("belongs to another queue family");
     if (((buffer->pool->flags & VK_COMMAND_POOL_CREATE_PROTECTED_BIT) != 0) != batch.is_protected) {
         complain("and its batch are not both protected");
     }
-    if (buffer->uses > 0 && (buffer->usage & VK_COMMAND_BUFFER_USAGE_SIMULTANEOUS_USE_BIT) == 0) complain("is pending");
-    if ((buffer->usage & VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT) != 0) buffer->state = CommandBuffer::State::spent;
-    ++buffer->uses;
-    work.buffers.push_back(buffer);
+    make_pending(call, buffer, work);
+    for (const auto& dependency : buffer->dependencies) make_pending(call, dependency.object, work);
     work.commands.push_back(buffer->commands);
-    if (!call.world.options.recording) return;
     for (const Command& command : *buffer->commands) {
+        for (const auto& query : command.queries) ++query->pending;
+        if (!call.world.options.recording) continue;
         if (command.marker) batch.markers.push_back(*command.marker);
         if (command.barrier) batch.barriers.push_back(*command.barrier);
     }

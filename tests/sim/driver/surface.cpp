@@ -31,6 +31,9 @@ VkResult get_surface_capabilities(VkPhysicalDevice /*physical*/, VkSurfaceKHR /*
 
 VkResult get_surface_capabilities2(VkPhysicalDevice physical, const VkPhysicalDeviceSurfaceInfo2KHR* info,
                                    VkSurfaceCapabilities2KHR* capabilities) {
+    for (const VkStructureType type : {present_id2_capabilities_type, present_wait2_capabilities_type}) {
+        if (auto* supported = find_output<OneFlag>(capabilities->pNext, type)) supported->on = VK_TRUE;
+    }
     return get_surface_capabilities(physical, info->surface, &capabilities->surfaceCapabilities);
 }
 

@@ -15,6 +15,7 @@ VkResult create_swapchain(VkDevice device, const VkSwapchainCreateInfoKHR* info,
     }
     const auto swapchain = std::make_shared<Swapchain>();
     if (const VkResult result = call.create(swapchain, allocator, handle)) return result;
+    swapchain->flags = info->flags;
     swapchain->shared = info->presentMode == VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR ||
                         info->presentMode == VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR;
     for (uint32_t index = 0; index < (swapchain->shared ? 1 : info->minImageCount); ++index) {
@@ -119,7 +120,8 @@ VkResult present(VkQueue handle, const VkPresentInfoKHR* info) {
     Call call(queue.device, "vkQueuePresentKHR", std::move(claims));
     if (const VkResult result = call.fault_or_loss()) return result;
     if (queue.abilities == VK_QUEUE_SPARSE_BINDING_BIT) call.violation("unsupported", queue, "cannot present");
-    const auto* ids = find_in<VkPresentIdKHR>(info->pNext, VK_STRUCTURE_TYPE_PRESENT_ID_KHR);
+    const auto* ids2 = find_in<VkPresentIdKHR>(info->pNext, present_id2_type);
+    const auto* ids = ids2 != nullptr ? ids2 : find_in<VkPresentIdKHR>(info->pNext, VK_STRUCTURE_TYPE_PRESENT_ID_KHR);
     const auto* fences =
         find_in<VkSwapchainPresentFenceInfoEXT>(info->pNext, VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT);
 
@@ -133,6 +135,9 @@ VkResult present(VkQueue handle, const VkPresentInfoKHR* info) {
         if (overall >= 0 && result != VK_SUCCESS) overall = result;
         const auto swapchain = call.find<Swapchain>(info->pSwapchains[i]);
         if (!swapchain || !give_back(call, *swapchain, info->pImageIndices[i])) continue;
+        if (ids2 != nullptr && (swapchain->flags & present_id2_bit) == 0) {
+            call.violation("swapchain-state", *swapchain, "was not created for VK_KHR_present_id2");
+        }
         Presentation& presentation = presentations.emplace_back(Presentation{swapchain, std::make_shared<Signal>()});
         swapchain->last_present[info->pImageIndices[i]] = presentation.image_free;
         if (fences != nullptr && i < fences->swapchainCount) {
@@ -151,6 +156,17 @@ VkResult wait_for_present(VkDevice device, VkSwapchainKHR handle, uint64_t id, u
     if (const VkResult result = call.fault_or_loss()) return result;
     const auto swapchain = call.find<Swapchain>(handle);
     return swapchain ? call.wait([&] { return swapchain->shown_id >= id; }, timeout) : refused;
+}
+
+VkResult wait_for_present2(VkDevice device, VkSwapchainKHR handle, const PresentWait2Info* info) {
+    Call call(device, "vkWaitForPresent2KHR");
+    if (const VkResult result = call.fault_or_loss()) return result;
+    const auto swapchain = call.find<Swapchain>(handle);
+    if (!swapchain) return refused;
+    if ((swapchain->flags & present_wait2_bit) == 0) {
+        call.violation("swapchain-state", *swapchain, "was not created for VK_KHR_present_wait2");
+    }
+    return call.wait([&] { return swapchain->shown_id >= info->id; }, info->timeout);
 }
 
 VkResult release_images(VkDevice device, const VkReleaseSwapchainImagesInfoEXT* info) {
@@ -173,6 +189,8 @@ void add_swapchain_functions(Functions& functions) {
     functions.extension("vkAcquireNextImage2KHR", acquire2, swapchain);
     functions.extension("vkQueuePresentKHR", present, swapchain);
     functions.extension("vkWaitForPresentKHR", wait_for_present, VK_KHR_PRESENT_WAIT_EXTENSION_NAME);
+    functions.extension("vkWaitForPresent2KHR", wait_for_present2, present_wait2_extension);
+    functions.extension("vkReleaseSwapchainImagesKHR", release_images, khr_swapchain_maintenance1_extension);
     functions.extension("vkReleaseSwapchainImagesEXT", release_images, VK_EXT_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME);
 }
 

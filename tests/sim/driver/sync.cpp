@@ -120,6 +120,11 @@ VkResult latency_sleep(VkDevice device, VkSwapchainKHR /*swapchain*/, const VkSe
     return signal_from_host(call, info->semaphore, info->value);
 }
 
+void latency_sleep_legacy(VkDevice device, VkSemaphore semaphore, uint64_t value) {
+    Call call(device, "vkLatencySleepLegacyNV");
+    signal_from_host(call, semaphore, value);
+}
+
 VkResult wait_semaphores(VkDevice device, const VkSemaphoreWaitInfo* info, uint64_t timeout) {
     Call call(device, "vkWaitSemaphores", claim_all(info->pSemaphores, info->semaphoreCount, Access::read));
     if (const VkResult result = call.fault_or_loss()) return result;
@@ -238,7 +243,8 @@ void add_sync_functions(Functions& functions) {
     timeline("vkGetSemaphoreCounterValue", get_counter);
     timeline("vkSignalSemaphore", signal_semaphore);
     timeline("vkWaitSemaphores", wait_semaphores);
-    functions.extension("vkLatencySleepNV", latency_sleep, "VK_NV_low_latency2");
+    functions.extension("vkLatencySleepNV", latency_sleep, low_latency2_extension);
+    functions.extension("vkLatencySleepLegacyNV", latency_sleep_legacy, low_latency_extension);
     functions.extension("vkRegisterDeviceEventEXT", register_device_event, VK_EXT_DISPLAY_CONTROL_EXTENSION_NAME);
     functions.extension("vkRegisterDisplayEventEXT", register_display_event, VK_EXT_DISPLAY_CONTROL_EXTENSION_NAME);
 }

@@ -23,6 +23,10 @@ const char* type_name(VkObjectType type) {
             return "command buffer";
         case VK_OBJECT_TYPE_SWAPCHAIN_KHR:
             return "swapchain";
+        case VK_OBJECT_TYPE_EVENT:
+            return "event";
+        case VK_OBJECT_TYPE_QUERY_POOL:
+            return "query pool";
         case VK_OBJECT_TYPE_BUFFER:
             return "buffer";
         case VK_OBJECT_TYPE_DEVICE_MEMORY:
@@ -73,9 +77,16 @@ std::vector<const char*> World::device_extensions() const {
         VK_EXT_DISPLAY_CONTROL_EXTENSION_NAME,
         VK_EXT_PRIVATE_DATA_EXTENSION_NAME,
         VK_EXT_DEBUG_MARKER_EXTENSION_NAME,
+        VK_KHR_MAINTENANCE_1_EXTENSION_NAME,
+        VK_EXT_HOST_QUERY_RESET_EXTENSION_NAME,
+        internal_queues_extension,
+        present_id2_extension,
+        present_wait2_extension,
+        khr_swapchain_maintenance1_extension,
+        perf_hint_extension,
     };
     if (options.timelines) offered.push_back(VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME);
-    if (options.low_latency) offered.push_back("VK_NV_low_latency2");
+    if (options.low_latency) offered.insert(offered.end(), {low_latency_extension, low_latency2_extension});
     for (const std::string& name : options.extra_extensions) offered.push_back(name.c_str());
     const auto& hidden = options.hidden_extensions;
     std::erase_if(offered, [&](const char* name) { return std::count(hidden.begin(), hidden.end(), name) != 0; });

@@ -94,7 +94,8 @@ struct Device : Object {
     Dispatchable<Device> dispatch{this};
     std::shared_ptr<World> world;
     std::set<std::string, std::less<>> extensions;
-    bool timelines = false, synchronization2 = false;
+    bool timelines = false, synchronization2 = false, host_query_reset = false, internal_queues = false;
+    uint64_t timestamps = 0;
     uint32_t group_size = 1;
     bool lost = false, destroyed = false;
     std::vector<std::shared_ptr<Queue>> queues;
