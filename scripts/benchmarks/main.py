@@ -47,8 +47,8 @@ def parse_arguments() -> argparse.Namespace:
     add("--peer", type=peer, action="append", default=[], metavar="NAME[=FOLDER]", help="compare this layer too")
     add("--no-khronos", action="store_true", help="leave the Khronos validation layer out")
     add("--rounds", type=int, metavar="N", help="repetitions of everything (default: 1 to 9, by table)")
-    add("--settle", type=float, default=20, metavar="SECONDS",
-        help="time for each table's extra rounds of ratios that are too near their targets (default: 20)")
+    add("--settle", type=float, default=15, metavar="SECONDS",
+        help="time for each table's extra rounds of ratios that are too near their targets (default: 15)")
     add("--min-time", type=float, default=0.05, metavar="SECONDS", help="least length of a timed run (default: 0.05)")
     add("--details", action="store_true", help="add each ratio's range, the time itself, and the median's bounds")
     add("--check", action="store_true", help="exit with status 1 if a target is missed")
