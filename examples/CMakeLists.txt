@@ -1,7 +1,8 @@
 # Ordinary Vulkan programs: none of them names the layer or links to it.
 find_package(Vulkan REQUIRED)
 
-add_library(example_gpu STATIC gpu.cpp)
+add_library(example_gpu STATIC gpu.cpp os/linux/system.cpp)
+target_include_directories(example_gpu PUBLIC .)
 target_link_libraries(example_gpu PUBLIC Vulkan::Vulkan Threads::Threads)
 # So that the stacks in hang reports show every function and line.
 target_compile_options(example_gpu PUBLIC -g -O0)

@@ -1,7 +1,5 @@
 #include "gpu.h"
 
-#include <pthread.h>
-
 #include <cstdio>
 #include <cstdlib>
 #include <utility>
@@ -31,10 +29,6 @@ uint32_t mappable_memory_type(VkPhysicalDevice physical, uint32_t allowed) {
 
 void check(VkResult result, const char* call) {
     if (result != VK_SUCCESS) throw Failure{result, call};
-}
-
-void name_thread(const char* name) {
-    pthread_setname_np(pthread_self(), name);
 }
 
 Gpu::Gpu(std::vector<const char*> device_extensions) {

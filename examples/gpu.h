@@ -8,6 +8,8 @@
 #include <span>
 #include <vector>
 
+#include "os/system.h"
+
 namespace example {
 
 constexpr uint64_t forever = UINT64_MAX;
@@ -35,9 +37,6 @@ struct Buffer {
 
 // Throws for anything but VK_SUCCESS; run() catches.
 void check(VkResult result, const char* call);
-
-// Hang reports call threads by this name.
-void name_thread(const char* name);
 
 class Gpu {
 public:

@@ -1,7 +1,5 @@
 // Hangs on a semaphore that is shared with another process, which never signals it. The layer cannot see that process,
 // so it says where the signal has to come from and claims no deadlock. Needs a driver that exports semaphores.
-#include <unistd.h>
-
 #include <cstdlib>
 
 #include "gpu.h"
@@ -19,7 +17,7 @@ static int wait_for_camera(example::Gpu& gpu) {
         reinterpret_cast<PFN_vkGetSemaphoreFdKHR>(vkGetDeviceProcAddr(gpu.device(), "vkGetSemaphoreFdKHR"));
     int fd = -1;
     example::check(get_fd(gpu.device(), &info, &fd), "vkGetSemaphoreFdKHR");
-    close(fd);  // A real program would send it to the camera's process.
+    example::close_descriptor(fd);  // A real program would send it to the camera's process.
 
     gpu.submit({.wait = {camera}, .fence = drawn});
     example::check(vkWaitForFences(gpu.device(), 1, &drawn, VK_TRUE, example::forever), "vkWaitForFences");
