@@ -35,6 +35,7 @@ struct DeviceTraits {
 
     // It enables a version or an extension that our registry lacks, so a flag that we do not know may be valid.
     bool newer_than_layer = false;
+    bool has_allocator = false;  // It or its instance was created with allocation callbacks.
     bool timeline_extension = false;
     bool timeline_feature = false;
     bool synchronization2 = false;

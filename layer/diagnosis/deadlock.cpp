@@ -10,10 +10,8 @@
 namespace signalbox::diagnosis {
 namespace {
 
-using Use = Operation::Use;
-
 bool can_be_locked(const Use& wait) {
-    return !Model::is_met(wait) && !wait.semaphore->sharing.opened;
+    return !is_met(wait) && !wait.semaphore->sharing().opened;
 }
 
 // One edge of the cycle. With no wait, it is queue order.
@@ -40,7 +38,7 @@ std::vector<Step> find_cycle(Operation& start, bool through_queue_order) {
                 follow({&from, &wait, 0, wait.source.get()});
                 continue;
             }
-            const HeldValues& held = wait.semaphore->held_signals;
+            const HeldValues& held = wait.semaphore->held_signals();
             uint64_t& followed =
                 followed_up_to.try_emplace(wait.semaphore.get(), wait.semaphore->promised()).first->second;
             for (auto signal = held.upper_bound(followed); signal != held.end() && signal->first <= wait.value;
@@ -106,7 +104,7 @@ HangReport describe_cycle(const Operation& closer, const std::vector<Step>& cycl
 }  // namespace
 
 uint64_t& DeadlockFinder::needed(Semaphore& timeline, size_t lane) const {
-    Semaphore::OnLane& kept = timeline.lanes[lane];
+    Semaphore::OnLane& kept = timeline.on_lane(lane);
     if (std::exchange(kept.needed_epoch, epoch_) != epoch_) kept.needed = 0;
     return kept.needed;
 }
@@ -125,7 +123,7 @@ void DeadlockFinder::scan(size_t lane, const Operation& operation) {
         }
         uint64_t& highest = needed(*wait.semaphore, lane);
         if (wait.value <= highest) continue;
-        const HeldValues& held = wait.semaphore->held_signals;
+        const HeldValues& held = wait.semaphore->held_signals();
         // From the top, where the signals that a new wait adds usually are.
         auto signal = held.empty() || held.rbegin()->first <= wait.value ? held.end() : held.upper_bound(wait.value);
         while (signal != held.begin() && (--signal)->first > highest) want(lane, *signal->second);
@@ -149,16 +147,16 @@ void DeadlockFinder::extend(size_t lane, const Operation& operation) {
 
 std::unique_ptr<HangReport> DeadlockFinder::examine(Operation& operation) {
     const std::vector<Lane*>& lanes = model_.lanes();
-    if (epoch_ != model_.withdrawals() + 1) {
+    if (epoch_ != model_.order.withdrawals() + 1) {
         reach_.assign(lanes.size() * lanes.size(), {});
-        epoch_ = model_.withdrawals() + 1;
+        epoch_ = model_.order.withdrawals() + 1;
     }
     extend(operation.lane->index, operation);
 
     bool closes = false;
     for (const Use& signal : operation.signals) {
         Semaphore& timeline = *signal.semaphore;
-        if (!signal.timeline || signal.reported || timeline.held_wait_count == 0) continue;
+        if (!signal.timeline || signal.reported || !timeline.holds_work()) continue;
         for (const Lane* lane : lanes) {
             if (lane->held.empty() || needed(timeline, lane->index) < signal.value) continue;
             closes |= lane == operation.lane;
@@ -166,8 +164,7 @@ std::unique_ptr<HangReport> DeadlockFinder::examine(Operation& operation) {
         }
     }
     if (!closes || operation.lane->deadlocked()) return nullptr;
-    // Nothing orders a sparse bind with the work around it, so queue order proves nothing while one is held.
-    const std::vector<Step> cycle = find_cycle(operation, !model_.holds_sparse_binds());
+    const std::vector<Step> cycle = find_cycle(operation, model_.order.keeps_order());
     if (cycle.empty()) return nullptr;
     for (const Step& step : cycle) step.to->lane->deadlocked_by = &operation;
     return std::make_unique<HangReport>(describe_cycle(operation, cycle));

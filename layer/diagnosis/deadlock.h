@@ -17,7 +17,7 @@ namespace signalbox::diagnosis {
 
 class DeadlockFinder {
 public:
-    explicit DeadlockFinder(const Model& model) : model_(model) {}
+    explicit DeadlockFinder(Model& model) : model_(model) {}
 
     // For an operation that has just been held.
     std::unique_ptr<HangReport> examine(Operation& operation);

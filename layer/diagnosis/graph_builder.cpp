@@ -39,7 +39,7 @@ GraphBuilder::Added GraphBuilder::add_point(const Semaphore& semaphore, uint64_t
     if (!added.is_new) return added;
     WaitGraph::Node& node = graph_.nodes[added.node];
     node.object = reference(semaphore.object);
-    if (!semaphore.timeline) {
+    if (!semaphore.is_timeline()) {
         node.kind = WaitGraph::Kind::binary;
         node.label = concat("semaphore ", describe(semaphore.object));
         return added;

@@ -51,7 +51,7 @@ void list_other_roots(const StallGraph& graph, const std::set<size_t>& told, Han
     if (listed > most_listed) report.lines.push_back(concat("  ... and ", listed - most_listed, " more."));
 }
 
-std::string describe_uses(const char* verb, const char* relation, const std::vector<Operation::Use>& uses) {
+std::string describe_uses(const char* verb, const char* relation, const std::vector<Use>& uses) {
     constexpr size_t most_listed = 3;
     std::string text;
     for (size_t i = 0; i < std::min(uses.size(), most_listed); ++i) {
@@ -144,6 +144,7 @@ std::string describe_pending_work(const Model& model) {
         for (size_t i = 0; i < std::min(count, per_lane); ++i, ++lines) {
             const Operation& operation =
                 i < lane->recent.size() ? *lane->recent[i] : *lane->held[i - lane->recent.size()];
+            if (operation.withdrawn) continue;
             text += concat("\n  ", history(operation), operation.ready ? ": could run" : ": held",
                            describe_uses("waits for", " >= ", operation.waits),
                            describe_uses("signals", " = ", operation.signals),

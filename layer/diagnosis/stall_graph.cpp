@@ -18,11 +18,11 @@ constexpr const char* driver_advice =
     "The GPU or the driver is stuck, or the work is very long: look for an endless shader or a wait on a VkEvent.";
 
 std::string last_signaller(const Semaphore& timeline) {
-    const uint32_t host = timeline.host_signaller;
-    if (host != 0 && timeline.reached > timeline.highest_ready) {
+    const uint32_t host = timeline.host_signaller();
+    if (host != 0 && timeline.reached() > timeline.highest_ready()) {
         return concat(" It was last signalled by ", describe_thread(host), ", from the host.");
     }
-    return timeline.last_signal ? concat(" Its last signal is in ", history(*timeline.last_signal), ".") : "";
+    return timeline.last_signal() ? concat(" Its last signal is in ", history(*timeline.last_signal()), ".") : "";
 }
 
 }  // namespace
@@ -35,7 +35,7 @@ void StallGraph::set_root(size_t node, Cause cause, std::string fact, std::strin
 
 void StallGraph::set_missing(size_t node, Cause cause, const Semaphore& timeline, uint64_t value) {
     const std::string name = describe(timeline.object);
-    if (timeline.sharing.opened) {
+    if (timeline.sharing().opened) {
         set_root(node, Cause::outside,
                  concat("Only a signal from outside the process can take ", name, " to ", value, "."), outside_advice);
         return;
@@ -43,7 +43,7 @@ void StallGraph::set_missing(size_t node, Cause cause, const Semaphore& timeline
     graph_.nodes[node].stack = timeline.host_signal_stack;
     graph_.nodes[node].stack_heading = concat(name, " was last signalled at");
     if (cause == Cause::signal_gap) {
-        const auto next = timeline.held_signals.lower_bound(value);
+        const auto next = timeline.held_signals().lower_bound(value);
         set_root(node, cause,
                  concat("Nothing submitted signals ", name, " to ", value, ", and the next signal, of ", next->first,
                         " in ", describe(*next->second), ", is held behind this very wait."),
@@ -51,7 +51,7 @@ void StallGraph::set_missing(size_t node, Cause cause, const Semaphore& timeline
         return;
     }
     const std::optional<uint64_t> pending = graph_.nodes[node].highest_pending;
-    const bool untouched = !timeline.last_signal && timeline.host_signaller == 0;
+    const bool untouched = !timeline.last_signal() && timeline.host_signaller() == 0;
     set_root(node, cause,
              untouched
                  ? concat("Nothing submitted signals ", name, ".")
@@ -72,8 +72,8 @@ size_t StallGraph::add_point(const Semaphore& timeline, uint64_t value, uint64_t
     const auto [node, is_new] = builder_.add_point(timeline, value, current);
     if (!is_new) return node;
     if (timeline.promised() >= value) {
-        const Semaphore::ReadySignal* signal = timeline.ready_signal_reaching(value);
-        const Operation* producer = signal ? signal->operation.get() : timeline.last_signal.get();
+        const Timeline::ReadySignal* signal = timeline.ready_signal_reaching(value);
+        const Operation* producer = signal ? signal->operation.get() : timeline.last_signal();
         if (producer && producer->ready) {
             builder_.link(node, add_operation(*producer), Relation::signalled_by);
         } else {
@@ -81,13 +81,13 @@ size_t StallGraph::add_point(const Semaphore& timeline, uint64_t value, uint64_t
         }
         return node;
     }
-    const HeldValues& held = timeline.held_signals;
+    const HeldValues& held = timeline.held_signals();
     const auto reaching = held.lower_bound(value);
     if (reaching == held.end()) {
         set_missing(node, Cause::missing_signal, timeline, value);
     } else {
         builder_.link(node, add_operation(*reaching->second), Relation::signalled_by);
-        if (reaching->first > value || timeline.sharing.opened) breakable_.push_back({node, &timeline, value});
+        if (reaching->first > value || timeline.sharing().opened) breakable_.push_back({node, &timeline, value});
     }
     const auto lowest = held.upper_bound(timeline.promised());
     if (lowest != held.end() && lowest->first < value) {
@@ -100,29 +100,29 @@ size_t StallGraph::add_fence(const Fence& fence) {
     const auto [node, is_new] = builder_.add_fence(fence);
     if (!is_new) return node;
     const std::string name = graph_.nodes[node].label;
-    if (fence.operation) {
-        builder_.link(node, add_operation(*fence.operation), Relation::signalled_by);
-    } else if (fence.event) {
+    if (fence.operation()) {
+        builder_.link(node, add_operation(*fence.operation()), Relation::signalled_by);
+    } else if (fence.is_event()) {
         set_root(node, Cause::outside,
                  concat("Only a display or device event, from outside the process, signals ", name, "."),
                  "Wait with a timeout if the event may never come.");
-    } else if (fence.sharing.outside_access()) {
+    } else if (fence.sharing().outside_access()) {
         set_root(node, Cause::outside, concat("Only a signal from outside the process can set ", name, "."),
                  outside_advice);
     } else {
-        const bool was_reset = fence.reset_epoch != 0;
+        const bool was_reset = fence.last_reset() != 0;
         const std::string after =
-            fence.use_before_reset ? concat(", after ", describe(*fence.use_before_reset), ",") : "";
+            fence.use_before_reset() ? concat(", after ", describe(*fence.use_before_reset()), ",") : "";
         const std::string acquire =
-            fence.failed_acquire == VK_SUCCESS
+            fence.failed_acquire() == VK_SUCCESS
                 ? ""
-                : concat("The acquire that was to signal it returned ", result_name(fence.failed_acquire), ". ");
+                : concat("The acquire that was to signal it returned ", result_name(fence.failed_acquire()), ". ");
         set_root(node, Cause::unsubmitted_fence,
                  concat("Nothing has submitted ", name, " since it was ", was_reset ? "reset" : "created unsignalled",
-                        after, " by ", describe_thread(fence.reset_by.thread), "."),
+                        after, " by ", describe_thread(fence.reset_by().thread), "."),
                  concat(acquire, was_reset ? "Reset a fence only when its submit is sure to follow."
                                            : "Submit it first, or create it with VK_FENCE_CREATE_SIGNALED_BIT."));
-        graph_.nodes[node].stack = fence.reset_by.stack;
+        graph_.nodes[node].stack = fence.reset_by().stack;
         graph_.nodes[node].stack_heading = concat(name, was_reset ? " was reset at" : " was created at");
     }
     return node;
@@ -134,11 +134,12 @@ bool StallGraph::link_orphans(size_t node, const Operation& operation) {
     for (const Lane* lane : model_.lanes()) {
         const Operation* orphan = lane->last_orphan.get();
         if (!orphan || operation.clock[lane->index] < orphan->position()) continue;
-        if (model_.finished(*orphan) && !orphan->excused) continue;
-        for (const Operation::Use& wait : orphan->waits) {
+        if (model_.observed.finished(*orphan) && !orphan->excused) continue;
+        for (const Use& wait : orphan->waits) {
             const Semaphore& binary = *wait.semaphore;
-            const bool outside = binary.sharing.opened || wait.ended_import != 0;
-            if (!wait.unsignalled || (!outside && binary.last_signal && binary.last_signal->id > orphan->id)) continue;
+            const bool outside = binary.sharing().opened || wait.ended_import != 0;
+            if (!wait.unsignalled || (!outside && binary.last_signal() && binary.last_signal()->id > orphan->id))
+                continue;
             linked = true;
             if (orphan != &operation) {
                 builder_.link(node, add_operation(*orphan),
@@ -167,7 +168,7 @@ bool StallGraph::link_unfinished_work(size_t node, const Operation& operation) {
         return true;
     };
     if (link_earlier_on(*operation.lane, Relation::queued_behind)) return true;
-    for (const Operation::Use& wait : operation.waits) {
+    for (const Use& wait : operation.waits) {
         if (!wait.timeline || wait.semaphore->promised() < wait.value) continue;
         const uint64_t current = reality_.counter(*wait.semaphore);
         if (current >= wait.value) continue;
@@ -192,8 +193,8 @@ void StallGraph::expand(size_t node, const Operation& operation) {
         return;
     }
     fronts_.push_back(node);
-    for (const Operation::Use& wait : operation.waits) {
-        if (Model::is_met(wait) || builder_.edges_from(node).size() == most_branches) continue;
+    for (const Use& wait : operation.waits) {
+        if (is_met(wait) || builder_.edges_from(node).size() == most_branches) continue;
         const Semaphore& semaphore = *wait.semaphore;
         if (wait.timeline) {
             builder_.link(node, add_point(semaphore, wait.value, reality_.counter(semaphore)), Relation::waits_for);
@@ -208,8 +209,8 @@ void StallGraph::expand(size_t node, const Operation& operation) {
 void StallGraph::add_objects(size_t node, const BlockedThread& thread) {
     std::vector<size_t> unmet;
     for (const WaitCondition::Item& item : thread.items) {
-        const Fence* fence = thread.on_fences ? model_.fence(item.handle) : nullptr;
-        const Semaphore* timeline = thread.on_fences ? nullptr : model_.semaphore(item.handle);
+        const Fence* fence = thread.on_fences ? model_.fences.find(item.handle) : nullptr;
+        const Semaphore* timeline = thread.on_fences ? nullptr : model_.semaphores.find(item.handle);
         if (!fence && !timeline) continue;
         const uint64_t current = timeline ? reality_.counter(*timeline) : 0;
         if (fence ? reality_.signalled(*fence) : current >= item.value) {
@@ -225,7 +226,7 @@ void StallGraph::add_idle(size_t node, const Queue& queue) {
     size_t queue_node = unreached;
     for (const Lane* lane : {&queue.submits, &queue.presents}) {
         const Operation* last = lane->last();
-        if (!last || lane->idled >= last->position() || (model_.finished(*last) && !last->excused)) continue;
+        if (!last || lane->idled >= last->position() || (model_.observed.finished(*last) && !last->excused)) continue;
         if (queue_node == unreached) {
             queue_node = builder_.add(WaitGraph::Kind::queue, describe(queue), reference(queue.object));
             builder_.link(node, queue_node, Relation::waits_for);
@@ -235,16 +236,16 @@ void StallGraph::add_idle(size_t node, const Queue& queue) {
 }
 
 void StallGraph::add_swapchain(size_t node, uint64_t handle) {
-    const Swapchain* swapchain = model_.swapchain(handle);
+    const Swapchain* swapchain = model_.swapchains.find(handle);
     if (!swapchain) return;
     const std::string label = concat(swapchain->object.name().empty() ? "" : "swapchain ", describe(swapchain->object));
     const size_t target = builder_.add(WaitGraph::Kind::swapchain, label, reference(swapchain->object));
     builder_.link(node, target, Relation::waits_for);
-    if (swapchain->last_present && !swapchain->last_present->ready) {
-        builder_.link(target, add_operation(*swapchain->last_present), Relation::waits_for);
+    if (swapchain->last_present() && !swapchain->last_present()->ready) {
+        builder_.link(target, add_operation(*swapchain->last_present()), Relation::waits_for);
         return;
     }
-    const auto acquired = std::ranges::count_if(swapchain->images, &Swapchain::Image::acquired);
+    const auto acquired = swapchain->acquired_count();
     set_root(target, Cause::running,
              concat("Every wait is met, and the presentation engine has not answered; the application holds ", acquired,
                     acquired == 1 ? " image." : " images."),
@@ -259,7 +260,7 @@ size_t StallGraph::add_thread(const BlockedThread& thread) {
     graph_.nodes[node].any = thread.any && thread.items.size() > 1;
     graph_.nodes[node].stack = thread.stack;
     graph_.nodes[node].stack_heading = concat(label, " is blocked at");
-    const auto queue = [&]() -> const Queue& { return model_.queue(static_cast<uint32_t>(thread.blockage.subject)); };
+    const auto queue = [&]() -> const Queue& { return model_.queues[thread.blockage.subject]; };
     switch (thread.blockage.kind) {
         case Blockage::Kind::objects:
             add_objects(node, thread);
@@ -268,8 +269,7 @@ size_t StallGraph::add_thread(const BlockedThread& thread) {
             add_idle(node, queue());
             break;
         case Blockage::Kind::device_idle:
-            for (uint32_t index = 0; index < model_.traits().queues.size(); ++index)
-                add_idle(node, model_.queue(index));
+            for (uint32_t index = 0; index < model_.traits.queues.size(); ++index) add_idle(node, model_.queues[index]);
             break;
         case Blockage::Kind::submit:
         case Blockage::Kind::present: {

@@ -14,11 +14,13 @@ uint32_t ticks_in(uint64_t milliseconds, uint32_t tick_ms) {
 
 }  // namespace
 
-Watchdog::Watchdog(const Settings& settings, Model& model, Driver& driver, Reporter& reporter, Actions actions)
+Watchdog::Watchdog(const Settings& settings, Model& model, Driver& driver, Reporter& reporter,
+                   const std::atomic<bool>& lost, Actions actions)
     : settings_(settings),
       model_(model),
       driver_(driver),
       reporter_(reporter),
+      lost_(lost),
       actions_(std::move(actions)),
       tick_ms_(std::clamp<uint32_t>(settings.stall_ms / 10, 1, 500)),
       stall_ticks_(ticks_in(settings.stall_ms, tick_ms_)),
@@ -43,7 +45,7 @@ void Watchdog::stop() {
 
 void Watchdog::leave(size_t slot, const char* call, VkResult result) noexcept {
     const BlockedCalls::Recovery recovery = calls_.leave(slot, result);
-    if (!recovery.happened || stood_down_) return;
+    if (!recovery.happened || lost_) return;
     try {
         reporter_.report({"SIGNALBOX-stall-ended",
                           Severity::warning,
@@ -145,7 +147,7 @@ void Watchdog::tick(Lock& lock) {
     bool moved = std::exchange(calls_.finished, false);
     if (!calls_.any() && !moved) calls_.parked = true;
     moved |= activity_.exchange(false, std::memory_order_relaxed);
-    if (stood_down_) return;
+    if (lost_) return;
 
     Reality::Progress progress;
     moved |= !calls_.any();
@@ -163,7 +165,7 @@ void Watchdog::tick(Lock& lock) {
     fingerprint_ = progress.fingerprint;
     quiet_ticks_ = moved ? 0 : quiet_ticks_ + 1;
     armed_ |= moved;
-    if (!armed_ || stood_down_ || !is_due(std::min(stall_ticks_, driver_ticks_))) return;
+    if (!armed_ || lost_ || !is_due(std::min(stall_ticks_, driver_ticks_))) return;
 
     // Long work is no fault, and the thread that waits for it may be the one to signal the others.
     const Stall first_look = analyse(lock);
@@ -181,7 +183,7 @@ void Watchdog::act(Lock& lock, const Stall& stall) {
         slot.follow_up = !stall.already_reported;
     });
     lock.unlock();
-    if (!stall.already_reported) publish(stall.report, model_.traits().name, settings_.report_dir, reporter_);
+    if (!stall.already_reported) publish(stall.report, model_.traits.name, settings_.report_dir, reporter_);
     if (settings_.on_stall == OnStall::abort) std::abort();
     if (settings_.on_stall == OnStall::device_lost) actions_.lose_device();
     lock.lock();

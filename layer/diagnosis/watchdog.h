@@ -22,7 +22,8 @@ public:
         std::function<void()> device_was_lost;
     };
 
-    Watchdog(const Settings& settings, Model& model, Driver& driver, Reporter& reporter, Actions actions);
+    Watchdog(const Settings& settings, Model& model, Driver& driver, Reporter& reporter, const std::atomic<bool>& lost,
+             Actions actions);
     Watchdog(const Watchdog&) = delete;
     Watchdog& operator=(const Watchdog&) = delete;
     ~Watchdog() { stop(); }
@@ -36,9 +37,6 @@ public:
 
     size_t enter(const Blockage& blockage) noexcept { return calls_.enter(blockage); }
     void leave(size_t slot, const char* call, VkResult result) noexcept;
-
-    // Nothing that happens on a lost device is a stall.
-    void stand_down() { stood_down_ = true; }
 
 private:
     using Lock = std::unique_lock<std::mutex>;
@@ -56,13 +54,13 @@ private:
     Model& model_;
     Driver& driver_;
     Reporter& reporter_;
+    const std::atomic<bool>& lost_;  // Nothing that happens on a lost device is a stall.
     const Actions actions_;
     const uint32_t tick_ms_;
     const uint32_t stall_ticks_;
     const uint32_t driver_ticks_;
 
     alignas(64) std::atomic<bool> activity_{false};
-    std::atomic<bool> stood_down_{false};
     alignas(64) BlockedCalls calls_;
     bool stopping_ = false;
 

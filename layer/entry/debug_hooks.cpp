@@ -15,6 +15,20 @@ VkObjectType object_type(VkDebugReportObjectTypeEXT type) {
                                                                 : VK_OBJECT_TYPE_UNKNOWN;
 }
 
+void record_name(Device& device, VkObjectType type, uint64_t handle, const char* name) {
+    if (!device.tracker) return;
+    const std::lock_guard lock(device.tracker->model);
+    if (Object* object = device.tracker->model.find_object(type, handle)) object->set_name(name);
+}
+
+void record_label(Device& device, uint32_t queue, const VkDebugUtilsLabelEXT* label,
+                  void (Queue::*record)(std::shared_ptr<const std::string>)) {
+    if (!device.tracker || !label) return;
+    auto text = std::make_shared<const std::string>(label->pLabelName ? label->pLabelName : "");
+    const std::lock_guard lock(device.tracker->model);
+    (device.tracker->model.queues[queue].*record)(std::move(text));
+}
+
 // Naming or tagging a queue is a use of that queue.
 template <class Function, class Info>
 VkResult forward(Device& device, Function function, const Info* info, VkObjectType type, uint64_t object) {
@@ -26,23 +40,23 @@ VkResult forward(Device& device, Function function, const Info* info, VkObjectTy
 
 VKAPI_ATTR VkResult VKAPI_CALL set_name(VkDevice handle, const VkDebugUtilsObjectNameInfoEXT* info) {
     return with_device("vkSetDebugUtilsObjectNameEXT", handle, [&](Device& device) {
-        if (!info) return VK_ERROR_VALIDATION_FAILED_EXT;
-        if (device.tracker) device.tracker->set_name(info->objectType, info->objectHandle, info->pObjectName);
+        if (!info) return refused;
+        record_name(device, info->objectType, info->objectHandle, info->pObjectName);
         return forward(device, device.vk.SetDebugUtilsObjectNameEXT, info, info->objectType, info->objectHandle);
     });
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL set_tag(VkDevice handle, const VkDebugUtilsObjectTagInfoEXT* info) {
     return with_device("vkSetDebugUtilsObjectTagEXT", handle, [&](Device& device) {
-        if (!info) return VK_ERROR_VALIDATION_FAILED_EXT;
+        if (!info) return refused;
         return forward(device, device.vk.SetDebugUtilsObjectTagEXT, info, info->objectType, info->objectHandle);
     });
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL set_marker_name(VkDevice handle, const VkDebugMarkerObjectNameInfoEXT* info) {
     return with_device("vkDebugMarkerSetObjectNameEXT", handle, [&](Device& device) {
-        if (!info) return VK_ERROR_VALIDATION_FAILED_EXT;
-        if (device.tracker) device.tracker->set_name(object_type(info->objectType), info->object, info->pObjectName);
+        if (!info) return refused;
+        record_name(device, object_type(info->objectType), info->object, info->pObjectName);
         return forward(device, device.vk.DebugMarkerSetObjectNameEXT, info, object_type(info->objectType),
                        info->object);
     });
@@ -50,7 +64,7 @@ VKAPI_ATTR VkResult VKAPI_CALL set_marker_name(VkDevice handle, const VkDebugMar
 
 VKAPI_ATTR VkResult VKAPI_CALL set_marker_tag(VkDevice handle, const VkDebugMarkerObjectTagInfoEXT* info) {
     return with_device("vkDebugMarkerSetObjectTagEXT", handle, [&](Device& device) {
-        if (!info) return VK_ERROR_VALIDATION_FAILED_EXT;
+        if (!info) return refused;
         return forward(device, device.vk.DebugMarkerSetObjectTagEXT, info, object_type(info->objectType), info->object);
     });
 }
@@ -58,21 +72,23 @@ VKAPI_ATTR VkResult VKAPI_CALL set_marker_tag(VkDevice handle, const VkDebugMark
 VKAPI_ATTR void VKAPI_CALL begin_label(VkQueue handle, const VkDebugUtilsLabelEXT* label) {
     with_locked_queue("vkQueueBeginDebugUtilsLabelEXT", handle, [&](Device& device, uint32_t queue) {
         if (device.vk.QueueBeginDebugUtilsLabelEXT) device.vk.QueueBeginDebugUtilsLabelEXT(handle, label);
-        if (device.tracker && label) device.tracker->set_label(queue, label->pLabelName, true);
+        record_label(device, queue, label, &Queue::begin_label);
     });
 }
 
 VKAPI_ATTR void VKAPI_CALL insert_label(VkQueue handle, const VkDebugUtilsLabelEXT* label) {
     with_locked_queue("vkQueueInsertDebugUtilsLabelEXT", handle, [&](Device& device, uint32_t queue) {
         if (device.vk.QueueInsertDebugUtilsLabelEXT) device.vk.QueueInsertDebugUtilsLabelEXT(handle, label);
-        if (device.tracker && label) device.tracker->set_label(queue, label->pLabelName, false);
+        record_label(device, queue, label, &Queue::insert_label);
     });
 }
 
 VKAPI_ATTR void VKAPI_CALL end_label(VkQueue handle) {
     with_locked_queue("vkQueueEndDebugUtilsLabelEXT", handle, [&](Device& device, uint32_t queue) {
         if (device.vk.QueueEndDebugUtilsLabelEXT) device.vk.QueueEndDebugUtilsLabelEXT(handle);
-        if (device.tracker) device.tracker->end_label(queue);
+        if (!device.tracker) return;
+        const std::lock_guard lock(device.tracker->model);
+        device.tracker->model.queues[queue].end_label();
     });
 }
 

@@ -22,7 +22,6 @@ struct Device {
     std::shared_ptr<Instance> instance;
     uint32_t fork_generation = 0;
     bool emulated = false;
-    bool submits_unchanged = false;  // `driver` would only pass a submit on, so it needs no decoding for its sake.
     DeviceDispatch vk;
     DeviceTraits traits;
     std::vector<DeviceQueue> queues;

@@ -71,13 +71,6 @@ VKAPI_ATTR void VKAPI_CALL destroy_device(VkDevice handle, const VkAllocationCal
     });
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL wait_device_idle(VkDevice handle) {
-    blocking_call_site = __builtin_return_address(0);
-    return with_device("vkDeviceWaitIdle", handle, [&](Device& device) {
-        return device.tracker ? device.tracker->wait_device_idle() : device.driver->wait_device_idle();
-    });
-}
-
 }  // namespace
 
 VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice physical_device, const VkDeviceCreateInfo* info,
@@ -97,6 +90,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice physical_device, c
         device->instance = instance.shared_from_this();
         device->fork_generation = fork_generation();
         device->traits = read_traits(instance, physical_device, *info, device->emulated);
+        device->traits.has_allocator = allocator || instance.has_allocator;
         device->vk.GetDeviceProcAddr = next.pfnNextGetDeviceProcAddr;
         device->vk.SetDeviceLoaderData = data ? data->u.pfnSetDeviceLoaderData : nullptr;
 
@@ -124,7 +118,6 @@ VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice physical_device, c
 std::span<const Hook> device_hooks() {
     static const std::array hooks{
         Hook("vkDestroyDevice", destroy_device, Hook::Need::always),
-        Hook("vkDeviceWaitIdle", wait_device_idle),
     };
     return hooks;
 }

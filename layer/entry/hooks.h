@@ -8,6 +8,9 @@
 
 namespace signalbox {
 
+// What a call answers when the layer keeps it from the driver.
+inline constexpr VkResult refused = VK_ERROR_VALIDATION_FAILED_EXT;
+
 struct Hook {
     // Which devices need it. The rest go straight to the next layer.
     enum class Need {
@@ -29,7 +32,9 @@ struct Hook {
 std::span<const Hook> instance_hooks();
 std::span<const Hook> physical_device_hooks();
 std::span<const Hook> device_hooks();
-std::span<const Hook> object_hooks();
+std::span<const Hook> semaphore_hooks();
+std::span<const Hook> fence_hooks();
+std::span<const Hook> wait_hooks();
 std::span<const Hook> queue_hooks();
 std::span<const Hook> swapchain_hooks();
 std::span<const Hook> debug_hooks();

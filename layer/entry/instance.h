@@ -76,6 +76,7 @@ public:
     std::shared_ptr<Trace> trace;
     VkInstance handle = VK_NULL_HANDLE;
     uint32_t api_version = VK_API_VERSION_1_0;
+    bool has_allocator = false;
     InstanceDispatch vk;
     std::atomic<uint64_t> submit_count{0};  // Across its devices, so that one made after a planned loss is spared.
     std::shared_ptr<Instance> self;         // Until vkDestroyInstance.

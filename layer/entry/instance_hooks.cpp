@@ -53,6 +53,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo* info,
         if (const VkResult result = create(info, allocator, handle)) return result;
 
         instance->handle = *handle;
+        instance->has_allocator = allocator != nullptr;
         instance->load_functions(*info);
         registry().instances.insert(dispatch_key(*handle), instance.get());
         instance->self = instance;

@@ -19,7 +19,9 @@ const Hook* find_hook(HookTables tables, std::string_view name) {
 
 const Hook* find_device_hook(std::string_view name) {
     if (name.starts_with("vkCmd")) return nullptr;
-    return find_hook({device_hooks(), object_hooks(), queue_hooks(), swapchain_hooks(), debug_hooks()}, name);
+    return find_hook({device_hooks(), semaphore_hooks(), fence_hooks(), wait_hooks(), queue_hooks(), swapchain_hooks(),
+                      debug_hooks()},
+                     name);
 }
 
 VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_device_function(VkDevice handle, const char* name) {

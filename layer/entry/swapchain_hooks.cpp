@@ -1,17 +1,32 @@
 // Swapchains, acquires and the waits that belong to presentation.
 #include <array>
 
+#include "entry/destroy.h"
 #include "entry/hooks.h"
 #include "entry/registry.h"
+#include "model/presentation.h"
+#include "rules/use_rules.h"
 
 namespace signalbox {
 namespace {
+
+using diagnosis::Blockage;
+
+// Without its record, presents to a swapchain need no proof.
+void record_creation(Device& device, VkSwapchainKHR handle, const VkSwapchainCreateInfoKHR& info) noexcept {
+    if (!device.tracker) return;
+    ObjectTable<Swapchain>& swapchains = device.tracker->model.swapchains;
+    device.tracker->record("vkCreateSwapchainKHR", [&](Verdict&) {
+        Swapchain& added = swapchains.add(handle, false);
+        added.start(info, swapchains.find(info.oldSwapchain));
+    });
+}
 
 VKAPI_ATTR VkResult VKAPI_CALL create_swapchain(VkDevice handle, const VkSwapchainCreateInfoKHR* info,
                                                 const VkAllocationCallbacks* allocator, VkSwapchainKHR* swapchain) {
     return with_device("vkCreateSwapchainKHR", handle, [&](Device& device) {
         const VkResult result = device.vk.CreateSwapchainKHR(handle, info, allocator, swapchain);
-        if (result == VK_SUCCESS && device.tracker) device.tracker->add_swapchain(*swapchain, *info);
+        if (result == VK_SUCCESS) record_creation(device, *swapchain, *info);
         return result;
     });
 }
@@ -22,9 +37,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_shared_swapchains(VkDevice handle, uint32_
                                                         VkSwapchainKHR* swapchains) {
     return with_device("vkCreateSharedSwapchainsKHR", handle, [&](Device& device) {
         const VkResult result = device.vk.CreateSharedSwapchainsKHR(handle, count, infos, allocator, swapchains);
-        for (uint32_t i = 0; result == VK_SUCCESS && device.tracker && i < count; ++i) {
-            device.tracker->add_swapchain(swapchains[i], infos[i]);
-        }
+        for (uint32_t i = 0; result == VK_SUCCESS && i < count; ++i) record_creation(device, swapchains[i], infos[i]);
         return result;
     });
 }
@@ -32,7 +45,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_shared_swapchains(VkDevice handle, uint32_
 VKAPI_ATTR void VKAPI_CALL destroy_swapchain(VkDevice handle, VkSwapchainKHR swapchain,
                                              const VkAllocationCallbacks* allocator) {
     with_device("vkDestroySwapchainKHR", handle, [&](Device& device) {
-        if (device.tracker) device.tracker->remove_swapchain(swapchain);
+        if (device.tracker) forget(device.tracker->model, device.tracker->model.swapchains, swapchain);
         device.vk.DestroySwapchainKHR(handle, swapchain, allocator);
         return VK_SUCCESS;
     });
@@ -40,8 +53,34 @@ VKAPI_ATTR void VKAPI_CALL destroy_swapchain(VkDevice handle, VkSwapchainKHR swa
 
 VkResult acquire(Device& device, const Acquisition& acquisition, const TimedCall& call, uint64_t timeout,
                  const uint32_t* image) {
-    if (device.tracker) return device.tracker->acquire(acquisition, call, timeout, image);
-    return device.driver->acquire(acquisition, call, timeout);
+    if (!device.tracker) return device.driver->acquire(acquisition, call, timeout);
+    Tracker& tracker = *device.tracker;
+    Model& model = tracker.model;
+    const char* name = call_name(acquisition.call);
+    const Origin origin = tracker.origin();
+    Operation* prepared = nullptr;  // Holds a reference, which may be dropped only under the lock.
+    const bool allowed = tracker.permits(name, [&](Verdict& verdict) {
+        rules::check_acquire(verdict, model, acquisition, tracker.settings.present_reuse);
+        prepared = prepare_acquire(model, acquisition, origin).release();
+    });
+    const auto conclude = [&](VkResult result) {
+        tracker.record(name, [&](Verdict&) {
+            const Ref<Operation> operation = Ref<Operation>::adopt(prepared);
+            operation->result = result;
+            if (was_acquired(result)) {
+                record_acquire(model, *operation, acquisition, *image);
+            } else if (result != refused) {
+                record_failed_acquire(model, acquisition, result);
+            }
+        });
+    };
+    if (!allowed) {
+        conclude(refused);
+        return refused;
+    }
+    return tracker.call_driver(
+        {name, Blockage::Kind::swapchain, handle_bits(acquisition.swapchain)}, blocks_for(timeout),
+        [&] { return device.driver->acquire(acquisition, call, timeout); }, conclude);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL acquire_image(VkDevice handle, VkSwapchainKHR swapchain, uint64_t timeout,
@@ -58,7 +97,12 @@ VKAPI_ATTR VkResult VKAPI_CALL acquire_image(VkDevice handle, VkSwapchainKHR swa
 VKAPI_ATTR VkResult VKAPI_CALL acquire_image2(VkDevice handle, const VkAcquireNextImageInfoKHR* info, uint32_t* image) {
     blocking_call_site = __builtin_return_address(0);
     return with_device(call_name(Call::acquire2), handle, [&](Device& device) {
-        if (device.tracker ? !device.tracker->may_acquire(info) : !info) return VK_ERROR_VALIDATION_FAILED_EXT;
+        if (device.tracker) {
+            Verdict verdict(call_name(Call::acquire2));
+            rules::check_acquire_info(verdict, info);
+            if (!device.tracker->allows(verdict)) return refused;
+        }
+        if (!info) return refused;
         const auto call = [&](uint64_t time) {
             VkAcquireNextImageInfoKHR timed = *info;
             timed.timeout = time;
@@ -69,26 +113,32 @@ VKAPI_ATTR VkResult VKAPI_CALL acquire_image2(VkDevice handle, const VkAcquireNe
     });
 }
 
+VkResult wait_for_present_id(Device& device, const char* name, VkSwapchainKHR swapchain, uint64_t present_id,
+                             const TimedCall& call, uint64_t timeout) {
+    if (!device.tracker) return call(timeout);
+    Tracker& tracker = *device.tracker;
+    return tracker.call_driver(
+        {name, Blockage::Kind::swapchain, handle_bits(swapchain)}, blocks_for(timeout),
+        [&] { return device.driver->block_in(call, timeout); },
+        [&](VkResult result) {
+            if (!was_acquired(result)) return;
+            tracker.record(name, [&](Verdict&) {
+                const Swapchain* record = tracker.model.swapchains.find(swapchain);
+                if (Operation* present = record ? record->present_reaching(present_id) : nullptr)
+                    tracker.model.evidence.operation_finished(*present, false);
+            });
+        });
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL wait_for_present(VkDevice handle, VkSwapchainKHR swapchain, uint64_t present_id,
                                                 uint64_t timeout) {
+    constexpr const char* name = "vkWaitForPresentKHR";
     blocking_call_site = __builtin_return_address(0);
-    return with_device("vkWaitForPresentKHR", handle, [&](Device& device) {
+    return with_device(name, handle, [&](Device& device) {
         const auto call = [&](uint64_t time) {
             return device.vk.WaitForPresentKHR(handle, swapchain, present_id, time);
         };
-        return device.tracker ? device.tracker->wait_for_present(swapchain, present_id, TimedCall(call), timeout)
-                              : call(timeout);
-    });
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL latency_sleep(VkDevice handle, VkSwapchainKHR swapchain, const LatencySleepInfo* info) {
-    return with_device("vkLatencySleepNV", handle, [&](Device& device) {
-        if (device.tracker ? !device.tracker->may_sleep_for_latency(info) : !info)
-            return VK_ERROR_VALIDATION_FAILED_EXT;
-        if (!device.emulated) return device.vk.LatencySleepNV(handle, swapchain, info);
-        // The driver cannot signal an emulated timeline, so the sleep is over at once.
-        return device.driver->signal(
-            {VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr, info->signalSemaphore, info->value});
+        return wait_for_present_id(device, name, swapchain, present_id, TimedCall(call), timeout);
     });
 }
 
@@ -102,7 +152,6 @@ std::span<const Hook> swapchain_hooks() {
         Hook("vkAcquireNextImageKHR", acquire_image),
         Hook("vkAcquireNextImage2KHR", acquire_image2),
         Hook("vkWaitForPresentKHR", wait_for_present, Hook::Need::tracking),
-        Hook("vkLatencySleepNV", latency_sleep),
     };
     return hooks;
 }

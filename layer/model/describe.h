@@ -3,7 +3,8 @@
 
 #include <string>
 
-#include "model/objects.h"
+#include "model/fence.h"
+#include "model/semaphore.h"
 #include "report/finding.h"
 
 namespace signalbox {

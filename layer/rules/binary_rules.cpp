@@ -6,8 +6,6 @@
 namespace signalbox::rules {
 namespace {
 
-using Use = Operation::Use;
-
 [[gnu::cold]] void report_wait(Verdict& verdict, const char* id, const Operation& operation, Use& wait,
                                std::string_view problem) {
     wait.reported = true;
@@ -31,7 +29,7 @@ void report_double_signal(Verdict& verdict, const Operation& operation, Use& sig
 }
 
 void check_wait_submitted(Verdict& verdict, const Model& model, const Operation& operation, Use& wait) {
-    if (wait.ended_import != 0 || wait.semaphore->sharing.opened) return;
+    if (wait.ended_import != 0 || wait.semaphore->sharing().opened) return;
     if (wait.unsignalled) {
         report_wait(verdict, ids_for(operation.call).binary_not_signalled, operation, wait,
                     explain_missing_signal(*wait.semaphore, wait.repeated ? &operation : wait.previous_wait.get()));
@@ -46,15 +44,15 @@ void check_wait_submitted(Verdict& verdict, const Model& model, const Operation&
 // A later submit could still put a wait between two signals, unless one follows the other with no gate in between.
 void check_signal_submitted(Verdict& verdict, const Operation& operation, Use& signal) {
     const Semaphore& binary = *signal.semaphore;
-    if (binary.sharing.temporary == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT) {
+    if (binary.sharing().temporary == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT) {
         report_signal(
             verdict, operation, signal,
             "It holds the signal of an imported sync fd, and nothing has waited on it since. Submit a wait first.");
         return;
     }
-    if (binary.sharing.outside_access() || binary.unconsumed.size() < 2) return;
-    if (!signal.repeated && binary.unconsumed.back() != &operation) return;
-    const Operation& rival = *binary.unconsumed[binary.unconsumed.size() - 2];
+    if (binary.sharing().outside_access() || binary.unconsumed().size() < 2) return;
+    if (!signal.repeated && binary.unconsumed().back() != &operation) return;
+    const Operation& rival = *binary.unconsumed()[binary.unconsumed().size() - 2];
     if (&rival == &operation && !signal.repeated) return;  // It is reported at the second mention.
     if (rival.lane == operation.lane && operation.lane->last_gate <= rival.position()) {
         report_double_signal(verdict, operation, signal, rival);
@@ -65,9 +63,9 @@ void report_present_reuse(Verdict& verdict, Model& model, const Operation& opera
                           const Operation& present) {
     if (std::exchange(signal.semaphore->reported_once, true)) return;
     std::string acquired;
-    if (const Swapchain* swapchain = model.swapchain(present.swapchain); swapchain && swapchain->last_acquire) {
-        const uint32_t image = swapchain->last_acquire->image;
-        const bool back = present.image < swapchain->images.size() && swapchain->images[present.image].acquired;
+    if (const Swapchain* swapchain = model.swapchains.find(present.swapchain); swapchain && swapchain->last_acquire()) {
+        const uint32_t image = swapchain->last_acquire()->image;
+        const bool back = swapchain->is_acquired(present.image);
         acquired = back ? concat(" Image ", present.image,
                                  " has been acquired again, but this batch does not wait for that acquire.")
                         : concat(" Image ", present.image,
@@ -83,16 +81,16 @@ void report_present_reuse(Verdict& verdict, Model& model, const Operation& opera
 void check_signal_ready(Verdict& verdict, Model& model, const Operation& operation, Use& signal,
                         bool check_present_reuse) {
     const Semaphore& binary = *signal.semaphore;
-    if (binary.sharing.outside_access()) return;
-    const bool unconsumed = std::ranges::count(binary.unconsumed, &operation, &Ref<Operation>::get) > 0;
-    for (const Ref<Operation>& rival : binary.unconsumed) {
+    if (binary.sharing().outside_access()) return;
+    const bool unconsumed = binary.is_unconsumed(operation);
+    for (const Ref<Operation>& rival : binary.unconsumed()) {
         if (!unconsumed || !rival->ready) continue;
         report_double_signal(verdict, operation, signal, *rival);
         return;
     }
     // While the signal was held, a wait may have come that takes an earlier one.
-    const Operation* wait = unconsumed ? binary.last_wait.get() : signal.previous_wait.get();
-    if (!wait || model.ordered(*wait, operation)) return;
+    const Operation* wait = unconsumed ? binary.last_wait() : signal.previous_wait.get();
+    if (!wait || model.observed.ordered(*wait, operation)) return;
     if (wait->call != Call::present) {
         report_signal(verdict, operation, signal,
                       concat("It stays signalled until ", history(*wait), " has waited on it, and nothing orders that ",
@@ -106,11 +104,12 @@ void check_signal_ready(Verdict& verdict, Model& model, const Operation& operati
 void check_wait_ready(Verdict& verdict, const Model& model, const Operation& operation, Use& wait) {
     const Operation* previous = wait.previous_wait.get();
     if (!previous || !wait.source || previous->lane->queue == operation.lane->queue) return;
-    if (wait.semaphore->sharing.opened || previous->call == Call::present || model.finished(*previous)) return;
+    if (wait.semaphore->sharing().opened || previous->call == Call::present || model.observed.finished(*previous))
+        return;
     // When a third queue's signal, ordered after the earlier wait, is what this one takes, drivers cope.
-    if (wait.source->lane != previous->lane && !model.pedantic()) return;
+    if (wait.source->lane != previous->lane && !model.pedantic) return;
 
-    const auto covers = [&](const Operation* other) { return other && model.ordered(*previous, *other); };
+    const auto covers = [&](const Operation* other) { return other && model.observed.ordered(*previous, *other); };
     if (covers(operation.lane->last_ready.get()) || covers(operation.lane->queue->submits.last_ready.get())) return;
     for (const Use& other : operation.waits) {
         const auto* signal = other.timeline ? other.semaphore->ready_signal_reaching(other.value) : nullptr;
@@ -127,13 +126,12 @@ struct Gate {
 };
 
 // The first unmet wait in `operation` or in the held work that it must follow on its lane.
-// A sparse bind and a submit may pass each other.
 Gate first_gate(const Operation& operation) {
     const Ring<Ref<Operation>>& held = operation.lane->held;
     for (size_t i = 0; i < held.size() && held[i]->number <= operation.number; ++i) {
         Operation& earlier = *held[i];
-        if ((earlier.call == Call::bind_sparse) != (operation.call == Call::bind_sparse) || earlier.overtook) continue;
-        const auto unmet = std::ranges::find_if_not(earlier.waits, Model::is_met);
+        if (operation.may_pass(earlier) || earlier.overtook) continue;
+        const auto unmet = std::ranges::find_if_not(earlier.waits, is_met);
         if (unmet != earlier.waits.end()) return {&earlier, &*unmet};
     }
     return {};
@@ -142,11 +140,11 @@ Gate first_gate(const Operation& operation) {
 }  // namespace
 
 std::string explain_missing_signal(const Semaphore& binary, const Operation* previous_wait) {
-    if (binary.failed_acquire != VK_SUCCESS) {
-        return concat("The acquire that was to signal it returned ", result_name(binary.failed_acquire),
+    if (binary.failed_acquire() != VK_SUCCESS) {
+        return concat("The acquire that was to signal it returned ", result_name(binary.failed_acquire()),
                       ", and so signals nothing. Skip the wait when an acquire fails.");
     }
-    if (binary.exported_last) return "Its last signal was taken by a sync fd export. Submit another signal first.";
+    if (binary.exported_last()) return "Its last signal was taken by a sync fd export. Submit another signal first.";
     if (!previous_wait) return "No signal of it has been submitted. Submit the signal before the wait.";
     const std::string rejected =
         previous_wait->result < VK_SUCCESS
@@ -163,12 +161,12 @@ std::optional<std::string> explain_blocked_signal(const Model& model, const Oper
     const Operation* blocked = &signal;
     for (size_t steps = 0; blocked && steps <= most_steps; ++steps) {
         gate = first_gate(*blocked);
-        if (!gate.operation || gate.unmet->semaphore->sharing.opened || blocked->lane->deadlocked())
+        if (!gate.operation || gate.unmet->semaphore->sharing().opened || blocked->lane->deadlocked())
             return std::nullopt;
-        blocked = Model::held_producer(*gate.unmet);
+        blocked = held_producer(*gate.unmet);
     }
     // The call that drew the last message may have been withdrawn since.
-    const uint64_t epoch = model.withdrawals() + 1;
+    const uint64_t epoch = model.order.withdrawals() + 1;
     if (std::exchange(gate.operation->blamed_epoch, epoch) == epoch) return std::nullopt;
     const Semaphore& awaited = *gate.unmet->semaphore;
     const std::string point = gate.unmet->timeline ? describe_point(awaited, gate.unmet->value, awaited.promised())
@@ -204,7 +202,7 @@ void check_present_unhindered(Verdict& verdict, const Model& model) {
     for (const Lane* lane : model.lanes()) {
         if (lane->held.empty() || lane->held.front()->call == Call::present) continue;
         const Operation& front = *lane->held.front();
-        const auto unmet = std::ranges::find_if_not(front.waits, Model::is_met);
+        const auto unmet = std::ranges::find_if_not(front.waits, is_met);
         if (unmet == front.waits.end() || !unmet->timeline) continue;
         verdict.warning("SIGNALBOX-present-while-stalled",
                         concat(history(front), " is waiting for ",

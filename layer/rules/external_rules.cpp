@@ -3,25 +3,12 @@
 #include <bit>
 
 #include "rules/binary_rules.h"
+#include "rules/transfer_ids.h"
 #include "rules/use_rules.h"
 #include "support/text.h"
 
 namespace signalbox::rules {
 namespace {
-
-// The handle types of one kind of object.
-struct HandleTypes {
-    VkFlags known;
-    VkFlags sync_fd;
-    VkFlags any_fd;
-};
-
-constexpr HandleTypes semaphore_types{
-    0x9F, VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT,
-    VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT | VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT};
-constexpr HandleTypes fence_types{
-    0x0F, VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT,
-    VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT | VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT};
 
 template <class Support>
 void check_export_types(Verdict& verdict, const Model& model, const char* bits_id, const char* support_id,
@@ -39,15 +26,42 @@ void check_export_types(Verdict& verdict, const Model& model, const char* bits_i
     }
 }
 
-bool require_fd_type(Verdict& verdict, const Model& model, const char* value_id, const char* fd_id, const char* path,
-                     VkFlags type, const HandleTypes& types) {
-    if (!std::has_single_bit(type) || ((type & types.known) == 0 && !model.traits().newer_than_layer)) {
-        return verdict.refuse(
-            value_id, concat(path, " is ", hex(type), ", which is not one handle type. Pass OPAQUE_FD or SYNC_FD."));
+void require_fd_type(Verdict& verdict, const Model& model, const TransferIds& ids, VkFlags type) {
+    const auto refuse = [&](const char* id, const char* problem) {
+        verdict.refuse(id, concat(ids.members_path, "handleType is ", hex(type), ", which is not ", problem,
+                                  ". Pass OPAQUE_FD or SYNC_FD."));
+    };
+    if (!std::has_single_bit(type) || ((type & ids.types.known) == 0 && !model.traits.newer_than_layer)) {
+        refuse(ids.handle_type_id, "one handle type");
+    } else if ((type & ids.types.known & ~ids.types.any_fd) != 0) {
+        refuse(ids.not_fd_id, "a file descriptor type");
     }
-    if ((type & types.known & ~types.any_fd) == 0) return true;
-    return verdict.refuse(
-        fd_id, concat(path, " is ", hex(type), ", which is not a file descriptor type. Pass OPAQUE_FD or SYNC_FD."));
+}
+
+// The form of an export, which has `fd`, or of an import. False if there is no structure to read.
+template <class Info>
+bool check_transfer(Verdict& verdict, const Model& model, const TransferIds& ids, const Info* info,
+                    const int* fd = nullptr) {
+    if (ids.fd_id) require_pointer(verdict, ids.fd_id, "pFd", fd);
+    if (!require_pointer(verdict, ids.info_id, ids.info_path, info)) return false;
+    check_type(verdict, ids.structure_id, ids.members_path, info->sType, ids.structure);
+    check_chain(verdict, ids.chain_id, ids.members_path, info->pNext);
+    if constexpr (requires { info->flags; })
+        check_flags(verdict, model, ids.flags_id, ids.flags_path, info->flags, temporary_bit);
+    require_fd_type(verdict, model, ids, info->handleType);
+    return true;
+}
+
+template <class Info, class Record>
+void check_importable(Verdict& verdict, const Model& model, const TransferIds& ids, const Info& info,
+                      const Record& record) {
+    if (info.handleType == ids.types.sync_fd && (info.flags & temporary_bit) == 0) {
+        verdict.error(ids.not_temporary_id,
+                      concat(ids.flags_path, " lacks the TEMPORARY bit, but a sync fd can only be imported into ",
+                             describe(record.object), " temporarily. Set the bit."),
+                      {reference(record.object)});
+    }
+    check_unused(verdict, model, ids.in_use_id, ids.object_path, record);
 }
 
 void check_exportable(Verdict& verdict, const char* created_id, const char* imported_id, const Object& object,
@@ -68,42 +82,33 @@ void check_exportable(Verdict& verdict, const char* created_id, const char* impo
     }
 }
 
-void check_temporary(Verdict& verdict, const char* id, const char* path, const Object& object, bool copies,
-                     bool temporary) {
-    if (!copies || temporary) return;
-    verdict.error(id,
-                  concat(path, " lacks the TEMPORARY bit, but a sync fd can only be imported into ", describe(object),
-                         " temporarily. Set the bit."),
-                  {reference(object)});
-}
-
 std::optional<ExternalSupport> semaphore_support(const Model& model, VkFlags type, bool timeline) {
-    const auto& ask = model.traits().semaphore_support;
+    const auto& ask = model.traits.semaphore_support;
     return ask ? std::optional(ask(type, timeline)) : std::nullopt;
 }
 
 std::optional<ExternalSupport> fence_support(const Model& model, VkFlags type) {
-    const auto& ask = model.traits().fence_support;
+    const auto& ask = model.traits.fence_support;
     return ask ? std::optional(ask(type)) : std::nullopt;
 }
 
 // A sync fd stands for one signal, which the export takes as a wait would.
 void check_signal_to_export(Verdict& verdict, const Model& model, const Semaphore& binary) {
-    if (binary.sharing.outside_access()) return;
+    if (binary.sharing().outside_access()) return;
     constexpr const char* not_submitted = "VUID-VkSemaphoreGetFdInfoKHR-handleType-03254";
     const auto report = [&](const char* id, std::string_view problem) {
         verdict.error(
             id, concat("pGetFdInfo->semaphore is ", describe(binary.object), ", exported as a sync fd. ", problem),
             {reference(binary.object)});
     };
-    if (binary.unconsumed.empty()) {
-        const Operation* wait = binary.exported_last ? nullptr : binary.last_wait.get();
-        const bool ever_signalled = binary.last_signal && binary.failed_acquire == VK_SUCCESS;
+    if (binary.unconsumed().empty()) {
+        const Operation* wait = binary.exported_last() ? nullptr : binary.last_wait();
+        const bool ever_signalled = binary.last_signal() && binary.failed_acquire() == VK_SUCCESS;
         const char* id = ever_signalled ? "VUID-VkSemaphoreGetFdInfoKHR-handleType-01135" : not_submitted;
-        report(wait && !model.finished(*wait) ? "VUID-VkSemaphoreGetFdInfoKHR-handleType-01134" : id,
+        report(wait && !model.observed.finished(*wait) ? "VUID-VkSemaphoreGetFdInfoKHR-handleType-01134" : id,
                explain_missing_signal(binary, wait));
-    } else if (std::ranges::none_of(binary.unconsumed, [](const auto& signal) { return signal->ready; })) {
-        const Operation& signal = *binary.unconsumed.front();
+    } else if (std::ranges::none_of(binary.unconsumed(), [](const auto& signal) { return signal->ready; })) {
+        const Operation& signal = *binary.unconsumed().front();
         if (const auto cause = explain_blocked_signal(model, signal)) {
             report(not_submitted, concat("Its signal, in ", history(signal), ", ", *cause));
         }
@@ -125,111 +130,62 @@ void check_fence_export_types(Verdict& verdict, const Model& model, VkFlags type
                        fence_types.known, [&](VkFlags type) { return fence_support(model, type); });
 }
 
-Semaphore* check_export(Verdict& verdict, const Model& model, const VkSemaphoreGetFdInfoKHR* info, const int* fd) {
-    require_pointer(verdict, "VUID-vkGetSemaphoreFdKHR-pFd-parameter", "pFd", fd);
-    if (!require_pointer(verdict, "VUID-vkGetSemaphoreFdKHR-pGetFdInfo-parameter", "pGetFdInfo", info)) return nullptr;
-    check_type(verdict, "VUID-VkSemaphoreGetFdInfoKHR-sType-sType", "pGetFdInfo->", info->sType,
-               VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR);
-    check_chain(verdict, "VUID-VkSemaphoreGetFdInfoKHR-pNext-pNext", "pGetFdInfo->", info->pNext);
+void check_export(Verdict& verdict, const Model& model, const VkSemaphoreGetFdInfoKHR* info, const int* fd) {
+    if (!check_transfer(verdict, model, semaphore_export, info, fd)) return;
+    const Semaphore* semaphore =
+        require_semaphore(verdict, model, info->semaphore, semaphore_export.object_path, semaphore_export.object_id);
     const VkFlags type = info->handleType;
-    require_fd_type(verdict, model, "VUID-VkSemaphoreGetFdInfoKHR-handleType-parameter",
-                    "VUID-VkSemaphoreGetFdInfoKHR-handleType-01136", "pGetFdInfo->handleType", type, semaphore_types);
-    Semaphore* semaphore = require_semaphore(verdict, model, info->semaphore, "pGetFdInfo->semaphore",
-                                             "VUID-VkSemaphoreGetFdInfoKHR-semaphore-parameter");
     const bool copies = type == semaphore_types.sync_fd;
-    if (copies)
-        require_binary(verdict, "VUID-VkSemaphoreGetFdInfoKHR-handleType-03253", "pGetFdInfo->semaphore", semaphore);
-    if (verdict.refused()) return nullptr;
+    if (copies && semaphore && semaphore->is_timeline()) {
+        detail::wrong_semaphore_type(verdict, "VUID-VkSemaphoreGetFdInfoKHR-handleType-03253",
+                                     semaphore_export.object_path, *semaphore);
+    }
+    if (verdict.refused()) return;
 
     check_exportable(verdict, "VUID-VkSemaphoreGetFdInfoKHR-handleType-01132",
-                     "VUID-VkSemaphoreGetFdInfoKHR-semaphore-01133", semaphore->object, semaphore->sharing, type,
-                     semaphore_support(model, type, semaphore->timeline));
+                     "VUID-VkSemaphoreGetFdInfoKHR-semaphore-01133", semaphore->object, semaphore->sharing(), type,
+                     semaphore_support(model, type, semaphore->is_timeline()));
     if (copies) check_signal_to_export(verdict, model, *semaphore);
-    return semaphore;
 }
 
-Fence* check_export(Verdict& verdict, const Model& model, const VkFenceGetFdInfoKHR* info, const int* fd) {
-    require_pointer(verdict, "VUID-vkGetFenceFdKHR-pFd-parameter", "pFd", fd);
-    if (!require_pointer(verdict, "VUID-vkGetFenceFdKHR-pGetFdInfo-parameter", "pGetFdInfo", info)) return nullptr;
-    check_type(verdict, "VUID-VkFenceGetFdInfoKHR-sType-sType", "pGetFdInfo->", info->sType,
-               VK_STRUCTURE_TYPE_FENCE_GET_FD_INFO_KHR);
-    check_chain(verdict, "VUID-VkFenceGetFdInfoKHR-pNext-pNext", "pGetFdInfo->", info->pNext);
-    const VkFlags type = info->handleType;
-    require_fd_type(verdict, model, "VUID-VkFenceGetFdInfoKHR-handleType-parameter",
-                    "VUID-VkFenceGetFdInfoKHR-handleType-01456", "pGetFdInfo->handleType", type, fence_types);
-    Fence* fence =
-        require_fence(verdict, model, info->fence, "pGetFdInfo->fence", "VUID-VkFenceGetFdInfoKHR-fence-parameter");
-    if (verdict.refused()) return nullptr;
+void check_export(Verdict& verdict, const Model& model, const VkFenceGetFdInfoKHR* info, const int* fd) {
+    if (!check_transfer(verdict, model, fence_export, info, fd)) return;
+    const Fence* fence = require_fence(verdict, model, info->fence, fence_export.object_path, fence_export.object_id);
+    if (verdict.refused()) return;
 
+    const VkFlags type = info->handleType;
     check_exportable(verdict, "VUID-VkFenceGetFdInfoKHR-handleType-01453", "VUID-VkFenceGetFdInfoKHR-fence-01455",
-                     fence->object, fence->sharing, type, fence_support(model, type));
-    if (type == fence_types.sync_fd && !fence->seen && !fence->operation && !fence->event &&
-        !fence->sharing.outside_access()) {
+                     fence->object, fence->sharing(), type, fence_support(model, type));
+    if (type == fence_types.sync_fd && !fence->seen() && !fence->operation() && !fence->is_event() &&
+        !fence->sharing().outside_access()) {
         verdict.error("VUID-VkFenceGetFdInfoKHR-handleType-01454",
                       concat("pGetFdInfo->fence is ", describe(fence->object), ", which is neither signalled nor ",
                              "submitted, so a sync fd has nothing to stand for. Submit it first."),
                       {reference(fence->object)});
     }
-    return fence;
 }
 
-Semaphore* check_import(Verdict& verdict, const Model& model, const VkImportSemaphoreFdInfoKHR* info) {
-    if (!require_pointer(verdict, "VUID-vkImportSemaphoreFdKHR-pImportSemaphoreFdInfo-parameter",
-                         "pImportSemaphoreFdInfo", info)) {
-        return nullptr;
-    }
-    check_type(verdict, "VUID-VkImportSemaphoreFdInfoKHR-sType-sType", "pImportSemaphoreFdInfo->", info->sType,
-               VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_FD_INFO_KHR);
-    check_chain(verdict, "VUID-VkImportSemaphoreFdInfoKHR-pNext-pNext", "pImportSemaphoreFdInfo->", info->pNext);
-    constexpr const char* flags_path = "pImportSemaphoreFdInfo->flags";
-    check_flags(verdict, model, "VUID-VkImportSemaphoreFdInfoKHR-flags-parameter", flags_path, info->flags,
-                VK_SEMAPHORE_IMPORT_TEMPORARY_BIT);
-    const VkFlags type = info->handleType;
-    require_fd_type(verdict, model, "VUID-VkImportSemaphoreFdInfoKHR-handleType-parameter",
-                    "VUID-VkImportSemaphoreFdInfoKHR-handleType-01143", "pImportSemaphoreFdInfo->handleType", type,
-                    semaphore_types);
-    const Path path = "pImportSemaphoreFdInfo->semaphore";
-    Semaphore* semaphore =
-        require_semaphore(verdict, model, info->semaphore, path, "VUID-VkImportSemaphoreFdInfoKHR-semaphore-parameter");
-    if (verdict.refused()) return nullptr;
-
-    const bool temporary = (info->flags & VK_SEMAPHORE_IMPORT_TEMPORARY_BIT) != 0;
+void check_import(Verdict& verdict, const Model& model, const VkImportSemaphoreFdInfoKHR* info) {
+    const TransferIds& ids = semaphore_import;
+    if (!check_transfer(verdict, model, ids, info)) return;
+    const Semaphore* semaphore = require_semaphore(verdict, model, info->semaphore, ids.object_path, ids.object_id);
+    if (verdict.refused()) return;
     // The exporter's type must be the importer's, so the importer tells us what it is.
-    if (temporary && semaphore->timeline) {
+    if ((info->flags & temporary_bit) != 0 && semaphore->is_timeline()) {
         verdict.refuse("VUID-VkImportSemaphoreFdInfoKHR-flags-03323",
-                       concat(flags_path, " has the TEMPORARY bit, but ", describe(semaphore->object),
+                       concat(ids.flags_path, " has the TEMPORARY bit, but ", describe(semaphore->object),
                               " is a timeline, which can only be imported for good. Clear the bit."),
                        {reference(semaphore->object)});
-        return nullptr;
+        return;
     }
-    check_temporary(verdict, "VUID-VkImportSemaphoreFdInfoKHR-handleType-07307", flags_path, semaphore->object,
-                    type == semaphore_types.sync_fd, temporary);
-    check_unused(verdict, model, "VUID-vkImportSemaphoreFdKHR-semaphore-01142", path, *semaphore);
-    return semaphore;
+    check_importable(verdict, model, ids, *info, *semaphore);
 }
 
-Fence* check_import(Verdict& verdict, const Model& model, const VkImportFenceFdInfoKHR* info) {
-    if (!require_pointer(verdict, "VUID-vkImportFenceFdKHR-pImportFenceFdInfo-parameter", "pImportFenceFdInfo", info)) {
-        return nullptr;
-    }
-    check_type(verdict, "VUID-VkImportFenceFdInfoKHR-sType-sType", "pImportFenceFdInfo->", info->sType,
-               VK_STRUCTURE_TYPE_IMPORT_FENCE_FD_INFO_KHR);
-    check_chain(verdict, "VUID-VkImportFenceFdInfoKHR-pNext-pNext", "pImportFenceFdInfo->", info->pNext);
-    constexpr const char* flags_path = "pImportFenceFdInfo->flags";
-    check_flags(verdict, model, "VUID-VkImportFenceFdInfoKHR-flags-parameter", flags_path, info->flags,
-                VK_FENCE_IMPORT_TEMPORARY_BIT);
-    const VkFlags type = info->handleType;
-    require_fd_type(verdict, model, "VUID-VkImportFenceFdInfoKHR-handleType-parameter",
-                    "VUID-VkImportFenceFdInfoKHR-handleType-01464", "pImportFenceFdInfo->handleType", type,
-                    fence_types);
-    const Path path = "pImportFenceFdInfo->fence";
-    Fence* fence = require_fence(verdict, model, info->fence, path, "VUID-VkImportFenceFdInfoKHR-fence-parameter");
-    if (verdict.refused()) return nullptr;
-
-    check_temporary(verdict, "VUID-VkImportFenceFdInfoKHR-handleType-07306", flags_path, fence->object,
-                    type == fence_types.sync_fd, (info->flags & VK_FENCE_IMPORT_TEMPORARY_BIT) != 0);
-    check_unused(verdict, model, "VUID-vkImportFenceFdKHR-fence-01463", path, *fence);
-    return fence;
+void check_import(Verdict& verdict, const Model& model, const VkImportFenceFdInfoKHR* info) {
+    const TransferIds& ids = fence_import;
+    if (!check_transfer(verdict, model, ids, info)) return;
+    const Fence* fence = require_fence(verdict, model, info->fence, ids.object_path, ids.object_id);
+    if (!verdict.refused()) check_importable(verdict, model, ids, *info, *fence);
 }
 
 }  // namespace signalbox::rules

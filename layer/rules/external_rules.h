@@ -9,10 +9,10 @@ namespace signalbox::rules {
 void check_semaphore_export_types(Verdict& verdict, const Model& model, VkFlags types, bool timeline);
 void check_fence_export_types(Verdict& verdict, const Model& model, VkFlags types);
 
-// Under the model's lock. Each returns the object, or null if the call is refused.
-Semaphore* check_export(Verdict& verdict, const Model& model, const VkSemaphoreGetFdInfoKHR* info, const int* fd);
-Fence* check_export(Verdict& verdict, const Model& model, const VkFenceGetFdInfoKHR* info, const int* fd);
-Semaphore* check_import(Verdict& verdict, const Model& model, const VkImportSemaphoreFdInfoKHR* info);
-Fence* check_import(Verdict& verdict, const Model& model, const VkImportFenceFdInfoKHR* info);
+// Under the model's lock.
+void check_export(Verdict& verdict, const Model& model, const VkSemaphoreGetFdInfoKHR* info, const int* fd);
+void check_export(Verdict& verdict, const Model& model, const VkFenceGetFdInfoKHR* info, const int* fd);
+void check_import(Verdict& verdict, const Model& model, const VkImportSemaphoreFdInfoKHR* info);
+void check_import(Verdict& verdict, const Model& model, const VkImportFenceFdInfoKHR* info);
 
 }  // namespace signalbox::rules

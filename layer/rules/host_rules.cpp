@@ -8,7 +8,7 @@ namespace signalbox::rules {
 void check_signal_value(Verdict& verdict, const Model& model, Semaphore& timeline, uint64_t value) {
     constexpr const char* not_above_current = "VUID-VkSemaphoreSignalInfo-value-03258";
     constexpr const char* not_below_pending = "VUID-VkSemaphoreSignalInfo-value-03259";
-    model.refresh(timeline);
+    model.observed.refresh(timeline);
     const auto subject = [&] { return concat("pSignalInfo->value is ", value, " for ", describe(timeline.object)); };
     const auto above_pending = [&](uint64_t pending, const Operation& operation) {
         verdict.error(
@@ -18,9 +18,9 @@ void check_signal_value(Verdict& verdict, const Model& model, Semaphore& timelin
             objects_of(timeline.object, operation));
     };
     // Signals that an earlier wrong call has overtaken have been reported.
-    const Semaphore::ReadySignal* ready =
+    const Timeline::ReadySignal* ready =
         timeline.known() == UINT64_MAX ? nullptr : timeline.ready_signal_reaching(timeline.known() + 1);
-    const auto held = timeline.held_signals.upper_bound(timeline.known());
+    const auto held = timeline.held_signals().upper_bound(timeline.known());
 
     if (value <= timeline.known()) {
         verdict.error(not_above_current,
@@ -35,7 +35,7 @@ void check_signal_value(Verdict& verdict, const Model& model, Semaphore& timelin
                              " and nothing holds it back, so the value may be higher already. Make that batch wait ",
                              "for this signal, or signal before submitting it."),
                       objects_of(timeline.object, *ready->operation));
-    } else if (held != timeline.held_signals.end() && value >= held->first) {
+    } else if (held != timeline.held_signals().end() && value >= held->first) {
         above_pending(held->first, *held->second);
     } else {
         check_difference(verdict, model, "VUID-VkSemaphoreSignalInfo-value-03260", "pSignalInfo->value", timeline,
@@ -52,13 +52,17 @@ void report_unexplained_value(Verdict& verdict, Semaphore& timeline, uint64_t va
                     {reference(timeline.object)});
 }
 
-void check_wait_for_fences(Verdict& verdict, const Model& model, uint32_t count, const VkFence* fences) {
+uint32_t check_wait_for_fences(Verdict& verdict, const Model& model, uint32_t count, const VkFence* fences) {
     constexpr const char* handles_id = "VUID-vkWaitForFences-pFences-parameter";
     check_not_empty(verdict, "VUID-vkWaitForFences-fenceCount-arraylength", "fenceCount", count);
-    if (!require_array(verdict, handles_id, "pFences", fences, count)) return;
+    if (!require_array(verdict, handles_id, "pFences", fences, count)) return 0;
+    uint32_t seen = 0;
     for (uint32_t i = 0; i < count; ++i) {
-        require_fence(verdict, model, fences[i], {"pFences[{}]", i}, handles_id, "VUID-vkWaitForFences-pFences-parent");
+        const Fence* fence = require_fence(verdict, model, fences[i], {"pFences[{}]", i}, handles_id,
+                                           "VUID-vkWaitForFences-pFences-parent");
+        seen += fence && fence->seen() ? 1 : 0;
     }
+    return seen;
 }
 
 Fence* check_fence_status(Verdict& verdict, const Model& model, VkFence handle) {
@@ -82,7 +86,7 @@ void check_arguments_unchanged(Verdict& verdict, const Model& model, const WaitC
         const WaitCondition::Item after = now[i];
         if (before.handle == after.handle && before.value == after.value) continue;
         std::vector<ObjectRef> objects;
-        if (const Semaphore* timeline = on_entry.on_fences() ? nullptr : model.semaphore(before.handle)) {
+        if (const Semaphore* timeline = on_entry.on_fences() ? nullptr : model.semaphores.find(before.handle)) {
             objects.push_back(reference(timeline->object));
         }
         const Path handle_path(on_entry.on_fences() ? "pFences[{}]" : "pWaitInfo->pSemaphores[{}]", i);

@@ -49,15 +49,16 @@ inline Semaphore* check_signal_parameters(Verdict& verdict, const Model& model, 
 
 // True if check_signal_value() could find nothing.
 inline bool is_plain_signal(const Model& model, const Semaphore& timeline, uint64_t value) {
-    const uint64_t current = timeline.reached.load(std::memory_order_relaxed);
-    return !timeline.busy && value > current && value - current <= model.traits().max_value_difference;
+    const uint64_t current = timeline.reached();
+    return !timeline.busy() && value > current && value - current <= model.traits.max_value_difference;
 }
 
 // Under the model's lock.
 void check_signal_value(Verdict& verdict, const Model& model, Semaphore& timeline, uint64_t value);
 void report_unexplained_value(Verdict& verdict, Semaphore& timeline, uint64_t value);
 
-void check_wait_for_fences(Verdict& verdict, const Model& model, uint32_t count, const VkFence* fences);
+// Returns how many of them the application has seen signalled.
+uint32_t check_wait_for_fences(Verdict& verdict, const Model& model, uint32_t count, const VkFence* fences);
 Fence* check_fence_status(Verdict& verdict, const Model& model, VkFence handle);
 Semaphore* check_latency_sleep(Verdict& verdict, const Model& model, const LatencySleepInfo* info);
 

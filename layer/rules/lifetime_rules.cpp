@@ -12,17 +12,17 @@ namespace {
 // Returns whether it is a timeline.
 bool check_semaphore_type(Verdict& verdict, const Model& model, const VkSemaphoreTypeCreateInfo& info) {
     const int32_t type = info.semaphoreType;
-    if (type == VK_SEMAPHORE_TYPE_TIMELINE && !model.traits().timeline_feature) {
+    if (type == VK_SEMAPHORE_TYPE_TIMELINE && !model.traits.timeline_feature) {
         verdict.error("VUID-VkSemaphoreTypeCreateInfo-timelineSemaphore-03252",
                       "VkSemaphoreTypeCreateInfo::semaphoreType is VK_SEMAPHORE_TYPE_TIMELINE, but the device was "
                       "created without the timelineSemaphore feature. Enable it in vkCreateDevice.",
-                      {reference(model.device())});
+                      {reference(model.device)});
     } else if (type == VK_SEMAPHORE_TYPE_BINARY && info.initialValue != 0) {
         verdict.error("VUID-VkSemaphoreTypeCreateInfo-semaphoreType-03279",
                       concat("VkSemaphoreTypeCreateInfo::initialValue is ", info.initialValue,
                              ", but a binary semaphore has no value. Set it to 0, or create a timeline."));
     } else if (type != VK_SEMAPHORE_TYPE_BINARY && type != VK_SEMAPHORE_TYPE_TIMELINE &&
-               !model.traits().newer_than_layer) {
+               !model.traits.newer_than_layer) {
         verdict.refuse("VUID-VkSemaphoreTypeCreateInfo-semaphoreType-parameter",
                        concat("VkSemaphoreTypeCreateInfo::semaphoreType is ", type,
                               ". Use VK_SEMAPHORE_TYPE_BINARY or VK_SEMAPHORE_TYPE_TIMELINE."));
@@ -43,20 +43,20 @@ void check_same_allocator(Verdict& verdict, const Object& object, const VkAlloca
 
 // By the letter, seeing one signal of a batch proves nothing about its others.
 bool signal_is_unproven(const Model& model, const Semaphore& semaphore, const Operation& operation) {
-    if (operation.signals.size() < 2 || model.wholly_finished(operation) || operation.excused) return false;
+    if (operation.signals.size() < 2 || model.observed.wholly_finished(operation) || operation.excused) return false;
     // A sparse call's fence covers all of its batches, and may have been reset since.
     if (operation.lane->fenced >= operation.position()) return false;
-    return std::ranges::any_of(operation.signals, [&](const Operation::Use& signal) {
+    return std::ranges::any_of(operation.signals, [&](const Use& signal) {
         if (signal.semaphore != &semaphore) return false;
-        return signal.timeline ? signal.rises_from >= std::max(semaphore.reached.load(), semaphore.highest_wait)
-                               : std::ranges::count(semaphore.unconsumed, &operation, &Ref<Operation>::get) > 0;
+        return signal.timeline ? signal.rises_from >= std::max(semaphore.reached(), semaphore.highest_wait())
+                               : semaphore.is_unconsumed(operation);
     });
 }
 
 void check_strictly_unused(Verdict& verdict, const Model& model, const Semaphore& semaphore, const char* id) {
-    const Operation* signal = semaphore.last_signal.get();
+    const Operation* signal = semaphore.last_signal();
     if (!signal) return;
-    if (signal->is_acquire() && !model.finished(*signal)) {
+    if (signal->is_acquire() && !model.observed.finished(*signal)) {
         verdict.error("SIGNALBOX-destroy-pending-acquire",
                       concat("semaphore ", describe(semaphore.object), " is to be signalled by ", history(*signal),
                              ", which no idle waits for. Submit a batch that waits on it, and wait for that batch."),
@@ -135,7 +135,7 @@ Semaphore* check_destroy_semaphore(Verdict& verdict, const Model& model, VkSemap
     check_same_allocator(verdict, semaphore->object, allocator, "VUID-vkDestroySemaphore-semaphore-01138",
                          "VUID-vkDestroySemaphore-semaphore-01139");
     constexpr const char* in_use_id = "VUID-vkDestroySemaphore-semaphore-05149";
-    if (check_unused(verdict, model, in_use_id, "semaphore", *semaphore) && model.pedantic()) {
+    if (check_unused(verdict, model, in_use_id, "semaphore", *semaphore) && model.pedantic) {
         check_strictly_unused(verdict, model, *semaphore, in_use_id);
     }
     return semaphore;
@@ -166,7 +166,11 @@ void check_reset_fences(Verdict& verdict, const Model& model, uint32_t count, co
 }
 
 void check_destroy_device(Verdict& verdict, const Model& model) {
-    const std::vector<const Object*> leaked = model.live_objects();
+    std::vector<const Object*> leaked;
+    const auto list = [&](const auto& record) { leaked.push_back(&record.object); };
+    model.semaphores.for_each(list);
+    model.fences.for_each(list);
+    std::ranges::sort(leaked, {}, &Object::serial);
     constexpr size_t most_listed = 100;
     for (const Object* object : std::span(leaked).first(std::min(leaked.size(), most_listed))) {
         const std::string others = leaked.size() > 1 ? concat(" It is one of ", leaked.size(), ".") : "";
@@ -174,7 +178,7 @@ void check_destroy_device(Verdict& verdict, const Model& model) {
                       concat(object->object_type == VK_OBJECT_TYPE_FENCE ? "fence " : "semaphore ", describe(*object),
                              ", created by ", describe_thread(object->creator), ", still exists.", others,
                              " Destroy every semaphore and fence before their device."),
-                      {reference(*object), reference(model.device())});
+                      {reference(*object), reference(model.device)});
     }
 }
 

@@ -38,7 +38,7 @@ void detail::wrong_type(Verdict& verdict, const char* id, Path path, VkStructure
 void detail::unknown_flags(Verdict& verdict, const Model& model, const char* id, Path path, uint64_t flags,
                            uint64_t known) {
     constexpr uint64_t never_assigned = uint64_t{1} << 31 | uint64_t{1} << 63;
-    const uint64_t wrong = flags & ~known & (model.traits().newer_than_layer ? never_assigned : UINT64_MAX);
+    const uint64_t wrong = flags & ~known & (model.traits.newer_than_layer ? never_assigned : UINT64_MAX);
     if (wrong == 0) return;
     verdict.error(
         id, concat(path, " is ", hex(flags), ", in which the bits ", hex(wrong), " have no meaning. Clear them."));
@@ -51,14 +51,14 @@ void detail::bad_handle(Verdict& verdict, const Model& model, VkObjectType type,
         verdict.refuse(id, concat(path, " is VK_NULL_HANDLE. Pass a ", kind, " of this device."));
         return;
     }
-    const Whereabouts found = model.whereabouts(type, handle);
+    const Whereabouts found = model.catalogue.whereabouts(type, handle);
     const std::string subject = concat(path, " is ", describe(found.object));
     switch (found.kind) {
         case Whereabouts::Kind::other_device:
             verdict.refuse(foreign_id ? foreign_id : id,
                            concat(subject, ", which belongs to VkDevice ", hex(found.device), " and not to ",
-                                  describe(model.device()), ". Use it with the device that created it."),
-                           {found.object, reference(model.device())});
+                                  describe(model.device), ". Use it with the device that created it."),
+                           {found.object, reference(model.device)});
             break;
         case Whereabouts::Kind::destroyed:
             verdict.refuse(id,
@@ -76,7 +76,7 @@ void detail::bad_handle(Verdict& verdict, const Model& model, VkObjectType type,
 }
 
 void detail::wrong_semaphore_type(Verdict& verdict, const char* id, Path path, const Semaphore& semaphore) {
-    const char* fix = semaphore.timeline
+    const char* fix = semaphore.is_timeline()
                           ? ", a timeline semaphore, but this call takes only binary ones. Use a binary semaphore."
                           : ", a binary semaphore, but this call needs a timeline. Create it with "
                             "VK_SEMAPHORE_TYPE_TIMELINE in a VkSemaphoreTypeCreateInfo.";

@@ -74,7 +74,7 @@ bool require_allocator(Verdict& verdict, const char* id, const VkAllocationCallb
 // `foreign_id` is for another device's object, where the specification has a rule of its own for that.
 inline Semaphore* require_semaphore(Verdict& verdict, const Model& model, VkSemaphore handle, const Path& path,
                                     const char* id, const char* foreign_id = nullptr) {
-    Semaphore* semaphore = model.semaphore(handle);
+    Semaphore* semaphore = model.semaphores.find(handle);
     if (!semaphore)
         detail::bad_handle(verdict, model, VK_OBJECT_TYPE_SEMAPHORE, handle_bits(handle), path, id, foreign_id);
     return semaphore;
@@ -82,20 +82,20 @@ inline Semaphore* require_semaphore(Verdict& verdict, const Model& model, VkSema
 
 inline Fence* require_fence(Verdict& verdict, const Model& model, VkFence handle, const Path& path, const char* id,
                             const char* foreign_id = nullptr) {
-    Fence* fence = model.fence(handle);
+    Fence* fence = model.fences.find(handle);
     if (!fence) detail::bad_handle(verdict, model, VK_OBJECT_TYPE_FENCE, handle_bits(handle), path, id, foreign_id);
     return fence;
 }
 
 // These two take the result of require_semaphore(), and pass a null on.
 inline Semaphore* require_timeline(Verdict& verdict, const char* id, const Path& path, Semaphore* semaphore) {
-    if (!semaphore || semaphore->timeline.load(std::memory_order_relaxed)) return semaphore;
+    if (!semaphore || semaphore->is_timeline()) return semaphore;
     detail::wrong_semaphore_type(verdict, id, path, *semaphore);
     return nullptr;
 }
 
 inline Semaphore* require_binary(Verdict& verdict, const char* id, const Path& path, Semaphore* semaphore) {
-    if (!semaphore || !semaphore->timeline.load(std::memory_order_relaxed)) return semaphore;
+    if (!semaphore || !semaphore->is_timeline()) return semaphore;
     detail::wrong_semaphore_type(verdict, id, path, *semaphore);
     return nullptr;
 }

@@ -126,9 +126,9 @@ const QueueIds& ids_for(Call call) {
     return ids[static_cast<size_t>(call)];
 }
 
-std::string introduce(const Operation& operation, const Path& path, const Operation::Use& use) {
+std::string introduce(const Operation& operation, const Path& path, const Use& use) {
     const std::string name = describe(use.semaphore->object);
-    if (operation.staged) return concat(path, " is ", name, ", on ", describe(operation), ".");
+    if (operation.staged()) return concat(path, " is ", name, ", on ", describe(operation), ".");
     return concat("this call releases ", history(operation), ", whose ", path, " is ", name, ".");
 }
 

@@ -51,15 +51,15 @@ inline Path element_path(Call call, const char* pattern, size_t batch, size_t el
     return call == Call::present ? Path(pattern, element) : Path(pattern, batch, element);
 }
 
-inline Path wait_path(const Operation& operation, const Operation::Use& wait) {
+inline Path wait_path(const Operation& operation, const Use& wait) {
     return element_path(operation.call, ids_for(operation.call).wait_path, operation.batch_index, wait.index);
 }
 
-inline Path signal_path(const Operation& operation, const Operation::Use& signal) {
+inline Path signal_path(const Operation& operation, const Use& signal) {
     return element_path(operation.call, ids_for(operation.call).signal_path, operation.batch_index, signal.index);
 }
 
 // Begins a message about a wait or a signal. If the call that submitted it has returned, it says which that was.
-std::string introduce(const Operation& operation, const Path& path, const Operation::Use& use);
+std::string introduce(const Operation& operation, const Path& path, const Use& use);
 
 }  // namespace signalbox::rules

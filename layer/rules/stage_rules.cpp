@@ -118,7 +118,7 @@ bool has_feature(const VkDeviceCreateInfo& info, VkStructureType type, size_t in
 
 void detail::check_mask(Verdict& verdict, const Model& model, const Submission& submission, const Path& path,
                         Stages stages, bool signal) {
-    const DeviceTraits& traits = model.traits();
+    const DeviceTraits& traits = model.traits;
     const bool second = submission.call == Call::submit2;
     const Stages known = second ? known_stages : known_32_bit_stages;
     check_flags(
@@ -147,7 +147,7 @@ void detail::check_mask(Verdict& verdict, const Model& model, const Submission& 
     verdict.error(second ? submit2_id : "VUID-vkQueueSubmit-pWaitDstStageMask-00066",
                   concat(path, " has ", first_stage(unsupported), ", which queue family ", queue.family,
                          " cannot run. Use a stage of that family, such as ALL_COMMANDS."),
-                  {reference(model.queue(submission.queue).object)});
+                  {reference(model.queues[submission.queue].object)});
 }
 
 VkPipelineStageFlags2 usable_stages(const DeviceTraits& traits, VkQueueFlags capabilities) {

@@ -13,7 +13,7 @@ namespace detail {
 }  // namespace detail
 
 inline void check_stages(Verdict& verdict, const Model& model, const Submission& submission, size_t batch_index) {
-    const VkPipelineStageFlags2 usable = model.traits().queues[submission.queue].usable_stages;
+    const VkPipelineStageFlags2 usable = model.traits.queues[submission.queue].usable_stages;
     const auto check = [&](std::span<const SemaphoreOp> ops, VkPipelineStageFlags2 plain, const char* pattern,
                            bool signal) {
         for (const SemaphoreOp& op : ops) {

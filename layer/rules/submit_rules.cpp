@@ -68,8 +68,8 @@ const Semaphore* check_handles(const Checked& c, bool signals) {
     const std::span<const SemaphoreOp> ops = signals ? c.batch.signals : c.batch.waits;
     const Semaphore* first_timeline = nullptr;
     for (size_t i = 0; i < ops.size(); ++i) {
-        const Semaphore* semaphore = c.model.semaphore(ops[i].handle);
-        const bool timeline = semaphore && semaphore->timeline.load(std::memory_order_relaxed);
+        const Semaphore* semaphore = c.model.semaphores.find(ops[i].handle);
+        const bool timeline = semaphore && semaphore->is_timeline();
         if (!semaphore || (timeline && c.submission.call == Call::present)) [[unlikely]] {
             report_handle(c, ops[i].handle, i, signals);
         } else if (timeline && !first_timeline) {
@@ -119,7 +119,7 @@ void check_values(const Checked& c, const Semaphore* waited, const Semaphore* si
 
 [[gnu::cold, gnu::noinline]] void report_device_index(const Checked& c, const char* id, const Path& path,
                                                       uint32_t index) {
-    const uint32_t count = c.model.traits().physical_device_count;
+    const uint32_t count = c.model.traits.physical_device_count;
     c.verdict.refuse(
         id, concat(path, " is ", index, ", but the device has ", count,
                    count == 1 ? " physical device" : " physical devices", ". Use an index below ", count, "."));
@@ -135,7 +135,7 @@ void check_group_list(const Checked& c, const char* count_id, const char* array_
     }
     if (!require_array(c.verdict, array_id, array_name, indices, count)) return;
     for (uint32_t i = 0; i < std::min<size_t>(count, wanted); ++i) {
-        if (indices[i] < c.model.traits().physical_device_count) continue;
+        if (indices[i] < c.model.traits.physical_device_count) continue;
         const std::string path = concat(array_name, "[", i, "]");
         report_device_index(c, "VUID-VkDeviceGroupSubmitInfo-pWaitSemaphoreDeviceIndices-00085", path.c_str(),
                             indices[i]);
@@ -154,7 +154,7 @@ void check_group_list(const Checked& c, const char* count_id, const char* array_
 }
 
 void check_semaphore_infos(const Checked& c, std::span<const VkSemaphoreSubmitInfo> infos, bool signals) {
-    const uint32_t devices = c.model.traits().physical_device_count;
+    const uint32_t devices = c.model.traits.physical_device_count;
     for (size_t i = 0; i < infos.size(); ++i) {
         const Path path(signals ? "pSubmits[{}].pSignalSemaphoreInfos[{}]." : "pSubmits[{}].pWaitSemaphoreInfos[{}].",
                         c.index, i);
@@ -172,7 +172,7 @@ void check_semaphore_infos(const Checked& c, std::span<const VkSemaphoreSubmitIn
 }
 
 [[gnu::noinline]] void check_present_fences(const Checked& c, const VkSwapchainPresentFenceInfoEXT& info) {
-    if (!c.model.traits().present_fences) {
+    if (!c.model.traits.present_fences) {
         c.verdict.error("VUID-VkPresentInfoKHR-swapchainMaintenance1-10158",
                         "pPresentInfo->pNext has a VkSwapchainPresentFenceInfoEXT, but the device was created without "
                         "the swapchainMaintenance1 feature. Enable it in vkCreateDevice.");
@@ -223,6 +223,15 @@ void check_batch(const Checked& c) {
 
 }  // namespace
 
+void report_null_batches(Verdict& verdict, Call call, uint32_t count) {
+    const QueueIds& ids = ids_for(call);
+    if (call == Call::present) {
+        require_pointer(verdict, ids.batches_pointer, ids.batches_path, nullptr);
+    } else {
+        require_array(verdict, ids.batches_pointer, ids.batches_path, nullptr, count);
+    }
+}
+
 void check_submission(Verdict& verdict, const Model& model, const Submission& submission) {
     const QueueIds& ids = ids_for(submission.call);
     for (size_t i = 0; i < submission.batches.size(); ++i) {
@@ -236,7 +245,7 @@ void check_submission(Verdict& verdict, const Model& model, const Submission& su
 void check_submitted_fences(Verdict& verdict, const Model& model, const Submission& submission) {
     const auto check_fence = [&](VkFence handle, const Path& path) {
         const QueueIds& ids = ids_for(submission.call);
-        if (const Fence* fence = model.fence(handle)) {
+        if (const Fence* fence = model.fences.find(handle)) {
             check_fence_free(verdict, model, ids.fence_signalled, ids.fence_in_use, path, *fence);
         }
     };

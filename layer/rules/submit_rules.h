@@ -6,7 +6,8 @@
 
 namespace signalbox::rules {
 
-// Needs no lock.
+// These need no lock.
+void report_null_batches(Verdict& verdict, Call call, uint32_t count);
 void check_submission(Verdict& verdict, const Model& model, const Submission& submission);
 
 // For a call that has fences. Under the model's lock, before the work is staged.

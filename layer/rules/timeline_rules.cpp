@@ -6,8 +6,6 @@
 namespace signalbox::rules {
 namespace {
 
-using Use = Operation::Use;
-
 bool signals_value(const Operation& operation, const Semaphore& timeline, uint64_t value) {
     return std::ranges::any_of(
         operation.signals, [&](const Use& signal) { return signal.semaphore == &timeline && signal.value == value; });
@@ -31,8 +29,8 @@ void report_not_rising(Verdict& verdict, Operation& operation, Use& signal, std:
 // timeline, the order in which they land cannot matter.
 bool can_wait_for_a_reader(const Model& model, const Operation& operation, const Use& earlier, const Use& later) {
     const Semaphore& timeline = *later.semaphore;
-    const bool read = timeline.highest_wait > 0 || timeline.read_by_host || timeline.sharing.opened;
-    return !model.pedantic() && earlier.value < later.value && operation.fence && !read;
+    const bool read = timeline.was_read() || timeline.sharing().opened;
+    return !model.pedantic && earlier.value < later.value && operation.fence && !read;
 }
 
 std::string signalled_twice(uint64_t other_value) {
@@ -66,8 +64,8 @@ std::string signalled_twice(uint64_t other_value) {
 [[gnu::noinline]] void check_above_promised(Verdict& verdict, const Model& model, Operation& operation, Use& signal) {
     Semaphore& timeline = *signal.semaphore;
     if (signal.value > timeline.promised()) return;
-    model.refresh(timeline);
-    const Semaphore::ReadySignal* rival = timeline.ready_signal_reaching(signal.value);
+    model.observed.refresh(timeline);
+    const Timeline::ReadySignal* rival = timeline.ready_signal_reaching(signal.value);
     if (!rival || signal.value <= timeline.known()) {
         const Operation* before = signal.previous_signal.get();
         const bool by_queue = before && signals_value(*before, timeline, timeline.promised());
@@ -87,20 +85,19 @@ std::string signalled_twice(uint64_t other_value) {
 
 [[gnu::noinline]] void check_against_held(Verdict& verdict, Operation& operation, Use& signal) {
     Semaphore& timeline = *signal.semaphore;
-    uint64_t& last_on_lane = timeline.lanes[operation.lane->index].last_held_signal;
+    uint64_t& last_on_lane = timeline.on_lane(operation.lane->index).last_held_signal;
     // A signal that is above all other held ones is the usual case.
-    if (!timeline.held_signals.empty()) {
-        const auto last = std::prev(timeline.held_signals.end());
+    if (!timeline.held_signals().empty()) {
+        const auto last = std::prev(timeline.held_signals().end());
         const bool highest = last->second == &operation
-                                 ? last == timeline.held_signals.begin() || std::prev(last)->first < signal.value
+                                 ? last == timeline.held_signals().begin() || std::prev(last)->first < signal.value
                                  : last->first < signal.value;
         for (const uint64_t value : {signal.value, last_on_lane}) {
             if (highest || value < signal.value) continue;
-            const auto [first, end] = timeline.held_signals.equal_range(value);
+            const auto [first, end] = timeline.held_signals().equal_range(value);
             const auto rival = std::find_if(first, end, [&](const auto& held) {
                 const Operation& other = *held.second;
-                const bool in_order = other.lane == operation.lane && other.call != Call::bind_sparse &&
-                                      operation.call != Call::bind_sparse;
+                const bool in_order = other.lane == operation.lane && !other.is_sparse() && !operation.may_pass(other);
                 return &other != &operation && (value == signal.value || in_order);
             });
             if (rival == end) continue;
@@ -119,9 +116,9 @@ std::string signalled_twice(uint64_t other_value) {
 [[gnu::noinline]] void check_ordered_after_previous(Verdict& verdict, const Model& model, Operation& operation,
                                                     Use& signal) {
     const Semaphore& timeline = *signal.semaphore;
-    if (timeline.sharing.opened) return;
-    const Semaphore::ReadySignal& previous = timeline.ready_signals.back();
-    if (previous.value <= timeline.known() || model.ordered(*previous.operation, operation)) return;
+    if (timeline.sharing().opened) return;
+    const Timeline::ReadySignal& previous = timeline.ready_signals().back();
+    if (previous.value <= timeline.known() || model.observed.ordered(*previous.operation, operation)) return;
     report_not_rising(verdict, operation, signal,
                       concat(history(*previous.operation), " signals ", previous.value,
                              " and nothing orders the two. If ", signal.value, " lands first, the value goes back. ",
@@ -130,14 +127,14 @@ std::string signalled_twice(uint64_t other_value) {
 
 [[gnu::noinline]] void check_wait_difference(Verdict& verdict, const Model& model, const Operation& operation,
                                              const Use& wait) {
-    model.refresh(*wait.semaphore);
+    model.observed.refresh(*wait.semaphore);
     check_difference(verdict, model, ids_for(operation.call).wait_difference, wait_path(operation, wait),
                      *wait.semaphore, wait.value);
 }
 
 [[gnu::noinline]] void check_signal_difference(Verdict& verdict, const Model& model, const Operation& operation,
                                                const Use& signal) {
-    model.refresh(*signal.semaphore);
+    model.observed.refresh(*signal.semaphore);
     check_difference(verdict, model, ids_for(operation.call).signal_difference, signal_path(operation, signal),
                      *signal.semaphore, signal.value);
 }
@@ -145,21 +142,21 @@ std::string signalled_twice(uint64_t other_value) {
 }  // namespace
 
 std::string describe_setter(const Semaphore& timeline) {
-    const Operation* last = timeline.last_signal.get();
-    if (last && !last->staged && signals_value(*last, timeline, timeline.known()))
+    const Operation* last = timeline.last_signal();
+    if (last && !last->staged() && signals_value(*last, timeline, timeline.known()))
         return concat(", set by ", history(*last));
-    if (const uint32_t thread = timeline.host_signaller; thread != 0 && timeline.known() > timeline.highest_ready) {
+    if (const uint32_t thread = timeline.host_signaller(); thread != 0 && timeline.known() > timeline.highest_ready()) {
         return concat(", set by vkSignalSemaphore from ", describe_thread(thread));
     }
-    return timeline.host_signaller == 0 && timeline.highest_ready == 0 && !timeline.sharing.opened
+    return timeline.host_signaller() == 0 && timeline.highest_ready() == 0 && !timeline.sharing().opened
                ? ", its initial value"
                : "";
 }
 
 void check_difference(Verdict& verdict, const Model& model, const char* id, const Path& path, const Semaphore& timeline,
                       uint64_t value) {
-    const uint64_t limit = model.traits().max_value_difference;
-    if (limit == UINT64_MAX || timeline.sharing.opened) return;
+    const uint64_t limit = model.traits.max_value_difference;
+    if (limit == UINT64_MAX || timeline.sharing().opened) return;
     const auto too_far = [&](uint64_t other, const char* what) {
         if (std::max(value, other) - std::min(value, other) <= limit) return false;
         verdict.error(id,
@@ -172,8 +169,8 @@ void check_difference(Verdict& verdict, const Model& model, const char* id, cons
     // Until the application has seen otherwise, the value may be as low as the one it knows.
     if (too_far(timeline.known(), "the value last seen is ")) return;
     if (too_far(timeline.promised(), "a pending signal has ")) return;
-    for (const HeldValues* held : {&timeline.held_signals, &timeline.held_waits}) {
-        const char* what = held == &timeline.held_waits ? "a pending wait has " : "a pending signal has ";
+    for (const HeldValues* held : {&timeline.held_signals(), &timeline.held_waits()}) {
+        const char* what = held == &timeline.held_waits() ? "a pending wait has " : "a pending signal has ";
         if (!held->empty() && (too_far(held->begin()->first, what) || too_far(held->rbegin()->first, what))) return;
     }
 }
@@ -199,7 +196,7 @@ void check_difference(Verdict& verdict, const Model& model, const char* id, cons
 
 // These two run for every batch, so each check is out of line behind a cheap test of whether it could find anything.
 void check_timelines_submitted(Verdict& verdict, const Model& model, Operation& operation) {
-    const bool limited = model.traits().max_value_difference != UINT64_MAX;
+    const bool limited = model.traits.max_value_difference != UINT64_MAX;
     for (const Use& wait : operation.waits) {
         if (wait.semaphore->signalled_twice_by) check_first_read(verdict, *wait.semaphore);
         if (limited && wait.timeline) check_wait_difference(verdict, model, operation, wait);
@@ -207,13 +204,13 @@ void check_timelines_submitted(Verdict& verdict, const Model& model, Operation& 
     for (Use& signal : operation.signals) {
         const Semaphore& timeline = *signal.semaphore;
         if (!signal.timeline) continue;
-        if (signal.repeated && (signal.value <= timeline.highest_wait || &signal != &operation.signals.front()))
+        if (signal.repeated && (signal.value <= timeline.highest_wait() || &signal != &operation.signals.front()))
             check_within_batch(verdict, model, operation, signal);
         // A second try at a failed call: its first is still on record, and was judged then.
-        if (signal.value <= timeline.highest_withdrawn && signal.value > timeline.reached) signal.reported = true;
+        if (timeline.was_withdrawn(signal.value)) signal.reported = true;
         if (!signal.reported && signal.value <= timeline.promised())
             check_above_promised(verdict, model, operation, signal);
-        if (!signal.reported && !timeline.held_signals.empty()) check_against_held(verdict, operation, signal);
+        if (!signal.reported && !timeline.held_signals().empty()) check_against_held(verdict, operation, signal);
         if (limited && !signal.reported) check_signal_difference(verdict, model, operation, signal);
     }
 }
@@ -223,12 +220,12 @@ void check_timelines_ready(Verdict& verdict, const Model& model, Operation& oper
         if (!signal.timeline || signal.reported) continue;
         const Semaphore& timeline = *signal.semaphore;
         // A host signal that passed this one has been reported.
-        if (signal.value <= timeline.reached && timeline.highest_ready < signal.value) {
+        if (signal.value <= timeline.reached() && timeline.highest_ready() < signal.value) {
             operation.excused = true;
             continue;
         }
         if (operation.was_held) check_above_promised(verdict, model, operation, signal);
-        const Ring<Semaphore::ReadySignal>& earlier = timeline.ready_signals;
+        const Ring<Timeline::ReadySignal>& earlier = timeline.ready_signals();
         if (!signal.reported && !earlier.empty() && earlier.back().operation->lane != operation.lane)
             check_ordered_after_previous(verdict, model, operation, signal);
     }

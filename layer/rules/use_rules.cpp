@@ -50,16 +50,16 @@ constexpr AcquireIds acquire2_ids{
 
 void check_acquire_semaphore(Verdict& verdict, const Model& model, const AcquireIds& ids, const Semaphore& semaphore,
                              bool check_present_reuse) {
-    if (semaphore.sharing.opened) return;
-    if (semaphore.unconsumed.empty()) {
+    if (semaphore.sharing().opened) return;
+    if (semaphore.unconsumed().empty()) {
         // The same mistake as signalling a present's semaphore from a submit.
-        const Operation* wait = semaphore.last_wait.get();
-        const bool after_present = wait && wait->call == Call::present && !model.finished(*wait);
+        const Operation* wait = semaphore.last_wait();
+        const bool after_present = wait && wait->call == Call::present && !model.observed.finished(*wait);
         if (after_present && !check_present_reuse) return;
         check_unused(verdict, model, ids.semaphore_in_use, ids.semaphore_path, semaphore);
         return;
     }
-    const Operation& signal = *semaphore.unconsumed.front();
+    const Operation& signal = *semaphore.unconsumed().front();
     const char* hint = signal.result == VK_SUBOPTIMAL_KHR ? " VK_SUBOPTIMAL_KHR is a success, and does signal." : "";
     verdict.error(ids.semaphore_signalled,
                   concat(ids.semaphore_path, " is ", describe(semaphore.object), ", which is signalled by ",
@@ -72,14 +72,14 @@ void check_acquire_semaphore(Verdict& verdict, const Model& model, const Acquire
 
 bool check_unused(Verdict& verdict, const Model& model, const char* id, const Path& path, const Semaphore& semaphore) {
     const Operation* newest = nullptr;
-    for (const Semaphore::OnLane& lane : semaphore.lanes) {
+    for (const Semaphore::OnLane& lane : semaphore.lanes()) {
         const Operation* use = lane.last_use.get();
         // Another process may have released work that is still held here, and told the application.
-        if (!use || model.finished(*use) || (use->excused && model.has_shared_timelines())) continue;
+        if (!use || model.observed.finished(*use) || (use->excused && model.observed.has_shared_timelines())) continue;
         if (!newest || use->id > newest->id) newest = use;
     }
     if (!newest) return true;
-    const auto is_this = [&](const Operation::Use& use) { return use.semaphore == &semaphore; };
+    const auto is_this = [&](const Use& use) { return use.semaphore == &semaphore; };
     const char* fix =
         newest->call == Call::present
             ? "A submit's fence says nothing of a present: wait for a present fence, or for the queue to idle."
@@ -93,21 +93,22 @@ bool check_unused(Verdict& verdict, const Model& model, const char* id, const Pa
 }
 
 bool check_unused(Verdict& verdict, const Model& model, const char* id, const Path& path, const Fence& fence) {
-    if (!model.fence_in_use(fence) || (fence.operation->excused && model.has_shared_timelines())) return true;
+    if (!model.observed.in_use(fence) || (fence.operation()->excused && model.observed.has_shared_timelines()))
+        return true;
     verdict.error(id,
-                  concat(path, " is ", describe(fence.object), ", which is in use by ", history(*fence.operation),
+                  concat(path, " is ", describe(fence.object), ", which is in use by ", history(*fence.operation()),
                          ", and nothing has shown that to have finished. Wait for the fence first."),
-                  objects_of(fence.object, *fence.operation));
+                  objects_of(fence.object, *fence.operation()));
     return false;
 }
 
 void check_fence_free(Verdict& verdict, const Model& model, const char* signalled_id, const char* in_use_id,
                       const Path& path, const Fence& fence) {
     if (fence.is_shared() || !check_unused(verdict, model, in_use_id, path, fence)) return;
-    if (!fence.seen && !fence.operation) return;
+    if (!fence.seen() && !fence.operation()) return;
     std::string cause =
-        fence.event || fence.sharing.temporary != 0 ? "was signalled from outside" : "was created signalled";
-    if (fence.operation) cause = concat("was signalled by ", history(*fence.operation));
+        fence.is_event() || fence.sharing().temporary != 0 ? "was signalled from outside" : "was created signalled";
+    if (fence.operation()) cause = concat("was signalled by ", history(*fence.operation()));
     verdict.error(signalled_id,
                   concat(path, " is ", describe(fence.object), ", which ", cause,
                          " and has not been reset. Call vkResetFences first."),

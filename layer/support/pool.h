@@ -96,9 +96,6 @@ public:
         return object;
     }
 
-    // For work that was done without the objects that it stands for. The surplus has lain unused that much longer.
-    void count_unneeded(size_t takes) { takes_with_surplus_ += takes; }
-
     // Out of line, so that dropping a reference stays a few instructions.
     [[gnu::noinline]] void recycle(T* object) noexcept {
         object->clear();

@@ -1,0 +1,67 @@
+#include "entry/device_loss.h"
+
+#include "diagnosis/stall.h"
+#include "model/describe.h"
+#include "support/concat.h"
+
+namespace signalbox {
+namespace {
+
+// A wait that the host can meet without making a held signal invalid, if there is one.
+const Use* next_wait_to_meet(const Model& model) {
+    const Use* fallback = nullptr;
+    for (const Lane* lane : model.lanes()) {
+        if (lane->held.empty()) continue;
+        for (const Use& wait : lane->held.front()->waits) {
+            if (!wait.timeline || is_met(wait)) continue;
+            const HeldValues& held = wait.semaphore->held_signals();
+            if (held.empty() || held.begin()->first > wait.value) return &wait;
+            if (!fallback || !held_producer(wait)) fallback = &wait;
+        }
+    }
+    return fallback;
+}
+
+}  // namespace
+
+void DeviceLoss::announce(Severity severity, std::string_view cause) noexcept {
+    if (lost_.exchange(true) || !instance_.settings.validation) return;
+    try {
+        std::unique_lock lock(model_);
+        const std::string text = concat(cause, diagnosis::describe_pending_work(model_));
+        lock.unlock();
+        instance_.reporter.report({"SIGNALBOX-device-lost", severity, text, {reference(model_.device)}});
+    } catch (const std::bad_alloc&) {
+        // The call's result still tells of the loss.
+    }
+}
+
+bool DeviceLoss::strikes_at_submit() {
+    const uint64_t planned = instance_.settings.lose_device_after;
+    if (++instance_.submit_count != planned) return false;
+    announce(Severity::warning,
+             concat("The device is lost on purpose at submit ", planned, ", as lose_device_after asks."));
+    bring_about();
+    return true;
+}
+
+void DeviceLoss::bring_about() noexcept {
+    lost_ = true;
+    std::vector<UnmetWait> unmet;
+    try {
+        const std::lock_guard lock(model_);
+        model_.order.settle();
+        while (const Use* wait = next_wait_to_meet(model_)) {
+            Semaphore& timeline = *wait->semaphore;
+            const auto handle = handle_from_bits<VkSemaphore>(timeline.object.handle);
+            if (!timeline.object.destroyed) unmet.push_back({handle, timeline.promised(), wait->value});
+            timeline.promise(wait->value);
+            model_.order.settle();
+        }
+    } catch (const std::bad_alloc&) {
+        // The blocked calls are released regardless.
+    }
+    driver_.lose(unmet);
+}
+
+}  // namespace signalbox

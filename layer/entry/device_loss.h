@@ -1,0 +1,40 @@
+// Whether the device is lost. It tells of a loss once, and brings one about where the settings ask for it.
+#pragma once
+
+#include <atomic>
+
+#include "driver/driver.h"
+#include "entry/instance.h"
+#include "model/model.h"
+
+namespace signalbox {
+
+// Call it without the model's lock.
+class DeviceLoss {
+public:
+    DeviceLoss(Instance& instance, Model& model, Driver& driver)
+        : instance_(instance), model_(model), driver_(driver) {}
+
+    const std::atomic<bool>& happened() const { return lost_; }
+
+    // Passes a driver's result through.
+    VkResult noting(VkResult result) noexcept {
+        if (result == VK_ERROR_DEVICE_LOST) announce(Severity::error, "The device is lost.");
+        return result;
+    }
+
+    // Counts a submit for lose_device_after. True if the device has been lost in its place.
+    bool strikes_at_submit();
+    // Releases every blocked call, with no message.
+    void bring_about() noexcept;
+
+private:
+    [[gnu::cold]] void announce(Severity severity, std::string_view cause) noexcept;
+
+    Instance& instance_;
+    Model& model_;
+    Driver& driver_;
+    std::atomic<bool> lost_{false};
+};
+
+}  // namespace signalbox

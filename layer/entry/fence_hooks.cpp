@@ -1,0 +1,190 @@
+// Creating, resetting, sharing and destroying fences. With no tracker these calls go to the driver directly, refusing
+// only what would crash.
+#include <array>
+
+#include "api/chain.h"
+#include "entry/destroy.h"
+#include "entry/hooks.h"
+#include "entry/registry.h"
+#include "model/sharing.h"
+#include "rules/external_rules.h"
+#include "rules/lifetime_rules.h"
+
+namespace signalbox {
+namespace {
+
+// Destroys the fence if there is no memory for its record.
+void record_creation(Tracker& tracker, VkFence handle, const VkAllocationCallbacks* allocator,
+                     const Fence::Creation& creation) try {
+    const Origin origin = tracker.origin();
+    const std::lock_guard lock(tracker.model);
+    tracker.model.fences.add(handle, allocator).start(creation, origin);
+    if (creation.event) tracker.model.observed.note_shared(false);
+} catch (const std::bad_alloc&) {
+    tracker.driver.destroy_fence(handle, allocator);
+    throw;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL create_fence(VkDevice handle, const VkFenceCreateInfo* info,
+                                            const VkAllocationCallbacks* allocator, VkFence* fence) {
+    constexpr const char* call = "vkCreateFence";
+    return with_device(call, handle, [&](Device& device) {
+        if (!device.tracker) return info && fence ? device.driver->create_fence(*info, allocator, fence) : refused;
+        Tracker& tracker = *device.tracker;
+        Verdict verdict(call);
+        rules::check_create_fence(verdict, tracker.model, info, allocator, fence);
+        if (!tracker.allows(verdict)) return refused;
+        VkFence created = VK_NULL_HANDLE;
+        if (const VkResult result = device.driver->create_fence(*info, allocator, &created)) return result;
+        const auto* exported =
+            find_in_chain<VkExportFenceCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO);
+        record_creation(tracker, created, allocator,
+                        {.signalled = (info->flags & VK_FENCE_CREATE_SIGNALED_BIT) != 0,
+                         .exportable = exported ? exported->handleTypes : 0});
+        *fence = created;
+        return VK_SUCCESS;
+    });
+}
+
+template <class Register>
+VkResult register_event(const char* call, VkDevice handle, bool display, const void* info,
+                        const VkAllocationCallbacks* allocator, VkFence* fence, Register register_with_driver) {
+    return with_device(call, handle, [&](Device& device) {
+        if (device.tracker) {
+            Verdict verdict(call);
+            rules::check_register_event(verdict, display, info, allocator, fence);
+            if (!device.tracker->allows(verdict)) return refused;
+        }
+        if (const VkResult result = register_with_driver(device.vk)) return result;
+        try {
+            device.driver->adopt_event_fence(*fence);
+        } catch (const std::bad_alloc&) {
+            device.vk.DestroyFence(handle, *fence, allocator);
+            throw;
+        }
+        if (device.tracker) record_creation(*device.tracker, *fence, allocator, {.event = true});
+        return VK_SUCCESS;
+    });
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL register_device_event(VkDevice handle, const VkDeviceEventInfoEXT* info,
+                                                     const VkAllocationCallbacks* allocator, VkFence* fence) {
+    return register_event(
+        "vkRegisterDeviceEventEXT", handle, false, info, allocator, fence,
+        [&](const DeviceDispatch& vk) { return vk.RegisterDeviceEventEXT(handle, info, allocator, fence); });
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL register_display_event(VkDevice handle, VkDisplayKHR display,
+                                                      const VkDisplayEventInfoEXT* info,
+                                                      const VkAllocationCallbacks* allocator, VkFence* fence) {
+    return register_event(
+        "vkRegisterDisplayEventEXT", handle, true, info, allocator, fence,
+        [&](const DeviceDispatch& vk) { return vk.RegisterDisplayEventEXT(handle, display, info, allocator, fence); });
+}
+
+VKAPI_ATTR void VKAPI_CALL destroy_fence(VkDevice handle, VkFence fence, const VkAllocationCallbacks* allocator) {
+    constexpr const char* call = "vkDestroyFence";
+    with_device(call, handle, [&](Device& device) {
+        if (!fence) return VK_SUCCESS;
+        if (Tracker* tracker = device.tracker.get()) {
+            Model& model = tracker->model;
+            const auto check = [&](Verdict& verdict) { rules::check_destroy_fence(verdict, model, fence, allocator); };
+            if (!tracker->permits(call, check) || !forget(model, model.fences, fence)) return refused;
+        }
+        device.driver->destroy_fence(fence, allocator);
+        return VK_SUCCESS;
+    });
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL reset_fences(VkDevice handle, uint32_t count, const VkFence* fences) {
+    constexpr const char* call = "vkResetFences";
+    return with_device(call, handle, [&](Device& device) {
+        if (!device.tracker) return fences || count == 0 ? device.driver->reset_fences({fences, count}) : refused;
+        Tracker& tracker = *device.tracker;
+        Model& model = tracker.model;
+        const auto for_each_fence = [&](auto visit) {
+            for (VkFence named : std::span(fences, count)) {
+                if (Fence* fence = model.fences.find(named)) visit(*fence);
+            }
+        };
+        Verdict verdict(call);
+        const Origin origin = tracker.origin();
+        tracker.judge(verdict, [&] {
+            rules::check_reset_fences(verdict, model, count, fences);
+            if (!verdict.refused()) for_each_fence([](Fence& fence) { fence.changing = true; });
+        });
+        VkResult result = tracker.allows(verdict) ? VK_SUCCESS : refused;
+        if (verdict.refused()) return refused;
+        if (result == VK_SUCCESS && count > 0) result = device.driver->reset_fences({fences, count});
+        tracker.note_activity();
+        const std::lock_guard lock(model);
+        for_each_fence([&](Fence& fence) {
+            fence.changing = false;
+            if (result == VK_SUCCESS) fence.reset(origin, model.fence_resets);
+        });
+        return result;
+    });
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL export_fence(VkDevice handle, const VkFenceGetFdInfoKHR* info, int* fd) {
+    constexpr const char* call = "vkGetFenceFdKHR";
+    blocking_call_site = __builtin_return_address(0);
+    return with_device(call, handle, [&](Device& device) {
+        if (!device.tracker) return info ? device.driver->export_fence(*info, fd) : refused;
+        Tracker& tracker = *device.tracker;
+        Model& model = tracker.model;
+        const Origin origin = tracker.origin();
+        if (!tracker.permits(call, [&](Verdict& verdict) { rules::check_export(verdict, model, info, fd); }))
+            return refused;
+        // A sync fd can be had only once the fence's batch is in the driver.
+        const WaitCondition condition{.count = 1, .fences = &info->fence};
+        return tracker.call_driver(
+            {call, diagnosis::Blockage::Kind::objects, 0, &condition}, Blocks::maybe,
+            [&] { return device.driver->export_fence(*info, fd); },
+            [&](VkResult result) {
+                if (result != VK_SUCCESS) return;
+                tracker.record(call, [&](Verdict&) {
+                    if (Fence* fence = model.fences.find(info->fence))
+                        record_export(model, *fence, info->handleType, origin);
+                });
+            });
+    });
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL import_fence(VkDevice handle, const VkImportFenceFdInfoKHR* info) {
+    constexpr const char* call = "vkImportFenceFdKHR";
+    return with_device(call, handle, [&](Device& device) {
+        if (!device.tracker) return info ? device.driver->import_fence(*info) : refused;
+        Tracker& tracker = *device.tracker;
+        Model& model = tracker.model;
+        if (!tracker.permits(call, [&](Verdict& verdict) { rules::check_import(verdict, model, info); }))
+            return refused;
+        constexpr int already_signalled = -1;
+        const bool signalled =
+            info->handleType == VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT && info->fd == already_signalled;
+        const bool temporary = (info->flags & VK_FENCE_IMPORT_TEMPORARY_BIT) != 0;
+        if (const VkResult result = device.driver->import_fence(*info)) return result;
+        tracker.record(call, [&](Verdict&) {
+            if (Fence* fence = model.fences.find(info->fence))
+                record_import(model, *fence, info->handleType, temporary, signalled);
+        });
+        return VK_SUCCESS;
+    });
+}
+
+}  // namespace
+
+std::span<const Hook> fence_hooks() {
+    static const std::array hooks{
+        Hook("vkCreateFence", create_fence),
+        Hook("vkRegisterDeviceEventEXT", register_device_event),
+        Hook("vkRegisterDisplayEventEXT", register_display_event),
+        Hook("vkDestroyFence", destroy_fence),
+        Hook("vkResetFences", reset_fences),
+        Hook("vkGetFenceFdKHR", export_fence),
+        Hook("vkImportFenceFdKHR", import_fence),
+    };
+    return hooks;
+}
+
+}  // namespace signalbox

@@ -1,0 +1,13 @@
+// Tells the trace of the host's waits and of the values that it signals and sees. The model must have a trace.
+#pragma once
+
+#include "diagnosis/blocked_calls.h"
+#include "model/model.h"
+
+namespace signalbox {
+
+void trace_wait_began(Model& model, const diagnosis::Blockage& blockage) noexcept;
+void trace_wait_ended(Model& model, VkResult result) noexcept;
+void trace_value(Model& model, const Semaphore& timeline, uint64_t value, bool host_signal) noexcept;
+
+}  // namespace signalbox

@@ -1,0 +1,86 @@
+#include "entry/submit.h"
+
+#include "api/chain.h"
+#include "api/newer_vulkan.h"
+#include "entry/hooks.h"
+#include "model/presentation.h"
+#include "model/sharing.h"
+#include "model/staging.h"
+#include "rules/binary_rules.h"
+#include "rules/submit_rules.h"
+
+namespace signalbox {
+namespace {
+
+using diagnosis::Blockage;
+
+// A striped render pass signals semaphores from inside its command buffer, which the model does not follow.
+void open_striped_semaphores(Model& model, const Submission& submission) {
+    for (const Batch& batch : submission.batches) {
+        const auto& info = batch.as<VkSubmitInfo2>();
+        for (const VkCommandBufferSubmitInfo& commands :
+             std::span(info.pCommandBufferInfos, info.commandBufferInfoCount)) {
+            const auto* stripes = find_in_chain<StripeSubmitInfo>(commands.pNext, stripe_submit_info_type);
+            for (uint32_t i = 0; stripes && stripes->pStripeSemaphoreInfos && i < stripes->stripeSemaphoreInfoCount;
+                 ++i) {
+                if (Semaphore* binary = model.semaphores.find(stripes->pStripeSemaphoreInfos[i].semaphore))
+                    open_to_outside(model, *binary);
+            }
+        }
+    }
+}
+
+// False if the call must not go on; nothing is then left on record.
+bool stage(Tracker& tracker, const Submission& submission, Verdict& verdict, Staging& staging) {
+    Model& model = tracker.model;
+    const Origin origin = tracker.origin();
+    std::unique_ptr<HangReport> deadlock;
+    tracker.judge(verdict, [&] {
+        if (submission.call == Call::submit2) open_striped_semaphores(model, submission);
+        if (submission.call == Call::present && model.pedantic) rules::check_present_unhindered(verdict, model);
+        if (!submission.fences.empty()) rules::check_submitted_fences(verdict, model, submission);
+        staging.stage(origin);
+        deadlock = tracker.referee.take_deadlock();
+    });
+    bool allowed = tracker.allows(verdict);
+    try {
+        if (deadlock) allowed &= tracker.allows(*deadlock);
+    } catch (const std::exception&) {
+        // Only a message was lost.
+    }
+    if (!allowed) tracker.record(call_name(submission.call), [&](Verdict&) { staging.withdraw(); });
+    return allowed;
+}
+
+void conclude(Tracker& tracker, const Submission& submission, Staging& staging, VkResult result) noexcept {
+    tracker.record(call_name(submission.call), [&](Verdict&) {
+        if (!was_queued(submission.call, result)) return staging.withdraw();
+        if (submission.call == Call::present)
+            record_present(tracker.model, *staging.operations()[0], submission.batches[0].as<VkPresentInfoKHR>(),
+                           result);
+        staging.accept();
+    });
+}
+
+}  // namespace
+
+VkResult submit_tracked(Tracker& tracker, const Submission& submission, Arena& arena) {
+    const char* call = call_name(submission.call);
+    const bool present = submission.call == Call::present;
+    Verdict verdict(call);
+    rules::check_submission(verdict, tracker.model, submission);
+    if (!tracker.allows(verdict)) return refused;
+    if (tracker.settings.lose_device_after != 0 && !present && tracker.loss.strikes_at_submit())
+        return VK_ERROR_DEVICE_LOST;
+
+    Staging staging(tracker.model, submission, arena);
+    if (!stage(tracker, submission, verdict, staging)) return refused;
+    tracker.note_activity();
+    return tracker.call_driver(
+        {call, present ? Blockage::Kind::present : Blockage::Kind::submit, submission.queue},
+        present || staging.may_block() ? Blocks::maybe : Blocks::never,
+        [&] { return tracker.driver.submit(submission); },
+        [&](VkResult result) { conclude(tracker, submission, staging, result); });
+}
+
+}  // namespace signalbox

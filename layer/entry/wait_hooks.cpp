@@ -1,0 +1,199 @@
+// The calls through which the host learns that work has finished: waits, fence queries and idles.
+// One that tells the application nothing new takes no lock.
+#include <array>
+
+#include "entry/hooks.h"
+#include "entry/registry.h"
+#include "rules/host_rules.h"
+#include "rules/timeline_rules.h"
+
+namespace signalbox {
+namespace {
+
+using diagnosis::Blockage;
+
+// A wait's arrays as they were on entry, so that another thread's write cannot change what is waited for.
+class ConditionCopy {
+public:
+    explicit ConditionCopy(const WaitCondition& given) : condition(given) {
+        if (given.count > inline_wait_objects) return;
+        if (given.on_fences()) {
+            std::copy_n(given.fences, given.count, fences_.begin());
+            condition.fences = fences_.data();
+            return;
+        }
+        std::copy_n(given.semaphores, given.count, semaphores_.begin());
+        std::copy_n(given.values, given.count, values_.begin());
+        condition.semaphores = semaphores_.data();
+        condition.values = values_.data();
+    }
+    ConditionCopy(const ConditionCopy&) = delete;
+    ConditionCopy& operator=(const ConditionCopy&) = delete;
+
+    WaitCondition condition;
+
+private:
+    std::array<VkFence, inline_wait_objects> fences_;
+    std::array<VkSemaphore, inline_wait_objects> semaphores_;
+    std::array<uint64_t, inline_wait_objects> values_;
+};
+
+bool is_met_by(const WaitCondition& condition, uint32_t met_items) {
+    return met_items == condition.count || (condition.any && met_items > 0);
+}
+
+// `resets` is the count of fence resets from before the call.
+void record_met(Tracker& tracker, const WaitCondition& condition, uint64_t resets) {
+    Model& model = tracker.model;
+    diagnosis::Reality reality(model, tracker.driver);
+    if (model.observed.has_shared_timelines()) reality.catch_up_with_outside();
+    const bool any = condition.any && condition.count > 1;
+    if (any) model.evidence.any_signalled(condition);
+    // With shared objects in play, the application may know more than the model can work out.
+    if (any && !model.observed.has_shared_objects()) return;
+    for (uint32_t i = 0; i < condition.count; ++i) {
+        const WaitCondition::Item item = condition[i];
+        Fence* fence = condition.on_fences() ? model.fences.find(item.handle) : nullptr;
+        Semaphore* timeline = condition.on_fences() ? nullptr : model.semaphores.find(item.handle);
+        // If the fence was reset during the call, the call may have seen its earlier use.
+        if (fence && ((!any && fence->last_reset() <= resets) || reality.signalled(*fence)))
+            model.evidence.fence_signalled(*fence);
+        if (!timeline || item.value <= timeline->reached() || (any && reality.counter(*timeline) < item.value))
+            continue;
+        model.evidence.value_reached(*timeline, item.value);
+        if (model.trace) trace_value(model, *timeline, item.value, false);
+    }
+}
+
+[[gnu::noinline]] VkResult wait_for_news(Tracker& tracker, const char* call, const WaitCondition& given,
+                                         uint64_t timeout) {
+    Model& model = tracker.model;
+    const ConditionCopy copy(given);
+    const WaitCondition& condition = copy.condition;
+    const uint64_t resets = model.fence_resets.load(std::memory_order_acquire);
+    return tracker.call_driver(
+        {call, Blockage::Kind::objects, 0, &condition}, blocks_for(timeout),
+        [&] { return tracker.driver.wait(condition, timeout); },
+        [&](VkResult result) {
+            if (result != VK_SUCCESS && timeout == 0) return;
+            tracker.record(call, [&](Verdict& verdict) {
+                if (result == VK_SUCCESS) record_met(tracker, condition, resets);
+                for (uint32_t i = 0; !condition.on_fences() && i < condition.count; ++i) {
+                    if (Semaphore* timeline = model.semaphores.find(condition.semaphores[i]))
+                        rules::check_first_read(verdict, *timeline);
+                }
+                rules::check_arguments_unchanged(verdict, model, condition, given);
+            });
+        });
+}
+
+// `known` counts the objects that the application has already seen signalled.
+VkResult wait(Tracker& tracker, const char* call, const WaitCondition& condition, uint32_t known, uint64_t timeout) {
+    if (condition.count == 0) return VK_SUCCESS;  // Drivers disagree, and some never return.
+    if (tracker.model.trace || !is_met_by(condition, known)) return wait_for_news(tracker, call, condition, timeout);
+    return tracker.loss.noting(tracker.driver.wait(condition, timeout));
+}
+
+// In the waits and queries, only writing the message for a wrong call can run out of memory.
+VKAPI_ATTR VkResult VKAPI_CALL wait_semaphores(VkDevice handle, const VkSemaphoreWaitInfo* info, uint64_t timeout) {
+    constexpr const char* call = "vkWaitSemaphores";
+    blocking_call_site = __builtin_return_address(0);
+    const auto body = [&](Device& device) {
+        if (!device.tracker) {
+            if (!info || (info->semaphoreCount > 0 && (!info->pSemaphores || !info->pValues))) return refused;
+            return device.driver->wait(WaitCondition::of(*info), timeout);
+        }
+        Tracker& tracker = *device.tracker;
+        Verdict verdict(call);
+        uint32_t known = 0;
+        rules::check_wait_semaphores(verdict, tracker.model, info, [&](const Semaphore& timeline, uint64_t value) {
+            known += timeline.reached() >= value ? 1 : 0;
+        });
+        return tracker.allows(verdict) ? wait(tracker, call, WaitCondition::of(*info), known, timeout) : refused;
+    };
+    return with_device(call, handle, body, refused);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL wait_for_fences(VkDevice handle, uint32_t count, const VkFence* fences, VkBool32 all,
+                                               uint64_t timeout) {
+    constexpr const char* call = "vkWaitForFences";
+    blocking_call_site = __builtin_return_address(0);
+    const auto body = [&](Device& device) {
+        const WaitCondition condition{.count = count, .any = all == VK_FALSE, .fences = fences};
+        if (!device.tracker) {
+            if (count == 0) return VK_SUCCESS;
+            return fences ? device.driver->wait(condition, timeout) : refused;
+        }
+        Tracker& tracker = *device.tracker;
+        Verdict verdict(call);
+        const uint32_t known = rules::check_wait_for_fences(verdict, tracker.model, count, fences);
+        return tracker.allows(verdict) ? wait(tracker, call, condition, known, timeout) : refused;
+    };
+    return with_device(call, handle, body, refused);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL get_fence_status(VkDevice handle, VkFence fence) {
+    constexpr const char* call = "vkGetFenceStatus";
+    const auto body = [&](Device& device) {
+        if (!device.tracker) return device.driver->fence_status(fence);
+        Tracker& tracker = *device.tracker;
+        Verdict verdict(call);
+        const Fence* record = rules::check_fence_status(verdict, tracker.model, fence);
+        if (!tracker.allows(verdict)) return refused;
+        const uint64_t resets = tracker.model.fence_resets.load(std::memory_order_acquire);
+        const VkResult result = device.driver->fence_status(fence);
+        if (result == VK_SUCCESS && !record->seen())
+            tracker.record(call, [&](Verdict&) { record_met(tracker, {.count = 1, .fences = &fence}, resets); });
+        return tracker.loss.noting(result);
+    };
+    return with_device(call, handle, body, refused);
+}
+
+// `record` gets the moment at which the idle began: what other threads submit after that is not covered.
+template <class Idle, class Record>
+VkResult wait_idle(Device& device, const Blockage& blockage, Idle idle, Record record) {
+    if (!device.tracker) return idle();
+    Tracker& tracker = *device.tracker;
+    std::unique_lock lock(tracker.model);
+    const uint64_t began = tracker.model.order.next_moment();
+    lock.unlock();
+    return tracker.call_driver(blockage, Blocks::maybe, idle, [&](VkResult result) {
+        if (result == VK_SUCCESS) tracker.record(blockage.call, [&](Verdict&) { record(tracker.model, began); });
+    });
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL wait_queue_idle(VkQueue handle) {
+    constexpr const char* call = "vkQueueWaitIdle";
+    blocking_call_site = __builtin_return_address(0);
+    return with_queue(call, handle, [&](Device& device, uint32_t queue) {
+        return wait_idle(
+            device, {call, Blockage::Kind::queue_idle, queue}, [&] { return device.driver->wait_queue_idle(queue); },
+            [&](Model& model, uint64_t began) { model.evidence.queue_idle(model.queues[queue], began); });
+    });
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL wait_device_idle(VkDevice handle) {
+    constexpr const char* call = "vkDeviceWaitIdle";
+    blocking_call_site = __builtin_return_address(0);
+    return with_device(call, handle, [&](Device& device) {
+        return wait_idle(
+            device, {call, Blockage::Kind::device_idle}, [&] { return device.driver->wait_device_idle(); },
+            [&](Model& model, uint64_t began) { model.evidence.device_idle(began); });
+    });
+}
+
+}  // namespace
+
+std::span<const Hook> wait_hooks() {
+    static const std::array hooks{
+        Hook("vkWaitSemaphores", wait_semaphores, Hook::Need::timeline),
+        Hook("vkWaitSemaphoresKHR", wait_semaphores, Hook::Need::timeline),
+        Hook("vkWaitForFences", wait_for_fences),
+        Hook("vkGetFenceStatus", get_fence_status),
+        Hook("vkQueueWaitIdle", wait_queue_idle),
+        Hook("vkDeviceWaitIdle", wait_device_idle),
+    };
+    return hooks;
+}
+
+}  // namespace signalbox

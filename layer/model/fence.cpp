@@ -1,0 +1,50 @@
+#include "model/fence.h"
+
+#include "model/semaphore.h"
+
+namespace signalbox {
+
+void Fence::start(const Creation& creation, const Origin& origin) noexcept {
+    // The layer would not see the export of another platform's handle.
+    constexpr VkFlags fd_types =
+        VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT | VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT;
+    sharing_ = {.exportable = creation.exportable, .opened = (creation.exportable & ~fd_types) != 0};
+    seen_ = creation.signalled;
+    event_ = creation.event;
+    changing = false;
+    last_reset_ = 0;
+    reset_by_ = origin;
+    failed_acquire_ = VK_SUCCESS;
+}
+
+void Fence::reset(const Origin& origin, Resets& resets) noexcept {
+    seen_.store(false, std::memory_order_release);
+    if (operation_) use_before_reset_ = std::exchange(operation_, nullptr);
+    sharing_.temporary = 0;
+    failed_acquire_ = VK_SUCCESS;
+    reset_by_ = origin;
+    last_reset_ = resets.load(std::memory_order_relaxed) + 1;
+    resets.store(last_reset_, std::memory_order_release);
+}
+
+void Fence::open() noexcept {
+    sharing_.opened = true;
+    seen_ = false;
+}
+
+void Fence::import(VkFlags type, bool temporary, bool signalled) noexcept {
+    seen_ = signalled;
+    operation_ = nullptr;
+    sharing_.temporary = temporary ? type : 0;
+    if (temporary) return;
+    sharing_.imported = type;
+    sharing_.opened = true;
+}
+
+void Fence::drop_links() noexcept {
+    operation_ = nullptr;
+    use_before_reset_ = nullptr;
+    displaced_ = nullptr;
+}
+
+}  // namespace signalbox

@@ -1,0 +1,70 @@
+// A fence. It owns its use since the last reset, and whether the application has seen it signalled.
+#pragma once
+
+#include <atomic>
+
+#include "model/operation.h"
+
+namespace signalbox {
+
+class Fence : public Pooled<Fence> {
+public:
+    static constexpr VkObjectType object_type = VK_OBJECT_TYPE_FENCE;
+
+    // Counts the resets of a device's fences, so that a wait can tell whether it may have seen an earlier use.
+    using Resets = std::atomic<uint64_t>;
+
+    struct Creation {
+        bool signalled = false;
+        bool event = false;  // A display or device event signals it.
+        VkFlags exportable = 0;
+    };
+    void start(const Creation& creation, const Origin& origin) noexcept;
+
+    // The application knows that it is signalled. Needs no lock.
+    bool seen() const { return seen_.load(std::memory_order_acquire); }
+
+    // The number of its last reset among the device's; zero if there has been none.
+    uint64_t last_reset() const { return last_reset_; }
+    Operation* operation() const { return operation_.get(); }
+    const Operation* use_before_reset() const { return use_before_reset_.get(); }
+    // Or who created it.
+    const Origin& reset_by() const { return reset_by_; }
+    VkResult failed_acquire() const { return failed_acquire_; }
+    bool is_event() const { return event_; }
+    const Sharing& sharing() const { return sharing_; }
+    // Whether others have its present payload itself, and not a copy.
+    bool is_shared() const {
+        return sharing_.opened || sharing_.temporary == VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT;
+    }
+
+    void signal_by(Operation& operation) noexcept {
+        if (operation_ != &operation) displaced_ = std::exchange(operation_, &operation);
+    }
+    void withdraw(const Operation& operation) noexcept { restore(operation_, operation, displaced_); }
+    void note_failed_acquire(VkResult result) { failed_acquire_ = result; }
+    void mark_seen() { seen_.store(true, std::memory_order_release); }
+    void reset(const Origin& origin, Resets& resets) noexcept;
+
+    void open() noexcept;
+    void import(VkFlags type, bool temporary, bool signalled) noexcept;
+
+    void drop_links() noexcept;
+    void clear() noexcept { reset_by_ = {}; }
+
+    Object object{object_type};
+    bool changing = false;  // A thread is resetting it in the driver.
+
+private:
+    std::atomic<bool> seen_{false};
+    bool event_ = false;
+    Sharing sharing_;
+    Ref<Operation> operation_;
+    Ref<Operation> use_before_reset_;
+    Ref<Operation> displaced_;  // What `operation_` was before the last submit, should that be withdrawn.
+    uint64_t last_reset_ = 0;
+    Origin reset_by_;
+    VkResult failed_acquire_ = VK_SUCCESS;
+};
+
+}  // namespace signalbox

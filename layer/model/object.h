@@ -1,0 +1,55 @@
+// What every kind of object has: a handle, a name, and a creator.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <memory>
+#include <mutex>
+#include <string>
+
+#include "os/call_stack.h"
+
+namespace signalbox {
+
+// Who made a call.
+struct Origin {
+    uint32_t thread = 0;
+    std::shared_ptr<const CallStack> stack;  // Only with the backtraces setting.
+};
+
+class Object {
+public:
+    explicit Object(VkObjectType type) : object_type(type) {}
+
+    std::string name() const {
+        const std::lock_guard lock(name_mutex_);
+        return name_;
+    }
+    void set_name(const char* name) {
+        const std::lock_guard lock(name_mutex_);
+        name_ = name ? name : "";
+    }
+
+    const VkObjectType object_type;
+    uint64_t handle = 0;
+    uint64_t serial = 0;  // Order of creation.
+    uint32_t creator = 0;
+    bool has_allocator = false;
+    bool destroyed = false;
+
+private:
+    mutable std::mutex name_mutex_;  // Its own, so that a message can be written without the model's lock.
+    std::string name_;
+};
+
+// What import and export have done to a semaphore or a fence. Handle types are of the object's own kind.
+struct Sharing {
+    VkFlags exportable = 0;
+    VkFlags imported = 0;   // The type of a permanently imported payload.
+    VkFlags temporary = 0;  // The type of a temporarily imported one.
+    bool opened = false;    // Someone outside can reach the permanent payload.
+
+    bool outside_access() const { return opened || temporary != 0; }
+};
+
+}  // namespace signalbox

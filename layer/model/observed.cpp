@@ -1,0 +1,78 @@
+#include "model/observed.h"
+
+namespace signalbox {
+
+Observed::Observed(const Queues& queues, bool pedantic, TraceSink* trace)
+    : lanes_(queues.lanes()), pedantic_(pedantic), trace_(trace) {
+    clock_.reset(lanes_.size());
+}
+
+bool Observed::acquire_finished(const Operation& acquire) const {
+    if (acquire.waiter_lane && clock_[acquire.waiter_lane->index] >= acquire.waiter_position) return true;
+    // An acquire is not queue work, but working programs commonly take a device idle to cover it.
+    return !pedantic_ && acquire.answered < device_idled_;
+}
+
+bool Observed::wholly_finished(const Operation& operation) const {
+    if (operation.overtook) return true;
+    if (operation.is_sparse()) return operation.lane->idled >= operation.position();
+    if (operation.call != Call::submit && operation.call != Call::submit2) return false;
+    return clock_[operation.lane->index] > operation.position();
+}
+
+bool Observed::in_use(const Fence& fence) const {
+    if (!fence.operation() || fence.seen() || fence.sharing().outside_access()) return false;
+    return pedantic_ ? !wholly_finished(*fence.operation()) : !finished(*fence.operation());
+}
+
+bool Observed::ordered(const Operation& before, const Operation& after) const {
+    if (finished(before) || after.clock[before.lane->index] >= before.position()) return true;
+    // It may have been released, and its end passed on, by another process.
+    return has_shared_timelines_ && !before.ready;
+}
+
+// A present that another process held up was not yet ready when the next acquire of its image copied its clock.
+void Observed::learn_from_presents() noexcept {
+    for (const Lane* lane : lanes_) {
+        if (lane != &lane->queue->presents) continue;
+        for (size_t i = 0; i < lane->recent.size() && clock_[lane->index] >= lane->recent[i]->position(); ++i)
+            clock_.join(lane->recent[i]->clock);
+    }
+}
+
+void Observed::learn(const Clock& clock) noexcept {
+    clock_.join(clock);
+    if (has_shared_timelines_) learn_from_presents();
+    for (Lane* lane : lanes_) {
+        while (!lane->recent.empty() && clock_[lane->index] >= lane->recent.front()->position()) {
+            if (trace_ && !lane->recent.front()->withdrawn) trace_->batch_finished(lane->recent.front()->id);
+            lane->recent.pop_front();
+        }
+    }
+}
+
+// Each signal is learnt, since a wrong program's are not ordered.
+void Observed::learn_signals(Timeline& timeline, uint64_t value) noexcept {
+    const Ring<Timeline::ReadySignal>& signals = timeline.ready_signals();
+    Ref<Operation> last;
+    while (!signals.empty() && (signals.front().value <= value || value > timeline.known())) {
+        Ref<Operation> next = timeline.retire_first_signal();
+        // A lane's later clock covers its earlier ones.
+        if (last && last->lane != next->lane) clock_.join(last->clock);
+        last = std::move(next);
+    }
+    learn(last ? last->clock : clock_);
+}
+
+uint64_t Observed::round_up(const Lane& lane) noexcept {
+    clock_.raise(lane.index, clock_[lane.index] | 1);
+    return clock_[lane.index] - 1;
+}
+
+void Observed::learn_wholly(const Operation& operation) noexcept {
+    clock_.raise(operation.lane->index, operation.position() + 1);
+    operation.lane->fenced = std::max(operation.lane->fenced, operation.position());
+    learn(operation.clock);
+}
+
+}  // namespace signalbox

@@ -1,0 +1,62 @@
+// What the application knows to have finished. It owns one clock, so "is it in use?" is one comparison.
+//
+// Nothing here knows what the device has really done. Evidence decides what each answer of the driver proves.
+#pragma once
+
+#include "model/fence.h"
+#include "model/semaphore.h"
+#include "trace/sink.h"
+
+namespace signalbox {
+
+class Observed {
+public:
+    Observed(const Queues& queues, bool pedantic, TraceSink* trace);
+
+    bool finished(const Operation& operation) const {
+        if (operation.needs_no_proof) return true;
+        if (operation.is_acquire()) return acquire_finished(operation);
+        return clock_[operation.lane->index] >= operation.position();
+    }
+    // Also proves the signals and the fence of the operation, which a single signal of it does not.
+    bool wholly_finished(const Operation& operation) const;
+    bool in_use(const Fence& fence) const;
+    bool ordered(const Operation& before, const Operation& after) const;
+
+    // Drops the ready signals that the application has seen run by other means.
+    void refresh(Timeline& timeline) const noexcept {
+        while (!timeline.ready_signals().empty() && finished(*timeline.ready_signals().front().operation))
+            timeline.retire_first_signal();
+    }
+
+    // All that is ordered before the clock has finished.
+    void learn(const Clock& clock) noexcept;
+    // Every signal up to the first that reaches the value has run.
+    void learn_signals(Timeline& timeline, uint64_t value) noexcept;
+    // The lane's newest finished operation has made all of its signals too. Returns its position.
+    uint64_t round_up(const Lane& lane) noexcept;
+    void learn_wholly(const Operation& operation) noexcept;
+    void learn_device_idle(uint64_t moment) noexcept { device_idled_ = moment; }
+
+    // Someone else can signal some objects, and tell the application, without our seeing either.
+    bool has_shared_objects() const { return has_shared_objects_; }
+    bool has_shared_timelines() const { return has_shared_timelines_; }
+    void note_shared(bool timeline) noexcept {
+        has_shared_objects_ = true;
+        has_shared_timelines_ |= timeline;
+    }
+
+private:
+    bool acquire_finished(const Operation& acquire) const;
+    void learn_from_presents() noexcept;
+
+    const std::vector<Lane*>& lanes_;
+    const bool pedantic_;
+    TraceSink* const trace_;
+    Clock clock_;
+    uint64_t device_idled_ = 0;
+    bool has_shared_objects_ = false;
+    bool has_shared_timelines_ = false;
+};
+
+}  // namespace signalbox

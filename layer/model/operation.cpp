@@ -1,0 +1,22 @@
+#include "model/operation.h"
+
+#include "model/fence.h"
+#include "model/semaphore.h"
+
+namespace signalbox {
+
+void Operation::clear() {
+    lane = nullptr;
+    origin.stack.reset();
+    label.reset();
+    waits.clear();
+    signals.clear();
+    fence = nullptr;
+    ready = was_held = uses_binaries = overlapped = withdrawn = overtook = excused = needs_no_proof = false;
+    blamed_epoch = 0;
+    swapchain = 0;
+    result = VK_SUCCESS;
+    waiter_lane = nullptr;
+}
+
+}  // namespace signalbox

@@ -1,0 +1,105 @@
+// A semaphore of either type. It owns what both types have: who uses it, who signalled it last, and who else can
+// reach it. Timeline and Binary own the rest, and only one of them is in use.
+#pragma once
+
+#include <optional>
+
+#include "model/binary.h"
+#include "model/queue.h"
+#include "model/timeline.h"
+
+namespace signalbox {
+
+class alignas(64) Semaphore : public Pooled<Semaphore>, public Timeline, public Binary {
+public:
+    static constexpr VkObjectType object_type = VK_OBJECT_TYPE_SEMAPHORE;
+
+    struct OnLane {
+        Ref<Operation> last_use;
+        // Kept for the rules and the deadlock finder.
+        uint64_t last_held_signal = 0;
+        uint64_t needed = 0;
+        uint64_t needed_epoch = 0;
+    };
+
+    // With no value, it is binary.
+    void start(std::optional<uint64_t> initial_value, VkFlags exportable) noexcept;
+
+    // Needs no lock.
+    bool is_timeline() const { return is_timeline_.load(std::memory_order_relaxed); }
+
+    const Sharing& sharing() const { return sharing_; }
+    Operation* last_signal() const { return last_signal_.get(); }
+    // Empty until a queue uses it.
+    std::span<const OnLane> lanes() const { return lanes_; }
+    OnLane& on_lane(size_t lane) { return lanes_[lane]; }
+
+    // A staged operation's waits and signals, which are then accepted or withdrawn.
+    Use& add_wait(Operation& operation, uint64_t value, uint32_t index, size_t lane_count) {
+        Use& wait = add_use(operation, operation.waits, value, index, lane_count);
+        wait.timeline ? add_timeline_wait(value) : add_binary_wait(operation, wait, sharing_);
+        return wait;
+    }
+    void add_signal(Operation& operation, uint64_t value, uint32_t index, size_t lane_count) {
+        Use& signal = add_use(operation, operation.signals, value, index, lane_count);
+        if (last_signal_ != &operation) signal.previous_signal = std::exchange(last_signal_, &operation);
+        if (sharing_.outside_access()) operation.excused = true;
+        signal.timeline ? add_timeline_signal(operation) : add_binary_signal(operation, signal, sharing_);
+    }
+    void accept_signal(Use& signal) noexcept {
+        signal.previous_use = nullptr;
+        signal.previous_signal = nullptr;
+        accept_binary_signal();
+    }
+    void withdraw_wait(const Operation& operation, Use& wait) noexcept;
+    void withdraw_signal(const Operation& operation, Use& signal) noexcept;
+
+    void signal_by_acquire(Operation& acquire) noexcept;
+
+    void open() { sharing_.opened = true; }
+    // Copying the payload out is a wait. Returns the signal that it took, if that was one of ours.
+    Ref<Operation> export_copy() noexcept;
+    void import_for_now(VkFlags type) { sharing_.temporary = type; }
+    void import_for_good(VkFlags type) noexcept;
+
+    void drop_links() noexcept;
+    void clear() noexcept;
+
+    Object object{object_type};
+
+    // Kept for the rules.
+    Ref<Operation> signalled_twice_by;  // To be reported once something reads the value.
+    bool reported_once = false;         // For the messages that would otherwise come every frame.
+
+private:
+    Use& add_use(Operation& operation, std::vector<Use>& uses, uint64_t value, uint32_t index, size_t lane_count) {
+        if (lanes_.empty()) lanes_.resize(lane_count);
+        Use& use = uses.emplace_back();
+        use.semaphore = this;
+        use.index = index;
+        use.timeline = is_timeline();
+        use.value = use.timeline ? value : 0;
+        Ref<Operation>& last_use = lanes_[operation.lane->index].last_use;
+        use.repeated = last_use == &operation;
+        if (!use.repeated) use.previous_use = std::exchange(last_use, &operation);
+        return use;
+    }
+    void withdraw_use(const Operation& operation, Use& use) noexcept;
+
+    std::atomic<bool> is_timeline_{false};
+    Sharing sharing_;
+    std::vector<OnLane> lanes_;
+    Ref<Operation> last_signal_;
+};
+
+inline bool is_met(const Use& wait) {
+    if (wait.met) return true;
+    return wait.timeline ? wait.semaphore->promised() >= wait.value : !wait.source || wait.source->ready;
+}
+
+// The held operation that an unmet wait depends on, or null if its signal has not been submitted.
+inline Operation* held_producer(const Use& wait) {
+    return wait.timeline ? wait.semaphore->held_signal_reaching(wait.value) : wait.source.get();
+}
+
+}  // namespace signalbox
