@@ -67,7 +67,9 @@ void Watchdog::run() {
         }
         calls_.parked = false;
         const auto before = std::chrono::steady_clock::now();
-        if (calls_.alarm.wait_for(lock, period, [&] { return stopping_; }) || process_is_exiting()) return;
+        if (calls_.alarm.wait_for(lock, period, [&] { return stopping_; })) return;
+        const LeaveToCallDown leave;
+        if (!leave) return;
         // Whoever is to signal was stopped too, and gets the whole period again.
         if (std::chrono::steady_clock::now() - before > 2 * period + std::chrono::milliseconds(250)) quiet_ticks_ = 0;
         try {
