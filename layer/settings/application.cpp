@@ -1,6 +1,7 @@
 // Reads VK_EXT_layer_settings. Typed values become text, so that one parser judges every source.
 #include "settings/application.h"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <optional>
@@ -68,7 +69,12 @@ void append_entries(const LayerSettingsCreateInfo& info, SettingEntries& entries
     }
     for (const LayerSetting& setting : std::span(info.settings, info.setting_count)) {
         if (setting.layer && equal_ignoring_case(setting.layer, settings_layer_name)) {
-            entries.push_back(entry_of(setting));
+            // The first in the chain wins, as in the Khronos layers. Among entries, the last does.
+            SettingEntry entry = entry_of(setting);
+            const auto earlier = std::ranges::find_if(entries, [&](const SettingEntry& other) {
+                return !entry.key.empty() && equal_ignoring_case(other.key, entry.key);
+            });
+            entries.insert(earlier, std::move(entry));
         }
     }
 }

@@ -88,10 +88,34 @@ void force_emulation_for_shake(Settings& settings, Origins& origins, std::vector
     origins["emulation"] = "implied by shake";
 }
 
+// Every layer that has such a key reads VK_<KEY>. These are the Khronos validation layer's too, and programs use
+// VK_VALIDATION for a switch of their own.
+bool is_shared_key(std::string_view key) {
+    constexpr std::string_view shared[] = {"debug_action", "duplicate_message_limit", "enable_message_limit",
+                                           "log_filename", "message_id_filter",       "report_flags",
+                                           "validation"};
+    return std::ranges::find(shared, key) != std::end(shared);
+}
+
+// The shorter names that the Khronos layers accept, the weaker first. One that is not ours may be another's, and draws
+// no warning.
+SettingEntries entries_from_short_names(const Environment& environment) {
+    SettingEntries entries;
+    for (const std::string_view prefix : {"VK_", "VK_SYNC_"}) {
+        for (const SettingSpec& spec : settings_table()) {
+            if (prefix == "VK_" && is_shared_key(spec.key)) continue;
+            const std::string name = std::string(prefix) + upper_case(spec.key);
+            const std::string value = variable(environment, name);
+            if (!value.empty()) entries.push_back({"environment variable " + name, std::string(spec.key), value});
+        }
+    }
+    return entries;
+}
+
 }  // namespace
 
 SettingEntries entries_from_environment(const Environment& environment) {
-    SettingEntries entries;
+    SettingEntries entries = entries_from_short_names(environment);
     for (const auto& [name, value] : environment) {
         const size_t prefix = settings_variable_prefix.size();
         if (value.empty() || !equal_ignoring_case(name.substr(0, prefix), settings_variable_prefix)) continue;

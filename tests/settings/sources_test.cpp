@@ -3,6 +3,7 @@
 
 #include "settings/application.h"
 #include "settings/helpers.h"
+#include "support/text.h"
 
 namespace signalbox::test {
 namespace {
@@ -47,6 +48,44 @@ TEST_CASE("the environment beats the file and the file beats the application") {
     CHECK(limit_in_force(options) == 3);
     options.settings = {{"duplicate_message_limit", "2"}};
     CHECK(limit_in_force(options) == 2);
+}
+
+TEST_CASE("of several chained structures the first that has a setting wins") {
+    const uint32_t limits[] = {2, 3, 4};
+    const LayerSetting settings[] = {{layer_name, "stall_ms", Type::uint32, 1, &limits[0]},
+                                     {layer_name, "duplicate_message_limit", Type::uint32, 1, &limits[1]},
+                                     {layer_name, "duplicate_message_limit", Type::uint32, 1, &limits[2]}};
+    const LayerSettingsCreateInfo third{.setting_count = 1, .settings = &settings[2]};
+    const LayerSettingsCreateInfo second{.next = &third, .setting_count = 2, .settings = &settings[1]};
+    const LayerSettingsCreateInfo first{.next = &second, .setting_count = 1, .settings = &settings[0]};
+
+    CHECK(limit_in_force({.instance_next = &first}) == 3);
+}
+
+TEST_CASE("a variable may leave out the vendor, and the layer too unless its key is shared") {
+    CHECK(limit_in_force({.environment = {{"VK_DUPLICATE_MESSAGE_LIMIT", "2"}, {"VK_SYNC_OTHERS", "1"}}}) == 10);
+    CHECK(limit_in_force({.environment = {{"VK_SYNC_DUPLICATE_MESSAGE_LIMIT", "3"}}}) == 3);
+
+    Environment environment;
+    uint32_t value = 0;
+    for (const char* name : {"VK_STALL_MS", "VK_SYNC_STALL_MS", "VK_SIGNALBOX_SYNC_STALL_MS"}) {
+        environment.emplace(environment.begin(), name, std::to_string(++value));
+        CHECK(resolve_settings(entries_from_environment(environment), false).settings.stall_ms == value);
+    }
+    CHECK(entries_from_environment({{"VK_VALIDATION", "0"}}).empty());
+}
+
+TEST_CASE("no variable that the Khronos layer reads is also ours") {
+    const std::string manifest = read_file("/usr/share/vulkan/explicit_layer.d/VkLayer_khronos_validation.json");
+    if (manifest.empty()) skip("the Khronos validation layer is missing");
+    const std::string mark = R"("key": ")";
+    Environment theirs;
+    for (size_t at = manifest.find(mark); at != std::string::npos; at = manifest.find(mark, at)) {
+        at += mark.size();
+        theirs.emplace_back("VK_" + upper_case(manifest.substr(at, manifest.find('"', at) - at)), "1");
+    }
+    REQUIRE(theirs.size() > 10);
+    for (const SettingEntry& entry : entries_from_environment(theirs)) FAIL_CHECK(entry.origin);
 }
 
 TEST_CASE("the file is the first of the configurator's and the named one and the working directory's") {
