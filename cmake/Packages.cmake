@@ -1,5 +1,8 @@
 # Install rules, and CPack's .deb and tarball. The manifests' rules are in manifest/.
 install(TARGETS VkLayer_signalbox_sync LIBRARY DESTINATION ${SIGNALBOX_INSTALL_LIBDIR})
+if(TARGET signalbox-symbols)
+  install(TARGETS signalbox-symbols RUNTIME DESTINATION ${SIGNALBOX_INSTALL_LIBDIR})
+endif()
 if(TARGET signalbox)
   install(TARGETS signalbox RUNTIME DESTINATION bin)
 endif()

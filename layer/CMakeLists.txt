@@ -4,6 +4,7 @@ add_library(signalbox_support STATIC ${support_sources} trace/header.cpp)
 target_include_directories(signalbox_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR})
 target_link_libraries(signalbox_support PUBLIC Vulkan::Headers Threads::Threads ${CMAKE_DL_LIBS}
                                         PRIVATE signalbox_vulkan_utils)
+target_precompile_headers(signalbox_support PRIVATE <algorithm> <chrono> <functional> <mutex> <string> <vector>)
 
 file(GLOB layer_sources CONFIGURE_DEPENDS
      diagnosis/*.cpp driver/*.cpp emulation/*.cpp entry/*.cpp model/*.cpp report/*.cpp rules/*.cpp trace/*.cpp)
@@ -24,7 +25,7 @@ if(NOT SIGNALBOX_SANITIZE)
   target_link_options(VkLayer_signalbox_sync PRIVATE LINKER:--no-undefined)
 endif()
 
-# A copy that ships inside an application should not need libdw at run time.
+# A copy that ships inside an application is one library, with no program beside it.
 option(SIGNALBOX_STACKS "Give call stacks their function names and lines, with backward-cpp and libdw"
        ${PROJECT_IS_TOP_LEVEL})
 set(SIGNALBOX_HAS_STACKS OFF)
@@ -34,9 +35,13 @@ if(SIGNALBOX_STACKS)
   find_library(SIGNALBOX_DW_LIBRARY dw)
   if(SIGNALBOX_BACKWARD_INCLUDE_DIR AND SIGNALBOX_DW_INCLUDE_DIR AND SIGNALBOX_DW_LIBRARY)
     set(SIGNALBOX_HAS_STACKS ON)
-    set_property(SOURCE os/linux/symbolise.cpp PROPERTY COMPILE_DEFINITIONS SIGNALBOX_HAS_BACKWARD)
-    target_include_directories(signalbox_support SYSTEM PRIVATE ${SIGNALBOX_BACKWARD_INCLUDE_DIR} ${SIGNALBOX_DW_INCLUDE_DIR})
-    target_link_libraries(VkLayer_signalbox_sync PRIVATE ${SIGNALBOX_DW_LIBRARY})
+    # The layer runs this from its own folder, and does without names if it cannot.
+    add_executable(signalbox-symbols os/linux/symbols/main.cpp)
+    target_include_directories(signalbox-symbols SYSTEM PRIVATE ${SIGNALBOX_BACKWARD_INCLUDE_DIR} ${SIGNALBOX_DW_INCLUDE_DIR})
+    target_compile_options(signalbox-symbols PRIVATE -O1)
+    target_link_libraries(signalbox-symbols PRIVATE ${SIGNALBOX_DW_LIBRARY} ${CMAKE_DL_LIBS})
+    set_target_properties(signalbox-symbols PROPERTIES RUNTIME_OUTPUT_DIRECTORY "$<1:${PROJECT_BINARY_DIR}/lib>")
+    add_dependencies(VkLayer_signalbox_sync signalbox-symbols)
   else()
     message(STATUS "backward-cpp or libdw was not found: call stacks will show modules and offsets only")
   endif()

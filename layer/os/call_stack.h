@@ -40,6 +40,16 @@ private:
     bool started_ = false;
 };
 
+// The file of the executable or library that holds an address; empty if none does.
+std::string module_path(const void* address);
+bool is_in_executable(const void* address) noexcept;
+
+// Symbolising starts a process and waits for it, for seconds at worst. So hold no lock, and do it only for a message
+// that will be sent. Without debug information, the place is a module and an offset.
+
+// "function at file:line". For a call, give an address inside it: one less than the return address.
+std::string symbolise_address(const void* address);
+
 // For each stack, one line a frame, innermost first, beginning with the caller of the layer.
 std::vector<std::vector<std::string>> symbolise(const std::vector<const CallStack*>& stacks);
 

@@ -1,38 +1,14 @@
 #include <dlfcn.h>
+#include <sys/auxv.h>
+#include <unistd.h>
 
+#include <climits>
 #include <string_view>
 
 #include "os/call_stack.h"
+#include "os/linux/symbol_reader.h"
 #include "support/concat.h"
 #include "support/text.h"
-
-#ifdef SIGNALBOX_HAS_BACKWARD
-#include <elfutils/libdwfl.h>
-
-#include "os/files.h"
-
-namespace {
-
-// libdw's standard search ends at debuginfod, which would start libcurl and OpenSSL inside the host, and may go to the
-// network while the user waits for a report. So it is used only for a debug file that is known to lie beside its
-// module.
-int find_local_debug_file(Dwfl_Module* module, void** data, const char* name, Dwarf_Addr base, const char* path,
-                          const char* link, GElf_Word checksum, char** found) {
-    const std::string file = path ? path : "";
-    const bool is_beside =
-        link && file.substr(file.rfind('/') + 1) != link &&
-        signalbox::kind_of_path(file.substr(0, file.rfind('/') + 1) + link) == signalbox::PathKind::file;
-    const auto search = is_beside ? dwfl_standard_find_debuginfo : dwfl_build_id_find_debuginfo;
-    return search(module, data, name, base, path, link, checksum, found);
-}
-
-}  // namespace
-
-// backward-cpp has no other way to choose the search.
-#define dwfl_standard_find_debuginfo find_local_debug_file
-#define BACKWARD_HAS_DW 1
-#include <backward.hpp>
-#endif
 
 namespace signalbox {
 namespace {
@@ -85,41 +61,57 @@ uint32_t end_of_caller_frames(const CallStack& stack, uint32_t first) {
     return end;
 }
 
-#ifdef SIGNALBOX_HAS_BACKWARD
-using Resolver = backward::TraceResolver;
-
-void add_lines(Resolver& resolver, void* address, std::vector<std::string>& lines) {
-    const backward::ResolvedTrace frame = resolver.resolve(backward::ResolvedTrace(backward::Trace(address, 0)));
-    const auto add = [&](const std::string& function, const backward::ResolvedTrace::SourceLoc& source) {
+void add_lines(const void* address, const SourcePlaces& places, std::vector<std::string>& lines) {
+    if (places.empty()) {
+        const char* symbol = module_of(address).dli_sname;
+        lines.push_back(frame_line(symbol ? symbol : "", module_and_offset(address)));
+    }
+    for (const auto& [function, file, line] : places) {
         // The standard library's plumbing would crowd the application's frames out.
-        if (source.filename.find("/include/c++/") != std::string::npos) return;
-        lines.push_back(frame_line(function, source.filename.empty()
-                                                 ? module_and_offset(address)
-                                                 : concat(base_name(source.filename), ":", source.line)));
-    };
-    add(frame.source.function.empty() ? frame.object_function : frame.source.function, frame.source);
-    for (const auto& inliner : frame.inliners) add(inliner.function, inliner);
+        if (file.find("/include/c++/") != std::string::npos) continue;
+        lines.push_back(
+            frame_line(function, file.empty() ? module_and_offset(address) : concat(base_name(file), ":", line)));
+    }
 }
-#else
-struct Resolver {};
-
-void add_lines(Resolver& /*resolver*/, void* address, std::vector<std::string>& lines) {
-    const char* symbol = module_of(address).dli_sname;
-    lines.push_back(frame_line(symbol ? symbol : "", module_and_offset(address)));
-}
-#endif
 
 }  // namespace
 
-std::vector<std::vector<std::string>> symbolise(const std::vector<const CallStack*>& stacks) {
-    Resolver resolver;
-    std::vector<std::vector<std::string>> symbolised;
-    for (const CallStack* stack : stacks) {
-        std::vector<std::string>& lines = symbolised.emplace_back();
-        const uint32_t first = first_caller_frame(*stack);
-        const uint32_t end = end_of_caller_frames(*stack, first);
-        for (uint32_t i = first; i < end; ++i) add_lines(resolver, stack->frames[i], lines);
+bool is_in_executable(const void* address) noexcept {
+    const void* module = module_of(address).dli_fbase;
+    return module && module == module_of(reinterpret_cast<const void*>(getauxval(AT_PHDR))).dli_fbase;
+}
+
+std::string module_path(const void* address) {
+    if (is_in_executable(address)) {
+        // For that one, dladdr gives argv[0], which can be anything.
+        std::string path(PATH_MAX, '\0');
+        const ssize_t length = readlink("/proc/self/exe", path.data(), path.size());
+        if (length > 0) return path.substr(0, static_cast<size_t>(length));
     }
+    const char* path = module_of(address).dli_fname;
+    return path ? path : "";
+}
+
+std::string symbolise_address(const void* address) {
+    std::vector<std::string> lines;
+    add_lines(address, read_symbols({&address, 1}).front(), lines);
+    if (lines.empty()) add_lines(address, {}, lines);
+    return lines.front();
+}
+
+std::vector<std::vector<std::string>> symbolise(const std::vector<const CallStack*>& stacks) {
+    std::vector<const void*> addresses;
+    std::vector<size_t> owners;
+    for (size_t owner = 0; owner < stacks.size(); ++owner) {
+        const CallStack& stack = *stacks[owner];
+        const uint32_t first = first_caller_frame(stack);
+        addresses.insert(addresses.end(), stack.frames.begin() + first,
+                         stack.frames.begin() + end_of_caller_frames(stack, first));
+        owners.resize(addresses.size(), owner);
+    }
+    const std::vector<SourcePlaces> places = read_symbols(addresses);
+    std::vector<std::vector<std::string>> symbolised(stacks.size());
+    for (size_t i = 0; i < addresses.size(); ++i) add_lines(addresses[i], places[i], symbolised[owners[i]]);
     return symbolised;
 }
 
