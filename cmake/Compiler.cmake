@@ -9,6 +9,12 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 endif()
 
+# Compiles a target as one unit, so that its headers and templates are worked through once.
+option(SIGNALBOX_UNITY "Compile some targets as one unit each; off, compile_commands.json lists every file" ON)
+function(signalbox_unity target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${SIGNALBOX_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+endfunction()
+
 # Vulkan structures are meant to be initialised in part.
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)

@@ -5,5 +5,5 @@ target_link_libraries(diagnosis_report PRIVATE signalbox_harness nlohmann_json::
 signalbox_test(diagnosis
   deadlock_test.cpp device_loss_test.cpp examples_test.cpp host_test.cpp missing_signal_test.cpp outside_test.cpp
   report_test.cpp watchdog_test.cpp watched.cpp
-  LIBRARIES diagnosis_report DEPENDS examples)
+  LABELS sanitize LIBRARIES diagnosis_report DEPENDS examples)
 set_property(SOURCE report_test.cpp PROPERTY COMPILE_DEFINITIONS LAYER_HAS_STACKS=$<BOOL:${SIGNALBOX_HAS_STACKS}>)

@@ -1,6 +1,7 @@
 add_library(signalbox_harness STATIC
   commands.cpp environment.cpp gpu.cpp instance.cpp messages.cpp objects.cpp process.cpp queue.cpp swapchain.cpp
   threads.cpp)
+signalbox_unity(signalbox_harness)
 target_include_directories(signalbox_harness PUBLIC "${PROJECT_SOURCE_DIR}/tests")
 target_link_libraries(signalbox_harness PUBLIC Vulkan::Vulkan Threads::Threads ${CMAKE_DL_LIBS})
 # Tests spend their time in the compiler, not in their own code.

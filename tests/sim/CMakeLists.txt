@@ -4,10 +4,8 @@ add_library(signalbox_sim SHARED
   driver/queue.cpp driver/resources.cpp driver/submit.cpp driver/surface.cpp driver/swapchain.cpp driver/sync.cpp
   driver/world.cpp)
 set(manifest "${CMAKE_CURRENT_BINARY_DIR}/signalbox_sim.json")
-# As one unit it compiles several times faster. Lint reads compile_commands.json, which must list each file.
-if(NOT CMAKE_EXPORT_COMPILE_COMMANDS)
-  set_target_properties(signalbox_sim PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-endif()
+signalbox_unity(signalbox_sim)
+target_compile_options(signalbox_sim PRIVATE -O1)
 set_target_properties(signalbox_sim PROPERTIES SIGNALBOX_SIM_MANIFEST "${manifest}")
 target_compile_definitions(signalbox_sim PRIVATE SIGNALBOX_SIM_MANIFEST="${manifest}")
 target_include_directories(signalbox_sim PRIVATE . INTERFACE ..)
