@@ -11,12 +11,17 @@ add_custom_command(OUTPUT ${page_template}
   VERBATIM)
 
 add_executable(signalbox
-  installation.cpp main.cpp paths.cpp wording.cpp
+  installation.cpp main.cpp obstacles.cpp paths.cpp wording.cpp
   doctor/doctor.cpp doctor/probe.cpp doctor/vulkan_survey.cpp
+  os/linux/child.cpp os/linux/encoding.cpp os/linux/environment.cpp os/linux/isolation.cpp os/linux/vulkan_loader.cpp
+  os/linux/writable.cpp
   report/dot.cpp report/hang_reader.cpp report/html.cpp report/input.cpp report/json_input.cpp report/report.cpp
   report/trace_graph.cpp report/trace_reader.cpp report/wait_costs.cpp report/wait_graph.cpp
-  run/child.cpp run/message_log.cpp run/run.cpp run/saved_files.cpp
+  run/message_log.cpp run/run.cpp run/saved_files.cpp
   ${page_template})
+signalbox_unity(signalbox)
+# Options are parsed once, and CLI11 is slow to optimise.
+set_property(SOURCE main.cpp PROPERTY COMPILE_OPTIONS -O0)
 target_include_directories(signalbox PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 # The loader is opened at run time, so that the command works, and can say what is missing, without one.
 target_link_libraries(signalbox PRIVATE signalbox_support CLI11::CLI11 nlohmann_json::nlohmann_json)

@@ -1,8 +1,8 @@
 #include "installation.h"
 
-#include <cstdlib>
 #include <sstream>
 
+#include "os/environment.h"
 #include "os/files.h"
 #include "paths.h"
 #include "report/json_input.h"
@@ -14,14 +14,9 @@ namespace {
 
 constexpr const char* manifest_in_share = "/vulkan/implicit_layer.d/VkLayer_signalbox_sync.json";
 
-std::string variable(const char* name) {
-    const char* value = std::getenv(name);
-    return value == nullptr ? "" : value;
-}
-
 void put_first(const char* name, const std::string& item, char separator, const std::string& if_unset = "") {
     const std::string rest = variable(name).empty() ? if_unset : variable(name);
-    setenv(name, (rest.empty() ? item : item + separator + rest).c_str(), 1);
+    set_variable(name, rest.empty() ? item : item + separator + rest);
 }
 
 bool has_another_copy(const std::string& folders, const std::string& own_manifest) {
@@ -56,7 +51,7 @@ std::string find_library(Installation& installation) {
 
 Installation Installation::beside_this_command() {
     Installation installation;
-    installation.share = folder_of(folder_of(real_path("/proc/self/exe"))) + "/share";
+    installation.share = folder_of(folder_of(own_executable())) + "/share";
     installation.manifest = installation.share + manifest_in_share;
     installation.problem = find_library(installation);
     return installation;
@@ -68,9 +63,9 @@ void Installation::switch_layer_on() const {
     // Of two copies, new loaders take the first and old ones the last. They drop a folder that is spelled the same
     // twice.
     const std::string folders = variable("XDG_DATA_DIRS");
-    if (has_another_copy(folders, manifest)) setenv("XDG_DATA_DIRS", (folders + ':' + share + "/.").c_str(), 1);
-    setenv("SIGNALBOX_ENABLE", "1", 1);
-    unsetenv("SIGNALBOX_DISABLE");
+    if (has_another_copy(folders, manifest)) set_variable("XDG_DATA_DIRS", folders + ':' + share + "/.");
+    set_variable("SIGNALBOX_ENABLE", "1");
+    unset_variable("SIGNALBOX_DISABLE");
     // Either of these would hide the layer.
     if (!variable("VK_IMPLICIT_LAYER_PATH").empty()) put_first("VK_IMPLICIT_LAYER_PATH", folder_of(manifest), ':');
     if (!variable("VK_LOADER_LAYERS_DISABLE").empty()) {
@@ -79,7 +74,7 @@ void Installation::switch_layer_on() const {
 }
 
 void override_setting(const std::string& key, const std::string& value) {
-    setenv(variable_name(*find_setting(key)).c_str(), value.c_str(), 1);
+    set_variable(variable_name(*find_setting(key)), value);
 }
 
 }  // namespace signalbox::cli

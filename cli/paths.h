@@ -1,6 +1,7 @@
 // The command's dealings with the file system. Functions throw Failure.
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -12,12 +13,10 @@ std::string absolute_path(const std::string& path);
 std::string real_path(const std::string& path);
 std::string folder_of(const std::string& path);
 bool same_file(const std::string& a, const std::string& b);
+// 0 for what has no size, such as a pipe.
+uint64_t size_of_file(const std::string& path);
 // Full paths, sorted. Empty if the folder cannot be read.
 std::vector<std::string> files_in(const std::string& folder);
-
-// These change nothing that exists. A mistyped folder is an error: only the last part of a path is ever made.
-void require_writable_file(const std::string& path);
-void make_writable_folder(const std::string& path);
 
 // Private, and removed with its contents at the end of the scope.
 class TemporaryFolder {

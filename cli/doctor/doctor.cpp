@@ -6,6 +6,8 @@
 
 #include "doctor/probe.h"
 #include "installation.h"
+#include "obstacles.h"
+#include "os/environment.h"
 #include "paths.h"
 #include "settings/settings.h"
 #include "support/text.h"
@@ -15,8 +17,8 @@ namespace signalbox::cli {
 namespace {
 
 void switch_layer_off() {
-    setenv("SIGNALBOX_DISABLE", "1", 1);
-    for (const char* name : {"SIGNALBOX_ENABLE", "VK_INSTANCE_LAYERS", "VK_LOADER_LAYERS_ENABLE"}) unsetenv(name);
+    set_variable("SIGNALBOX_DISABLE", "1");
+    for (const char* name : {"SIGNALBOX_ENABLE", "VK_INSTANCE_LAYERS", "VK_LOADER_LAYERS_ENABLE"}) unset_variable(name);
 }
 
 // The user's logs and traces are not for this trial to write in, nor their faults for it to suffer.
@@ -76,12 +78,14 @@ private:
         if (!installation_.problem.empty())
             return problem("the layer is not found: " + installation_.problem, reinstall);
         say("found: " + installation_.manifest);
+        if (const auto disabling = disabling_variable()) problem(*disabling + '.', "unset SIGNALBOX_DISABLE");
         if (bare_.devices.empty()) return say("not tried, for want of a device");
 
         layered_ = probe_with_layer(installation_);
         if (!layered_.crash.empty()) {
             return problem("Vulkan " + layered_.crash + " under the layer.", reinstall + " If that fails, report it.");
         }
+        if (examine_loader_settings()) return;
         if (layered_.loaded_layer.empty()) {
             const std::string reason = layered_.instance_error.empty() ? "." : ": " + layered_.instance_error;
             return problem("the layer does not load" + reason, reinstall, layered_.loader_complaints);
@@ -95,10 +99,22 @@ private:
                 ? "without signalbox run, set SIGNALBOX_ENABLE=1"
                 : "without signalbox run, set SIGNALBOX_ENABLE=1 XDG_DATA_DIRS=" + shell_word(installation_.share) +
                       R"(:"${XDG_DATA_DIRS:-/usr/local/share:/usr/share}")");
-        if (std::getenv("SIGNALBOX_DISABLE") != nullptr) {
-            problem("SIGNALBOX_DISABLE is set, which keeps the layer off except under signalbox run.",
-                    "unset SIGNALBOX_DISABLE");
+    }
+
+    // True if they are why the layer did not load.
+    bool examine_loader_settings() {
+        bool kept_out = false;
+        for (const Exclusion& exclusion : loader_exclusions()) {
+            if (!bare_.reads_loader_settings) {
+                say("for a newer loader than this, such as a program may bring, " + exclusion.what);
+            } else if (!exclusion.of_every_program) {
+                say(exclusion.what);
+            } else if (layered_.loaded_layer.empty()) {
+                problem(exclusion.what + '.', exclusion.mend + '.');
+                kept_out = true;
+            }
         }
+        return kept_out;
     }
 
     void examine_devices() {

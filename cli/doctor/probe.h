@@ -18,6 +18,7 @@ struct Probe {
     std::string crash;  // If not empty, the rest is unknown.
     std::string loader_error;
     std::string loader_version;
+    bool reads_loader_settings = false;  // vk_loader_settings.json
     bool layer_listed = false;
     std::string instance_error;
     std::vector<std::string> loader_complaints;

@@ -1,13 +1,12 @@
 #include "doctor/vulkan_survey.h"
 
-#include <dlfcn.h>
-#include <link.h>
 #include <vulkan/vulkan_core.h>
 
 #include <algorithm>
 #include <array>
 #include <string_view>
 
+#include "os/vulkan_loader.h"
 #include "settings/table.h"
 
 namespace signalbox::cli {
@@ -50,13 +49,6 @@ VKAPI_ATTR VkBool32 VKAPI_CALL note_complaint(VkDebugUtilsMessageSeverityFlagBit
     auto& complaints = static_cast<Probe*>(probe)->loader_complaints;
     if (std::count(complaints.begin(), complaints.end(), data->pMessage) == 0) complaints.emplace_back(data->pMessage);
     return VK_FALSE;
-}
-
-int note_layer_library(dl_phdr_info* library, size_t /*size*/, void* probe) {
-    if (std::string_view(library->dlpi_name).ends_with("libVkLayer_signalbox_sync.so")) {
-        static_cast<Probe*>(probe)->loaded_layer = library->dlpi_name;
-    }
-    return 0;
 }
 
 // Has the queue wait for a value before the host signals it. Returns what went wrong.
@@ -140,19 +132,18 @@ VkInstance create_instance(PFN_vkGetInstanceProcAddr look_up, Probe& probe) {
 }  // namespace
 
 Probe survey_vulkan() {
-    void* loader = dlopen("libvulkan.so.1", RTLD_NOW);
-    void* entry = loader == nullptr ? nullptr : dlsym(loader, "vkGetInstanceProcAddr");
-    if (entry == nullptr) return {.loader_error = dlerror()};
-    const auto look_up = reinterpret_cast<PFN_vkGetInstanceProcAddr>(entry);
+    const auto [look_up, error] = open_vulkan_loader();
+    if (look_up == nullptr) return {.loader_error = error};
 
     // The instance comes first: the loader's other questions open every copy of a layer, not only the one it will use.
     Probe probe;
     VkInstance instance = create_instance(look_up, probe);
-    if (instance != VK_NULL_HANDLE) dl_iterate_phdr(note_layer_library, &probe);
+    if (instance != VK_NULL_HANDLE) probe.loaded_layer = loaded_layer_library();
 
     uint32_t version = VK_API_VERSION_1_0;
     if (const auto ask = VULKAN_FUNCTION(look_up, nullptr, vkEnumerateInstanceVersion)) ask(&version);
     probe.loader_version = version_text(version);
+    probe.reads_loader_settings = version >= VK_MAKE_API_VERSION(0, 1, 3, 251);
     const auto layers =
         enumerate<VkLayerProperties>(VULKAN_FUNCTION(look_up, nullptr, vkEnumerateInstanceLayerProperties));
     probe.layer_listed =

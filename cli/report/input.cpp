@@ -1,8 +1,5 @@
 #include "report/input.h"
 
-#include <iconv.h>
-#include <sys/stat.h>
-
 #include <array>
 #include <cerrno>
 #include <cstdio>
@@ -10,6 +7,8 @@
 #include <memory>
 
 #include "failure.h"
+#include "os/encoding.h"
+#include "paths.h"
 #include "report/json_input.h"
 #include "report/readers.h"
 #include "support/text.h"
@@ -37,18 +36,9 @@ const char* wide_encoding(std::string_view bytes) {
 std::string as_utf8(std::string bytes) {
     const char* encoding = wide_encoding(bytes);
     if (encoding == nullptr) return bytes.starts_with("\xef\xbb\xbf") ? std::move(bytes.erase(0, 3)) : std::move(bytes);
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if (reinterpret_cast<intptr_t>(converter) == -1)
-        throw BadInput(std::string("is in ") + encoding + ": save it as UTF-8");
-    std::string text(bytes.size() / 2 * 3, '\0');
-    char* in = bytes.data();
-    char* out = text.data();
-    size_t in_left = bytes.size();
-    size_t out_left = text.size();
-    iconv(converter, &in, &in_left, &out, &out_left);
-    iconv_close(converter);
-    text.resize(text.size() - out_left);
-    return text;
+    std::optional<std::string> text = to_utf8(std::move(bytes), encoding);
+    if (!text) throw BadInput(std::string("is in ") + encoding + ": save it as UTF-8");
+    return std::move(*text);
 }
 
 struct Contents {
@@ -73,8 +63,7 @@ Contents read_contents(const std::string& path) {
     const auto close = [](FILE* open) { std::fclose(open); };
     const std::unique_ptr<FILE, decltype(close)> file(std::fopen(path.c_str(), "rb"), close);
     const auto cannot_read = [&] { return Failure("cannot read " + quoted(path) + ": " + std::strerror(errno)); };
-    struct stat status {};
-    if (!file || fstat(fileno(file.get()), &status) != 0) throw cannot_read();
+    if (!file) throw cannot_read();
 
     std::string bytes;
     const auto read_block = [&] {
@@ -86,12 +75,13 @@ Contents read_contents(const std::string& path) {
     };
     read_block();
     const bool trace = starts_as_trace(bytes);
-    const auto require_within_limit = [&](size_t size) {
+    const auto require_within_limit = [&](uint64_t size) {
         if (trace && size > largest_trace) throw BadInput("is too large: the limit for a trace is 2 GiB");
         if (!trace && size > largest_hang_report) throw BadInput("is too large: the limit for a hang report is 64 MiB");
     };
-    require_within_limit(static_cast<size_t>(status.st_size));
-    bytes.reserve(static_cast<size_t>(status.st_size));
+    const uint64_t size = size_of_file(path);
+    require_within_limit(size);
+    bytes.reserve(static_cast<size_t>(size));
     // A pipe has no size to go by.
     while (read_block()) require_within_limit(bytes.size());
     return {trace, as_utf8(std::move(bytes))};

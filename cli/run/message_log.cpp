@@ -48,7 +48,7 @@ void MessageLog::count(const std::string& line) {
 }
 
 std::string MessageLog::totals() const {
-    if (!log_.is_open()) return "nothing was checked: the program made no Vulkan instance with the layer loaded";
+    if (!saw_the_layer()) return "nothing was checked: the program made no Vulkan instance with the layer loaded";
     if (errors_ + stalls_ + warnings_ == 0) return "no errors, stalls or warnings";
     std::string text =
         counted(errors_, "error") + ", " + counted(stalls_, "stall") + ", " + counted(warnings_, "warning");

@@ -22,6 +22,7 @@ public:
     const std::string& path() const { return path_; }
     void read_new_messages();
 
+    bool saw_the_layer() const { return log_.is_open(); }
     bool fails_the_run() const { return errors_ > 0 || stalls_ > 0 || !problem_.empty(); }
     std::vector<std::string> summary() const;
 

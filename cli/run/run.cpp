@@ -1,14 +1,14 @@
 #include "run/run.h"
 
-#include <csignal>
-#include <cstring>
 #include <iostream>
 
 #include "failure.h"
 #include "installation.h"
+#include "obstacles.h"
+#include "os/child.h"
 #include "os/files.h"
+#include "os/writable.h"
 #include "paths.h"
-#include "run/child.h"
 #include "run/message_log.h"
 #include "run/saved_files.h"
 #include "settings/values.h"
@@ -54,8 +54,8 @@ void prepare_paths(Settings& settings) {
 std::vector<std::string> describe_ending(const Child::Ending& ending) {
     std::vector<std::string> lines;
     if (ending.signal != 0) {
-        lines.push_back("the program was ended by signal " + std::to_string(ending.signal) + " (" +
-                        strsignal(ending.signal) + ")");
+        lines.push_back("the program was ended by signal " + std::to_string(ending.signal) + " (" + ending.signal_name +
+                        ")");
     } else if (ending.status != 0) {
         lines.push_back("the program exited with status " + std::to_string(ending.status));
     }
@@ -72,6 +72,11 @@ int run_and_summarise(const std::vector<std::string>& command, const Settings& s
     interrupted = ending.interrupted;
 
     std::vector<std::string> lines = log.summary();
+    if (!log.saw_the_layer()) {
+        for (const Exclusion& exclusion : loader_exclusions()) {
+            lines.push_back("with a loader from 1.3.251 on, " + exclusion.what + "; " + exclusion.mend);
+        }
+    }
     if (settings.shake) lines.push_back("shaken; --shake " + std::to_string(*settings.shake) + " repeats the delays");
     for (const auto& more : {describe_ending(ending), files.finish()})
         lines.insert(lines.end(), more.begin(), more.end());
@@ -90,12 +95,13 @@ int run(const std::vector<std::string>& command, const std::vector<SettingOption
         throw Failure("the layer is not beside this command: " + installation.problem + "; see signalbox doctor");
     }
     prepare_paths(settings);
+    if (const auto disabling = disabling_variable()) std::cerr << "signalbox: " << *disabling << '\n';
     installation.switch_layer_on();
 
     bool interrupted = false;
     const int status = run_and_summarise(command, settings, interrupted);
     // A shell stops its script or loop only if its child dies of the interrupt.
-    if (interrupted) die_of_signal(SIGINT);
+    if (interrupted) die_of_interrupt();
     return status;
 }
 

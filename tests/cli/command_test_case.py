@@ -3,6 +3,7 @@
 import json
 import os
 import platform
+import re
 import shutil
 import subprocess
 import sys
@@ -25,6 +26,11 @@ STATUS_DEVICE_LOST = 3
 STATUS_SKIPPED = 77
 END_HANGS_QUICKLY = ("--stall-ms", "100", "--on-stall", "device_lost")
 HOSTILE_NAME = b'a"b\\N %s%n</script><img src=x onerror=alert(1)>&amp;\x1b[2J\n\xff\xe2\x80\xae\xc3\xa9'
+
+# Items of "layers" in vk_loader_settings.json.
+OTHER_LAYERS = {"control": "unordered_layer_location"}
+SIGNALBOX_OFF = {"control": "off", "name": "VK_LAYER_SIGNALBOX_sync",
+                 "path": str(BUILD / "share/vulkan/implicit_layer.d/VkLayer_signalbox_sync.json")}
 
 Word = str | bytes | Path
 Result = subprocess.CompletedProcess[str]
@@ -80,6 +86,17 @@ class CommandTestCase(unittest.TestCase):
         for part in ("bin", "lib", "share"):
             shutil.copytree(BUILD / part, prefix / part)
         return prefix
+
+    def write_loader_settings(self, *entries: Any) -> Path:
+        path = self.temporary / ".local/share/vulkan/loader_settings.d/vk_loader_settings.json"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps({"file_format_version": "1.0.0", "settings_array": entries}))
+        return path
+
+    def loader_reads_settings(self) -> bool:
+        version = re.search(r"Vulkan loader (\d+)\.(\d+)\.(\d+)", self.execute(SIGNALBOX, "doctor").stdout)
+        assert version
+        return tuple(map(int, version.groups())) >= (1, 3, 251)
 
     def execute(self, *words: Word, stdin: str = "") -> Result:
         """Fails on output that is not UTF-8."""

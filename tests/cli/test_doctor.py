@@ -1,6 +1,6 @@
 """signalbox doctor, on machines that are well and on machines that are not."""
 
-from command_test_case import BUILD, SIGNALBOX, CommandTestCase, main
+from command_test_case import BUILD, OTHER_LAYERS, SIGNALBOX, SIGNALBOX_OFF, CommandTestCase, example, main
 
 LIBRARY = "lib/libVkLayer_signalbox_sync.so"
 
@@ -45,6 +45,35 @@ class Doctor(CommandTestCase):
     def test_the_off_switch_is_pointed_out(self) -> None:
         self.environment["SIGNALBOX_DISABLE"] = "1"
         self.assertIn("To mend: unset SIGNALBOX_DISABLE", self.signalbox("doctor", status=1).stdout)
+
+    def test_the_off_switch_is_on_with_any_value(self) -> None:
+        for value in ("0", ""):
+            self.environment |= {"SIGNALBOX_DISABLE": value, "SIGNALBOX_ENABLE": "1",
+                                 "XDG_DATA_DIRS": str(BUILD / "share"), "VK_LOADER_DEBUG": "layer"}
+            self.assertNotRegex(self.execute(example("timeline")).stderr, "Insert instance layer.*SIGNALBOX")
+            self.assertIn(f'SIGNALBOX_DISABLE is set to "{value}", and with any value, even 0,',
+                          self.signalbox("doctor", status=1).stdout)
+
+    def test_loader_settings_that_keep_the_layer_out_are_named(self) -> None:
+        effective = self.loader_reads_settings()
+        for layers, why, mend in (([], "only the layers that it lists", "unordered_layer_location"),
+                                  ([SIGNALBOX_OFF, OTHER_LAYERS], 'to "off"', '"auto"')):
+            path = self.write_loader_settings({"layers": layers}, {"layers": [OTHER_LAYERS]})
+            output = self.signalbox("doctor", status=int(effective)).stdout
+            start = "PROBLEM: " if effective else "for a newer loader.*"
+            self.assertRegex(output, f'{start}"{path}" keeps the layer out: .*{why}')
+            self.assertEqual(mend in output, effective)
+
+    def test_loader_settings_for_one_program_are_only_mentioned(self) -> None:
+        self.write_loader_settings({"app_keys": ["/opt/game"], "layers": []})
+        self.assertIn('keeps the layer out of "/opt/game"', self.signalbox("doctor").stdout)
+
+    def test_harmless_or_unreadable_loader_settings_are_passed_over(self) -> None:
+        for entry in ({"layers": [OTHER_LAYERS]}, {"stderr_log": ["error"]}, {"layers": [7]}, 7):
+            path = self.write_loader_settings(entry)
+            self.assertNotIn("keeps the layer out", self.signalbox("doctor").stdout)
+        path.write_text('{"settings": ')
+        self.assertNotIn("keeps the layer out", self.signalbox("doctor").stdout)
 
     def test_a_broken_loader_is_a_problem_not_a_crash(self) -> None:
         (self.folder / "libvulkan.so.1").write_text("not a library")

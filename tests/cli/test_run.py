@@ -131,6 +131,20 @@ class Layer(CommandTestCase):
         self.environment |= {"SIGNALBOX_DISABLE": "1", "VK_LOADER_LAYERS_DISABLE": "~implicit~"}
         self.signalbox("run", "--", *IGNORING_STATUS, example("misuse"), status=1)
 
+    def test_an_off_switch_of_zero_is_pointed_out(self) -> None:
+        self.environment["SIGNALBOX_DISABLE"] = "0"
+        output = self.signalbox("run", "--", example("timeline")).stderr
+        self.assertIn('SIGNALBOX_DISABLE is set to "0", and with any value', output)
+        self.assertIn("no errors, stalls or warnings", output)
+
+    def test_loader_settings_explain_why_nothing_was_checked(self) -> None:
+        effective = self.loader_reads_settings()
+        path = self.write_loader_settings({"app_keys": [str(example("timeline").resolve())], "layers": []})
+        output = self.signalbox("run", "--", example("timeline")).stderr
+        self.assertEqual("nothing was checked" in output, effective)
+        self.assertEqual(f'"{path}" keeps the layer out of' in output, effective)
+        self.assertIn("unordered_layer_location", self.signalbox("run", "true").stderr)
+
     def test_a_moved_tree_works_through_a_symbolic_link(self) -> None:
         link = self.folder / "link"
         link.symlink_to(self.copy_of_installation() / "bin/signalbox")

@@ -1,9 +1,7 @@
 // The program being run. It shares the command's terminal, standard streams and process group.
 #pragma once
 
-#include <sys/types.h>
-
-#include <csignal>
+#include <cstdint>
 #include <functional>
 #include <string>
 #include <vector>
@@ -15,6 +13,7 @@ public:
     struct Ending {
         int status = 0;  // As a shell gives it: 128 + N for signal N.
         int signal = 0;
+        std::string signal_name;
         bool interrupted = false;  // By the terminal's Ctrl-C.
         bool left_processes = false;
     };
@@ -27,10 +26,10 @@ public:
     Ending wait(const std::function<void()>& tick);
 
 private:
-    sigset_t awaited_{};
-    pid_t pid_ = -1;
+    int32_t pid_ = -1;
 };
 
-void die_of_signal(int signal);
+// Ends this process as Ctrl-C would.
+void die_of_interrupt();
 
 }  // namespace signalbox::cli

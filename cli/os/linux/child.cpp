@@ -1,4 +1,4 @@
-#include "run/child.h"
+#include "os/child.h"
 
 #include <fcntl.h>
 #include <sys/prctl.h>
@@ -8,6 +8,7 @@
 #include <array>
 #include <cerrno>
 #include <chrono>
+#include <csignal>
 #include <cstring>
 #include <optional>
 
@@ -45,14 +46,14 @@ bool came_from_terminal(const siginfo_t& info) {
 
 }  // namespace
 
-Child::Child(const std::vector<std::string>& command) : awaited_(signals_to_await()) {
+Child::Child(const std::vector<std::string>& command) {
     std::vector<char*> arguments;
     arguments.reserve(command.size() + 1);
     for (const std::string& word : command) arguments.push_back(const_cast<char*>(word.c_str()));
     arguments.push_back(nullptr);
 
     // The program starts with the mask and the dispositions that this command was given.
-    sigset_t blocked = awaited_;
+    sigset_t blocked = signals_to_await();
     sigaddset(&blocked, SIGPIPE);
     sigset_t given_mask;
     sigprocmask(SIG_BLOCK, &blocked, &given_mask);
@@ -87,6 +88,7 @@ Child::Ending Child::wait(const std::function<void()>& tick) {
     constexpr auto grace = std::chrono::seconds(2);
     constexpr timespec tick_period = {.tv_sec = 0, .tv_nsec = 100'000'000};
 
+    const sigset_t awaited = signals_to_await();
     Ending ending;
     std::optional<Clock::time_point> give_up;
     bool saw_interrupt = false;
@@ -104,7 +106,7 @@ Child::Ending Child::wait(const std::function<void()>& tick) {
         if (!ending.left_processes || (give_up && Clock::now() > *give_up)) break;
 
         siginfo_t info{};
-        const int signal = sigtimedwait(&awaited_, &info, &tick_period);
+        const int signal = sigtimedwait(&awaited, &info, &tick_period);
         if (signal < 0 || signal == SIGCHLD) continue;
         if (came_from_terminal(info)) {
             saw_interrupt = saw_interrupt || signal == SIGINT;
@@ -113,15 +115,16 @@ Child::Ending Child::wait(const std::function<void()>& tick) {
         }
     }
     ending.interrupted = saw_interrupt && ending.signal == SIGINT;
+    if (ending.signal != 0) ending.signal_name = strsignal(ending.signal);
     return ending;
 }
 
-void die_of_signal(int signal) {
+void die_of_interrupt() {
     sigset_t only;
     sigemptyset(&only);
-    sigaddset(&only, signal);
-    std::signal(signal, SIG_DFL);
-    raise(signal);
+    sigaddset(&only, SIGINT);
+    std::signal(SIGINT, SIG_DFL);
+    raise(SIGINT);
     sigprocmask(SIG_UNBLOCK, &only, nullptr);
 }
 

@@ -1,0 +1,23 @@
+// What makes the loader leave the layer out although it is installed and asked for.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace signalbox::cli {
+
+// Says what SIGNALBOX_DISABLE does, if it is set at all.
+std::optional<std::string> disabling_variable();
+
+// An entry of vk_loader_settings.json that keeps the layer out. It outranks every variable.
+struct Exclusion {
+    bool of_every_program = false;  // That has no entry of its own.
+    std::string what;
+    std::string mend;
+};
+
+// Loaders before 1.3.251 do not read that file.
+std::vector<Exclusion> loader_exclusions();
+
+}  // namespace signalbox::cli
