@@ -6,8 +6,15 @@
 #include <span>
 
 #include "api/calls.h"
+#include "api/device_traits.h"
 
 namespace signalbox {
+
+// Whether several threads may be in calls on the queue at once, by VK_KHR_internally_synchronized_queues.
+inline bool is_internally_synchronized(const QueueTraits& queue) {
+    constexpr VkDeviceQueueCreateFlags bit = 0x4;  // Debian 12's headers lack it.
+    return (queue.flags & bit) != 0;
+}
 
 // A value that submitted work waits for in vain.
 struct UnmetWait {

@@ -22,6 +22,7 @@ public:
     template <class... Arguments>
     explicit LosableDriver(const DeviceTraits& traits, Arguments&&... arguments)
         : Base(std::forward<Arguments>(arguments)...),
+          traits_(traits),
           queue_locks_(traits.queues.size()),
           last_fences_(traits.queues.size()) {}
 
@@ -137,8 +138,10 @@ private:
         stuck_ = !drained;
     }
 
+    // Where other threads may submit meanwhile, the idle could come to wait for one that the lock keeps out.
     VkResult locked_idle(uint32_t queue) {
-        const std::lock_guard lock(queue_locks_[queue]);
+        std::unique_lock lock(queue_locks_[queue], std::defer_lock);
+        if (!is_internally_synchronized(traits_.queues[queue])) lock.lock();
         return Base::wait_queue_idle(queue);
     }
 
@@ -173,6 +176,7 @@ private:
         return true;  // The driver's own idle does the waiting.
     }
 
+    const DeviceTraits& traits_;
     std::vector<std::timed_mutex> queue_locks_;
     std::atomic<bool> losing_{false};
     std::atomic<bool> stuck_{false};  // The real queues did not drain after the loss.

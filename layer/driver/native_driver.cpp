@@ -4,18 +4,19 @@
 
 namespace signalbox {
 
-VkResult submit_unchanged(const DeviceDispatch& vk, VkQueue queue, const Submission& submission) {
+VkResult NativeDriver::submit(const Submission& submission) {
+    VkQueue queue = traits_.queues[submission.queue].handle;
     const auto count = static_cast<uint32_t>(submission.batches.size());
     const void* infos = submission.infos;
     switch (submission.call) {
         case Call::submit:
-            return vk.QueueSubmit(queue, count, static_cast<const VkSubmitInfo*>(infos), submission.fence());
+            return vk_.QueueSubmit(queue, count, static_cast<const VkSubmitInfo*>(infos), submission.fence());
         case Call::submit2:
-            return vk.QueueSubmit2(queue, count, static_cast<const VkSubmitInfo2*>(infos), submission.fence());
+            return vk_.QueueSubmit2(queue, count, static_cast<const VkSubmitInfo2*>(infos), submission.fence());
         case Call::bind_sparse:
-            return vk.QueueBindSparse(queue, count, static_cast<const VkBindSparseInfo*>(infos), submission.fence());
+            return vk_.QueueBindSparse(queue, count, static_cast<const VkBindSparseInfo*>(infos), submission.fence());
         default:
-            return vk.QueuePresentKHR(queue, static_cast<const VkPresentInfoKHR*>(infos));
+            return vk_.QueuePresentKHR(queue, static_cast<const VkPresentInfoKHR*>(infos));
     }
 }
 

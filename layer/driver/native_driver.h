@@ -7,9 +7,6 @@
 
 namespace signalbox {
 
-// Gives the driver the application's own structures.
-VkResult submit_unchanged(const DeviceDispatch& vk, VkQueue queue, const Submission& submission);
-
 class NativeDriver : public Driver {
 public:
     NativeDriver(const DeviceDispatch& vk, const DeviceTraits& traits) : vk_(vk), traits_(traits) {}
@@ -54,9 +51,7 @@ public:
         return vk_.ImportFenceFdKHR(vk_.device, &info);
     }
 
-    VkResult submit(const Submission& submission) override {
-        return submit_unchanged(vk_, traits_.queues[submission.queue].handle, submission);
-    }
+    VkResult submit(const Submission& submission) override;
     VkResult wait(const WaitCondition& condition, uint64_t timeout) override;
     VkResult wait_queue_idle(uint32_t queue) override { return vk_.QueueWaitIdle(traits_.queues[queue].handle); }
     VkResult wait_device_idle() override { return vk_.DeviceWaitIdle(vk_.device); }

@@ -1,18 +1,48 @@
 #include "emulation/completion.h"
 
+#include <array>
+
 #include "os/threads.h"
 
 namespace signalbox::emulation {
 
-VkResult Completion::prepare(Track& track, Fence* borrowed, Ref<Marker>& marker) {
-    // Without this, an application that never waits would pile up markers.
-    constexpr size_t poll_interval = 32;
-    if (track.last_serial % poll_interval == 0) poll(track);
-
-    // Started here because a wait must not allocate. It sleeps until somebody needs it.
-    if (!track.watcher.joinable()) {
-        track.watcher = start_layer_thread("signalbox-fence", [this, &track] { run_watcher(track); });
+// The threads start with the device: a wait must not allocate, and a thread that submits may have a low priority,
+// which they would inherit for good.
+VkResult Completion::start() {
+    const VkFenceCreateInfo info{VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
+    VkFence fence = VK_NULL_HANDLE;
+    if (const VkResult result = state_.vk.CreateFence(state_.vk.device, &info, state_.allocator, &fence)) return result;
+    probe_ = fence;
+    for (Queue& queue : state_.queues) {
+        const bool binds = (state_.traits.queues[queue.index].capabilities & VK_QUEUE_SPARSE_BINDING_BIT) != 0;
+        for (Track* track : {&queue.submits, &queue.binds}) {
+            if (track == &queue.binds && !binds) continue;
+            track->watcher = start_layer_thread("signalbox-fence", [this, track] { run_watcher(*track); });
+            if (!track->watcher.joinable()) return VK_ERROR_OUT_OF_HOST_MEMORY;
+        }
     }
+    return VK_SUCCESS;
+}
+
+void Completion::stop(Lock& lock) {
+    for (Queue& queue : state_.queues) {
+        for (Track* track : {&queue.submits, &queue.binds}) track->demand.notify_one();
+    }
+    lock.unlock();
+    for (Queue& queue : state_.queues) {
+        for (Track* track : {&queue.submits, &queue.binds}) {
+            if (track->watcher.joinable()) track->watcher.join();
+        }
+    }
+    lock.lock();
+}
+
+void Completion::destroy_probe() {
+    if (probe_) state_.vk.DestroyFence(state_.vk.device, std::exchange(probe_, VK_NULL_HANDLE), state_.allocator);
+}
+
+VkResult Completion::prepare(Track& track, Fence* borrowed, Ref<Marker>& marker) {
+    keep_up(track);
     track.markers.reserve(track.markers.size() + 1);
     marker = state_.marker_pool.take();
     marker->track = &track;
@@ -24,21 +54,29 @@ VkResult Completion::prepare(Track& track, Fence* borrowed, Ref<Marker>& marker)
 void Completion::add(const Ref<Marker>& marker) noexcept {
     Track& track = *marker->track;
     marker->serial = ++track.last_serial;
-    marker->submitted = true;
     track.markers.push_back(marker);
-    if (Fence* fence = marker->borrowed_fence.get()) {
-        fence->marker = marker.get();
-        state_.set_status(*fence, Fence::Status::marking);
-    }
+    if (track.in_order) marker->spent.take_all(track.queue->spent);
+    if (marker->borrowed_fence) marker->borrowed_fence->mark(*marker);
 }
 
 void Completion::attach(Marker& marker, Semaphore& timeline, uint64_t value) noexcept {
-    marker.signals.push_back({&timeline, value});
+    Semaphore::Signal* newest = timeline.in_driver.empty() ? nullptr : &timeline.in_driver.back();
     // Only a wrong program signals out of order; the counter then simply takes the highest value.
-    if (value <= timeline.counter || (!timeline.in_driver.empty() && value <= timeline.in_driver.back().value)) return;
-    timeline.in_driver.push_back({value, &marker});
+    const bool rises = value > timeline.counter && (!newest || value > newest->value);
+    if (rises && newest && newest->marker == &marker) {
+        marker.signals[newest->index].value = newest->value = value;
+    } else {
+        if (rises) timeline.in_driver.push_back({value, value, &marker, marker.signals.size()});
+        marker.signals.push_back({&timeline, value});
+    }
+    if (!rises) return;
     timeline.must_poll.store(true, std::memory_order_release);
-    state_.wake(timeline.sleepers, value);  // They can now wait for the marker.
+    timeline.sleepers.wake(value);  // They can now wait for the marker.
+}
+
+void Completion::keep_up(Track& track) {
+    constexpr uint64_t poll_interval = 32;
+    if (++track.additions % poll_interval == 0) poll(track);
 }
 
 Marker* Completion::with_fence(Marker& marker) {
@@ -73,6 +111,13 @@ void Completion::poll(Track& track) {
     }
 }
 
+VkResult Completion::status(Fence& fence) {
+    if (fence.driver_knows_best())
+        return state_.noting_loss(state_.vk.GetFenceStatus(state_.vk.device, fence.handle()));
+    if (fence.marker()) poll(*fence.marker());
+    return fence.stage() == Fence::Stage::signalled ? VK_SUCCESS : VK_NOT_READY;
+}
+
 void Completion::probe_for_loss() {
     state_.noting_loss(state_.vk.GetFenceStatus(state_.vk.device, probe_));
     for (Queue& queue : state_.queues) {
@@ -81,53 +126,51 @@ void Completion::probe_for_loss() {
     }
 }
 
-VkResult Completion::wait_in_driver(VkFence fence, uint64_t timeout) const {
-    const DeviceDispatch& vk = state_.vk;
-    if (!state_.traits.unreliable_fences) return vk.WaitForFences(vk.device, 1, &fence, VK_TRUE, timeout);
-    // Such a driver would wait for later work too, and polls all the while.
-    const Deadline deadline(timeout);
-    for (uint64_t pause = 10'000;; pause = std::min(pause + pause / 4, 2 * millisecond_ns)) {
-        if (const VkResult status = vk.GetFenceStatus(vk.device, fence); status != VK_NOT_READY) return status;
-        if (deadline.passed()) return VK_TIMEOUT;
-        std::this_thread::sleep_for(std::chrono::nanoseconds(std::min(pause, deadline.remaining_ns())));
+VkResult Completion::wait_in_driver(Lock& lock, std::span<const VkFence> fences, uint64_t timeout) {
+    lock.unlock();
+    const VkResult result = state_.fence_calls->wait_for_any(fences, std::min(timeout, longest_sleep_ns));
+    lock.lock();
+    return state_.noting_loss(result);
+}
+
+VkResult Completion::await_any(Lock& lock, std::span<const Ref<Fence>> fences, uint64_t timeout) {
+    std::array<VkFence, inline_wait_objects> handles;
+    for (size_t i = 0; i < fences.size(); ++i) {
+        handles[i] = fences[i]->handle();
+        ++fences[i]->pins;
     }
+    const VkResult result = wait_in_driver(lock, {handles.data(), fences.size()}, timeout);
+    for (const Ref<Fence>& fence : fences) state_.unpin(*fence);
+    return result;
 }
 
 VkResult Completion::await(Lock& lock, Marker& marker, uint64_t timeout) {
     const Ref<Marker> fenced = with_fence(marker);
     if (!fenced) {  // Its replacement is about to be submitted.
-        sleep_on(unpinned_, lock, std::min(timeout, millisecond_ns));
+        sleep_on(state_.changed, lock, std::min(timeout, millisecond_ns));
         return VK_TIMEOUT;
     }
-    const Ref<Fence> pinned = fenced->borrowed_fence;
-    VkFence fence = fenced->fence();
-    if (pinned) ++pinned->pins;
-    lock.unlock();
-    const VkResult result = wait_in_driver(fence, std::min(timeout, longest_sleep_ns));
-    lock.lock();
-    if (pinned && --pinned->pins == 0) unpinned_.notify_all();
+    const Ref<Fence> borrowed = fenced->borrowed_fence;
+    const VkResult result =
+        borrowed ? await_any(lock, {&borrowed, 1}, timeout) : wait_in_driver(lock, {&fenced->own_fence, 1}, timeout);
     if (result == VK_SUCCESS) retire(*fenced);
-    return state_.noting_loss(result);
+    return result;
 }
 
-bool Completion::watch(Marker& marker) {
+void Completion::watch(Marker& marker) {
     Track& track = *marker.track;
-    if (marker.serial > track.watch_until) {
-        track.watch_until = marker.serial;
-        track.demand.notify_one();
-    }
-    return track.watcher.joinable();
+    if (marker.serial <= track.watch_until) return;
+    track.watch_until = marker.serial;
+    track.demand.notify_one();
 }
 
 void Completion::finish(Marker& marker) noexcept {
     if (marker.done) return;
     marker.done = true;
-    for (const Marker::Signal& signal : marker.signals) state_.raise(*signal.timeline, signal.value);
-    for (VkSemaphore edge : marker.edges) state_.recycler.give_back_semaphore(edge);
-    if (Fence* fence = marker.borrowed_fence.get()) {
-        fence->marker = nullptr;
-        state_.set_status(*fence, Fence::Status::signalled);
-    }
+    for (const Marker::Signal& signal : marker.signals) signal.timeline->reach(signal.value);
+    marker.track->queue->unwanted.take_all(marker.spares);
+    state_.recycler.give_back_edges(marker.spent);
+    if (const Ref<Fence> fence = std::exchange(marker.borrowed_fence, nullptr)) fence->finish();
 }
 
 void Completion::retire(Marker& marker) noexcept {
@@ -149,72 +192,34 @@ void Completion::retire_all(Track& track) noexcept {
     while (!track.markers.empty()) retire(*track.markers.front());
 }
 
-Queue* Completion::take_back(Lock& lock, Fence& fence) {
-    const Ref<Fence> alive = &fence;
-    if (fence.trails != 0) {
-        // The application may have seen the work finish through a timeline, a moment before its fence follows.
-        Track& track = *fence.trailed;
-        poll(track);
-        const bool work_done = track.markers.empty() || track.markers.front()->serial > fence.trails;
-        fence.trails = 0;
-        if (work_done && !state_.lost) {
-            VkFence handle = fence.handle;
-            lock.unlock();
-            wait_in_driver(handle, longest_sleep_ns);
-            lock.lock();
+VkResult Completion::lost_result(Lock& lock) {
+    for (Queue& queue : state_.queues) {
+        for (Track* track : {&queue.submits, &queue.binds}) {
+            while (state_.loss_grace && !state_.loss_grace->passed() && !track->markers.empty() &&
+                   await(lock, *track->markers.front(), state_.loss_grace->remaining_ns()) >= VK_SUCCESS) {
+            }
         }
     }
-    if (fence.marker && !poll(*fence.marker) && !state_.lost) {
-        Marker& marker = *std::exchange(fence.marker, nullptr);
-        marker.borrowed_fence = nullptr;
-        if (!marker.track->in_order) {  // No later fence covers a sparse bind.
-            retire(marker);
-            return nullptr;
-        }
-        return marker.track->queue;
-    }
-    if (fence.marker) std::exchange(fence.marker, nullptr)->borrowed_fence = nullptr;
-    // The fence is signalled or the device lost, so whoever is waiting on it in the driver is on the way out.
-    if (fence.pins > 0) unpinned_.wait_for(lock, std::chrono::seconds(5), [&] { return fence.pins == 0; });
-    return nullptr;
+    return VK_ERROR_DEVICE_LOST;
 }
 
 void Completion::run_watcher(Track& track) {
+    constexpr uint64_t slice_ns = 250 * millisecond_ns;  // The longest that it keeps an exit waiting.
     Lock lock(state_.mutex);
     while (!state_.stopping) {
         const uint64_t finished = track.markers.empty() ? track.last_serial : track.markers.front()->serial - 1;
-        if (std::min(finished, track.watch_until) > track.reported_until) {
+        const bool news = std::min(finished, track.watch_until) > track.reported_until;
+        if (!news && (finished >= track.watch_until || state_.lost)) {
+            track.demand.wait(lock);
+            continue;
+        }
+        const LeaveToCallDown leave;
+        if (!leave) return;
+        if (news) {
             track.reported_until = finished;
             on_progress_(lock);
-        } else if (finished >= track.watch_until || state_.lost) {
-            track.demand.wait(lock);
-        } else if (await(lock, *track.markers.front(), Deadline::never) < VK_SUCCESS) {
+        } else if (await(lock, *track.markers.front(), slice_ns) < VK_SUCCESS) {
             sleep_on(track.demand, lock, millisecond_ns);  // The driver was short of memory; try again.
-        }
-    }
-}
-
-VkResult Completion::create_probe() {
-    const VkFenceCreateInfo info{VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
-    VkFence fence = VK_NULL_HANDLE;
-    const VkResult result = state_.vk.CreateFence(state_.vk.device, &info, nullptr, &fence);
-    if (result == VK_SUCCESS) probe_ = fence;
-    return result;
-}
-
-void Completion::destroy_probe() {
-    if (probe_) state_.vk.DestroyFence(state_.vk.device, std::exchange(probe_, VK_NULL_HANDLE), nullptr);
-}
-
-void Completion::stop(Lock& lock) {
-    state_.stopping = true;
-    for (Queue& queue : state_.queues) {
-        for (Track* track : {&queue.submits, &queue.binds}) {
-            if (!track->watcher.joinable()) continue;
-            track->demand.notify_one();
-            lock.unlock();
-            track->watcher.join();
-            lock.lock();
         }
     }
 }

@@ -1,12 +1,13 @@
-// Timeline semaphores on a driver that has only binary semaphores and fences.
-//
-// Each timeline has a real binary semaphore as its handle, which the driver never waits on or signals. Names, tags,
-// private data and any call that the layer does not hook therefore just work.
+// Timeline semaphores on a driver that has only binary semaphores and fences. This class owns the parts, and hands
+// each call to the one that serves it.
 #pragma once
 
 #include <optional>
 
 #include "driver/driver.h"
+#include "emulation/fence_keeper.h"
+#include "emulation/queue_calls.h"
+#include "emulation/semaphore_keeper.h"
 #include "emulation/wait_engine.h"
 
 namespace signalbox::emulation {
@@ -14,51 +15,68 @@ namespace signalbox::emulation {
 class EmulatedDriver : public Driver {
 public:
     EmulatedDriver(const DeviceDispatch& vk, const DeviceTraits& traits, Reporter& reporter,
-                   std::optional<uint64_t> shake_seed);
+                   std::unique_ptr<FenceCalls> fence_calls, std::optional<uint64_t> shake_seed);
 
-    VkResult start() override { return completion_.create_probe(); }
+    VkResult start() override;
+    void shut_down() override;
 
     VkResult create_semaphore(const VkSemaphoreCreateInfo& info, const VkAllocationCallbacks* allocator,
-                              VkSemaphore* semaphore) override;
-    void destroy_semaphore(VkSemaphore semaphore, const VkAllocationCallbacks* allocator) override;
-    VkResult counter(VkSemaphore semaphore, uint64_t* value) override;
-    VkResult signal(const VkSemaphoreSignalInfo& info) override;
-    VkResult export_semaphore(const VkSemaphoreGetFdInfoKHR& info, int* fd) override;
-    VkResult import_semaphore(const VkImportSemaphoreFdInfoKHR& info) override;
+                              VkSemaphore* semaphore) override {
+        return semaphores_.create(info, allocator, semaphore);
+    }
+    void destroy_semaphore(VkSemaphore semaphore, const VkAllocationCallbacks* allocator) override {
+        semaphores_.destroy(semaphore, allocator);
+    }
+    VkResult counter(VkSemaphore semaphore, uint64_t* value) override { return semaphores_.counter(semaphore, value); }
+    VkResult signal(const VkSemaphoreSignalInfo& info) override {
+        return semaphores_.signal(info.semaphore, info.value);
+    }
+    VkResult export_semaphore(const VkSemaphoreGetFdInfoKHR& info, int* fd) override {
+        return semaphores_.export_fd(info, fd);
+    }
+    VkResult import_semaphore(const VkImportSemaphoreFdInfoKHR& info) override { return semaphores_.import_fd(info); }
 
     VkResult create_fence(const VkFenceCreateInfo& info, const VkAllocationCallbacks* allocator,
-                          VkFence* fence) override;
-    void adopt_event_fence(VkFence fence) override;
-    void destroy_fence(VkFence fence, const VkAllocationCallbacks* allocator) override;
-    VkResult reset_fences(std::span<const VkFence> fences) override;
-    VkResult fence_status(VkFence fence) override;
-    VkResult export_fence(const VkFenceGetFdInfoKHR& info, int* fd) override;
-    VkResult import_fence(const VkImportFenceFdInfoKHR& info) override;
+                          VkFence* fence) override {
+        return fences_.create(info, allocator, fence);
+    }
+    void adopt_event_fence(VkFence fence) override { fences_.add(fence, false, true); }
+    void destroy_fence(VkFence fence, const VkAllocationCallbacks* allocator) override {
+        fences_.destroy(fence, allocator);
+    }
+    VkResult reset_fences(std::span<const VkFence> fences) override { return fences_.reset(fences); }
+    VkResult fence_status(VkFence fence) override { return fences_.status(fence); }
+    VkResult export_fence(const VkFenceGetFdInfoKHR& info, int* fd) override { return fences_.export_fd(info, fd); }
+    VkResult import_fence(const VkImportFenceFdInfoKHR& info) override { return fences_.import_fd(info); }
+    void note_acquired(const Acquisition& acquisition) override { fences_.note_acquired(acquisition.fence); }
 
-    VkResult submit(const Submission& submission) override;
-    VkResult wait(const WaitCondition& condition, uint64_t timeout) override;
-    VkResult wait_queue_idle(uint32_t queue) override;
-    VkResult wait_device_idle() override;
+    VkResult submit(const Submission& submission) override {
+        return submission.call == Call::present ? queue_calls_.present(submission) : queue_calls_.submit(submission);
+    }
+    VkResult wait(const WaitCondition& condition, uint64_t timeout) override {
+        return wait_engine_.wait(condition, timeout);
+    }
+    VkResult wait_queue_idle(uint32_t queue) override {
+        return queue_calls_.wait_idle({&state_.queues[queue], 1}, false);
+    }
+    VkResult wait_device_idle() override { return queue_calls_.wait_idle(state_.queues, true); }
     VkResult block_in(const TimedCall& call, uint64_t timeout) override;
-    void note_acquired(const Acquisition& acquisition) override;
 
     void lock_queue(uint32_t queue) override;
     void unlock_queue(uint32_t queue) override;
-    void shut_down() override;
 
 protected:
     void abandon_waiting_work(std::span<const UnmetWait> unmet);
 
 private:
-    Semaphore* find_timeline(VkSemaphore handle) const;
-    void add_fence(VkFence handle, Fence::Status status, bool shared);
-    void take_back(Lock& lock, Fence& fence);
-    VkResult poll_counter(Semaphore& timeline, uint64_t* value);
-    void announce_signal(Semaphore& timeline, uint64_t value);
-
     State state_;
     Completion completion_;
+    std::unique_ptr<Shaker> shaker_;
+    Intake intake_;
     Scheduler scheduler_;
+    SemaphoreKeeper semaphores_;
+    FenceKeeper fences_;
+    QueueCalls queue_calls_;
     WaitEngine wait_engine_;
 };
 

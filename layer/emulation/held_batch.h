@@ -2,11 +2,11 @@
 #pragma once
 
 #include <optional>
-#include <span>
 #include <vector>
 
 #include "api/calls.h"
-#include "emulation/objects.h"
+#include "emulation/fence.h"
+#include "emulation/semaphore.h"
 #include "support/arena.h"
 #include "support/deadline.h"
 
@@ -17,9 +17,13 @@ struct HeldBatch : Pooled<HeldBatch> {
         Ref<Semaphore> semaphore;
         // For a binary wait, `op.value` is the number of signals that must reach the driver first.
         SemaphoreOp op;
-        const void* chain;  // Of its VkSemaphoreSubmitInfo.
+        const void* chain = nullptr;  // Of its VkSemaphoreSubmitInfo.
+        bool behind_signal =
+            false;             // A binary wait that may share a driver call with its signal, which is ahead of it.
+        bool counted = false;  // A timeline wait that is among its marker's takers.
 
         bool timeline() const { return semaphore->timeline.load(std::memory_order_relaxed); }
+        bool signal_released() const { return semaphore->signals_released >= op.value; }
     };
 
     // A structure that cannot be copied. It is lent to the driver if the batch goes down during its own call.
@@ -36,16 +40,7 @@ struct HeldBatch : Pooled<HeldBatch> {
     // Whether the driver need not see it: it has nothing but timeline waits and signals.
     bool only_orders() const;
     bool signals_timeline() const;
-
-    // Gives it to the driver with these waits and signals, which are all binary, and with `prelude`, if there is one,
-    // before its command buffers. Uses no shared state.
-    struct DriverOp {
-        SemaphoreOp op;
-        const void* chain;
-    };
-    VkResult submit(const DeviceDispatch& vk, VkQueue queue, std::span<const DriverOp> driver_waits,
-                    std::span<const DriverOp> driver_signals, VkCommandBuffer prelude, VkFence driver_fence,
-                    Arena& scratch) const;
+    bool sparse() const { return call == Call::bind_sparse; }
 
     void prefetch_buffers() const {
         prefetch(waits.data(), sizeof(Use));
@@ -54,15 +49,17 @@ struct HeldBatch : Pooled<HeldBatch> {
     void clear();
 
     Call call = Call::submit;
-    uint64_t number = 0;  // As messages count a queue's batches.
+    uint64_t number = 0;  // As messages count a queue's batches. Zero for one that no call submitted.
+    bool queued = false;
+    bool starts_call = false;
+    bool ends_call = false;
     std::vector<Use> waits;
     std::vector<Use> signals;
     Ref<Fence> fence;
-    bool fence_marks = false;    // The fence can serve as this batch's marker.
-    bool fence_trails = false;   // The batch is the layer's, and carries the fence of the one before it.
-    bool needs_marker = false;   // Even if it signals no timeline.
-    bool follows_binds = false;  // Its fence covers sparse binds that went down in earlier driver calls.
-    uint64_t delay_ns = 0;       // From the shake setting.
+    bool needs_marker = false;  // Even if it signals no timeline. Its fence, if it has one, is that marker.
+
+    // The shaker's.
+    uint64_t delay_ns = 0;
     std::optional<Deadline> due;
 
     const void* chain = nullptr;

@@ -1,50 +1,39 @@
-// Turns the batches of one call into held batches at the end of a queue, and can take them back.
+// Turns the batches of one call into held batches at the end of a queue, and can undo that.
 //
 // Everything here is called with the state's mutex held.
 #pragma once
 
-#include <optional>
-
+#include "emulation/shaker.h"
 #include "emulation/state.h"
 
 namespace signalbox::emulation {
 
 class Intake {
 public:
-    Intake(State& state, std::optional<uint64_t> shake_seed) : state_(state), shake_seed_(shake_seed) {}
+    Intake(State& state, Shaker* shaker) : state_(state), shaker_(shaker) {}
 
-    enum class Need { nothing, emulation, refusal };
-    // Whether the call can go to the driver as it is. Unknown handles and unreadable arrays are refused.
-    Need examine(const Queue& queue, const Submission& submission) const;
+    // Changes nothing if it fails. Unknown handles and unreadable arrays are refused.
+    VkResult append(Queue& queue, const Submission& submission);
+    // Removes batches from the end of the queue until `size` are left, as if they had not been submitted.
+    static void truncate(Queue& queue, size_t size) noexcept;
+    // Removes a batch's holds on its semaphores, whether it ran or not.
+    static void let_go(HeldBatch& batch) noexcept;
 
-    // Counts the binary waits and signals of a call that went down as it was.
-    void count_passed(Queue& queue, const Submission& submission) noexcept;
-
-    // Appends the call's batches, and changes nothing if it fails. The fence's status is left to the caller.
-    VkResult append(Queue& queue, const Submission& submission, Fence* fence);
-    // Removes batches from the end of the queue until `size` are left.
-    void take_back(Queue& queue, size_t size) noexcept;
-
+    // A batch that is in no queue, with the waits of a present, paired. Null if one is not a binary semaphore.
+    Ref<HeldBatch> pair_waits(const Batch& present);
     // Appends a batch that does nothing but consume a binary semaphore's signal, for a wait that is already paired.
-    void append_consumer(Queue& queue, Semaphore& binary, uint64_t signal_count);
-    // Puts a batch that does nothing but get a marker at the front of a queue, which must not be claimed.
+    void append_consumer(Queue& queue, const HeldBatch::Use& wait);
+    // Puts a batch that does nothing but get a marker at the front of a queue, which must not be sending.
     void prepend_marker(Queue& queue);
-
-    // Pairs a wait with a signal that was submitted before it. Returns how many signals must be released first:
-    // none if the signal comes from elsewhere, as from an acquire or an import.
-    static uint64_t pair_wait(Semaphore& binary) {
-        return binary.signals_submitted > binary.waits_paired ? ++binary.waits_paired : 0;
-    }
 
 private:
     Ref<HeldBatch> start_batch(Call call, uint64_t number);
-    void add_uses(HeldBatch& held, const Batch& batch);
-    void push(Queue& queue, Ref<HeldBatch> batch);
-    uint64_t delay_ns(const Queue& queue, uint64_t number, uint64_t part) const;
-    void append_batch(Queue& queue, Call call, const Batch& batch, uint64_t number, Fence* marking_fence);
+    bool add_uses(HeldBatch& held, const Batch& batch);
+    void push(Queue& queue, const Ref<HeldBatch>& batch);
+    VkResult append_batches(Queue& queue, const Submission& submission, Fence* fence);
 
     State& state_;
-    std::optional<uint64_t> shake_seed_;
+    Shaker* shaker_;
 };
 
 }  // namespace signalbox::emulation

@@ -1,52 +1,67 @@
-// The driver objects that the emulation makes for itself.
-//
-// They get no allocation callbacks: they are made on whichever thread releases a batch, where the application's
-// callbacks may not be called. The driver falls back on the device's.
+// The fences and binary semaphores that the emulation makes for itself.
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "driver/dispatch.h"
 
 namespace signalbox::emulation {
 
-// Fences for markers and binary semaphores for edges between queues. Giving back never fails.
+// Binary semaphores of the layer's. They move from list to list, which cannot fail.
+class Edges {
+public:
+    struct Edge {
+        VkSemaphore semaphore;
+        Edge* next;
+    };
+
+    bool empty() const { return size_ == 0; }
+    size_t size() const { return size_; }
+    const Edge* first() const { return first_; }
+
+    void push(Edge* edge) {
+        edge->next = std::exchange(first_, edge);
+        ++size_;
+    }
+    Edge* pop() {
+        --size_;
+        return std::exchange(first_, first_->next);
+    }
+    void take_all(Edges& other) {
+        while (!other.empty()) push(other.pop());
+    }
+
+private:
+    Edge* first_ = nullptr;
+    size_t size_ = 0;
+};
+
+// Giving back never fails.
 class Recycler {
 public:
-    explicit Recycler(const DeviceDispatch& vk) : vk_(vk) {}
+    Recycler(const DeviceDispatch& vk, const VkAllocationCallbacks* allocator) : vk_(vk), allocator_(allocator) {}
 
     // Makes `count` unsignalled fences ready, so that taking them cannot fail.
     VkResult reserve_fences(size_t count);
     VkResult take_fence(VkFence& fence);
     void give_back_fence(VkFence fence, bool signalled) noexcept;
 
-    VkResult take_semaphore(VkSemaphore& semaphore);
-    void give_back_semaphore(VkSemaphore unsignalled) noexcept;
+    // Adds `count` unsignalled edges to the list, or none if it fails.
+    VkResult take_edges(size_t count, Edges& edges);
+    void give_back_edges(Edges& unsignalled) noexcept;
 
+    // Signalled edges may be given back just before this.
     void destroy_all() noexcept;
 
 private:
+    void keep_edges(size_t most) noexcept;
+
     const DeviceDispatch& vk_;
+    const VkAllocationCallbacks* allocator_;
     std::vector<VkFence> ready_fences_;
     std::vector<VkFence> signalled_fences_;
-    std::vector<VkSemaphore> semaphores_;
-};
-
-// A command buffer that orders everything before it on a queue before everything after it.
-class Barrier {
-public:
-    // Records it on first use. The caller must have claimed the queue.
-    VkResult prepare(const DeviceDispatch& vk, uint32_t family);
-    VkCommandBuffer commands() const { return commands_; }
-    VkResult submit_alone(const DeviceDispatch& vk, VkQueue queue) const;
-    bool exists() const { return pool_ != VK_NULL_HANDLE; }
-    void destroy(const DeviceDispatch& vk) noexcept;
-
-private:
-    VkResult record(const DeviceDispatch& vk, uint32_t family);
-
-    VkCommandPool pool_ = VK_NULL_HANDLE;
-    VkCommandBuffer commands_ = VK_NULL_HANDLE;
+    Edges edges_;
 };
 
 }  // namespace signalbox::emulation

@@ -2,293 +2,195 @@
 
 #include <algorithm>
 
-#include "driver/native_driver.h"
+#include "emulation/intake.h"
 
 namespace signalbox::emulation {
 namespace {
 
-// A later barrier chains with a wait only if that wait holds up some stage.
-bool holds_up_a_stage(VkPipelineStageFlags2 stages) {
-    return (stages & ~VK_PIPELINE_STAGE_2_BOTTOM_OF_PIPE_BIT) != 0;
+using Op = DriverCall::Op;
+
+// Where a marker's spare belongs, now that time has passed.
+Edges& home_of_spares(Marker& marker) {
+    return marker.done ? marker.track->queue->unwanted : marker.spares;
+}
+
+DriverCall::Ops ops_of(Arena& scratch, const Edges& edges, VkPipelineStageFlags2 stages) {
+    const std::span<Op> ops = scratch.array<Op>(edges.size());
+    const Edges::Edge* edge = edges.first();
+    for (Op& op : ops) op = {{std::exchange(edge, edge->next)->semaphore, 0, stages, 0}, nullptr};
+    return ops;
+}
+
+size_t copy_binary_ops(const std::vector<HeldBatch::Use>& uses, std::span<Op> ops) {
+    size_t count = 0;
+    for (const HeldBatch::Use& use : uses) {
+        if (!use.timeline() && use.semaphore->handle) ops[count++] = {use.op, use.chain};
+    }
+    return count;
 }
 
 }  // namespace
 
-// Null if the value has been reached, or if no signal in the driver reaches it.
-Marker* Releaser::producer_of(const HeldBatch::Use& wait) {
-    if (wait.semaphore->counter >= wait.op.value) return nullptr;
-    const Semaphore::Signal* signal = wait.semaphore->signal_reaching(wait.op.value);
-    return signal ? signal->marker : nullptr;
-}
-
-Releaser::Route Releaser::route(const Queue& queue, const HeldBatch& batch, const HeldBatch::Use& wait,
-                                bool urgent) const {
-    const Marker* marker = producer_of(wait);
-    if (!marker) return Route::nothing;
-    // Nothing that is submitted later is ordered after a sparse bind, or after another physical device's work.
-    if (!marker->track->in_order || state_.traits.physical_device_count > 1) return Route::hold;
-
-    const Queue& producer = *marker->track->queue;
-    if (batch.call != Call::bind_sparse &&
-        (&producer == &queue || queue.ordered_after[producer.index] >= marker->serial)) {
-        return Route::barrier;
-    }
-    if (producer.claimed) return Route::hold;
-    // An edge leaves from the end of the producer's work, and only a signal of this very value is sure to be first.
-    const bool exact = marker->serial == producer.submits.last_serial && !producer.unmarked_work &&
-                       wait.semaphore->signal_reaching(wait.op.value)->value == wait.op.value;
-    // Later work could be waiting for another process, and that process for this batch.
-    return exact || (urgent && !state_.shares_semaphores) ? Route::edge : Route::hold;
-}
-
-Readiness Releaser::assess(Queue& queue, bool urgent) {
-    HeldBatch& batch = *queue.held.front();
-    for (const HeldBatch::Use& wait : batch.waits) {
-        const Semaphore& semaphore = *wait.semaphore;
-        const bool signalled = wait.timeline() ? semaphore.counter >= wait.op.value || producer_of(wait)
-                                               : semaphore.signals_released >= wait.op.value;
-        if (!signalled) return Readiness::needs_signal;
-    }
-
-    Readiness readiness = Readiness::ready;
-    const auto hold_for = [&](Marker& marker) {
-        if (completion_.poll(marker)) return;
-        if (!completion_.watch(marker)) queue.unwatched = true;
-        readiness = Readiness::needs_time;
-    };
-    queue.unwatched = false;
-    for (const HeldBatch::Use& wait : batch.waits) {
-        if (!wait.timeline()) continue;
-        const Route way = route(queue, batch, wait, urgent);
-        // A host signal may have overtaken the marker since route() looked.
-        Marker* marker = way == Route::hold || way == Route::edge ? producer_of(wait) : nullptr;
-        if (marker && way == Route::hold) hold_for(*marker);
-        if (marker && way == Route::edge) completion_.poll(*marker);  // Finished work needs no edge.
-    }
-    if (batch.follows_binds) {
-        completion_.poll(queue.binds);
-        if (!queue.binds.markers.empty()) {
-            completion_.watch(*queue.binds.markers.back());
-            queue.unwatched |= !queue.binds.watcher.joinable();
-            readiness = Readiness::needs_time;
+// The edges that a plan moves. They go back where they were unless the driver has taken the call.
+class Releaser::Spares {
+public:
+    Spares(Recycler& recycler, Plan& plan) : recycler_(recycler), plan_(plan) {}
+    Spares(const Spares&) = delete;
+    Spares& operator=(const Spares&) = delete;
+    ~Spares() {
+        recycler_.give_back_edges(fresh_);
+        if (!drained_.empty()) plan_.producer->track->queue->unwanted.take_all(drained_);
+        for (Plan::Link& link : plan_.links) {
+            if (link.edge) home_of_spares(*link.producer).push(std::exchange(link.edge, nullptr));
         }
     }
-    return readiness;
-}
 
-std::span<Releaser::Edge> Releaser::plan_edges(Queue& queue, const HeldBatch& batch) {
-    std::span<Edge> edges;
-    size_t count = 0;
-    for (const HeldBatch::Use& wait : batch.waits) {
-        const Marker* marker = wait.timeline() ? producer_of(wait) : nullptr;
-        if (!marker) continue;
-        // assess() has ruled out holding, so whatever is not a barrier is an edge.
-        if (route(queue, batch, wait, true) == Route::barrier) {
-            queue.barrier_owed = true;
-            continue;
-        }
-        if (edges.empty()) edges = queue.scratch.array<Edge>(batch.waits.size());
-        Queue* producer = marker->track->queue;
-        const auto same = std::ranges::find(edges.first(count), producer, &Edge::producer);
-        if (same != edges.first(count).end()) {
-            same->stages |= wait.op.stages;
-        } else {
-            edges[count++] = {producer, producer->submits.last_serial, wait.op.stages, VK_NULL_HANDLE, false};
-        }
-    }
-    return edges.first(count);
-}
-
-// Allocates all that commit() will need, so that nothing can fail after the driver has taken the batch.
-VkResult Releaser::plan_submit(Queue& queue, HeldBatch& batch, Plan& plan) {
-    const size_t edge_count = plan.edges.size() + queue.stray_edges.size();
-    Fence* marking_fence = batch.fence_marks && batch.fence->handle ? batch.fence.get() : nullptr;
-    const bool fence_is_free = marking_fence || !batch.fence || !batch.fence->handle;
-    if (fence_is_free && (marking_fence || batch.needs_marker || edge_count > 0 || batch.signals_timeline())) {
-        Track& track = batch.call == Call::bind_sparse ? queue.binds : queue.submits;
-        if (const VkResult result = completion_.prepare(track, marking_fence, plan.marker)) return result;
-        // At least one of each, or a pooled marker would allocate again when it first serves another kind of batch.
-        make_room(plan.marker->signals, std::max<size_t>(batch.signals.size(), 1));
-        make_room(plan.marker->edges, std::max<size_t>(edge_count, 1));
-    }
-    make_room(queue.stray_edges, plan.edges.size());
-    for (Edge& edge : plan.edges) {
-        VkSemaphore semaphore = VK_NULL_HANDLE;
-        if (const VkResult result = state_.recycler.take_semaphore(semaphore)) return result;
-        edge.semaphore = semaphore;
+    // Adds the batch that signals new spares. It comes after the producer's fence, so no consumer is ever seen to run
+    // ahead of the timeline that it waited for. It also waits, at no stage, for the old ones that nobody took.
+    VkResult add_offer(DriverCall& call, Arena& scratch) {
+        if (plan_.spares == 0) return VK_SUCCESS;
+        if (const VkResult result = recycler_.take_edges(plan_.spares, fresh_)) return result;
+        drained_.take_all(plan_.producer->track->queue->unwanted);
+        call.add(nullptr, ops_of(scratch, drained_, VK_PIPELINE_STAGE_2_BOTTOM_OF_PIPE_BIT),
+                 ops_of(scratch, fresh_, VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT), VK_NULL_HANDLE);
+        return VK_SUCCESS;
     }
 
-    const auto binary_ops = [&](const std::vector<HeldBatch::Use>& uses, std::span<HeldBatch::DriverOp> ops) {
-        size_t count = 0;
-        for (const HeldBatch::Use& use : uses) {
-            if (!use.timeline() && use.semaphore->handle) ops[count++] = {use.op, use.chain};
-        }
-        return count;
-    };
-    plan.signals = queue.scratch.array<HeldBatch::DriverOp>(batch.signals.size());
-    plan.signals = plan.signals.first(binary_ops(batch.signals, plan.signals));
-    plan.waits = queue.scratch.array<HeldBatch::DriverOp>(batch.waits.size() + edge_count);
-    size_t count = binary_ops(batch.waits, plan.waits);
-    for (const Edge& edge : plan.edges) plan.waits[count++] = {{edge.semaphore, 0, edge.stages, 0}, nullptr};
-    for (size_t i = 0; plan.marker && i < queue.stray_edges.size(); ++i) {
-        plan.waits[count++] = {{queue.stray_edges[i], 0, VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT, 0}, nullptr};
+    void commit_offer() noexcept {
+        if (plan_.spares == 0) return;
+        plan_.producer->offered += fresh_.size();
+        home_of_spares(*plan_.producer).take_all(fresh_);
+        plan_.producer->track->queue->spent.take_all(drained_);
     }
-    plan.waits = plan.waits.first(count);
-    plan.barrier = queue.barrier_owed && batch.command_buffer_count > 0;
-    return VK_SUCCESS;
-}
 
-VkResult Releaser::send(Lock& lock, Queue& queue, const HeldBatch& batch, Plan& plan) noexcept {
-    const DeviceDispatch& vk = state_.vk;
-    VkFence fence = plan.marker ? plan.marker->fence() : (batch.fence ? batch.fence->handle : VK_NULL_HANDLE);
-    queue.claimed = true;
-    for (const Edge& edge : plan.edges) edge.producer->claimed = true;
+private:
+    Recycler& recycler_;
+    Plan& plan_;
+    Edges fresh_;
+    Edges drained_;
+};
+
+VkResult Releaser::make(Lock& lock, Queue& queue, const DriverCall& call, VkFence fence) {
+    queue.claim = Claim::sending;
     lock.unlock();
-
-    VkResult result = VK_SUCCESS;
-    // In a batch of its own an edge is signalled after the producer's fence, so a consumer is never seen to finish
-    // ahead of the timeline that it waited for.
-    for (Edge& edge : plan.edges) {
-        const VkSubmitInfo info{
-            .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .signalSemaphoreCount = 1, .pSignalSemaphores = &edge.semaphore};
-        if (result == VK_SUCCESS) result = vk.QueueSubmit(edge.producer->handle, 1, &info, VK_NULL_HANDLE);
-        edge.signalled = result == VK_SUCCESS;
-    }
-    VkCommandBuffer prelude = VK_NULL_HANDLE;
-    if (result == VK_SUCCESS && plan.barrier) result = queue.barrier.prepare(vk, queue.family);
-    if (result == VK_SUCCESS && plan.barrier) {
-        // Protection, device masks and the like apply to every command buffer of their batch.
-        if (batch.chain || batch.flags != 0 || state_.traits.unreliable_fences) {
-            result = queue.barrier.submit_alone(vk, queue.handle);
-        } else {
-            prelude = queue.barrier.commands();
-        }
-    }
-    try {
-        if (result == VK_SUCCESS)
-            result = batch.submit(vk, queue.handle, plan.waits, plan.signals, prelude, fence, queue.scratch);
-    } catch (const std::bad_alloc&) {
-        result = VK_ERROR_OUT_OF_HOST_MEMORY;
-    }
-
+    const VkResult result = call.make(state_.vk, *state_.fence_calls, queue.handle, fence);
     lock.lock();
-    for (const Edge& edge : plan.edges) unclaim(*edge.producer);
-    unclaim(queue);
+    queue.claim = Claim::none;
+    state_.announce_change();
     return state_.noting_loss(result);
 }
 
-void Releaser::commit(Queue& queue, HeldBatch& batch, Plan& plan) noexcept {
-    const bool sparse = batch.call == Call::bind_sparse;
-    if (plan.barrier) queue.barrier_owed = false;
-    queue.unmarked_work = sparse || !plan.marker;
-    if (plan.marker) {
-        completion_.add(plan.marker);
-        plan.marker->edges.assign(queue.stray_edges.begin(), queue.stray_edges.end());
-        queue.stray_edges.clear();
-    }
-    for (const Edge& edge : plan.edges) {
-        plan.marker->edges.push_back(edge.semaphore);  // A batch with waits never carries a fence that cannot mark.
-        if (!sparse && holds_up_a_stage(edge.stages)) queue.ordered_after[edge.producer->index] = edge.serial;
-    }
-    for (const HeldBatch::Use& signal : batch.signals) {
-        if (signal.timeline()) {
-            completion_.attach(*plan.marker, *signal.semaphore, signal.op.value);
-        } else {
-            ++signal.semaphore->signals_released;
-        }
-    }
-    if (batch.fence && !batch.fence_marks) {
-        state_.set_status(*batch.fence, Fence::Status::ask_driver);
-        batch.fence->trailed = sparse ? &queue.binds : &queue.submits;
-        batch.fence->trails = batch.fence_trails ? batch.fence->trailed->last_serial : 0;
-    }
+VkResult Releaser::offer(Lock& lock, Queue& queue) {
+    Queue& source = *queue.plan.producer->track->queue;
+    source.scratch.reset();
+    DriverCall call(source.scratch, Call::submit, 1);
+    Spares spares(state_.recycler, queue.plan);
+    if (const VkResult result = spares.add_offer(call, source.scratch)) return result;
+
+    queue.claim = Claim::sending;  // Keeps its plan, and its place before other threads' submits.
+    const VkResult result = make(lock, source, call, VK_NULL_HANDLE);
+    queue.claim = Claim::none;
+    if (result == VK_SUCCESS) spares.commit_offer();
+    return result;
 }
 
-void Releaser::abandon(Queue& queue, const Plan& plan) noexcept {
-    for (const Edge& edge : plan.edges) {
-        if (edge.signalled) {
-            queue.stray_edges.push_back(edge.semaphore);
-        } else if (edge.semaphore) {
-            state_.recycler.give_back_semaphore(edge.semaphore);
-        }
-    }
+// The batch's signals ride on the marker before it.
+void Releaser::skip(Queue& queue) {
+    completion_.keep_up(queue.submits);
+    Marker* marker = queue.exposed();
+    if (marker) make_room(marker->signals, queue.held.front()->signals.size());
+    commit(queue, marker);
 }
 
-// A batch with no work finishes exactly when the work before it does, so its signals ride on that marker.
-void Releaser::skip_driver(Queue& queue, HeldBatch& batch) {
-    Ring<Ref<Marker>>& markers = queue.submits.markers;
-    constexpr size_t poll_interval = 32;
-    if (!markers.empty() && markers.back()->signals.size() % poll_interval == poll_interval - 1) {
-        completion_.poll(*markers.back());
-    }
-    if (!markers.empty()) make_room(markers.back()->signals, batch.signals.size());
-    for (const HeldBatch::Use& signal : batch.signals) {
-        if (markers.empty()) {
-            state_.raise(*signal.semaphore, signal.op.value);
-        } else {
-            completion_.attach(*markers.back(), *signal.semaphore, signal.op.value);
+VkResult Releaser::add_steps(Queue& queue, DriverCall& call) {
+    Plan& plan = queue.plan;
+    auto link = plan.links.begin();
+    for (size_t index = 0; index < plan.steps.size(); ++index) {
+        const auto [batch, barrier_stages] = plan.steps[index];
+        std::span<Op> signals = queue.scratch.array<Op>(batch->signals.size());
+        signals = signals.first(copy_binary_ops(batch->signals, signals));
+        const std::span<Op> waits = queue.scratch.array<Op>(batch->waits.size());
+        size_t count = copy_binary_ops(batch->waits, waits);
+        for (; link != plan.links.end() && link->step == index; ++link) {
+            if (link->producer->done) continue;  // A later poll has seen it finish.
+            link->edge = link->producer->spares.pop();
+            waits[count++] = {{link->edge->semaphore, 0, link->stages, 0}, nullptr};
         }
-    }
-}
 
-VkResult Releaser::release(Lock& lock, Queue& queue) noexcept {
-    const Ref<HeldBatch> batch = queue.held.front();
-    Plan plan;
-    VkResult result = VK_SUCCESS;
-    try {
-        queue.scratch.reset();
-        plan.edges = plan_edges(queue, *batch);
-        if (plan.edges.empty() && batch->only_orders() && (!queue.unmarked_work || batch->signals.empty())) {
-            skip_driver(queue, *batch);
-        } else {
-            result = plan_submit(queue, *batch, plan);
-            if (result == VK_SUCCESS) result = send(lock, queue, *batch, plan);
-            if (result == VK_SUCCESS) commit(queue, *batch, plan);
+        VkCommandBuffer barrier = VK_NULL_HANDLE;
+        if (barrier_stages != 0) {
+            const QueueTraits& traits = state_.traits.queues[queue.index];
+            if (const VkResult result =
+                    queue.barriers.get(state_.vk, state_.allocator, traits, barrier_stages, barrier))
+                return result;
         }
-    } catch (const std::bad_alloc&) {
-        result = VK_ERROR_OUT_OF_HOST_MEMORY;
+        // Inside the batch it would spread the other waits to its own stages, and be protected or masked with it.
+        if (barrier && (count > 0 || batch->chain || batch->flags != 0)) {
+            call.add(nullptr, {}, {}, std::exchange(barrier, VK_NULL_HANDLE));
+        }
+        call.add(batch, waits.first(count), signals, barrier);
     }
-    if (result != VK_SUCCESS) {
-        abandon(queue, plan);
-        return result;
-    }
-    let_go(*batch);
-    queue.held.pop_front();
     return VK_SUCCESS;
 }
 
-VkResult Releaser::pass_through(Lock& lock, Queue& queue, const Submission& submission, Fence* fence) {
-    const bool sparse = submission.call == Call::bind_sparse;
+// All that commit() needs is allocated first, so that nothing can fail after the driver has taken the call.
+VkResult Releaser::send(Lock& lock, Queue& queue) {
+    Plan& plan = queue.plan;
+    const HeldBatch& last = *plan.steps.back().batch;
+    const Ref<Fence> fence = last.fence && last.fence->handle() ? last.fence : nullptr;
     Ref<Marker> marker;
-    if (fence && can_mark(*fence)) completion_.prepare(sparse ? queue.binds : queue.submits, fence, marker);
-    const Ref<Fence> alive = fence;
-
-    queue.claimed = true;
-    lock.unlock();
-    const VkResult result = submit_unchanged(state_.vk, queue.handle, submission);
-    lock.lock();
-    unclaim(queue);
-    if (state_.noting_loss(result) != VK_SUCCESS) return result;
-
-    queue.unmarked_work = sparse || !marker;
-    if (marker) {
-        completion_.add(marker);
-    } else if (fence && !fence->marker) {
-        state_.set_status(*fence, Fence::Status::ask_driver);
+    if (plan.marks) {
+        Track& track = last.sparse() ? queue.binds : queue.submits;
+        if (const VkResult result = completion_.prepare(track, fence.get(), marker)) return result;
+        // At least one, or a pooled marker would allocate again when it first serves a batch that signals.
+        make_room(marker->signals, std::max<size_t>(last.signals.size(), 1));
     }
+    queue.scratch.reset();
+    DriverCall call(queue.scratch, last.call, 2 * plan.steps.size() + 1);
+    Spares spares(state_.recycler, plan);
+    if (const VkResult result = spares.add_offer(call, queue.scratch)) return result;
+    if (const VkResult result = add_steps(queue, call)) return result;
+
+    if (fence) ++fence->pins;
+    const VkResult result = make(lock, queue, call,
+                                 marker  ? marker->fence()
+                                 : fence ? fence->handle()
+                                         : VK_NULL_HANDLE);
+    if (fence) state_.unpin(*fence);
+    if (result != VK_SUCCESS) return result;
+
+    spares.commit_offer();
+    queue.unmarked_work = last.sparse() || !marker;
+    if (marker) completion_.add(marker);
+    if (fence && !marker) fence->send();
+    commit(queue, marker.get());
     return VK_SUCCESS;
 }
 
-void Releaser::unclaim(Queue& queue) noexcept {
-    queue.claimed = false;
-    if (state_.queue_waiters > 0) state_.queues_changed.notify_all();
-}
-
-void Releaser::let_go(HeldBatch& batch) noexcept {
-    for (const HeldBatch::Use& wait : batch.waits) {
-        if (wait.timeline()) --wait.semaphore->interest;
+// `marker` finishes with the plan's last step. If that signals a timeline, null means that it has finished.
+void Releaser::commit(Queue& queue, Marker* marker) noexcept {
+    Plan& plan = queue.plan;
+    queue.waited[queue.index] = plan.waited_on_itself;
+    queue.barrier_owed = plan.barrier_owed;
+    for (Plan::Link& link : plan.links) {
+        if (!link.edge) continue;
+        marker->spent.push(std::exchange(link.edge, nullptr));
+        if (marker->track->in_order) {
+            queue.waited[link.producer->track->queue->index].add(link.producer->serial, link.stages);
+        }
     }
-    for (const HeldBatch::Use& signal : batch.signals) --signal.semaphore->held_signals;
+    for (const Plan::Step& step : plan.steps) {
+        for (const HeldBatch::Use& signal : step.batch->signals) {
+            ++signal.semaphore->signals_released;
+            if (!signal.timeline()) continue;
+            if (marker) {
+                Completion::attach(*marker, *signal.semaphore, signal.op.value);
+            } else {
+                signal.semaphore->reach(signal.op.value);
+            }
+        }
+        Intake::let_go(*queue.held.pop_front());
+    }
 }
 
 }  // namespace signalbox::emulation

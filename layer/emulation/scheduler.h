@@ -1,31 +1,45 @@
-// Decides when each queue's held batches go to the driver, and keeps the application's other queue calls apart
-// from the layer's.
+// Moves held batches to the driver, and keeps the application's other queue calls apart from the layer's.
 //
 // Whichever thread makes a batch ready releases it: the submitter, a host signaller or a watcher. A thread that
-// finds a queue claimed leaves its work to the claimer, who looks again when done.
+// finds a queue claimed leaves its work to the claimer, who looks again when done. Everything here is called with the
+// state's mutex held, and may let it go meanwhile.
 #pragma once
 
-#include "emulation/completion.h"
-#include "emulation/intake.h"
+#include "emulation/planner.h"
 #include "emulation/release.h"
+#include "os/threads.h"
 
 namespace signalbox::emulation {
 
 class Scheduler {
 public:
-    Scheduler(State& state, Completion& completion, std::optional<uint64_t> shake_seed)
-        : state_(state), completion_(completion), intake_(state, shake_seed), releaser_(state, completion) {}
+    Scheduler(State& state, Completion& completion, Shaker* shaker)
+        : state_(state), completion_(completion), planner_(state, completion, shaker), releaser_(state, completion) {}
 
-    // These take the lock themselves.
-    VkResult submit(const Submission& submission);
-    VkResult present(const Submission& submission);
-    VkResult wait_idle(std::span<Queue> queues, bool whole_device);
-
+    // Makes the next driver call for the queue's held batches. VK_NOT_READY if there is none to make yet.
+    VkResult advance(Lock& lock, Queue& queue) noexcept;
     // Releases every batch that can go.
     void pump(Lock& lock) noexcept;
+    // Provides the edges that a present on this queue would otherwise get in the way of.
+    void offer_before_present(Lock& lock, Queue& queue) noexcept;
 
-    void claim(Lock& lock, Queue& queue);
-    void unclaim(Lock& lock, Queue& queue);
+    // Bracket a call of the application's on a queue. One that is internally synchronised needs no claim.
+    void lend(Lock& lock, Queue& queue);
+    void end_loan(Queue& queue);
+
+    // Once exit has begun the layer's threads do nothing, and the application's calls take over: those that ask about
+    // progress call stand_in(), and those that sleep keep it short.
+    void stand_in(Lock& lock) {
+        if (process_is_exiting()) pump(lock);
+    }
+    static uint64_t nap(uint64_t timeout) { return process_is_exiting() ? std::min(timeout, millisecond_ns) : timeout; }
+    // For a thread that slept until its time ran out.
+    void look_around(Lock& lock);
+
+    void wait_for_change(Lock& lock, uint64_t timeout = Deadline::never);
+    void wait_unclaimed(Lock& lock, const Queue& queue) {
+        while (queue.claim != Claim::none) wait_for_change(lock);
+    }
 
     // For calls that cannot be held: blocks until `released` is true. False if that needs a signal which the
     // application has still not submitted after `patience_ns`, or if the device is lost.
@@ -41,45 +55,24 @@ public:
         --urgent_;
         return released();
     }
-    void report_missing_signal(Lock& lock, const char* call, VkSemaphore binary, const char* outcome) noexcept;
+    // Whether the queue's first held batch may go with no further call of the application's.
+    static bool moving(const Queue& queue) {
+        return !queue.held.empty() && (queue.timed || queue.claim != Claim::none);
+    }
 
-    // The application took back a fence that was marking this queue's work.
-    void replace_marker(Lock& lock, Queue& queue) noexcept;
-
-    // Throws away all held work, and returns the number of batches that it came from.
+    // Throws away all held work, and returns the number of the application's batches in it.
     size_t drop_held(Lock& lock) noexcept;
 
-    // What a call answers on a lost device. If the loss is the layer's own, the driver's work is let finish first,
-    // since the application will take the answer as leave to free it.
-    VkResult lost_result(Lock& lock);
-
-    void stop(Lock& lock);
-
 private:
-    // The call that is waiting to hear whether its first batch goes down.
-    struct Caller {
-        const HeldBatch* first = nullptr;
-        VkResult result = VK_SUCCESS;
-    };
-
-    void pump(Lock& lock, Caller& caller) noexcept;
-    bool can_go(Queue& queue);
     bool moving() const;
-    void wait_for_change(Lock& lock, uint64_t timeout);
-    void wait_unclaimed(Lock& lock, const Queue& queue);
-    VkResult hold(Lock& lock, Queue& queue, const Submission& submission, Fence* fence);
-    void end_borrowing(Lock& lock, Queue& queue, uint64_t first_number);
-    void fail_late(Lock& lock, const Queue& queue, VkResult result) noexcept;
-    void report(Lock& lock, const Finding& finding) noexcept;
-    void run_timer();
+    VkResult carry_out(Lock& lock, Queue& queue, Plan::Action action);
+    void fail_late(Lock& lock, Queue& queue, VkResult result) noexcept;
 
     State& state_;
     Completion& completion_;
-    Intake intake_;
+    Planner planner_;
     Releaser releaser_;
     uint32_t urgent_ = 0;  // Threads in wait_for_release().
-    std::thread timer_;    // Serves shake delays, and polls for tracks that have no watcher.
-    std::condition_variable timer_alarm_;
 };
 
 }  // namespace signalbox::emulation

@@ -1,17 +1,42 @@
 #include "emulation/state.h"
 
+#include "driver/driver.h"
+#include "emulation/own_allocator.h"
+
 namespace signalbox::emulation {
 
-State::State(const DeviceDispatch& dispatch, const DeviceTraits& device_traits, Reporter& device_reporter)
-    : vk(dispatch), traits(device_traits), reporter(device_reporter), recycler(dispatch), queues(traits.queues.size()) {
+State::State(const DeviceDispatch& dispatch, const DeviceTraits& device_traits, Reporter& device_reporter,
+             std::unique_ptr<FenceCalls> calls)
+    : vk(dispatch),
+      traits(device_traits),
+      reporter(device_reporter),
+      fence_calls(std::move(calls)),
+      allocator(traits.has_allocator ? &own_allocator : nullptr),
+      recycler(dispatch, allocator),
+      queues(traits.queues.size()) {
     for (uint32_t index = 0; index < queues.size(); ++index) {
         Queue& queue = queues[index];
         queue.index = index;
         queue.handle = traits.queues[index].handle;
-        queue.family = traits.queues[index].family;
+        queue.internally_synchronized = is_internally_synchronized(traits.queues[index]);
         queue.submits.queue = queue.binds.queue = &queue;
         queue.binds.in_order = false;
-        queue.ordered_after.resize(queues.size());
+        queue.waited.resize(queues.size());
+    }
+
+    // Or the first time that threads happen to overlap would allocate, however long the program has run.
+    constexpr size_t usual = 4;
+    std::vector<Ref<HeldBatch>> batches(usual * queues.size());
+    std::vector<Ref<Marker>> markers(usual * queues.size());
+    for (Ref<HeldBatch>& batch : batches) {
+        batch = batch_pool.take();
+        batch->waits.reserve(usual);
+        batch->signals.reserve(usual);
+        batch->arena.allocate(sizeof(VkCommandBufferSubmitInfo));
+    }
+    for (Ref<Marker>& marker : markers) {
+        marker = marker_pool.take();
+        marker->signals.reserve(usual);
     }
 }
 
@@ -21,27 +46,10 @@ State::~State() {
     fences.for_each([](Fence& fence) { Ref<Fence>::adopt(&fence); });
 }
 
-void State::raise(Semaphore& timeline, uint64_t value) {
-    timeline.raise_counter(value);
-    while (!timeline.in_driver.empty() && timeline.in_driver.front().value <= value) timeline.in_driver.pop_front();
-    timeline.must_poll.store(!timeline.in_driver.empty(), std::memory_order_release);
-    wake(timeline.sleepers, value);
-}
-
-void State::set_status(Fence& fence, Fence::Status status) {
-    fence.status = status;
-    if (status != Fence::Status::held && status != Fence::Status::unsubmitted) wake(fence.sleepers, 0);
-}
-
 void State::mark_lost() {
     if (lost.exchange(true)) return;
-    all_sleepers.wake(0);
-    queues_changed.notify_all();
-}
-
-void State::wake(Sleepers& sleepers, uint64_t value) {
-    sleepers.wake(value);
-    broad_sleepers.wake(0);
+    all_sleepers.wake();
+    changed.notify_all();
 }
 
 }  // namespace signalbox::emulation

@@ -4,19 +4,20 @@
 // block or submit; a queue is instead *claimed* for the length of such a call.
 #pragma once
 
-#include <array>
 #include <atomic>
 #include <condition_variable>
+#include <memory>
 #include <mutex>
 #include <optional>
 #include <thread>
 #include <vector>
 
 #include "api/device_traits.h"
-#include "driver/dispatch.h"
+#include "driver/fence_calls.h"
+#include "emulation/barriers.h"
 #include "emulation/held_batch.h"
-#include "emulation/objects.h"
-#include "emulation/recycler.h"
+#include "emulation/marker.h"
+#include "emulation/plan.h"
 #include "report/reporter.h"
 #include "support/deadline.h"
 #include "support/handle_table.h"
@@ -41,66 +42,88 @@ struct Track {
     bool in_order = true;  // Submits finish in order; sparse binds do not.
     Ring<Ref<Marker>> markers;
     uint64_t last_serial = 0;
+    uint64_t additions = 0;       // Markers, and batches that rode on them.
     uint64_t watch_until = 0;     // The serial of the newest marker that somebody needs to hear of.
     uint64_t reported_until = 0;  // How far the watcher has told the scheduler.
     std::condition_variable demand;
     std::thread watcher;
 };
 
+// Who is in a driver call on a queue.
+enum class Claim {
+    none,
+    sending,  // The layer, with the queue's plan or with spares.
+    lent,     // The application: a present, an idle, a label.
+};
+
 struct Queue {
+    // The unfinished marker that is the last thing on the queue, so that an edge can still leave from it.
+    Marker* exposed() const {
+        return unmarked_work || submits.markers.empty() ? nullptr : submits.markers.back().get();
+    }
+
     uint32_t index = 0;
     VkQueue handle = VK_NULL_HANDLE;
-    uint32_t family = 0;
+    bool internally_synchronized = false;
+    Claim claim = Claim::none;
 
     Ring<Ref<HeldBatch>> held;
-    bool claimed = false;    // A thread is in a driver call on this queue.
-    bool timed = false;      // The first held batch is only waiting for the driver or for a shake delay.
-    bool unwatched = false;  // It is waiting for the driver, and no watcher thread could be started.
     uint64_t batch_count = 0;
+    bool timed = false;     // The first held batch is only waiting for the driver or for the shaker.
+    uint32_t refusals = 0;  // How often the driver has had no memory for it.
+    Plan plan;
 
     Track submits;
     Track binds;
     bool unmarked_work = false;  // The driver has work that is newer than the last marker of `submits`.
 
-    // By producer queue: the newest of its markers that this queue has already waited for on the device.
-    std::vector<uint64_t> ordered_after;
-    bool barrier_owed = false;  // A wait relied on queue order, so the next command buffer needs a barrier first.
-    Barrier barrier;
-    std::vector<VkSemaphore> stray_edges;  // Signalled for a submit that then failed; the next one consumes them.
-    Arena scratch;                         // Belongs to whoever has claimed the queue.
+    std::vector<Waited> waited;              // By producer queue, this one included.
+    VkPipelineStageFlags2 barrier_owed = 0;  // The next command buffer must follow a barrier at these stages.
+    Barriers barriers;
+    Edges unwanted;  // Spares of finished markers. They are signalled, and the next offer waits for them.
+    Edges spent;     // Those that it has waited for, until the next marker takes them over.
+    Arena scratch;   // Belongs to whoever is sending.
 };
 
 struct State {
-    State(const DeviceDispatch& dispatch, const DeviceTraits& device_traits, Reporter& device_reporter);
+    State(const DeviceDispatch& dispatch, const DeviceTraits& device_traits, Reporter& device_reporter,
+          std::unique_ptr<FenceCalls> calls);
     State(const State&) = delete;
     State& operator=(const State&) = delete;
     ~State();
 
-    // Call these three under the mutex.
-    void raise(Semaphore& timeline, uint64_t value);
-    void set_status(Fence& fence, Fence::Status status);
+    Semaphore* find_timeline(VkSemaphore handle) const {
+        Semaphore* semaphore = semaphores.find(handle);
+        return semaphore && semaphore->timeline.load(std::memory_order_relaxed) ? semaphore : nullptr;
+    }
+
+    // Call these under the mutex.
     void mark_lost();
-
-    // Wakes the sleepers that wait for at most `value`.
-    void wake(Sleepers& sleepers, uint64_t value);
-
     // Passes a driver's result through, remembering a lost device.
     VkResult noting_loss(VkResult result) {
         if (result == VK_ERROR_DEVICE_LOST) mark_lost();
         return result;
     }
+    void announce_change() {
+        if (change_waiters > 0) changed.notify_all();
+    }
+    void unpin(Fence& fence) {
+        if (--fence.pins == 0) announce_change();
+    }
 
     const DeviceDispatch& vk;
     const DeviceTraits& traits;
     Reporter& reporter;
+    const std::unique_ptr<FenceCalls> fence_calls;
+    const VkAllocationCallbacks* const allocator;  // For the layer's own objects.
     std::atomic<bool> lost{false};
     std::atomic<uint32_t> broad_interest{0};  // Counts `broad_sleepers`, for host signals to read.
     HandleTable<Semaphore> semaphores;
     HandleTable<Fence> fences;
 
     alignas(64) std::mutex mutex;
-    std::condition_variable queues_changed;  // A claim ended, or a held batch left or stopped moving.
-    uint32_t queue_waiters = 0;
+    std::condition_variable changed;  // A claim or a pin ended, or a held batch left or stopped moving.
+    uint32_t change_waiters = 0;
     bool stopping = false;
     bool shares_semaphores = false;
     std::optional<Deadline> loss_grace;  // Set when the layer itself lost the device and the driver lives on.

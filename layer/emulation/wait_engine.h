@@ -14,10 +14,19 @@ public:
     WaitEngine(State& state, Completion& completion, Scheduler& scheduler)
         : state_(state), completion_(completion), scheduler_(scheduler) {}
 
-    VkResult wait(const WaitCondition& condition, uint64_t timeout);
-
-    // Under the lock. VK_SUCCESS, VK_NOT_READY or an error.
-    VkResult fence_status(Fence& fence);
+    // A wait on timelines that is already met takes no lock.
+    VkResult wait(const WaitCondition& condition, uint64_t timeout) {
+        if (!condition.on_fences()) {
+            uint32_t met = 0;
+            for (uint32_t i = 0; i < condition.count; ++i) {
+                const Semaphore* timeline = state_.find_timeline(condition.semaphores[i]);
+                if (!timeline) return VK_ERROR_VALIDATION_FAILED_EXT;
+                met += timeline->counter.load(std::memory_order_acquire) >= condition.values[i] ? 1 : 0;
+            }
+            if (met == condition.count || (condition.any && met > 0)) return VK_SUCCESS;
+        }
+        return wait_locked(condition, timeout);
+    }
 
 private:
     // What stands between one object of a wait and its being met.
@@ -28,10 +37,11 @@ private:
         bool driver_only = false;  // A fence of which the driver alone knows.
     };
 
+    [[gnu::noinline]] VkResult wait_locked(const WaitCondition& condition, uint64_t timeout);
     Obstacle examine(const WaitCondition& condition, uint32_t index);
     VkResult wait_for_any(Lock& lock, const WaitCondition& condition, const Deadline& deadline);
     VkResult wait_in_driver(Lock& lock, const WaitCondition& condition, uint64_t timeout);
-    void sleep(Lock& lock, const WaitCondition& condition, uint64_t timeout);
+    VkResult sleep(Lock& lock, const WaitCondition& condition, uint64_t timeout);
 
     State& state_;
     Completion& completion_;

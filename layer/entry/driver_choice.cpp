@@ -14,9 +14,15 @@ bool may_lose_device(const Settings& settings) {
 
 template <class Base, class... Arguments>
 std::unique_ptr<Driver> make_driver(const Settings& settings, const DeviceDispatch& vk, const DeviceTraits& traits,
-                                    Arguments&... arguments) {
-    if (may_lose_device(settings)) return std::make_unique<LosableDriver<Base>>(traits, vk, traits, arguments...);
-    return std::make_unique<Base>(vk, traits, arguments...);
+                                    Arguments&&... arguments) {
+    if (may_lose_device(settings))
+        return std::make_unique<LosableDriver<Base>>(traits, vk, traits, std::forward<Arguments>(arguments)...);
+    return std::make_unique<Base>(vk, traits, std::forward<Arguments>(arguments)...);
+}
+
+std::unique_ptr<FenceCalls> choose_fence_calls(const DeviceDispatch& vk, const DeviceTraits& traits) {
+    if (traits.unreliable_fences) return std::make_unique<OldLavapipeFenceCalls>(vk);
+    return std::make_unique<FenceCalls>(vk);
 }
 
 }  // namespace
@@ -24,8 +30,9 @@ std::unique_ptr<Driver> make_driver(const Settings& settings, const DeviceDispat
 std::unique_ptr<Driver> choose_driver(Instance& instance, const DeviceDispatch& vk, const DeviceTraits& traits,
                                       bool emulated) {
     const Settings& settings = instance.settings;
-    return emulated ? make_driver<emulation::EmulatedDriver>(settings, vk, traits, instance.reporter, settings.shake)
-                    : make_driver<NativeDriver>(settings, vk, traits);
+    if (!emulated) return make_driver<NativeDriver>(settings, vk, traits);
+    return make_driver<emulation::EmulatedDriver>(settings, vk, traits, instance.reporter,
+                                                  choose_fence_calls(vk, traits), settings.shake);
 }
 
 }  // namespace signalbox

@@ -46,8 +46,12 @@ public:
     ~LeaveToCallDown();
 
     explicit operator bool() const { return granted_; }
+    // For long work: true if exit is now waiting for a leave of the calling thread's.
+    static bool revoked() noexcept { return process_is_exiting() && held(); }
 
 private:
+    static bool held() noexcept;
+
     bool granted_;
 };
 

@@ -247,6 +247,34 @@ TEST_CASE("submits that the application never waits for leave nothing behind") {
     CHECK(timeline.wait(14'000) == VK_SUCCESS);
 }
 
+TEST_CASE("empty batches that signal several timelines leave nothing behind") {
+    auto gpu = each_quiet_gpu();
+    const Semaphore timelines[] = {gpu.timeline(), gpu.timeline()};
+    gpu.queue().submit({.commands = {gpu.work()}, .signal = {{timelines[0], 1}, {timelines[1], 1}}});
+
+    const auto submit = [&](uint64_t value) {
+        gpu.queue().submit({.signal = {{timelines[0], value + 1}, {timelines[1], value + 1}}});
+        let_driver_catch_up(gpu, value);
+    };
+    CHECK(growth(submit, 10'000) < allowed_growth);
+    CHECK(timelines[1].wait(14'001) == VK_SUCCESS);
+}
+
+TEST_CASE("empty batches behind unfinished work take no memory") {
+    auto gpu = Gpu::simulated({.settings = {{"validation", "false"}}});
+    const Semaphore timelines[] = {gpu.timeline(), gpu.timeline()};
+    gpu.sim().hold_marker(1);
+    gpu.queue().submit({.commands = {marker(gpu, 1)}, .signal = {{timelines[0], 1}}});
+
+    const auto submit = [&](uint64_t value) {
+        gpu.queue().submit({.signal = {{timelines[0], value + 1}, {timelines[1], value + 1}}});
+    };
+    CHECK(growth(submit, 10'000) < allowed_growth);
+    CHECK(timelines[1].value() == 0);
+    gpu.sim().release_marker(1);
+    CHECK(timelines[1].wait(14'001) == VK_SUCCESS);
+}
+
 TEST_CASE("binary semaphores passed between queues with no wait leave nothing behind") {
     auto gpu = each_quiet_gpu();
     auto there = gpu.binary("there");

@@ -103,14 +103,27 @@ TEST_CASE("after device loss a counter shows no value that was not signalled") {
     take_loss_report(gpu);
 }
 
-TEST_CASE("a held submit that fails later becomes device loss") {
+TEST_CASE("a held submit that the driver has no memory for is made again") {
+    auto gpu = each_simulated_gpu();
+    auto start = gpu.timeline("start");
+    auto done = gpu.fence();
+    REQUIRE(gpu.queue().submit({.wait = {{start, 1}}, .commands = {marker(gpu, 1)}, .fence = done}) == VK_SUCCESS);
+
+    gpu.sim().fail_call("vkQueueSubmit");
+    start.signal(1);
+    CHECK(done.wait() == VK_SUCCESS);
+    CHECK(gpu.sim().failed_call() == "vkQueueSubmit");
+    CHECK(gpu.sim().markers() == std::vector<uint32_t>{1});
+}
+
+TEST_CASE("a held submit that keeps failing later becomes device loss") {
     auto gpu = each_simulated_gpu();
     auto start = gpu.timeline("start");
     auto done = gpu.fence();
     Sleepers sleepers(gpu, gpu.queue(1));
     REQUIRE(gpu.queue(0).submit({.wait = {{start, 1}}, .commands = {marker(gpu, 1)}, .fence = done}) == VK_SUCCESS);
 
-    gpu.sim().fail_call("vkQueueSubmit");
+    gpu.sim().on_call([&sim = gpu.sim()](std::string_view) { sim.fail_call("vkQueueSubmit"); });
     start.signal(1);
     CHECK(done.wait() == VK_ERROR_DEVICE_LOST);
     CHECK(done.status() == VK_ERROR_DEVICE_LOST);

@@ -2,6 +2,9 @@
 #include <poll.h>
 #include <unistd.h>
 
+#include <set>
+#include <span>
+
 #include "rigs.h"
 
 using namespace signalbox::test;
@@ -299,6 +302,27 @@ TEST_CASE("an object's allocation callbacks are used for that object and no othe
         calls.push_back(use.call);
     }
     CHECK(calls == std::vector<std::string>{"vkCreateSemaphore", "vkDestroySemaphore"});
+}
+
+TEST_CASE("the driver has no cause to fall back on the device's allocation callbacks for the layer's objects") {
+    CountingAllocator allocator;
+    auto gpu = each_simulated_gpu({.allocator = allocator.callbacks()});
+    auto timeline = gpu.timeline();
+    gpu.sim().hold_marker(1);
+    const Batch first{.commands = {marker(gpu, 1)}, .signal = {{timeline, 1}}};
+    const Batch waiter{.wait = {{timeline, 1}}, .commands = {gpu.work()}};
+    const size_t earlier = gpu.sim().allocator_uses().size();
+    for (const Batch& batch : {first, waiter}) gpu.queue(0).submit(batch);
+    gpu.queue(1).submit(waiter);
+
+    const auto uses = gpu.sim().allocator_uses();
+    std::set<std::string> calls;
+    for (const auto& use : std::span(uses).subspan(earlier)) {
+        CHECK((use.given && use.user_data != &allocator));
+        calls.insert(use.call);
+    }
+    CHECK(calls == std::set<std::string>{"vkCreateCommandPool", "vkCreateFence", "vkCreateSemaphore"});
+    gpu.sim().release_all();
 }
 
 TEST_CASE("an allocator that refuses makes creation fail cleanly") {

@@ -2,6 +2,7 @@
 #include <set>
 #include <utility>
 
+#include "excess.h"
 #include "faults.h"
 #include "harness/test.h"
 #include "seeds.h"
@@ -100,4 +101,30 @@ TEST_CASE("a program with a planted mistake is valid without its one wrong call"
         const Outcome outcome = run(program, instance, {label_of(seed)});
         return outcome.problems.empty() ? "" : report(program, outcome);
     });
+}
+
+TEST_CASE("an edge or a barrier that takes in more work than was asked for is noticed") {
+    namespace sim = signalbox::sim;
+    // Queue 0 runs w1, which signals, and then w3. Queue 1 runs w4, which waits for that signal.
+    Program program;
+    program.semaphores.push_back({"T", true, {{0, origin}, {1, 2}}});
+    program.pasts.resize(5);
+    program.steps.push_back(
+        {.action = Action::submit, .queue = 0, .batches = {{1, {}, {{0, 1}}, true}, {3, {}, {}, true}}});
+    program.steps.push_back(
+        {.action = Action::submit, .queue = 1, .batches = {{4, {{0, 1}}, {}, true, Nodes().set(1)}}});
+
+    int objects[3] = {};
+    auto* const producer = reinterpret_cast<VkQueue>(&objects[0]);
+    auto* const consumer = reinterpret_cast<VkQueue>(&objects[1]);
+    const sim::SemaphoreUse use{reinterpret_cast<VkSemaphore>(&objects[2]), 0, VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT};
+    const sim::Batch first{.queue = producer, .markers = {1}};
+    const sim::Batch edge{.queue = producer, .signals = {use}};
+    const sim::Batch barrier{.queue = producer, .barriers = {{}}};
+    const sim::Batch second{.queue = producer, .markers = {3}};
+    const sim::Batch waiter{.queue = consumer, .waits = {use}, .markers = {4}};
+
+    CHECK(excess_ordering(program, {first, edge, second, waiter}).empty());
+    CHECK(contains(excess_ordering(program, {first, second, edge, waiter}), "orders w4 after w3"));
+    CHECK(contains(excess_ordering(program, {first, edge, barrier, second, waiter}), "orders w3 after w1"));
 }

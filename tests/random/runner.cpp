@@ -5,6 +5,7 @@
 #include <iostream>
 #include <thread>
 
+#include "excess.h"
 #include "generator.h"
 #include "oracle.h"
 
@@ -37,6 +38,7 @@ public:
         lock.unlock();
         for (std::thread& thread : threads) thread.join();
         if (!stopped_) oracle_.finished();
+        if (!stopped_ && options_.exact_waits) errors_ += excess_ordering(program_, gpu_.sim().batches());
         return {.problems = lost_ && options_.may_be_lost ? errors_ : errors_ + oracle_.problems(), .lost = lost_};
     }
 

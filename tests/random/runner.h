@@ -17,6 +17,8 @@ struct RunOptions {
     bool may_be_lost = false;
     // Fails this call of the simulated driver, counted from the program's start. A step that fails is made again.
     std::optional<uint64_t> failing_call;
+    // For an intact program on the simulated driver without timelines: checks that no batch waits for too much.
+    bool exact_waits = false;
 };
 
 // Runs the program on a device of its own, each of its threads on a real one.

@@ -97,7 +97,8 @@ std::string run_valid(uint64_t seed, const test::Options& options, const std::fu
     Shape shape = shape_of(*instance);
     if (narrow) narrow(shape);
     const Program program = generate(seed, shape);
-    const Outcome outcome = run(program, instance, {label_of(seed)});
+    const bool emulated = instance->is_simulated() && !options.sim.timelines;
+    const Outcome outcome = run(program, instance, {.label = label_of(seed), .exact_waits = emulated});
     return outcome.problems.empty() && outcome.messages.empty() ? "" : report(program, outcome);
 }
 

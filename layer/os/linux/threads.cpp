@@ -136,6 +136,10 @@ LeaveToCallDown::LeaveToCallDown() noexcept {
     granted_ = !detail::exiting;
 }
 
+bool LeaveToCallDown::held() noexcept {
+    return own_leaves > 0;
+}
+
 LeaveToCallDown::~LeaveToCallDown() {
     --leaves;
     --own_leaves;

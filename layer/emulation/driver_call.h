@@ -1,0 +1,41 @@
+// Puts together the arguments of one vkQueueSubmit, vkQueueSubmit2 or vkQueueBindSparse for the driver.
+#pragma once
+
+#include <span>
+
+#include "driver/fence_calls.h"
+#include "emulation/held_batch.h"
+
+namespace signalbox::emulation {
+
+class DriverCall {
+public:
+    // A wait or signal on a binary semaphore.
+    struct Op {
+        SemaphoreOp op;
+        const void* chain;
+    };
+    using Ops = std::span<const Op>;
+
+    DriverCall(Arena& scratch, Call call, size_t most_batches);
+
+    // Adds a batch with the work of `held`, if that is not null, and with `prelude`, likewise, before it.
+    void add(const HeldBatch* held, Ops waits, Ops signals, VkCommandBuffer prelude);
+
+    // Uses no shared state.
+    VkResult make(const DeviceDispatch& vk, const FenceCalls& fence_calls, VkQueue queue, VkFence fence) const;
+
+private:
+    union Infos {
+        VkSubmitInfo* submits;
+        VkSubmitInfo2* submits2;
+        VkBindSparseInfo* binds;
+    };
+
+    Arena& scratch_;
+    Call call_;
+    Infos infos_{};
+    uint32_t count_ = 0;
+};
+
+}  // namespace signalbox::emulation
