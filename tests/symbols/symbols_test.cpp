@@ -1,4 +1,5 @@
 // Names and lines in stacks, and what becomes of a report when they cannot be had.
+#include <sys/resource.h>
 #include <sys/wait.h>
 
 #include <filesystem>
@@ -71,6 +72,20 @@ TEST_CASE("an address gives its module, function, file and line") {
     CHECK_FALSE(is_in_executable(in_loader));
     CHECK(module_path(&place).empty());
     CHECK(symbolise_address(&place).starts_with("?+0x"));
+}
+
+TEST_CASE("an address is read only once") {
+    const auto faults_of_children = [] {
+        rusage usage{};
+        getrusage(RUSAGE_CHILDREN, &usage);
+        return usage.ru_minflt;
+    };
+    const void* address = create_renderer().first;
+    const std::string place = symbolise_address(address);
+    const auto faults = faults_of_children();
+    CHECK(faults > 0);
+    CHECK(symbolise_address(address) == place);
+    CHECK(faults_of_children() == faults);
 }
 
 TEST_CASE("the layer links neither libdw nor libelf, and yet has names and lines") {

@@ -1,17 +1,20 @@
 #include "os/linux/symbol_reader.h"
 
 #include <fcntl.h>
+#include <link.h>
 #include <poll.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cerrno>
 #include <chrono>
 #include <csignal>
 #include <cstdlib>
+#include <map>
 #include <sstream>
 
 #include "os/call_stack.h"
@@ -94,9 +97,7 @@ private:
     int output_ = -1;
 };
 
-}  // namespace
-
-std::vector<SourcePlaces> read_symbols(std::span<const void* const> addresses) {
+std::vector<SourcePlaces> ask_reader(std::span<const void* const> addresses) {
     std::vector<SourcePlaces> places(addresses.size());
     const std::string library = module_path(&reader_hangs);
     if (addresses.empty() || library.empty() || reader_hangs || is_privileged()) return places;
@@ -112,6 +113,45 @@ std::vector<SourcePlaces> read_symbols(std::span<const void* const> addresses) {
         const size_t at = std::strtoul(index.c_str(), nullptr, 10);
         if (at < places.size()) places[at].push_back(place);
     }
+    return places;
+}
+
+uint64_t libraries_unloaded() {
+    uint64_t count = 0;
+    const auto note = [](dl_phdr_info* library, size_t, void* result) {
+        *static_cast<uint64_t*>(result) = library->dlpi_subs;
+        return 1;
+    };
+    dl_iterate_phdr(note, &count);
+    return count;
+}
+
+// Messages name the same few places again and again. Guarded by fork_safe_mutex().
+struct Remembered {
+    uint64_t unloads = 0;  // After one, an address may mean something else.
+    std::map<const void*, SourcePlaces> places;
+};
+
+}  // namespace
+
+std::vector<SourcePlaces> read_symbols(std::span<const void* const> addresses) {
+    constexpr size_t most_remembered = 4096;
+    const uint64_t unloads = libraries_unloaded();
+    std::unique_lock lock(fork_safe_mutex());
+    // Never destroyed: a report may be under way at exit.
+    static Remembered& remembered = *new Remembered;
+    const auto is_known = [](const void* address) { return remembered.places.contains(address); };
+    std::vector<SourcePlaces> places;
+    if (remembered.unloads == unloads && std::ranges::all_of(addresses, is_known)) {
+        for (const void* address : addresses) places.push_back(remembered.places[address]);
+        return places;
+    }
+
+    lock.unlock();
+    places = ask_reader(addresses);
+    lock.lock();
+    if (remembered.unloads != unloads || remembered.places.size() > most_remembered) remembered = {unloads};
+    for (size_t i = 0; i < places.size(); ++i) remembered.places[addresses[i]] = places[i];
     return places;
 }
 
