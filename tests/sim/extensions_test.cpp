@@ -48,3 +48,21 @@ TEST_CASE("the legacy latency sleep signals its timeline") {
     gpu.proc<sim::LatencySleepLegacy>("vkLatencySleepLegacyNV")(gpu.device(), wake, 3);
     CHECK(wake.value() == 3);
 }
+
+TEST_CASE("a data graph engine takes semaphores as opaque fds") {
+    auto gpu = bare({.sim = {.extra_extensions = {"VK_ARM_data_graph"}}});
+    const auto query = gpu.instance().proc<sim::GetEngineProperties>(sim::engine_query_name);
+    REQUIRE(query != nullptr);
+    sim::EngineProperties properties;
+    query(gpu.physical_device(), nullptr, &properties);
+    CHECK(properties.foreign_semaphore_types == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT);
+}
+
+TEST_CASE("a device may have no queue") {
+    auto gpu = bare();
+    const VkDeviceCreateInfo info{VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO};
+    VkDevice device = VK_NULL_HANDLE;
+    REQUIRE(vkCreateDevice(gpu.physical_device(), &info, nullptr, &device) == VK_SUCCESS);
+    CHECK(vkDeviceWaitIdle(device) == VK_SUCCESS);
+    vkDestroyDevice(device, nullptr);
+}

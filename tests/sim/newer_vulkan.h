@@ -54,4 +54,14 @@ struct PerfHintInfo {
 };
 using SetPerfHint = VkResult(VKAPI_PTR*)(VkQueue, const PerfHintInfo*);
 
+// Of VK_ARM_data_graph there is only this query. Every engine takes semaphores as opaque fds.
+inline constexpr const char* engine_query_name = "vkGetPhysicalDeviceQueueFamilyDataGraphProcessingEnginePropertiesARM";
+struct EngineProperties {
+    VkStructureType type = static_cast<VkStructureType>(1000507017);
+    const void* next = nullptr;
+    VkExternalSemaphoreHandleTypeFlags foreign_semaphore_types = 0;
+    VkExternalMemoryHandleTypeFlags foreign_memory_types = 0;
+};
+using GetEngineProperties = void(VKAPI_PTR*)(VkPhysicalDevice, const void* info, EngineProperties*);
+
 }  // namespace signalbox::sim

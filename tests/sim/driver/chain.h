@@ -28,7 +28,7 @@ template <typename T, typename Items>
 VkResult enumerate(const Items& items, uint32_t* count, T* out) {
     const auto available = static_cast<uint32_t>(std::size(items));
     *count = out == nullptr ? available : std::min(*count, available);
-    if (out != nullptr) std::copy_n(std::begin(items), *count, out);
+    for (uint32_t i = 0; out != nullptr && i < *count; ++i) out[i] = items[i];
     return *count < available ? VK_INCOMPLETE : VK_SUCCESS;
 }
 

@@ -52,8 +52,9 @@ extern "C" SIGNALBOX_SIM_API PFN_vkVoidFunction vk_icdGetInstanceProcAddr(VkInst
     return found != nullptr ? found : signalbox::sim::device_functions().find(name).pointer;
 }
 
-// Every physical-device function here is one that the loader knows.
+// For the physical-device functions that a loader may be too old to know.
 extern "C" SIGNALBOX_SIM_API PFN_vkVoidFunction vk_icdGetPhysicalDeviceProcAddr(VkInstance /*instance*/,
-                                                                                const char* /*name*/) {
-    return nullptr;
+                                                                                const char* name) {
+    const bool is_newer = std::string_view(name) == signalbox::sim::engine_query_name;
+    return is_newer ? signalbox::sim::instance_functions().find(name).pointer : nullptr;
 }

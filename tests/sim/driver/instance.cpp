@@ -237,6 +237,11 @@ void get_external_fence(VkPhysicalDevice /*physical*/, const VkPhysicalDeviceExt
         types == 0 ? 0 : VK_EXTERNAL_FENCE_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_FENCE_FEATURE_IMPORTABLE_BIT;
 }
 
+void get_engine(VkPhysicalDevice /*physical*/, const void* /*info*/, EngineProperties* properties) {
+    properties->foreign_semaphore_types = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT;
+    properties->foreign_memory_types = 0;
+}
+
 }  // namespace
 
 void add_instance_functions(Functions& functions) {
@@ -257,6 +262,7 @@ void add_instance_functions(Functions& functions) {
     functions.core("vkGetPhysicalDeviceFormatProperties", get_format);
     functions.core("vkGetPhysicalDeviceImageFormatProperties", get_image_format);
     functions.core("vkGetPhysicalDeviceSparseImageFormatProperties", get_sparse_format);
+    functions.core(engine_query_name, get_engine);
     both("vkEnumeratePhysicalDeviceGroups", enumerate_groups);
     both("vkGetPhysicalDeviceFeatures2", get_features2);
     both("vkGetPhysicalDeviceProperties2", get_properties2);
