@@ -1,4 +1,5 @@
 // Properties of the parser over seeded random files.
+#include <climits>
 #include <random>
 
 #include "settings/helpers.h"
