@@ -21,6 +21,13 @@ VkBaseOutStructure* copy_chain_before(Arena& arena, VkBaseOutStructure* node, Vk
     return node;
 }
 
+VkBaseOutStructure* copy_unsized_structure(Arena& arena, const VkBaseInStructure& structure) {
+    constexpr size_t generous_size = 4096;
+    const std::span<std::byte> bytes = arena.array<std::byte>(generous_size);
+    if (copy_readable(bytes, &structure) < sizeof structure) throw std::bad_alloc();
+    return reinterpret_cast<VkBaseOutStructure*>(bytes.data());
+}
+
 }  // namespace
 
 size_t structure_size(VkStructureType type) {
@@ -36,13 +43,6 @@ VkBaseOutStructure* copy_structure(Arena& arena, const VkBaseInStructure& struct
     const size_t size = structure_size(structure.sType);
     if (size == 0) return copy_unsized_structure(arena, structure);
     return reinterpret_cast<VkBaseOutStructure*>(arena.copy(reinterpret_cast<const std::byte*>(&structure), size));
-}
-
-VkBaseOutStructure* copy_unsized_structure(Arena& arena, const VkBaseInStructure& structure) {
-    constexpr size_t generous_size = 4096;
-    const std::span<std::byte> bytes = arena.array<std::byte>(generous_size);
-    if (copy_readable(bytes, &structure) < sizeof structure) throw std::bad_alloc();
-    return reinterpret_cast<VkBaseOutStructure*>(bytes.data());
 }
 
 VkBaseOutStructure* make_writable(Arena& arena, const void*& chain, VkStructureType type) {

@@ -34,12 +34,9 @@ T* find_in_output_chain(void* chain, VkStructureType type) {
 // The registry's size for a structure that extends another; 0 for one that is newer than our tables.
 size_t structure_size(VkStructureType type);
 
-// A shallow copy of a link of a chain.
+// A shallow copy of a link of a chain. For one of unknown size it takes more bytes than any extending structure has,
+// and throws std::bad_alloc if even the header cannot be copied.
 VkBaseOutStructure* copy_structure(Arena& arena, const VkBaseInStructure& structure);
-
-// A shallow copy of a structure whose size is not known, such as one newer than our tables. It takes more bytes
-// than any extending structure has. Throws std::bad_alloc if even the header cannot be copied.
-VkBaseOutStructure* copy_unsized_structure(Arena& arena, const VkBaseInStructure& structure);
 
 // Makes `chain` lead through copies up to and including the first structure of `type`, and returns that
 // structure's copy; null if there is none.

@@ -25,8 +25,8 @@ class Includes(unittest.TestCase):
         return result.stderr
 
     def test_the_project_keeps_the_rules(self) -> None:
-        paths = [str(path.relative_to(ROOT)) for tree in ("layer", "cli") for path in (ROOT / tree).rglob("*")
-                 if path.suffix in (".h", ".cpp")]
+        paths = [str(path.relative_to(ROOT)) for tree in ("layer", "cli", "examples")
+                 for path in (ROOT / tree).rglob("*") if path.suffix in (".h", ".cpp")]
         result = check(ROOT, *paths)
         self.assertEqual(result.returncode, 0, result.stderr)
 
