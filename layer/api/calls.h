@@ -76,6 +76,10 @@ struct Submission {
     const void* infos;                // The application's array.
     std::span<const VkFence> fences;  // At most one, except for a present. None is null.
 
+    VkCommandBuffer command_buffer(const Batch& batch, uint32_t index) const {
+        return call == Call::submit ? batch.as<VkSubmitInfo>().pCommandBuffers[index]
+                                    : batch.as<VkSubmitInfo2>().pCommandBufferInfos[index].commandBuffer;
+    }
     VkFence fence() const { return fences.empty() ? VK_NULL_HANDLE : fences[0]; }
 };
 

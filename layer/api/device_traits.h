@@ -35,7 +35,9 @@ struct DeviceTraits {
 
     // It enables a version or an extension that our registry lacks, so a flag that we do not know may be valid.
     bool newer_than_layer = false;
-    bool has_allocator = false;  // It or its instance was created with allocation callbacks.
+    std::vector<std::string> unknown_extensions;
+    bool forced_emulation = false;  // A setting has it emulated, although the driver has timelines.
+    bool has_allocator = false;     // It or its instance was created with allocation callbacks.
     bool timeline_extension = false;
     bool timeline_feature = false;
     bool synchronization2 = false;
@@ -50,6 +52,8 @@ struct DeviceTraits {
     // Empty where the instance cannot ask.
     std::function<ExternalSupport(VkFlags handle_type, bool timeline)> semaphore_support;
     std::function<ExternalSupport(VkFlags handle_type)> fence_support;
+    // The handle types that a foreign data graph engine takes.
+    std::function<VkFlags(uint32_t family, int32_t engine)> foreign_semaphore_types;
 };
 
 }  // namespace signalbox

@@ -9,7 +9,9 @@ namespace signalbox::diagnosis {
 
 bool BlockedCalls::is_retry(size_t slot, const Blockage& blockage) const {
     const Slot& kept = slots_[slot];
-    if (kept.blockage.call != blockage.call || kept.blockage.subject != blockage.subject) return false;
+    if (kept.blockage.call != blockage.call || kept.blockage.subject != blockage.subject ||
+        kept.blockage.present_id != blockage.present_id)
+        return false;
     if (!blockage.condition) return true;
     const WaitCondition& condition = *blockage.condition;
     if (condition.count != kept.item_count || condition.any != kept.any) return false;

@@ -20,6 +20,7 @@ struct Blockage {
     Kind kind = Kind::objects;
     uint64_t subject = 0;  // A queue's index, or a swapchain's handle.
     const WaitCondition* condition = nullptr;
+    uint64_t present_id = 0;  // Of a wait for a present.
 };
 
 // A blocked thread, copied out for analysis.

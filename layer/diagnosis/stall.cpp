@@ -63,11 +63,6 @@ std::string describe_uses(const char* verb, const char* relation, const std::vec
 
 }  // namespace
 
-std::string describe_duration(uint64_t milliseconds) {
-    if (milliseconds < 100) return concat(milliseconds, " ms");
-    return concat(milliseconds / 1000, ".", milliseconds / 100 % 10, " s");
-}
-
 Stall analyse_stall(Model& model, Reality& reality, std::span<const BlockedThread> threads, uint32_t tick_ms) {
     Stall stall;
     HangReport& report = stall.report;
@@ -126,16 +121,21 @@ Stall analyse_stall(Model& model, Reality& reality, std::span<const BlockedThrea
     }
     if (untold > 0) report.lines.push_back(concat("... and ", untold, " more blocked threads."));
     list_other_roots(graph, told, report);
+    if (stalled[0].trail.cause < Cause::cycle && !model.traits.unknown_extensions.empty())
+        report.lines.push_back(concat(" ", unknown_extensions(model.traits)));
     return stall;
 }
 
-std::string describe_pending_work(const Model& model) {
+void describe_pending_work(const Model& model, Finding& finding) {
+    std::string& text = finding.text;
     constexpr size_t most_lines = 30;
     const auto count_of = [](const Lane* lane) { return lane->recent.size() + lane->held.size(); };
     const auto busy_lanes = static_cast<size_t>(std::ranges::count_if(model.lanes(), count_of));
-    if (busy_lanes == 0) return " All submitted work had been seen to finish.";
-
-    std::string text = " Work that had not been seen to finish, oldest first:";
+    if (busy_lanes == 0) {
+        text += " All submitted work had been seen to finish.";
+        return;
+    }
+    text += " Work that had not been seen to finish, oldest first:";
     const size_t per_lane = std::clamp<size_t>(most_lines / busy_lanes, 2, 9) - 1;
     size_t lines = 0;
     for (const Lane* lane : model.lanes()) {
@@ -145,6 +145,8 @@ std::string describe_pending_work(const Model& model) {
             const Operation& operation =
                 i < lane->recent.size() ? *lane->recent[i] : *lane->held[i - lane->recent.size()];
             if (operation.withdrawn) continue;
+            if (operation.origin.stack)
+                finding.earlier_calls.push_back({concat(describe(operation), " was made"), operation.origin.stack});
             text += concat("\n  ", history(operation), operation.ready ? ": could run" : ": held",
                            describe_uses("waits for", " >= ", operation.waits),
                            describe_uses("signals", " = ", operation.signals),
@@ -154,7 +156,6 @@ std::string describe_pending_work(const Model& model) {
         text += concat("\n  ... and ", count - per_lane, " more, up to ", describe(*lane->last()));
         ++lines;
     }
-    return text;
 }
 
 }  // namespace signalbox::diagnosis

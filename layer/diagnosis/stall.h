@@ -20,10 +20,7 @@ struct Stall {
 // `threads` are ordered from the longest blocked.
 Stall analyse_stall(Model& model, Reality& reality, std::span<const BlockedThread> threads, uint32_t tick_ms);
 
-// "5.0 s"
-std::string describe_duration(uint64_t milliseconds);
-
-// The text of the one message about a lost device.
-std::string describe_pending_work(const Model& model);
+// Appends to the one message about a lost device.
+void describe_pending_work(const Model& model, Finding& finding);
 
 }  // namespace signalbox::diagnosis

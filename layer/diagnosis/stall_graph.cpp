@@ -235,12 +235,22 @@ void StallGraph::add_idle(size_t node, const Queue& queue) {
     }
 }
 
-void StallGraph::add_swapchain(size_t node, uint64_t handle) {
+void StallGraph::add_swapchain(size_t node, uint64_t handle, uint64_t present_id) {
     const Swapchain* swapchain = model_.swapchains.find(handle);
     if (!swapchain) return;
     const std::string label = concat(swapchain->object.name().empty() ? "" : "swapchain ", describe(swapchain->object));
     const size_t target = builder_.add(WaitGraph::Kind::swapchain, label, reference(swapchain->object));
     builder_.link(node, target, Relation::waits_for);
+    // A present gets its ID on record only once its call has returned.
+    const auto is_presenting = [](const Lane* lane) { return lane == &lane->queue->presents && lane->open_calls > 0; };
+    if (const uint64_t highest = swapchain->highest_present_id();
+        present_id > highest && std::ranges::none_of(model_.lanes(), is_presenting)) {
+        set_root(target, Cause::missing_signal,
+                 concat("No present to ", label, " has had the ID ", present_id, ": ",
+                        highest == 0 ? "none has had an ID" : concat("the highest is ", highest), "."),
+                 "Present with that ID before waiting for it.");
+        return;
+    }
     if (swapchain->last_present() && !swapchain->last_present()->ready) {
         builder_.link(target, add_operation(*swapchain->last_present()), Relation::waits_for);
         return;
@@ -278,7 +288,7 @@ size_t StallGraph::add_thread(const BlockedThread& thread) {
             break;
         }
         case Blockage::Kind::swapchain:
-            add_swapchain(node, thread.blockage.subject);
+            add_swapchain(node, thread.blockage.subject, thread.blockage.present_id);
             break;
     }
     if (builder_.edges_from(node).empty()) {

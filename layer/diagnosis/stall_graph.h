@@ -59,7 +59,7 @@ private:
 
     void add_objects(size_t node, const BlockedThread& thread);
     void add_idle(size_t node, const Queue& queue);
-    void add_swapchain(size_t node, uint64_t handle);
+    void add_swapchain(size_t node, uint64_t handle, uint64_t present_id);
     size_t add_operation(const Operation& operation);
     size_t add_point(const Semaphore& timeline, uint64_t value, uint64_t current);
     size_t add_fence(const Fence& fence);

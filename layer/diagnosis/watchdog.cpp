@@ -2,6 +2,7 @@
 
 #include <cstdlib>
 
+#include "model/describe.h"
 #include "os/threads.h"
 #include "support/concat.h"
 

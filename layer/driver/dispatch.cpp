@@ -15,14 +15,14 @@ void DeviceDispatch::load(uint32_t api_version, VkInstance instance, PFN_vkGetIn
 
 #define SIGNALBOX_LOAD(name) name = reinterpret_cast<PFN_vk##name>(get("vk" #name));
 #define SIGNALBOX_LOAD_DEBUG_UTILS(name) name = reinterpret_cast<PFN_vk##name>(get_debug_utils("vk" #name));
-#define SIGNALBOX_LOAD_PROMOTED(name, version)                                                                \
-    name = reinterpret_cast<PFN_vk##name>(api_version >= (version) ? get_either("vk" #name, "vk" #name "KHR") \
-                                                                   : get_either("vk" #name "KHR", "vk" #name));
+#define SIGNALBOX_LOAD_PROMOTED(name, suffix, version)                                                         \
+    name = reinterpret_cast<PFN_vk##name>(api_version >= (version) ? get_either("vk" #name, "vk" #name suffix) \
+                                                                   : get_either("vk" #name suffix, "vk" #name));
+#define SIGNALBOX_LOAD_NEWER(name, type) name = reinterpret_cast<type>(get("vk" #name));
     SIGNALBOX_DEVICE_FUNCTIONS(SIGNALBOX_LOAD)
     SIGNALBOX_DEBUG_UTILS_FUNCTIONS(SIGNALBOX_LOAD_DEBUG_UTILS)
     SIGNALBOX_PROMOTED_FUNCTIONS(SIGNALBOX_LOAD_PROMOTED)
-    LatencySleepNV = reinterpret_cast<LatencySleepFunction>(get("vkLatencySleepNV"));
-    QueueNotifyOutOfBandNV = reinterpret_cast<NotifyOutOfBandFunction>(get("vkQueueNotifyOutOfBandNV"));
+    SIGNALBOX_NEWER_FUNCTIONS(SIGNALBOX_LOAD_NEWER)
 }
 
 VkResult DeviceDispatch::adopt(void* dispatchable) const {

@@ -8,45 +8,68 @@
 
 namespace signalbox {
 
-#define SIGNALBOX_DEVICE_FUNCTIONS(X)        \
-    X(DestroyDevice)                         \
-    X(GetDeviceQueue)                        \
-    X(GetDeviceQueue2)                       \
-    X(DeviceWaitIdle)                        \
-    X(QueueWaitIdle)                         \
-    X(QueueSubmit)                           \
-    X(QueueBindSparse)                       \
-    X(QueuePresentKHR)                       \
-    X(CreateSemaphore)                       \
-    X(DestroySemaphore)                      \
-    X(CreateFence)                           \
-    X(DestroyFence)                          \
-    X(ResetFences)                           \
-    X(GetFenceStatus)                        \
-    X(WaitForFences)                         \
-    X(RegisterDeviceEventEXT)                \
-    X(RegisterDisplayEventEXT)               \
-    X(GetSemaphoreFdKHR)                     \
-    X(ImportSemaphoreFdKHR)                  \
-    X(GetFenceFdKHR)                         \
-    X(ImportFenceFdKHR)                      \
-    X(CreateSwapchainKHR)                    \
-    X(CreateSharedSwapchainsKHR)             \
-    X(DestroySwapchainKHR)                   \
-    X(AcquireNextImageKHR)                   \
-    X(AcquireNextImage2KHR)                  \
-    X(WaitForPresentKHR)                     \
-    X(DebugMarkerSetObjectNameEXT)           \
-    X(DebugMarkerSetObjectTagEXT)            \
-    X(QueueSetPerformanceConfigurationINTEL) \
-    X(GetQueueCheckpointDataNV)              \
-    X(GetQueueCheckpointData2NV)             \
-    X(CreateCommandPool)                     \
-    X(DestroyCommandPool)                    \
-    X(AllocateCommandBuffers)                \
-    X(BeginCommandBuffer)                    \
-    X(CmdPipelineBarrier)                    \
-    X(EndCommandBuffer)
+#define SIGNALBOX_DEVICE_FUNCTIONS(X)              \
+    X(DestroyDevice)                               \
+    X(GetDeviceQueue)                              \
+    X(GetDeviceQueue2)                             \
+    X(DeviceWaitIdle)                              \
+    X(QueueWaitIdle)                               \
+    X(QueueSubmit)                                 \
+    X(QueueBindSparse)                             \
+    X(QueuePresentKHR)                             \
+    X(CreateSemaphore)                             \
+    X(DestroySemaphore)                            \
+    X(CreateFence)                                 \
+    X(DestroyFence)                                \
+    X(ResetFences)                                 \
+    X(GetFenceStatus)                              \
+    X(WaitForFences)                               \
+    X(RegisterDeviceEventEXT)                      \
+    X(RegisterDisplayEventEXT)                     \
+    X(GetSemaphoreFdKHR)                           \
+    X(ImportSemaphoreFdKHR)                        \
+    X(GetFenceFdKHR)                               \
+    X(ImportFenceFdKHR)                            \
+    X(CreateSwapchainKHR)                          \
+    X(CreateSharedSwapchainsKHR)                   \
+    X(DestroySwapchainKHR)                         \
+    X(AcquireNextImageKHR)                         \
+    X(AcquireNextImage2KHR)                        \
+    X(WaitForPresentKHR)                           \
+    X(DebugMarkerSetObjectNameEXT)                 \
+    X(DebugMarkerSetObjectTagEXT)                  \
+    X(QueueSetPerformanceConfigurationINTEL)       \
+    X(GetQueueCheckpointDataNV)                    \
+    X(GetQueueCheckpointData2NV)                   \
+    X(CreateCommandPool)                           \
+    X(DestroyCommandPool)                          \
+    X(AllocateCommandBuffers)                      \
+    X(BeginCommandBuffer)                          \
+    X(CmdPipelineBarrier)                          \
+    X(EndCommandBuffer)                            \
+    X(ResetCommandPool)                            \
+    X(FreeCommandBuffers)                          \
+    X(ResetCommandBuffer)                          \
+    X(CmdExecuteCommands)                          \
+    X(CreateEvent)                                 \
+    X(DestroyEvent)                                \
+    X(SetEvent)                                    \
+    X(ResetEvent)                                  \
+    X(GetEventStatus)                              \
+    X(CmdSetEvent)                                 \
+    X(CmdResetEvent)                               \
+    X(CmdWaitEvents)                               \
+    X(CreateQueryPool)                             \
+    X(DestroyQueryPool)                            \
+    X(GetQueryPoolResults)                         \
+    X(CmdResetQueryPool)                           \
+    X(CmdEndQuery)                                 \
+    X(CmdEndQueryIndexedEXT)                       \
+    X(CmdWriteTimestamp)                           \
+    X(CmdCopyQueryPoolResults)                     \
+    X(CmdWriteAccelerationStructuresPropertiesKHR) \
+    X(CmdWriteAccelerationStructuresPropertiesNV)  \
+    X(CmdWriteMicromapsPropertiesEXT)
 
 // Device functions of an instance extension, which some loaders serve through the instance alone.
 #define SIGNALBOX_DEBUG_UTILS_FUNCTIONS(X) \
@@ -56,25 +79,42 @@ namespace signalbox {
     X(QueueEndDebugUtilsLabelEXT)          \
     X(QueueInsertDebugUtilsLabelEXT)
 
-// Functions with a KHR spelling, and the version that made them core.
-#define SIGNALBOX_PROMOTED_FUNCTIONS(X)             \
-    X(GetSemaphoreCounterValue, VK_API_VERSION_1_2) \
-    X(WaitSemaphores, VK_API_VERSION_1_2)           \
-    X(SignalSemaphore, VK_API_VERSION_1_2)          \
-    X(QueueSubmit2, VK_API_VERSION_1_3)
+// Functions that an extension has too, with its suffix, and the version that made them core.
+#define SIGNALBOX_PROMOTED_FUNCTIONS(X)                    \
+    X(TrimCommandPool, "KHR", VK_API_VERSION_1_1)          \
+    X(GetSemaphoreCounterValue, "KHR", VK_API_VERSION_1_2) \
+    X(WaitSemaphores, "KHR", VK_API_VERSION_1_2)           \
+    X(SignalSemaphore, "KHR", VK_API_VERSION_1_2)          \
+    X(ResetQueryPool, "EXT", VK_API_VERSION_1_2)           \
+    X(QueueSubmit2, "KHR", VK_API_VERSION_1_3)             \
+    X(CmdSetEvent2, "KHR", VK_API_VERSION_1_3)             \
+    X(CmdResetEvent2, "KHR", VK_API_VERSION_1_3)           \
+    X(CmdWaitEvents2, "KHR", VK_API_VERSION_1_3)           \
+    X(CmdWriteTimestamp2, "KHR", VK_API_VERSION_1_3)
+
+// Functions that Debian 12's headers lack, with their types.
+#define SIGNALBOX_NEWER_FUNCTIONS(X)                               \
+    X(LatencySleepNV, LatencySleepFunction)                        \
+    X(LatencySleepLegacyNV, LatencySleepLegacyFunction)            \
+    X(QueueNotifyOutOfBandNV, NotifyOutOfBandFunction)             \
+    X(QueueNotifyOutOfBandLegacyNV, NotifyOutOfBandLegacyFunction) \
+    X(QueueSetPerfHintQCOM, SetPerfHintFunction)                   \
+    X(WaitForPresent2KHR, WaitForPresent2Function)
 
 // NOLINTBEGIN(readability-identifier-naming): the members keep Vulkan's names.
 struct DeviceDispatch {
     VkDevice device = VK_NULL_HANDLE;
     PFN_vkGetDeviceProcAddr GetDeviceProcAddr = nullptr;
     PFN_vkSetDeviceLoaderData SetDeviceLoaderData = nullptr;
-    LatencySleepFunction LatencySleepNV = nullptr;
-    NotifyOutOfBandFunction QueueNotifyOutOfBandNV = nullptr;
+// NOLINTNEXTLINE(bugprone-macro-parentheses): `name` is a declarator.
+#define SIGNALBOX_NEWER_MEMBER(name, type) type name = nullptr;
 #define SIGNALBOX_MEMBER(name) PFN_vk##name name = nullptr;
-#define SIGNALBOX_PROMOTED_MEMBER(name, version) SIGNALBOX_MEMBER(name)
+#define SIGNALBOX_PROMOTED_MEMBER(name, suffix, version) SIGNALBOX_MEMBER(name)
     SIGNALBOX_DEVICE_FUNCTIONS(SIGNALBOX_MEMBER)
     SIGNALBOX_DEBUG_UTILS_FUNCTIONS(SIGNALBOX_MEMBER)
     SIGNALBOX_PROMOTED_FUNCTIONS(SIGNALBOX_PROMOTED_MEMBER)
+    SIGNALBOX_NEWER_FUNCTIONS(SIGNALBOX_NEWER_MEMBER)
+#undef SIGNALBOX_NEWER_MEMBER
 #undef SIGNALBOX_PROMOTED_MEMBER
 #undef SIGNALBOX_MEMBER
 

@@ -29,62 +29,78 @@ void record_label(Device& device, uint32_t queue, const VkDebugUtilsLabelEXT* la
     (device.tracker->model.queues[queue].*record)(std::move(text));
 }
 
-// Naming or tagging a queue is a use of that queue.
+// Naming or tagging an object is a use of it.
 template <class Function, class Info>
-VkResult forward(Device& device, Function function, const Info* info, VkObjectType type, uint64_t object) {
+VkResult forward(Device& device, const ThreadedCall& call, Function function, const Info* info, VkObjectType type,
+                 uint64_t object) {
     const DeviceQueue* queue = type == VK_OBJECT_TYPE_QUEUE ? registry().queues.find(object) : nullptr;
+    Claims claims(device.tracker.get(), call);
+    if (queue && queue->device == &device) {
+        claims.add_queue(queue->index);
+    } else if (Object* named = device.tracker ? device.tracker->model.catalogue.find(type, object) : nullptr) {
+        claims.add(*named);
+    }
+    if (!claims.allowed()) return refused;
     std::optional<QueueLock> lock;
     if (queue) lock.emplace(*queue->device->driver, queue->index);
     return function ? function(device.vk.device, info) : VK_SUCCESS;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL set_name(VkDevice handle, const VkDebugUtilsObjectNameInfoEXT* info) {
-    return with_device("vkSetDebugUtilsObjectNameEXT", handle, [&](Device& device) {
+    static constexpr ThreadedCall call = threaded_call("vkSetDebugUtilsObjectNameEXT");
+    return with_device(call.name, handle, [&](Device& device) {
         if (!info) return refused;
         record_name(device, info->objectType, info->objectHandle, info->pObjectName);
-        return forward(device, device.vk.SetDebugUtilsObjectNameEXT, info, info->objectType, info->objectHandle);
+        return forward(device, call, device.vk.SetDebugUtilsObjectNameEXT, info, info->objectType, info->objectHandle);
     });
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL set_tag(VkDevice handle, const VkDebugUtilsObjectTagInfoEXT* info) {
-    return with_device("vkSetDebugUtilsObjectTagEXT", handle, [&](Device& device) {
+    static constexpr ThreadedCall call = threaded_call("vkSetDebugUtilsObjectTagEXT");
+    return with_device(call.name, handle, [&](Device& device) {
         if (!info) return refused;
-        return forward(device, device.vk.SetDebugUtilsObjectTagEXT, info, info->objectType, info->objectHandle);
+        return forward(device, call, device.vk.SetDebugUtilsObjectTagEXT, info, info->objectType, info->objectHandle);
     });
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL set_marker_name(VkDevice handle, const VkDebugMarkerObjectNameInfoEXT* info) {
-    return with_device("vkDebugMarkerSetObjectNameEXT", handle, [&](Device& device) {
+    static constexpr ThreadedCall call = threaded_call("vkDebugMarkerSetObjectNameEXT");
+    return with_device(call.name, handle, [&](Device& device) {
         if (!info) return refused;
         record_name(device, object_type(info->objectType), info->object, info->pObjectName);
-        return forward(device, device.vk.DebugMarkerSetObjectNameEXT, info, object_type(info->objectType),
+        return forward(device, call, device.vk.DebugMarkerSetObjectNameEXT, info, object_type(info->objectType),
                        info->object);
     });
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL set_marker_tag(VkDevice handle, const VkDebugMarkerObjectTagInfoEXT* info) {
-    return with_device("vkDebugMarkerSetObjectTagEXT", handle, [&](Device& device) {
+    static constexpr ThreadedCall call = threaded_call("vkDebugMarkerSetObjectTagEXT");
+    return with_device(call.name, handle, [&](Device& device) {
         if (!info) return refused;
-        return forward(device, device.vk.DebugMarkerSetObjectTagEXT, info, object_type(info->objectType), info->object);
+        return forward(device, call, device.vk.DebugMarkerSetObjectTagEXT, info, object_type(info->objectType),
+                       info->object);
     });
 }
 
 VKAPI_ATTR void VKAPI_CALL begin_label(VkQueue handle, const VkDebugUtilsLabelEXT* label) {
-    with_locked_queue("vkQueueBeginDebugUtilsLabelEXT", handle, [&](Device& device, uint32_t queue) {
+    static constexpr ThreadedCall call = threaded_call("vkQueueBeginDebugUtilsLabelEXT");
+    with_locked_queue(call, handle, [&](Device& device, uint32_t queue) {
         if (device.vk.QueueBeginDebugUtilsLabelEXT) device.vk.QueueBeginDebugUtilsLabelEXT(handle, label);
         record_label(device, queue, label, &Queue::begin_label);
     });
 }
 
 VKAPI_ATTR void VKAPI_CALL insert_label(VkQueue handle, const VkDebugUtilsLabelEXT* label) {
-    with_locked_queue("vkQueueInsertDebugUtilsLabelEXT", handle, [&](Device& device, uint32_t queue) {
+    static constexpr ThreadedCall call = threaded_call("vkQueueInsertDebugUtilsLabelEXT");
+    with_locked_queue(call, handle, [&](Device& device, uint32_t queue) {
         if (device.vk.QueueInsertDebugUtilsLabelEXT) device.vk.QueueInsertDebugUtilsLabelEXT(handle, label);
         record_label(device, queue, label, &Queue::insert_label);
     });
 }
 
 VKAPI_ATTR void VKAPI_CALL end_label(VkQueue handle) {
-    with_locked_queue("vkQueueEndDebugUtilsLabelEXT", handle, [&](Device& device, uint32_t queue) {
+    static constexpr ThreadedCall call = threaded_call("vkQueueEndDebugUtilsLabelEXT");
+    with_locked_queue(call, handle, [&](Device& device, uint32_t queue) {
         if (device.vk.QueueEndDebugUtilsLabelEXT) device.vk.QueueEndDebugUtilsLabelEXT(handle);
         if (!device.tracker) return;
         const std::lock_guard lock(device.tracker->model);

@@ -108,7 +108,8 @@ Submission decode(Arena& arena, uint32_t queue, const VkPresentInfoKHR& info) {
     const auto* chained =
         find_in_chain<VkSwapchainPresentFenceInfoEXT>(info.pNext, VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT);
     const std::span<const VkFence> given =
-        chained ? array_of(chained->pFences, chained->swapchainCount) : std::span<const VkFence>();
+        chained ? array_of(chained->pFences, std::min(chained->swapchainCount, info.swapchainCount))
+                : std::span<const VkFence>();
     const std::span<VkFence> fences = arena.array<VkFence>(given.size());
     size_t count = 0;
     for (VkFence fence : given) {

@@ -22,6 +22,7 @@ struct Device {
     std::shared_ptr<Instance> instance;
     uint32_t fork_generation = 0;
     bool emulated = false;
+    std::atomic<bool> told_of_forced_emulation{false};
     DeviceDispatch vk;
     DeviceTraits traits;
     std::vector<DeviceQueue> queues;

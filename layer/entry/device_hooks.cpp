@@ -2,6 +2,7 @@
 #include <array>
 
 #include "api/chain.h"
+#include "entry/claims.h"
 #include "entry/driver_choice.h"
 #include "entry/hooks.h"
 #include "entry/read_traits.h"
@@ -56,6 +57,10 @@ void end_device(std::unique_ptr<Device> device, const VkAllocationCallbacks* all
         // As above.
     }
     registry().devices.erase(vk.device);
+    if (!inherited && device->tracker) {
+        device->tracker->model.command_buffers.for_each(
+            [](const CommandBuffer& buffer) { registry().command_buffers.erase(buffer.object.handle); });
+    }
     for (const QueueTraits& queue : device->traits.queues) registry().queues.erase(queue.handle);
     // After a fork the device's threads are gone and its locks may be held, so its state is left where it lies.
     if (inherited || stuck) std::ignore = device.release();
@@ -65,7 +70,14 @@ void end_device(std::unique_ptr<Device> device, const VkAllocationCallbacks* all
 
 VKAPI_ATTR void VKAPI_CALL destroy_device(VkDevice handle, const VkAllocationCallbacks* allocator) {
     if (!handle) return;
-    with_device("vkDestroyDevice", handle, [&](Device& device) {
+    static constexpr ThreadedCall call = threaded_call("vkDestroyDevice");
+    with_device(call.name, handle, [&](Device& device) {
+        Claims claims(device.fork_generation == fork_generation() ? device.tracker.get() : nullptr, call);
+        claims.add_all_queues();
+        claims.allowed();
+        // The other thread would go on in freed memory.
+        if (claims.overlaps()) return refused;
+        claims.release();
         end_device(std::unique_ptr<Device>(&device), allocator);
         return VK_SUCCESS;
     });

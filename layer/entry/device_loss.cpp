@@ -2,6 +2,7 @@
 
 #include "diagnosis/stall.h"
 #include "model/describe.h"
+#include "report/provenance.h"
 #include "support/concat.h"
 
 namespace signalbox {
@@ -27,10 +28,12 @@ const Use* next_wait_to_meet(const Model& model) {
 void DeviceLoss::announce(Severity severity, std::string_view cause) noexcept {
     if (lost_.exchange(true) || !instance_.settings.validation) return;
     try {
+        Finding finding{"SIGNALBOX-device-lost", severity, std::string(cause), {reference(model_.device)}};
         std::unique_lock lock(model_);
-        const std::string text = concat(cause, diagnosis::describe_pending_work(model_));
+        diagnosis::describe_pending_work(model_, finding);
         lock.unlock();
-        instance_.reporter.report({"SIGNALBOX-device-lost", severity, text, {reference(model_.device)}});
+        if (instance_.reporter.wanted(finding.id)) add_provenance(finding);
+        instance_.reporter.report(finding);
     } catch (const std::bad_alloc&) {
         // The call's result still tells of the loss.
     }

@@ -3,8 +3,8 @@
 #include <array>
 
 #include "api/chain.h"
-#include "entry/destroy.h"
 #include "entry/hooks.h"
+#include "entry/records.h"
 #include "entry/registry.h"
 #include "model/sharing.h"
 #include "rules/external_rules.h"
@@ -13,16 +13,14 @@
 namespace signalbox {
 namespace {
 
-// Destroys the fence if there is no memory for its record.
 void record_creation(Tracker& tracker, VkFence handle, const VkAllocationCallbacks* allocator,
-                     const Fence::Creation& creation) try {
-    const Origin origin = tracker.origin();
-    const std::lock_guard lock(tracker.model);
-    tracker.model.fences.add(handle, allocator).start(creation, origin);
-    if (creation.event) tracker.model.observed.note_shared(false);
-} catch (const std::bad_alloc&) {
-    tracker.driver.destroy_fence(handle, allocator);
-    throw;
+                     const Fence::Creation& creation) {
+    const auto start = [&](Fence& added) {
+        added.start(creation);
+        if (creation.event) tracker.model.observed.note_shared(false);
+    };
+    remember(tracker, &Model::fences, handle, allocator, start,
+             [&] { tracker.driver.destroy_fence(handle, allocator); });
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL create_fence(VkDevice handle, const VkFenceCreateInfo* info,
@@ -83,31 +81,33 @@ VKAPI_ATTR VkResult VKAPI_CALL register_display_event(VkDevice handle, VkDisplay
 }
 
 VKAPI_ATTR void VKAPI_CALL destroy_fence(VkDevice handle, VkFence fence, const VkAllocationCallbacks* allocator) {
-    constexpr const char* call = "vkDestroyFence";
-    with_device(call, handle, [&](Device& device) {
+    static constexpr ThreadedCall call = threaded_call("vkDestroyFence");
+    with_device(call.name, handle, [&](Device& device) {
         if (!fence) return VK_SUCCESS;
-        if (Tracker* tracker = device.tracker.get()) {
-            Model& model = tracker->model;
-            const auto check = [&](Verdict& verdict) { rules::check_destroy_fence(verdict, model, fence, allocator); };
-            if (!tracker->permits(call, check) || !forget(model, model.fences, fence)) return refused;
-        }
+        const auto check = [&](Verdict& verdict, const Fence*) {
+            rules::check_destroy_fence(verdict, device.tracker->model, fence, allocator);
+        };
+        if (device.tracker && !forget(*device.tracker, call, &Model::fences, fence, check)) return refused;
         device.driver->destroy_fence(fence, allocator);
         return VK_SUCCESS;
     });
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL reset_fences(VkDevice handle, uint32_t count, const VkFence* fences) {
-    constexpr const char* call = "vkResetFences";
-    return with_device(call, handle, [&](Device& device) {
+    static constexpr ThreadedCall call = threaded_call("vkResetFences");
+    return with_device(call.name, handle, [&](Device& device) {
         if (!device.tracker) return fences || count == 0 ? device.driver->reset_fences({fences, count}) : refused;
         Tracker& tracker = *device.tracker;
         Model& model = tracker.model;
+        Claims claims(&tracker, call);
+        for (uint32_t i = 0; fences && i < count; ++i) claims.add(&Model::fences, fences[i]);
+        if (!claims.allowed()) return refused;
         const auto for_each_fence = [&](auto visit) {
             for (VkFence named : std::span(fences, count)) {
                 if (Fence* fence = model.fences.find(named)) visit(*fence);
             }
         };
-        Verdict verdict(call);
+        Verdict verdict(call.name);
         const Origin origin = tracker.origin();
         tracker.judge(verdict, [&] {
             rules::check_reset_fences(verdict, model, count, fences);
@@ -152,19 +152,22 @@ VKAPI_ATTR VkResult VKAPI_CALL export_fence(VkDevice handle, const VkFenceGetFdI
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL import_fence(VkDevice handle, const VkImportFenceFdInfoKHR* info) {
-    constexpr const char* call = "vkImportFenceFdKHR";
-    return with_device(call, handle, [&](Device& device) {
+    static constexpr ThreadedCall call = threaded_call("vkImportFenceFdKHR");
+    return with_device(call.name, handle, [&](Device& device) {
         if (!device.tracker) return info ? device.driver->import_fence(*info) : refused;
         Tracker& tracker = *device.tracker;
         Model& model = tracker.model;
-        if (!tracker.permits(call, [&](Verdict& verdict) { rules::check_import(verdict, model, info); }))
+        Claims claims(&tracker, call);
+        if (info) claims.add(&Model::fences, info->fence);
+        if (!claims.allowed()) return refused;
+        if (!tracker.permits(call.name, [&](Verdict& verdict) { rules::check_import(verdict, model, info); }))
             return refused;
         constexpr int already_signalled = -1;
         const bool signalled =
             info->handleType == VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT && info->fd == already_signalled;
         const bool temporary = (info->flags & VK_FENCE_IMPORT_TEMPORARY_BIT) != 0;
         if (const VkResult result = device.driver->import_fence(*info)) return result;
-        tracker.record(call, [&](Verdict&) {
+        tracker.record(call.name, [&](Verdict&) {
             if (Fence* fence = model.fences.find(info->fence))
                 record_import(model, *fence, info->handleType, temporary, signalled);
         });

@@ -37,7 +37,12 @@ std::span<const Hook> fence_hooks();
 std::span<const Hook> wait_hooks();
 std::span<const Hook> queue_hooks();
 std::span<const Hook> swapchain_hooks();
+std::span<const Hook> command_buffer_hooks();
+std::span<const Hook> event_hooks();
+std::span<const Hook> query_hooks();
 std::span<const Hook> debug_hooks();
+
+VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_device_function(VkDevice handle, const char* name);
 
 VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice physical_device, const VkDeviceCreateInfo* info,
                                              const VkAllocationCallbacks* allocator, VkDevice* handle);

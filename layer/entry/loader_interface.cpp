@@ -18,11 +18,12 @@ const Hook* find_hook(HookTables tables, std::string_view name) {
 }
 
 const Hook* find_device_hook(std::string_view name) {
-    if (name.starts_with("vkCmd")) return nullptr;
     return find_hook({device_hooks(), semaphore_hooks(), fence_hooks(), wait_hooks(), queue_hooks(), swapchain_hooks(),
-                      debug_hooks()},
+                      command_buffer_hooks(), event_hooks(), query_hooks(), debug_hooks()},
                      name);
 }
+
+}  // namespace
 
 VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_device_function(VkDevice handle, const char* name) {
     const Device* device = registry().devices.find(handle);
@@ -46,6 +47,8 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_device_function(VkDevice handle, co
         hook->need == Hook::Need::always || device->tracker || (device->emulated && hook->need != Hook::Need::tracking);
     return needed ? hook->function : next;
 }
+
+namespace {
 
 VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_physical_device_function(VkInstance handle, const char* name) {
     const Instance* instance = find_instance(handle);

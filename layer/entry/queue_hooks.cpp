@@ -52,25 +52,43 @@ VKAPI_ATTR VkResult VKAPI_CALL present(VkQueue handle, const VkPresentInfoKHR* i
 
 VKAPI_ATTR VkResult VKAPI_CALL set_performance_configuration(VkQueue handle,
                                                              VkPerformanceConfigurationINTEL configuration) {
-    return with_queue("vkQueueSetPerformanceConfigurationINTEL", handle, [&](Device& device, uint32_t queue) {
-        const QueueLock lock(*device.driver, queue);
-        return device.vk.QueueSetPerformanceConfigurationINTEL(handle, configuration);
+    VkResult result = refused;
+    static constexpr ThreadedCall call = threaded_call("vkQueueSetPerformanceConfigurationINTEL");
+    with_locked_queue(call, handle, [&](Device& device, uint32_t) {
+        result = device.vk.QueueSetPerformanceConfigurationINTEL(handle, configuration);
     });
+    return result;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL set_performance_hint(VkQueue handle, const void* info) {
+    VkResult result = refused;
+    static constexpr ThreadedCall call = threaded_call("vkQueueSetPerfHintQCOM");
+    with_locked_queue(call, handle,
+                      [&](Device& device, uint32_t) { result = device.vk.QueueSetPerfHintQCOM(handle, info); });
+    return result;
+}
+
+VKAPI_ATTR void VKAPI_CALL notify_out_of_band_legacy(VkQueue handle, uint32_t type) {
+    static constexpr ThreadedCall call = threaded_call("vkQueueNotifyOutOfBandLegacyNV");
+    with_locked_queue(call, handle,
+                      [&](Device& device, uint32_t) { device.vk.QueueNotifyOutOfBandLegacyNV(handle, type); });
 }
 
 VKAPI_ATTR void VKAPI_CALL get_checkpoints(VkQueue handle, uint32_t* count, VkCheckpointDataNV* data) {
-    with_locked_queue("vkGetQueueCheckpointDataNV", handle,
+    static constexpr ThreadedCall call = threaded_call("vkGetQueueCheckpointDataNV");
+    with_locked_queue(call, handle,
                       [&](Device& device, uint32_t) { device.vk.GetQueueCheckpointDataNV(handle, count, data); });
 }
 
 VKAPI_ATTR void VKAPI_CALL get_checkpoints2(VkQueue handle, uint32_t* count, VkCheckpointData2NV* data) {
-    with_locked_queue("vkGetQueueCheckpointData2NV", handle,
+    static constexpr ThreadedCall call = threaded_call("vkGetQueueCheckpointData2NV");
+    with_locked_queue(call, handle,
                       [&](Device& device, uint32_t) { device.vk.GetQueueCheckpointData2NV(handle, count, data); });
 }
 
 VKAPI_ATTR void VKAPI_CALL notify_out_of_band(VkQueue handle, const void* info) {
-    with_locked_queue("vkQueueNotifyOutOfBandNV", handle,
-                      [&](Device& device, uint32_t) { device.vk.QueueNotifyOutOfBandNV(handle, info); });
+    static constexpr ThreadedCall call = threaded_call("vkQueueNotifyOutOfBandNV");
+    with_locked_queue(call, handle, [&](Device& device, uint32_t) { device.vk.QueueNotifyOutOfBandNV(handle, info); });
 }
 
 }  // namespace
@@ -86,6 +104,8 @@ std::span<const Hook> queue_hooks() {
         Hook("vkGetQueueCheckpointDataNV", get_checkpoints),
         Hook("vkGetQueueCheckpointData2NV", get_checkpoints2),
         Hook("vkQueueNotifyOutOfBandNV", notify_out_of_band),
+        Hook("vkQueueNotifyOutOfBandLegacyNV", notify_out_of_band_legacy),
+        Hook("vkQueueSetPerfHintQCOM", set_performance_hint),
     };
     return hooks;
 }

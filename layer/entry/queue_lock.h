@@ -1,6 +1,8 @@
 // Keeps a call that the layer only forwards apart from the layer's own use of the queue.
 #pragma once
 
+#include "entry/claims.h"
+#include "entry/hooks.h"
 #include "entry/registry.h"
 
 namespace signalbox {
@@ -18,8 +20,11 @@ private:
 };
 
 template <class Body>
-void with_locked_queue(const char* call, VkQueue handle, Body body) {
-    with_queue(call, handle, [&](Device& device, uint32_t queue) {
+void with_locked_queue(const ThreadedCall& call, VkQueue handle, Body body) {
+    with_queue(call.name, handle, [&](Device& device, uint32_t queue) {
+        Claims claims(device.tracker.get(), call);
+        claims.add_queue(queue);
+        if (!claims.allowed()) return refused;
         const QueueLock lock(*device.driver, queue);
         body(device, queue);
         return VK_SUCCESS;

@@ -34,12 +34,13 @@ void read_features(const VkDeviceCreateInfo& info, DeviceTraits& traits) {
     if (group) traits.physical_device_count = std::max(group->physicalDeviceCount, 1U);
 }
 
-bool is_newer_than_registry(const Instance& instance, const VkDeviceCreateInfo& info) {
+void read_what_is_newer(const Instance& instance, const VkDeviceCreateInfo& info, DeviceTraits& traits) {
+    for (const std::string_view name : std::span(info.ppEnabledExtensionNames, info.enabledExtensionCount)) {
+        if (!std::ranges::binary_search(generated::known_extensions, name))
+            traits.unknown_extensions.emplace_back(name);
+    }
     constexpr uint32_t first_unknown_version = VK_MAKE_API_VERSION(0, 1, 5, 0);
-    return instance.api_version >= first_unknown_version ||
-           std::ranges::any_of(
-               std::span(info.ppEnabledExtensionNames, info.enabledExtensionCount),
-               [](std::string_view name) { return !std::ranges::binary_search(generated::known_extensions, name); });
+    traits.newer_than_layer = instance.api_version >= first_unknown_version || !traits.unknown_extensions.empty();
 }
 
 void read_queues(const Instance& instance, VkPhysicalDevice device, const VkDeviceCreateInfo& info,
@@ -60,10 +61,11 @@ void read_queues(const Instance& instance, VkPhysicalDevice device, const VkDevi
     }
 }
 
-void add_external_queries(const Instance& instance, VkPhysicalDevice device, bool emulate, DeviceTraits& traits) {
+void add_external_queries(const Instance& instance, VkPhysicalDevice device, bool lacks_timelines,
+                          DeviceTraits& traits) {
     if (const auto ask = instance.vk.GetPhysicalDeviceExternalSemaphoreProperties; ask.enabled) {
         traits.semaphore_support = [=](VkFlags handle_type, bool timeline) {
-            if (timeline && emulate) return ExternalSupport{};
+            if (timeline && lacks_timelines) return ExternalSupport{};
             const VkSemaphoreTypeCreateInfo type{VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
                                                  VK_SEMAPHORE_TYPE_TIMELINE};
             const VkPhysicalDeviceExternalSemaphoreInfo info{
@@ -88,6 +90,21 @@ void add_external_queries(const Instance& instance, VkPhysicalDevice device, boo
     }
 }
 
+void add_engine_query(const Instance& instance, VkPhysicalDevice device, DeviceTraits& traits) {
+    constexpr const char* name = "vkGetPhysicalDeviceQueueFamilyDataGraphProcessingEnginePropertiesARM";
+    PFN_vkVoidFunction found = instance.vk.GetInstanceProcAddr(instance.handle, name);
+    if (!found && instance.vk.GetPhysicalDeviceProcAddr)
+        found = instance.vk.GetPhysicalDeviceProcAddr(instance.handle, name);
+    if (!found) return;
+    traits.foreign_semaphore_types = [device, ask = reinterpret_cast<EnginePropertiesFunction>(found)](uint32_t family,
+                                                                                                       int32_t engine) {
+        const EngineQuery query{.queueFamilyIndex = family, .engineType = engine};
+        EngineProperties properties;
+        ask(device, &query, &properties);
+        return properties.foreignSemaphoreHandleTypes;
+    };
+}
+
 uint64_t native_value_difference(const Instance& instance, VkPhysicalDevice device) {
     if (!instance.vk.GetPhysicalDeviceProperties2.enabled) return UINT64_MAX;
     VkPhysicalDeviceTimelineSemaphoreProperties timeline{
@@ -107,7 +124,7 @@ DeviceTraits read_traits(Instance& instance, VkPhysicalDevice physical_device, c
     DeviceTraits traits;
     traits.name = properties.deviceName;
     traits.api_version = std::min(instance.api_version, properties.apiVersion);
-    traits.newer_than_layer = is_newer_than_registry(instance, info);
+    read_what_is_newer(instance, info, traits);
     read_features(info, traits);
     read_queues(instance, physical_device, info, traits);
 
@@ -117,7 +134,10 @@ DeviceTraits read_traits(Instance& instance, VkPhysicalDevice physical_device, c
     traits.unreliable_fences =
         properties.vendorID == VK_VENDOR_ID_MESA && !instance.has_native_timelines(physical_device);
     if (wants_timelines && !emulate) traits.max_value_difference = native_value_difference(instance, physical_device);
-    add_external_queries(instance, physical_device, emulate, traits);
+    traits.forced_emulation = emulate && instance.has_native_timelines(physical_device);
+    add_external_queries(instance, physical_device, emulate && !traits.forced_emulation, traits);
+    if (has_extension(info.ppEnabledExtensionNames, info.enabledExtensionCount, "VK_ARM_data_graph"))
+        add_engine_query(instance, physical_device, traits);
     return traits;
 }
 

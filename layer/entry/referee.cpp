@@ -16,7 +16,7 @@ void RuleReferee::on_ready(Operation& operation) {
     // Work that another process released may have run long ago, so the present state says nothing about it.
     if (!verdict_ || (operation.was_held && model_.observed.has_shared_timelines())) return;
     rules::check_timelines_ready(*verdict_, model_, operation);
-    if (operation.uses_binaries) rules::check_binaries_ready(*verdict_, model_, operation, settings_.present_reuse);
+    if (operation.uses_binaries) rules::check_binaries_ready(*verdict_, model_, operation);
 }
 
 }  // namespace signalbox

@@ -1,5 +1,6 @@
 #include "entry/registry.h"
 
+#include "os/memory_probe.h"
 #include "os/threads.h"
 #include "support/concat.h"
 #include "support/text.h"
@@ -9,13 +10,28 @@ namespace signalbox {
 void protect_registry_from_fork() {
     static std::once_flag once;
     std::call_once(once, [] {
-        on_fork([] { std::lock(registry().instances.mutex(), registry().devices.mutex(), registry().queues.mutex()); },
-                [] {
-                    registry().queues.mutex().unlock();
-                    registry().devices.mutex().unlock();
-                    registry().instances.mutex().unlock();
-                });
+        on_fork(
+            [] {
+                std::lock(registry().instances.mutex(), registry().devices.mutex(), registry().queues.mutex(),
+                          registry().command_buffers.mutex());
+            },
+            [] {
+                registry().command_buffers.mutex().unlock();
+                registry().queues.mutex().unlock();
+                registry().devices.mutex().unlock();
+                registry().instances.mutex().unlock();
+            });
     });
+}
+
+Device* find_device_of(VkCommandBuffer handle) noexcept {
+    const void* key = nullptr;
+    if (copy_readable(std::as_writable_bytes(std::span(&key, 1)), handle) != sizeof key) return nullptr;
+    Device* found = nullptr;
+    registry().devices.for_each([&](Device& device) {
+        if (dispatch_key(device.vk.device) == key) found = &device;
+    });
+    return found;
 }
 
 VkResult refuse_unknown_handle(const char* call, VkObjectType type, const void* handle) noexcept {

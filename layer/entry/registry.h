@@ -6,11 +6,12 @@
 
 namespace signalbox {
 
-// Devices and queues are found by their value, so that a bad handle is never dereferenced.
+// Devices, queues and command buffers are found by their value, so that a bad handle is never dereferenced.
 struct Registry {
     HandleTable<Instance> instances;
     HandleTable<Device> devices;
     HandleTable<DeviceQueue> queues;
+    HandleTable<Device> command_buffers;  // Of tracked devices.
 };
 
 // Never destroyed: other threads may still be in the layer while the process exits.
@@ -35,6 +36,9 @@ template <class Handle>
 Instance* find_instance(Handle handle) {
     return handle ? registry().instances.find(dispatch_key(handle)) : nullptr;
 }
+
+// For a command buffer that the registry lacks. Null if the handle is bad.
+[[gnu::cold]] Device* find_device_of(VkCommandBuffer handle) noexcept;
 
 // Keeps the tables usable in a forked child.
 void protect_registry_from_fork();

@@ -3,8 +3,8 @@
 #include <array>
 
 #include "api/chain.h"
-#include "entry/destroy.h"
 #include "entry/hooks.h"
+#include "entry/records.h"
 #include "entry/registry.h"
 #include "model/sharing.h"
 #include "rules/external_rules.h"
@@ -15,17 +15,14 @@
 namespace signalbox {
 namespace {
 
-void record_creation(Model& model, VkSemaphore handle, const VkSemaphoreCreateInfo& info, bool has_allocator) {
+void start(Model& model, Semaphore& semaphore, const VkSemaphoreCreateInfo& info) {
     const auto* type =
         find_in_chain<VkSemaphoreTypeCreateInfo>(info.pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
     const auto* exported =
         find_in_chain<VkExportSemaphoreCreateInfo>(info.pNext, VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO);
     const bool timeline = type && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE;
     const VkFlags exportable = exported ? exported->handleTypes : 0;
-
-    const std::lock_guard lock(model);
-    Semaphore& semaphore = model.semaphores.add(handle, has_allocator);
-    semaphore.start(timeline ? std::optional(type->initialValue) : std::nullopt, exportable);
+    semaphore.start(timeline ? std::optional(type->initialValue) : std::nullopt, info.flags, exportable);
     if (model.trace && timeline) trace_value(model, semaphore, type->initialValue, false);
     // The layer would not see the export of another platform's handle.
     constexpr VkFlags fd_types =
@@ -43,28 +40,23 @@ VKAPI_ATTR VkResult VKAPI_CALL create_semaphore(VkDevice handle, const VkSemapho
         rules::check_create_semaphore(verdict, tracker->model, info, allocator, semaphore);
         if (!tracker->allows(verdict)) return refused;
         if (const VkResult result = device.driver->create_semaphore(*info, allocator, semaphore)) return result;
-        try {
-            record_creation(tracker->model, *semaphore, *info, allocator);
-        } catch (const std::bad_alloc&) {
-            device.driver->destroy_semaphore(std::exchange(*semaphore, VK_NULL_HANDLE), allocator);
-            throw;
-        }
+        remember(
+            *tracker, &Model::semaphores, *semaphore, allocator,
+            [&](Semaphore& added) { start(tracker->model, added, *info); },
+            [&] { device.driver->destroy_semaphore(std::exchange(*semaphore, VK_NULL_HANDLE), allocator); });
         return VK_SUCCESS;
     });
 }
 
 VKAPI_ATTR void VKAPI_CALL destroy_semaphore(VkDevice handle, VkSemaphore semaphore,
                                              const VkAllocationCallbacks* allocator) {
-    constexpr const char* call = "vkDestroySemaphore";
-    with_device(call, handle, [&](Device& device) {
+    static constexpr ThreadedCall call = threaded_call("vkDestroySemaphore");
+    with_device(call.name, handle, [&](Device& device) {
         if (!semaphore) return VK_SUCCESS;
-        if (Tracker* tracker = device.tracker.get()) {
-            Model& model = tracker->model;
-            const auto check = [&](Verdict& verdict) {
-                rules::check_destroy_semaphore(verdict, model, semaphore, allocator);
-            };
-            if (!tracker->permits(call, check) || !forget(model, model.semaphores, semaphore)) return refused;
-        }
+        const auto check = [&](Verdict& verdict, const Semaphore*) {
+            rules::check_destroy_semaphore(verdict, device.tracker->model, semaphore, allocator);
+        };
+        if (device.tracker && !forget(*device.tracker, call, &Model::semaphores, semaphore, check)) return refused;
         device.driver->destroy_semaphore(semaphore, allocator);
         return VK_SUCCESS;
     });
@@ -75,7 +67,7 @@ constexpr const char* counter_call = "vkGetSemaphoreCounterValue";
 [[gnu::noinline]] void record_counter(Tracker& tracker, Semaphore& timeline, uint64_t value) {
     tracker.record(counter_call, [&](Verdict& verdict) {
         if (!tracker.model.evidence.value_reached(timeline, value))
-            rules::report_unexplained_value(verdict, timeline, value);
+            rules::report_unexplained_value(verdict, tracker.model, timeline, value);
         rules::check_first_read(verdict, timeline);
     });
     if (tracker.model.trace) trace_value(tracker.model, timeline, value, false);
@@ -145,57 +137,107 @@ VKAPI_ATTR VkResult VKAPI_CALL signal_semaphore(VkDevice handle, const VkSemapho
     });
 }
 
+// Passes the result of an export or an import through. The program is right, so one message names the setting.
+VkResult blaming_forced_emulation(Device& device, const char* call, VkSemaphore semaphore, VkResult result) {
+    uint64_t value = 0;
+    if (result != VK_ERROR_INVALID_EXTERNAL_HANDLE || !device.traits.forced_emulation ||
+        device.driver->counter(semaphore, &value) != VK_SUCCESS || device.told_of_forced_emulation.exchange(true)) {
+        return result;
+    }
+    Instance& instance = *device.instance;
+    const Object* timeline =
+        device.tracker ? device.tracker->model.find_object(VK_OBJECT_TYPE_SEMAPHORE, handle_bits(semaphore)) : nullptr;
+    const ObjectRef object =
+        timeline ? reference(*timeline) : ObjectRef{VK_OBJECT_TYPE_SEMAPHORE, handle_bits(semaphore)};
+    instance.reporter.report(
+        {"SIGNALBOX-emulation-cannot-share",
+         Severity::error,
+         concat(call, ": ", describe(object),
+                " is an emulated timeline, which cannot be shared, so the call fails. The driver has ",
+                "timelines of its own: the cause is the setting ",
+                instance.settings.shake ? "shake" : "emulation=force", ". Run this program without it."),
+         {object}});
+    return result;
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL export_semaphore(VkDevice handle, const VkSemaphoreGetFdInfoKHR* info, int* fd) {
     constexpr const char* call = "vkGetSemaphoreFdKHR";
     return with_device(call, handle, [&](Device& device) {
-        if (!device.tracker) return info ? device.driver->export_semaphore(*info, fd) : refused;
-        Tracker& tracker = *device.tracker;
-        Model& model = tracker.model;
-        if (!tracker.permits(call, [&](Verdict& verdict) { rules::check_export(verdict, model, info, fd); }))
-            return refused;
-        if (const VkResult result = device.driver->export_semaphore(*info, fd)) return tracker.loss.noting(result);
-        tracker.record(call, [&](Verdict&) {
-            if (Semaphore* semaphore = model.semaphores.find(info->semaphore))
-                record_export(model, *semaphore, info->handleType);
+        Tracker* tracker = device.tracker.get();
+        const auto check = [&](Verdict& verdict) { rules::check_export(verdict, tracker->model, info, fd); };
+        if (tracker ? !tracker->permits(call, check) : !info) return refused;
+        const Origin origin = tracker ? tracker->origin() : Origin();
+        const VkResult result =
+            blaming_forced_emulation(device, call, info->semaphore, device.driver->export_semaphore(*info, fd));
+        if (!tracker || tracker->loss.noting(result) != VK_SUCCESS) return result;
+        tracker->record(call, [&](Verdict&) {
+            if (Semaphore* semaphore = tracker->model.semaphores.find(info->semaphore))
+                record_export(tracker->model, *semaphore, info->handleType, *fd, origin);
         });
         return VK_SUCCESS;
     });
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL import_semaphore(VkDevice handle, const VkImportSemaphoreFdInfoKHR* info) {
-    constexpr const char* call = "vkImportSemaphoreFdKHR";
-    return with_device(call, handle, [&](Device& device) {
-        if (!device.tracker) return info ? device.driver->import_semaphore(*info) : refused;
-        Tracker& tracker = *device.tracker;
-        Model& model = tracker.model;
-        if (!tracker.permits(call, [&](Verdict& verdict) { rules::check_import(verdict, model, info); }))
-            return refused;
-        if (const VkResult result = device.driver->import_semaphore(*info)) return result;
-        tracker.record(call, [&](Verdict&) {
-            if (Semaphore* semaphore = model.semaphores.find(info->semaphore))
-                record_import(model, *semaphore, info->handleType,
+    static constexpr ThreadedCall call = threaded_call("vkImportSemaphoreFdKHR");
+    return with_device(call.name, handle, [&](Device& device) {
+        Tracker* tracker = device.tracker.get();
+        Claims claims(tracker, call);
+        if (info) claims.add(&Model::semaphores, info->semaphore);
+        const auto check = [&](Verdict& verdict) { rules::check_import(verdict, tracker->model, info); };
+        if (!claims.allowed() || (tracker ? !tracker->permits(call.name, check) : !info)) return refused;
+        const VkResult result =
+            blaming_forced_emulation(device, call.name, info->semaphore, device.driver->import_semaphore(*info));
+        if (!tracker || result != VK_SUCCESS) return result;
+        tracker->record(call.name, [&](Verdict&) {
+            if (Semaphore* semaphore = tracker->model.semaphores.find(info->semaphore))
+                record_import(tracker->model, *semaphore, info->handleType,
                               (info->flags & VK_SEMAPHORE_IMPORT_TEMPORARY_BIT) != 0);
         });
         return VK_SUCCESS;
     });
 }
 
+// The driver signals the semaphore that `check` returns, at a time of its own choosing.
+template <class Check>
+bool may_sleep(Tracker* tracker, const char* call, Check check) {
+    if (!tracker) return true;
+    Verdict verdict(call);
+    Semaphore* signalled = check(verdict, tracker->model);
+    if (!tracker->allows(verdict)) return false;
+    tracker->record(call, [&](Verdict&) { open_to_outside(tracker->model, *signalled); });
+    tracker->note_activity();
+    return true;
+}
+
+// The driver cannot signal an emulated timeline, so the sleep is over at once.
+VkResult end_sleep(Device& device, VkSemaphore timeline, uint64_t value) {
+    return device.driver->signal({VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr, timeline, value});
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL latency_sleep(VkDevice handle, VkSwapchainKHR swapchain, const LatencySleepInfo* info) {
     constexpr const char* call = "vkLatencySleepNV";
     return with_device(call, handle, [&](Device& device) {
-        if (Tracker* tracker = device.tracker.get()) {
-            Verdict verdict(call);
-            Semaphore* timeline = rules::check_latency_sleep(verdict, tracker->model, info);
-            if (!tracker->allows(verdict)) return refused;
-            // The driver signals it at a time of its own choosing.
-            tracker->record(call, [&](Verdict&) { open_to_outside(tracker->model, *timeline); });
-            tracker->note_activity();
-        }
-        if (!info) return refused;
-        if (!device.emulated) return device.vk.LatencySleepNV(handle, swapchain, info);
-        // The driver cannot signal an emulated timeline, so the sleep is over at once.
-        return device.driver->signal(
-            {VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr, info->signalSemaphore, info->value});
+        const auto check = [&](Verdict& verdict, Model& model) {
+            return rules::check_latency_sleep(verdict, model, info);
+        };
+        if (!may_sleep(device.tracker.get(), call, check) || !info) return refused;
+        return device.emulated ? end_sleep(device, info->signalSemaphore, info->value)
+                               : device.vk.LatencySleepNV(handle, swapchain, info);
+    });
+}
+
+VKAPI_ATTR void VKAPI_CALL latency_sleep_legacy(VkDevice handle, VkSemaphore semaphore, uint64_t value) {
+    constexpr const char* call = "vkLatencySleepLegacyNV";
+    with_device(call, handle, [&](Device& device) {
+        const auto check = [&](Verdict& verdict, Model& model) {
+            return rules::check_latency_sleep(verdict, model, semaphore);
+        };
+        if (!may_sleep(device.tracker.get(), call, check)) return refused;
+        // No rule says that it must be a timeline, and the emulation takes only those.
+        if (!device.emulated || end_sleep(device, semaphore, value) != VK_SUCCESS)
+            device.vk.LatencySleepLegacyNV(handle, semaphore, value);
+        return VK_SUCCESS;
     });
 }
 
@@ -212,6 +254,7 @@ std::span<const Hook> semaphore_hooks() {
         Hook("vkGetSemaphoreFdKHR", export_semaphore),
         Hook("vkImportSemaphoreFdKHR", import_semaphore),
         Hook("vkLatencySleepNV", latency_sleep),
+        Hook("vkLatencySleepLegacyNV", latency_sleep_legacy),
     };
     return hooks;
 }

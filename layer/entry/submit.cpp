@@ -2,17 +2,52 @@
 
 #include "api/chain.h"
 #include "api/newer_vulkan.h"
+#include "entry/claims.h"
 #include "entry/hooks.h"
+#include "model/execution.h"
 #include "model/presentation.h"
 #include "model/sharing.h"
 #include "model/staging.h"
-#include "rules/binary_rules.h"
+#include "rules/command_buffer_rules.h"
+#include "rules/present_rules.h"
 #include "rules/submit_rules.h"
 
 namespace signalbox {
 namespace {
 
 using diagnosis::Blockage;
+
+// In the order of Call.
+constexpr ThreadedCall threaded_calls[] = {threaded_call("vkQueueSubmit"), threaded_call("vkQueueSubmit2"),
+                                           threaded_call("vkQueueBindSparse"), threaded_call("vkQueuePresentKHR")};
+
+void claim_objects(Claims& claims, const Submission& submission) {
+    claims.add_queue(submission.queue);
+    for (VkFence fence : submission.fences) claims.add(&Model::fences, fence);
+    if (submission.call != Call::present) return;
+    for (const SemaphoreOp& wait : submission.batches[0].waits) claims.add(&Model::semaphores, wait.handle);
+    const auto& info = submission.batches[0].as<VkPresentInfoKHR>();
+    for (uint32_t i = 0; info.pSwapchains && i < info.swapchainCount; ++i)
+        claims.add(&Model::swapchains, info.pSwapchains[i]);
+}
+
+// What needs the staged operations: their command buffers, or a present's images.
+void judge_contents(Verdict& verdict, Model& model, const Submission& submission, const Staging& staging) noexcept try {
+    for (size_t index = 0; index < submission.batches.size(); ++index) {
+        const Batch& batch = submission.batches[index];
+        Operation& operation = *staging.operations()[index];
+        if (submission.call == Call::present)
+            rules::check_present_follows_drawing(verdict, model, operation, batch.as<VkPresentInfoKHR>());
+        for (uint32_t i = 0; i < batch.command_buffer_count; ++i) {
+            CommandBuffer* buffer = model.command_buffers.find(submission.command_buffer(batch, i));
+            if (!buffer) continue;
+            rules::check_submitted_buffer(verdict, model, operation, i, *buffer);
+            record_execution(model, operation, *buffer);
+        }
+    }
+} catch (const std::bad_alloc&) {
+    // The rest goes unchecked, and does not count as in use.
+}
 
 // A striped render pass signals semaphores from inside its command buffer, which the model does not follow.
 void open_striped_semaphores(Model& model, const Submission& submission) {
@@ -40,6 +75,7 @@ bool stage(Tracker& tracker, const Submission& submission, Verdict& verdict, Sta
         if (submission.call == Call::present && model.pedantic) rules::check_present_unhindered(verdict, model);
         if (!submission.fences.empty()) rules::check_submitted_fences(verdict, model, submission);
         staging.stage(origin);
+        judge_contents(verdict, model, submission, staging);
         deadlock = tracker.referee.take_deadlock();
     });
     bool allowed = tracker.allows(verdict);
@@ -70,6 +106,9 @@ VkResult submit_tracked(Tracker& tracker, const Submission& submission, Arena& a
     Verdict verdict(call);
     rules::check_submission(verdict, tracker.model, submission);
     if (!tracker.allows(verdict)) return refused;
+    Claims claims(&tracker, threaded_calls[static_cast<size_t>(submission.call)]);
+    claim_objects(claims, submission);
+    if (!claims.allowed()) return refused;
     if (tracker.settings.lose_device_after != 0 && !present && tracker.loss.strikes_at_submit())
         return VK_ERROR_DEVICE_LOST;
 

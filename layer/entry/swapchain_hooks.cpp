@@ -1,10 +1,11 @@
 // Swapchains, acquires and the waits that belong to presentation.
 #include <array>
 
-#include "entry/destroy.h"
 #include "entry/hooks.h"
+#include "entry/records.h"
 #include "entry/registry.h"
 #include "model/presentation.h"
+#include "rules/host_rules.h"
 #include "rules/use_rules.h"
 
 namespace signalbox {
@@ -12,19 +13,23 @@ namespace {
 
 using diagnosis::Blockage;
 
-// Without its record, presents to a swapchain need no proof.
-void record_creation(Device& device, VkSwapchainKHR handle, const VkSwapchainCreateInfoKHR& info) noexcept {
+void record_creation(Device& device, VkSwapchainKHR handle, const VkSwapchainCreateInfoKHR& info) noexcept try {
     if (!device.tracker) return;
-    ObjectTable<Swapchain>& swapchains = device.tracker->model.swapchains;
-    device.tracker->record("vkCreateSwapchainKHR", [&](Verdict&) {
-        Swapchain& added = swapchains.add(handle, false);
-        added.start(info, swapchains.find(info.oldSwapchain));
-    });
+    const auto start = [&](Swapchain& added) {
+        added.start(info, device.tracker->model.swapchains.find(info.oldSwapchain));
+    };
+    remember(*device.tracker, &Model::swapchains, handle, nullptr, start, [] {});
+} catch (const std::bad_alloc&) {
+    // Without its record, presents to a swapchain need no proof.
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL create_swapchain(VkDevice handle, const VkSwapchainCreateInfoKHR* info,
                                                 const VkAllocationCallbacks* allocator, VkSwapchainKHR* swapchain) {
-    return with_device("vkCreateSwapchainKHR", handle, [&](Device& device) {
+    static constexpr ThreadedCall call = threaded_call("vkCreateSwapchainKHR");
+    return with_device(call.name, handle, [&](Device& device) {
+        Claims claims(device.tracker.get(), call);
+        if (info) claims.add(&Model::swapchains, info->oldSwapchain);
+        if (!claims.allowed()) return refused;
         const VkResult result = device.vk.CreateSwapchainKHR(handle, info, allocator, swapchain);
         if (result == VK_SUCCESS) record_creation(device, *swapchain, *info);
         return result;
@@ -35,7 +40,11 @@ VKAPI_ATTR VkResult VKAPI_CALL create_shared_swapchains(VkDevice handle, uint32_
                                                         const VkSwapchainCreateInfoKHR* infos,
                                                         const VkAllocationCallbacks* allocator,
                                                         VkSwapchainKHR* swapchains) {
-    return with_device("vkCreateSharedSwapchainsKHR", handle, [&](Device& device) {
+    static constexpr ThreadedCall call = threaded_call("vkCreateSharedSwapchainsKHR");
+    return with_device(call.name, handle, [&](Device& device) {
+        Claims claims(device.tracker.get(), call);
+        for (uint32_t i = 0; infos && i < count; ++i) claims.add(&Model::swapchains, infos[i].oldSwapchain);
+        if (!claims.allowed()) return refused;
         const VkResult result = device.vk.CreateSharedSwapchainsKHR(handle, count, infos, allocator, swapchains);
         for (uint32_t i = 0; result == VK_SUCCESS && i < count; ++i) record_creation(device, swapchains[i], infos[i]);
         return result;
@@ -44,8 +53,11 @@ VKAPI_ATTR VkResult VKAPI_CALL create_shared_swapchains(VkDevice handle, uint32_
 
 VKAPI_ATTR void VKAPI_CALL destroy_swapchain(VkDevice handle, VkSwapchainKHR swapchain,
                                              const VkAllocationCallbacks* allocator) {
-    with_device("vkDestroySwapchainKHR", handle, [&](Device& device) {
-        if (device.tracker) forget(device.tracker->model, device.tracker->model.swapchains, swapchain);
+    static constexpr ThreadedCall call = threaded_call("vkDestroySwapchainKHR");
+    with_device(call.name, handle, [&](Device& device) {
+        if (device.tracker &&
+            !forget(*device.tracker, call, &Model::swapchains, swapchain, [](Verdict&, const Swapchain*) {}))
+            return refused;
         device.vk.DestroySwapchainKHR(handle, swapchain, allocator);
         return VK_SUCCESS;
     });
@@ -56,11 +68,18 @@ VkResult acquire(Device& device, const Acquisition& acquisition, const TimedCall
     if (!device.tracker) return device.driver->acquire(acquisition, call, timeout);
     Tracker& tracker = *device.tracker;
     Model& model = tracker.model;
+    static constexpr ThreadedCall versions[] = {threaded_call("vkAcquireNextImageKHR"),
+                                                threaded_call("vkAcquireNextImage2KHR")};
+    Claims claims(&tracker, versions[acquisition.call == Call::acquire ? 0 : 1]);
+    claims.add(&Model::swapchains, acquisition.swapchain);
+    claims.add(&Model::semaphores, acquisition.semaphore);
+    claims.add(&Model::fences, acquisition.fence);
+    if (!claims.allowed()) return refused;
     const char* name = call_name(acquisition.call);
     const Origin origin = tracker.origin();
     Operation* prepared = nullptr;  // Holds a reference, which may be dropped only under the lock.
     const bool allowed = tracker.permits(name, [&](Verdict& verdict) {
-        rules::check_acquire(verdict, model, acquisition, tracker.settings.present_reuse);
+        rules::check_acquire(verdict, model, acquisition);
         prepared = prepare_acquire(model, acquisition, origin).release();
     });
     const auto conclude = [&](VkResult result) {
@@ -70,7 +89,7 @@ VkResult acquire(Device& device, const Acquisition& acquisition, const TimedCall
             if (was_acquired(result)) {
                 record_acquire(model, *operation, acquisition, *image);
             } else if (result != refused) {
-                record_failed_acquire(model, acquisition, result);
+                record_failed_acquire(model, *operation, acquisition);
             }
         });
     };
@@ -113,16 +132,20 @@ VKAPI_ATTR VkResult VKAPI_CALL acquire_image2(VkDevice handle, const VkAcquireNe
     });
 }
 
-VkResult wait_for_present_id(Device& device, const char* name, VkSwapchainKHR swapchain, uint64_t present_id,
+// The specification lets this wait overlap every call on its swapchain but the destruction.
+VkResult wait_for_present_id(Device& device, const ThreadedCall& wait, VkSwapchainKHR swapchain, uint64_t present_id,
                              const TimedCall& call, uint64_t timeout) {
     if (!device.tracker) return call(timeout);
     Tracker& tracker = *device.tracker;
+    Claims claims(&tracker, wait);
+    claims.add_awaited(&Model::swapchains, swapchain);
+    if (!claims.allowed()) return refused;
     return tracker.call_driver(
-        {name, Blockage::Kind::swapchain, handle_bits(swapchain)}, blocks_for(timeout),
+        {wait.name, Blockage::Kind::swapchain, handle_bits(swapchain), nullptr, present_id}, blocks_for(timeout),
         [&] { return device.driver->block_in(call, timeout); },
         [&](VkResult result) {
             if (!was_acquired(result)) return;
-            tracker.record(name, [&](Verdict&) {
+            tracker.record(wait.name, [&](Verdict&) {
                 const Swapchain* record = tracker.model.swapchains.find(swapchain);
                 if (Operation* present = record ? record->present_reaching(present_id) : nullptr)
                     tracker.model.evidence.operation_finished(*present, false);
@@ -132,13 +155,30 @@ VkResult wait_for_present_id(Device& device, const char* name, VkSwapchainKHR sw
 
 VKAPI_ATTR VkResult VKAPI_CALL wait_for_present(VkDevice handle, VkSwapchainKHR swapchain, uint64_t present_id,
                                                 uint64_t timeout) {
-    constexpr const char* name = "vkWaitForPresentKHR";
+    static constexpr ThreadedCall wait = threaded_call("vkWaitForPresentKHR");
     blocking_call_site = __builtin_return_address(0);
-    return with_device(name, handle, [&](Device& device) {
+    return with_device(wait.name, handle, [&](Device& device) {
         const auto call = [&](uint64_t time) {
             return device.vk.WaitForPresentKHR(handle, swapchain, present_id, time);
         };
-        return wait_for_present_id(device, name, swapchain, present_id, TimedCall(call), timeout);
+        return wait_for_present_id(device, wait, swapchain, present_id, TimedCall(call), timeout);
+    });
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL wait_for_present2(VkDevice handle, VkSwapchainKHR swapchain,
+                                                 const PresentWait2Info* info) {
+    static constexpr ThreadedCall wait = threaded_call("vkWaitForPresent2KHR");
+    blocking_call_site = __builtin_return_address(0);
+    return with_device(wait.name, handle, [&](Device& device) {
+        Verdict verdict(wait.name);
+        rules::check_present_wait(verdict, info);
+        if (device.tracker ? !device.tracker->allows(verdict) : !info) return refused;
+        const auto call = [&](uint64_t time) {
+            PresentWait2Info timed = *info;
+            timed.timeout = time;
+            return device.vk.WaitForPresent2KHR(handle, swapchain, &timed);
+        };
+        return wait_for_present_id(device, wait, swapchain, info->presentId, TimedCall(call), info->timeout);
     });
 }
 
@@ -152,6 +192,7 @@ std::span<const Hook> swapchain_hooks() {
         Hook("vkAcquireNextImageKHR", acquire_image),
         Hook("vkAcquireNextImage2KHR", acquire_image2),
         Hook("vkWaitForPresentKHR", wait_for_present, Hook::Need::tracking),
+        Hook("vkWaitForPresent2KHR", wait_for_present2, Hook::Need::tracking),
     };
     return hooks;
 }

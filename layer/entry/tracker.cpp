@@ -1,5 +1,8 @@
 #include "entry/tracker.h"
 
+#include "entry/caller.h"
+#include "os/callers.h"
+#include "report/provenance.h"
 #include "rules/lifetime_rules.h"
 
 namespace signalbox {
@@ -12,6 +15,7 @@ Tracker::Tracker(Instance& instance, const DeviceTraits& traits, Driver& device_
       referee(model, settings),
       model(traits, settings.pedantic, referee, trace_.get()),
       loss(instance, model, driver) {
+    model.present_reuse_muted = !settings.present_reuse;
     if (!settings.validation || settings.stall_ms == 0) return;
     // A stall's own report says all that a list of the pending work would, so that loss needs no message.
     const diagnosis::Watchdog::Actions actions{[this] { loss.bring_about(); },
@@ -27,20 +31,39 @@ void Tracker::shut_down() {
         const std::lock_guard lock(model);
         rules::check_destroy_device(verdict, model);
     }
-    for (const Finding& finding : verdict.take_findings()) reporter_.report(finding);
+    for (Finding& finding : verdict.take_findings()) report(finding, nullptr);
+}
+
+// With no `call`, the finding is not that call's fault.
+bool Tracker::report(Finding& finding, const char* call) noexcept {
+    try {
+        if (reporter_.wanted(finding.id)) {
+            if (call) finding.text += describe_caller(model.traits.handle, call);
+            add_provenance(finding);
+        }
+    } catch (const std::exception&) {
+        // The finding stands without that.
+    }
+    return reporter_.report(finding);
 }
 
 bool Tracker::deliver(Verdict& verdict) noexcept {
     bool skip = verdict.refused();
-    const std::vector<Finding> findings = verdict.take_findings();
+    std::vector<Finding> findings = verdict.take_findings();
     // After a loss nothing finishes, so tearing down cannot help but look wrong.
     if (!settings.validation || (loss.happened() && !skip)) return !skip;
-    for (const Finding& finding : findings) skip |= reporter_.report(finding);
+    for (Finding& finding : findings) skip |= report(finding, verdict.call());
     return !skip;
 }
 
 bool Tracker::allows(const HangReport& deadlock) {
     return loss.happened() || !publish(deadlock, model.traits.name, settings.report_dir, reporter_);
+}
+
+Creator Tracker::creator() const {
+    Creator creator{origin()};
+    if (settings.validation) capture_frames(creator.birth.frames);
+    return creator;
 }
 
 std::shared_ptr<const CallStack> Tracker::call_stack() {

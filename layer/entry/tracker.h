@@ -53,6 +53,21 @@ public:
         return allows(verdict);
     }
 
+    // The same, and if the call goes on, `update` changes the model before the driver has it.
+    template <class Check, class Update>
+    bool permits(const char* call, Check check, Update update) {
+        Verdict verdict(call);
+        judge(verdict, [&] {
+            check(verdict);
+            if (verdict.clean()) update();
+        });
+        if (verdict.clean()) return true;
+        if (!deliver(verdict)) return false;
+        const std::lock_guard lock(model);
+        update();
+        return true;
+    }
+
     // Updates the model after the driver has answered, when the call's result can no longer change.
     template <class Update>
     void record(const char* call, Update update) noexcept {
@@ -86,6 +101,7 @@ public:
     }
 
     Origin origin() const { return {remembered_thread_id(), settings.backtraces ? call_stack() : nullptr}; }
+    Creator creator() const;
     void note_activity() {
         if (watchdog_) watchdog_->note_activity();
     }
@@ -95,6 +111,7 @@ public:
 
 private:
     [[gnu::cold]] bool deliver(Verdict& verdict) noexcept;
+    bool report(Finding& finding, const char* call) noexcept;
     static std::shared_ptr<const CallStack> call_stack();
 
     Reporter& reporter_;

@@ -2,6 +2,7 @@
 // One that tells the application nothing new takes no lock.
 #include <array>
 
+#include "entry/claims.h"
 #include "entry/hooks.h"
 #include "entry/registry.h"
 #include "rules/host_rules.h"
@@ -65,18 +66,44 @@ void record_met(Tracker& tracker, const WaitCondition& condition, uint64_t reset
     }
 }
 
-[[gnu::noinline]] VkResult wait_for_news(Tracker& tracker, const char* call, const WaitCondition& given,
+void note_timeout(Tracker& tracker, const WaitCondition& condition, uint64_t timeout) noexcept try {
+    const Origin origin = tracker.origin();
+    std::unique_lock lock(tracker.model, std::defer_lock);
+    if (origin.stack) lock.lock();
+    const auto note = [&](auto* record, uint64_t value) {
+        if (!record) return;
+        record->timed_out.note(timeout, value);
+        if (origin.stack) record->timed_out.stack = origin.stack;
+    };
+    for (uint32_t i = 0; i < condition.count; ++i) {
+        const WaitCondition::Item item = condition[i];
+        condition.on_fences() ? note(tracker.model.fences.find(item.handle), 0)
+                              : note(tracker.model.semaphores.find(item.handle), item.value);
+    }
+} catch (const std::bad_alloc&) {
+    // A later message lacks a sentence.
+}
+
+[[gnu::noinline]] VkResult wait_for_news(Tracker& tracker, const ThreadedCall& call, const WaitCondition& given,
                                          uint64_t timeout) {
     Model& model = tracker.model;
     const ConditionCopy copy(given);
     const WaitCondition& condition = copy.condition;
     const uint64_t resets = model.fence_resets.load(std::memory_order_acquire);
+    Claims claims(&tracker, call);
+    for (uint32_t i = 0; timeout != 0 && i < condition.count; ++i) {
+        condition.on_fences() ? claims.add_awaited(&Model::fences, condition.fences[i])
+                              : claims.add_awaited(&Model::semaphores, condition.semaphores[i]);
+    }
+    if (!claims.allowed()) return refused;
     return tracker.call_driver(
-        {call, Blockage::Kind::objects, 0, &condition}, blocks_for(timeout),
+        {call.name, Blockage::Kind::objects, 0, &condition}, blocks_for(timeout),
         [&] { return tracker.driver.wait(condition, timeout); },
         [&](VkResult result) {
+            claims.release();
+            if (result == VK_TIMEOUT) note_timeout(tracker, condition, timeout);
             if (result != VK_SUCCESS && timeout == 0) return;
-            tracker.record(call, [&](Verdict& verdict) {
+            tracker.record(call.name, [&](Verdict& verdict) {
                 if (result == VK_SUCCESS) record_met(tracker, condition, resets);
                 for (uint32_t i = 0; !condition.on_fences() && i < condition.count; ++i) {
                     if (Semaphore* timeline = model.semaphores.find(condition.semaphores[i]))
@@ -88,7 +115,8 @@ void record_met(Tracker& tracker, const WaitCondition& condition, uint64_t reset
 }
 
 // `known` counts the objects that the application has already seen signalled.
-VkResult wait(Tracker& tracker, const char* call, const WaitCondition& condition, uint32_t known, uint64_t timeout) {
+VkResult wait(Tracker& tracker, const ThreadedCall& call, const WaitCondition& condition, uint32_t known,
+              uint64_t timeout) {
     if (condition.count == 0) return VK_SUCCESS;  // Drivers disagree, and some never return.
     if (tracker.model.trace || !is_met_by(condition, known)) return wait_for_news(tracker, call, condition, timeout);
     return tracker.loss.noting(tracker.driver.wait(condition, timeout));
@@ -96,7 +124,7 @@ VkResult wait(Tracker& tracker, const char* call, const WaitCondition& condition
 
 // In the waits and queries, only writing the message for a wrong call can run out of memory.
 VKAPI_ATTR VkResult VKAPI_CALL wait_semaphores(VkDevice handle, const VkSemaphoreWaitInfo* info, uint64_t timeout) {
-    constexpr const char* call = "vkWaitSemaphores";
+    static constexpr ThreadedCall call = threaded_call("vkWaitSemaphores");
     blocking_call_site = __builtin_return_address(0);
     const auto body = [&](Device& device) {
         if (!device.tracker) {
@@ -104,19 +132,19 @@ VKAPI_ATTR VkResult VKAPI_CALL wait_semaphores(VkDevice handle, const VkSemaphor
             return device.driver->wait(WaitCondition::of(*info), timeout);
         }
         Tracker& tracker = *device.tracker;
-        Verdict verdict(call);
+        Verdict verdict(call.name);
         uint32_t known = 0;
         rules::check_wait_semaphores(verdict, tracker.model, info, [&](const Semaphore& timeline, uint64_t value) {
             known += timeline.reached() >= value ? 1 : 0;
         });
         return tracker.allows(verdict) ? wait(tracker, call, WaitCondition::of(*info), known, timeout) : refused;
     };
-    return with_device(call, handle, body, refused);
+    return with_device(call.name, handle, body, refused);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL wait_for_fences(VkDevice handle, uint32_t count, const VkFence* fences, VkBool32 all,
                                                uint64_t timeout) {
-    constexpr const char* call = "vkWaitForFences";
+    static constexpr ThreadedCall call = threaded_call("vkWaitForFences");
     blocking_call_site = __builtin_return_address(0);
     const auto body = [&](Device& device) {
         const WaitCondition condition{.count = count, .any = all == VK_FALSE, .fences = fences};
@@ -125,11 +153,11 @@ VKAPI_ATTR VkResult VKAPI_CALL wait_for_fences(VkDevice handle, uint32_t count, 
             return fences ? device.driver->wait(condition, timeout) : refused;
         }
         Tracker& tracker = *device.tracker;
-        Verdict verdict(call);
+        Verdict verdict(call.name);
         const uint32_t known = rules::check_wait_for_fences(verdict, tracker.model, count, fences);
         return tracker.allows(verdict) ? wait(tracker, call, condition, known, timeout) : refused;
     };
-    return with_device(call, handle, body, refused);
+    return with_device(call.name, handle, body, refused);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL get_fence_status(VkDevice handle, VkFence fence) {
@@ -151,9 +179,14 @@ VKAPI_ATTR VkResult VKAPI_CALL get_fence_status(VkDevice handle, VkFence fence) 
 
 // `record` gets the moment at which the idle began: what other threads submit after that is not covered.
 template <class Idle, class Record>
-VkResult wait_idle(Device& device, const Blockage& blockage, Idle idle, Record record) {
+VkResult wait_idle(Device& device, const ThreadedCall& call, std::optional<uint32_t> queue, Idle idle, Record record) {
     if (!device.tracker) return idle();
     Tracker& tracker = *device.tracker;
+    const Blockage blockage{call.name, queue ? Blockage::Kind::queue_idle : Blockage::Kind::device_idle,
+                            queue.value_or(0)};
+    Claims claims(&tracker, call);
+    queue ? claims.add_queue(*queue) : claims.add_all_queues();
+    if (!claims.allowed()) return refused;
     std::unique_lock lock(tracker.model);
     const uint64_t began = tracker.model.order.next_moment();
     lock.unlock();
@@ -163,21 +196,21 @@ VkResult wait_idle(Device& device, const Blockage& blockage, Idle idle, Record r
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL wait_queue_idle(VkQueue handle) {
-    constexpr const char* call = "vkQueueWaitIdle";
+    static constexpr ThreadedCall call = threaded_call("vkQueueWaitIdle");
     blocking_call_site = __builtin_return_address(0);
-    return with_queue(call, handle, [&](Device& device, uint32_t queue) {
+    return with_queue(call.name, handle, [&](Device& device, uint32_t queue) {
         return wait_idle(
-            device, {call, Blockage::Kind::queue_idle, queue}, [&] { return device.driver->wait_queue_idle(queue); },
+            device, call, queue, [&] { return device.driver->wait_queue_idle(queue); },
             [&](Model& model, uint64_t began) { model.evidence.queue_idle(model.queues[queue], began); });
     });
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL wait_device_idle(VkDevice handle) {
-    constexpr const char* call = "vkDeviceWaitIdle";
+    static constexpr ThreadedCall call = threaded_call("vkDeviceWaitIdle");
     blocking_call_site = __builtin_return_address(0);
-    return with_device(call, handle, [&](Device& device) {
+    return with_device(call.name, handle, [&](Device& device) {
         return wait_idle(
-            device, {call, Blockage::Kind::device_idle}, [&] { return device.driver->wait_device_idle(); },
+            device, call, std::nullopt, [&] { return device.driver->wait_device_idle(); },
             [&](Model& model, uint64_t began) { model.evidence.device_idle(began); });
     });
 }

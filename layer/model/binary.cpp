@@ -55,11 +55,12 @@ void Binary::replace_signals(Operation* signal) noexcept {
     if (signal) unconsumed_.emplace_back(signal);
 }
 
-Ref<Operation> Binary::export_signal() noexcept {
+Ref<Operation> Binary::export_signal(const Origin& origin) noexcept {
     if (unconsumed_.empty()) return nullptr;
     Ref<Operation> signal = std::move(unconsumed_.front());
     unconsumed_.erase(unconsumed_.begin());
     exported_last_ = true;
+    emptied_by_ = origin;
     return signal;
 }
 

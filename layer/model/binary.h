@@ -17,8 +17,13 @@ public:
     bool exported_last() const { return exported_last_; }
     // The last attempt to signal it was an acquire that failed so.
     VkResult failed_acquire() const { return failed_acquire_; }
+    // Who made that export or that acquire.
+    const Origin& emptied_by() const { return emptied_by_; }
 
-    void note_failed_acquire(VkResult result) { failed_acquire_ = result; }
+    void note_failed_acquire(VkResult result, const Origin& origin) {
+        failed_acquire_ = result;
+        emptied_by_ = origin;
+    }
     // So that an acquire's signal can be recorded without failing.
     void make_room_for_signal() { unconsumed_.reserve(1); }
     // Signalling twice, which has been reported, leaves a semaphore signalled once.
@@ -38,7 +43,7 @@ protected:
 
     // Makes `signal`, which may be null, the only one.
     void replace_signals(Operation* signal) noexcept;
-    Ref<Operation> export_signal() noexcept;
+    Ref<Operation> export_signal(const Origin& origin) noexcept;
     void drop_binary_links() noexcept;
 
 private:
@@ -48,6 +53,7 @@ private:
     Ref<Operation> last_wait_;
     bool exported_last_ = false;
     VkResult failed_acquire_ = VK_SUCCESS;
+    Origin emptied_by_;
 };
 
 }  // namespace signalbox

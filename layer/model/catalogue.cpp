@@ -2,7 +2,6 @@
 
 #include "model/describe.h"
 #include "os/process.h"
-#include "os/threads.h"
 
 namespace signalbox {
 namespace {
@@ -19,22 +18,19 @@ ObjectKind::ObjectKind(Catalogue& catalogue, VkObjectType type) : catalogue_(cat
     catalogue.kinds_.push_back(this);
 }
 
-void ObjectKind::enrol(Object& object, uint64_t handle, bool has_allocator) {
-    object.set_name(nullptr);
-    object.handle = handle;
+void ObjectKind::enrol(Object& object, uint64_t handle, bool has_allocator, const Creator& creator) {
+    object.become(handle, creator, ++created_);
     object.serial = ++catalogue_.last_serial_;
-    object.creator = remembered_thread_id();
     object.has_allocator = has_allocator;
-    object.destroyed = false;
 }
 
-void ObjectKind::bury(Object& object) noexcept {
+void ObjectKind::bury(Object& object, const Origin& destroyer) noexcept {
     constexpr size_t most_graves = 256;
     object.destroyed = true;
     try {
         const std::lock_guard lock(graves_mutex_);
         if (graves_.size() == most_graves) graves_.pop_back();
-        graves_.push_front({Whereabouts::Kind::destroyed, reference(object), remembered_thread_id()});
+        graves_.push_front({Whereabouts::Kind::destroyed, reference(object), destroyer});
     } catch (const std::bad_alloc&) {
         // A later use of the handle is then reported as unknown rather than as destroyed.
     }
@@ -69,9 +65,13 @@ Whereabouts Catalogue::whereabouts(VkObjectType type, uint64_t handle) const {
         const std::lock_guard lock(fork_safe_mutex());
         for (const Catalogue* other : open_catalogues()) {
             if (const Object* object = other == this ? nullptr : other->find(type, handle))
-                return {Whereabouts::Kind::other_device, reference(*object), 0, other->device_.handle};
+                return {Whereabouts::Kind::other_device, reference(*object), {}, other->device_.handle};
         }
     }
+    return grave_of(type, handle);
+}
+
+Whereabouts Catalogue::grave_of(VkObjectType type, uint64_t handle) const {
     const ObjectKind& kind = *kind_of(type);
     const std::lock_guard lock(kind.graves_mutex_);
     for (size_t i = 0; i < kind.graves_.size(); ++i) {

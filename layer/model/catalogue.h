@@ -20,7 +20,7 @@ class Catalogue;
 struct Whereabouts {
     enum class Kind { unknown, destroyed, other_device } kind = Kind::unknown;
     ObjectRef object;
-    uint32_t destroyer = 0;
+    Origin destroyer;
     uint64_t device = 0;
 };
 
@@ -34,8 +34,8 @@ protected:
     ObjectKind(Catalogue& catalogue, VkObjectType type);
     virtual ~ObjectKind() = default;
 
-    void enrol(Object& object, uint64_t handle, bool has_allocator);
-    void bury(Object& object) noexcept;
+    void enrol(Object& object, uint64_t handle, bool has_allocator, const Creator& creator);
+    void bury(Object& object, const Origin& destroyer) noexcept;
 
 private:
     friend class Catalogue;
@@ -45,6 +45,7 @@ private:
 
     Catalogue& catalogue_;
     const VkObjectType type_;
+    uint64_t created_ = 0;
     mutable std::mutex graves_mutex_;
     Ring<Whereabouts> graves_;  // The last few objects destroyed, newest first.
 };
@@ -68,18 +69,22 @@ public:
     }
 
     template <class Handle>
-    T& add(Handle handle, bool has_allocator) {
-        if (T* stale = find(handle)) remove(*stale);
+    T& add(Handle handle, bool has_allocator, const Creator& creator) {
+        if (T* stale = find(handle)) remove(*stale, creator.origin);
         Ref<T> added = pool_.take();
-        enrol(added->object, handle_bits(handle), has_allocator);
+        while (added->object.occupancy.any()) {
+            haunted_.push_back(std::move(added));
+            added = pool_.take();
+        }
+        enrol(added->object, handle_bits(handle), has_allocator, creator);
         table_.insert(handle, added.get());
         return *added.release();
     }
 
     // The record lives on while an operation refers to it.
-    void remove(T& record) noexcept {
+    void remove(T& record, const Origin& destroyer) noexcept {
         const Ref<T> last = Ref<T>::adopt(table_.erase(record.object.handle));
-        bury(record.object);
+        bury(record.object, destroyer);
         record.drop_links();
     }
 
@@ -94,6 +99,7 @@ private:
 
     HandleTable<T> table_;
     Pool<T> pool_{Pool<T>::keep_all};
+    std::vector<Ref<T>> haunted_;  // Destroyed under a thread that is still in its call, so they are not used again.
 };
 
 class Catalogue {
@@ -108,6 +114,8 @@ public:
 
     Object* find(VkObjectType type, uint64_t handle) const;
     Whereabouts whereabouts(VkObjectType type, uint64_t handle) const;
+    // The same, whether or not the handle has been given out again.
+    Whereabouts grave_of(VkObjectType type, uint64_t handle) const;
 
 private:
     friend class ObjectKind;

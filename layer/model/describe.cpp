@@ -5,31 +5,13 @@
 #include "support/text.h"
 
 namespace signalbox {
-namespace {
-
-const char* type_name(VkObjectType type) {
-    switch (type) {
-        case VK_OBJECT_TYPE_SEMAPHORE:
-            return "VkSemaphore";
-        case VK_OBJECT_TYPE_FENCE:
-            return "VkFence";
-        case VK_OBJECT_TYPE_QUEUE:
-            return "VkQueue";
-        case VK_OBJECT_TYPE_SWAPCHAIN_KHR:
-            return "VkSwapchainKHR";
-        default:
-            return "VkDevice";
-    }
-}
-
-}  // namespace
 
 ObjectRef reference(const Object& object) {
-    return {object.object_type, object.handle, object.name()};
+    return object.reference();
 }
 
 std::string describe(const ObjectRef& object) {
-    return object.name.empty() ? concat(type_name(object.type), " ", hex(object.handle)) : quoted(object.name);
+    return object.name.empty() ? concat(handle_type_name(object.type), " ", hex(object.handle)) : quoted(object.name);
 }
 
 std::string describe(const Object& object) {
@@ -59,6 +41,24 @@ std::string describe_origin(const Operation& operation) {
 
 std::string history(const Operation& operation) {
     return concat(describe(operation), " (", describe_origin(operation), ")");
+}
+
+std::string describe_duration(uint64_t milliseconds) {
+    if (milliseconds < 100) return concat(milliseconds, " ms");
+    return concat(milliseconds / 1000, ".", milliseconds / 100 % 10, " s");
+}
+
+std::string unknown_extensions(const DeviceTraits& traits) {
+    constexpr size_t most_listed = 3;
+    const std::vector<std::string>& names = traits.unknown_extensions;
+    if (names.empty()) return {};
+    std::string list;
+    for (size_t i = 0; i < std::min(names.size(), most_listed); ++i)
+        list += concat(i == 0 ? "" : ", ", quoted(names[i]));
+    if (names.size() > most_listed) list += concat(" and ", names.size() - most_listed, " more");
+    return concat(" The device enables ", list,
+                  ", which this version of Signalbox does not know. That may be the cause: an ",
+                  "extension can signal objects, or show that work has finished, unseen by the layer.");
 }
 
 std::string describe_point(const Semaphore& timeline, uint64_t value, uint64_t current) {

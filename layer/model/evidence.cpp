@@ -139,6 +139,7 @@ void Evidence::lane_idle(Lane& lane, uint64_t began) noexcept {
 }
 
 void Evidence::queue_idle(Queue& queue, uint64_t began) noexcept {
+    observed_.learn_queue_idle(began);
     lane_idle(queue.submits, began);
     // By the letter only a present fence proves a present, but without one an idle is the best there is.
     if (!model_.pedantic || !model_.traits.present_fences) lane_idle(queue.presents, began);

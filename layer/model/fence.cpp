@@ -4,7 +4,7 @@
 
 namespace signalbox {
 
-void Fence::start(const Creation& creation, const Origin& origin) noexcept {
+void Fence::start(const Creation& creation) noexcept {
     // The layer would not see the export of another platform's handle.
     constexpr VkFlags fd_types =
         VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT | VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT;
@@ -13,7 +13,7 @@ void Fence::start(const Creation& creation, const Origin& origin) noexcept {
     event_ = creation.event;
     changing = false;
     last_reset_ = 0;
-    reset_by_ = origin;
+    reset_by_ = object.creator;
     failed_acquire_ = VK_SUCCESS;
 }
 

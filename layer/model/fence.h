@@ -4,6 +4,7 @@
 #include <atomic>
 
 #include "model/operation.h"
+#include "model/timed_out.h"
 
 namespace signalbox {
 
@@ -19,7 +20,7 @@ public:
         bool event = false;  // A display or device event signals it.
         VkFlags exportable = 0;
     };
-    void start(const Creation& creation, const Origin& origin) noexcept;
+    void start(const Creation& creation) noexcept;
 
     // The application knows that it is signalled. Needs no lock.
     bool seen() const { return seen_.load(std::memory_order_acquire); }
@@ -39,6 +40,7 @@ public:
     }
 
     void signal_by(Operation& operation) noexcept {
+        timed_out.forget();
         if (operation_ != &operation) displaced_ = std::exchange(operation_, &operation);
     }
     void withdraw(const Operation& operation) noexcept { restore(operation_, operation, displaced_); }
@@ -53,6 +55,7 @@ public:
     void clear() noexcept { reset_by_ = {}; }
 
     Object object{object_type};
+    TimedOut timed_out;     // For its present use.
     bool changing = false;  // A thread is resetting it in the driver.
 
 private:

@@ -4,7 +4,11 @@
 #pragma once
 
 #include "model/catalogue.h"
+#include "model/command_buffer.h"
+#include "model/event.h"
 #include "model/evidence.h"
+#include "model/glimpses.h"
+#include "model/query_pool.h"
 #include "model/swapchain.h"
 
 namespace signalbox {
@@ -32,12 +36,19 @@ public:
     ObjectTable<Semaphore> semaphores{catalogue};
     ObjectTable<Fence> fences{catalogue};
     ObjectTable<Swapchain> swapchains{catalogue};
+    ObjectTable<CommandPool> command_pools{catalogue};
+    ObjectTable<CommandBuffer> command_buffers{catalogue};
+    ObjectTable<Event> events{catalogue};
+    ObjectTable<QueryPool> query_pools{catalogue};
     Queues queues;
 
     alignas(64) Fence::Resets fence_resets{0};
     Observed observed;
+    Glimpses glimpses{queues, observed};
     Order order;
     Evidence evidence;
+
+    mutable bool present_reuse_muted = false;  // Kept for the rules: by a setting, or since it has been reported.
 
 private:
     std::mutex mutex_;

@@ -1,4 +1,4 @@
-// What every kind of object has: a handle, a name, and a creator.
+// What every kind of object has: a handle, a name, a creator, and the threads that are in calls with it.
 #pragma once
 
 #include <vulkan/vulkan_core.h>
@@ -7,7 +7,8 @@
 #include <mutex>
 #include <string>
 
-#include "os/call_stack.h"
+#include "model/occupancy.h"
+#include "report/finding.h"
 
 namespace signalbox {
 
@@ -15,6 +16,11 @@ namespace signalbox {
 struct Origin {
     uint32_t thread = 0;
     std::shared_ptr<const CallStack> stack;  // Only with the backtraces setting.
+};
+
+struct Creator {
+    Origin origin;
+    Birth birth;  // Without its number.
 };
 
 class Object {
@@ -29,17 +35,32 @@ public:
         const std::lock_guard lock(name_mutex_);
         name_ = name ? name : "";
     }
+    ObjectRef reference() const {
+        const std::lock_guard lock(name_mutex_);
+        return {object_type, handle, name_, birth_};
+    }
+    // The record starts to stand for a new object.
+    void become(uint64_t new_handle, const Creator& new_creator, uint64_t number) {
+        const std::lock_guard lock(name_mutex_);
+        name_.clear();
+        handle = new_handle;
+        birth_ = {number, new_creator.birth.frames};
+        creator = new_creator.origin;
+        destroyed = false;
+    }
 
     const VkObjectType object_type;
     uint64_t handle = 0;
-    uint64_t serial = 0;  // Order of creation.
-    uint32_t creator = 0;
+    std::atomic<uint64_t> serial{0};  // Order of creation.
+    Origin creator;
     bool has_allocator = false;
     bool destroyed = false;
+    Occupancy occupancy;
 
 private:
     mutable std::mutex name_mutex_;  // Its own, so that a message can be written without the model's lock.
     std::string name_;
+    Birth birth_;
 };
 
 // What import and export have done to a semaphore or a fence. Handle types are of the object's own kind.

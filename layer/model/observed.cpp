@@ -22,7 +22,11 @@ bool Observed::wholly_finished(const Operation& operation) const {
 
 bool Observed::in_use(const Fence& fence) const {
     if (!fence.operation() || fence.seen() || fence.sharing().outside_access()) return false;
-    return pedantic_ ? !wholly_finished(*fence.operation()) : !finished(*fence.operation());
+    const Operation& use = *fence.operation();
+    if (use.excused && has_shared_timelines_) return false;
+    if (pedantic_) return !wholly_finished(use);
+    // For an acquire's fence, working programs take the idle of a single queue too.
+    return !finished(use) && !(use.is_acquire() && use.answered < queue_idled_);
 }
 
 bool Observed::ordered(const Operation& before, const Operation& after) const {

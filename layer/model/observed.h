@@ -20,6 +20,10 @@ public:
     }
     // Also proves the signals and the fence of the operation, which a single signal of it does not.
     bool wholly_finished(const Operation& operation) const;
+    // Another process may have released work that is still held here, and told the application.
+    bool is_pending(const Operation& operation) const {
+        return !finished(operation) && !(operation.excused && has_shared_timelines_);
+    }
     bool in_use(const Fence& fence) const;
     bool ordered(const Operation& before, const Operation& after) const;
 
@@ -36,6 +40,7 @@ public:
     // The lane's newest finished operation has made all of its signals too. Returns its position.
     uint64_t round_up(const Lane& lane) noexcept;
     void learn_wholly(const Operation& operation) noexcept;
+    void learn_queue_idle(uint64_t moment) noexcept { queue_idled_ = moment; }
     void learn_device_idle(uint64_t moment) noexcept { device_idled_ = moment; }
 
     // Someone else can signal some objects, and tell the application, without our seeing either.
@@ -54,6 +59,7 @@ private:
     const bool pedantic_;
     TraceSink* const trace_;
     Clock clock_;
+    uint64_t queue_idled_ = 0;
     uint64_t device_idled_ = 0;
     bool has_shared_objects_ = false;
     bool has_shared_timelines_ = false;

@@ -14,6 +14,7 @@ void Operation::clear() {
     fence = nullptr;
     ready = was_held = uses_binaries = overlapped = withdrawn = overtook = excused = needs_no_proof = false;
     blamed_epoch = 0;
+    step_count = 0;
     swapchain = 0;
     result = VK_SUCCESS;
     waiter_lane = nullptr;

@@ -76,6 +76,7 @@ struct Operation : Pooled<Operation> {
     uint64_t id = 0;        // The moment at which it was staged; see Order::next_moment().
     uint64_t answered = 0;  // The moment at which the driver answered.
     uint32_t batch_index = 0;
+    uint32_t step_count = 0;  // Its commands that the model knows.
     Origin origin;
     std::shared_ptr<const std::string> label;
     std::vector<Use> waits;

@@ -1,6 +1,7 @@
 #include "model/presentation.h"
 
 #include "api/chain.h"
+#include "api/newer_vulkan.h"
 
 namespace signalbox {
 
@@ -27,8 +28,10 @@ void record_acquire(Model& model, Operation& acquire, const Acquisition& acquisi
     }
 }
 
-void record_failed_acquire(Model& model, const Acquisition& acquisition, VkResult result) noexcept {
-    if (Semaphore* semaphore = model.semaphores.find(acquisition.semaphore)) semaphore->note_failed_acquire(result);
+void record_failed_acquire(Model& model, const Operation& acquire, const Acquisition& acquisition) noexcept {
+    const VkResult result = acquire.result;
+    if (Semaphore* semaphore = model.semaphores.find(acquisition.semaphore))
+        semaphore->note_failed_acquire(result, acquire.origin);
     if (Fence* fence = model.fences.find(acquisition.fence)) fence->note_failed_acquire(result);
 }
 
@@ -36,7 +39,8 @@ void record_present(Model& model, Operation& present, const VkPresentInfoKHR& in
     present.result = result;
     // The image of a rejected present never comes back.
     present.needs_no_proof = result < VK_SUCCESS && !present.fence;
-    const auto* ids = find_in_chain<VkPresentIdKHR>(info.pNext, VK_STRUCTURE_TYPE_PRESENT_ID_KHR);
+    const auto* ids = find_in_chain<VkPresentIdKHR>(info.pNext, present_id2_type);
+    if (!ids || !ids->pPresentIds) ids = find_in_chain<VkPresentIdKHR>(info.pNext, VK_STRUCTURE_TYPE_PRESENT_ID_KHR);
     for (uint32_t i = 0; info.pSwapchains && info.pImageIndices && i < info.swapchainCount; ++i) {
         Swapchain* swapchain = model.swapchains.find(info.pSwapchains[i]);
         const uint32_t image = info.pImageIndices[i];

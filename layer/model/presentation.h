@@ -11,7 +11,7 @@ namespace signalbox {
 // In two steps, so that nothing can fail once the driver has handed an image out.
 Ref<Operation> prepare_acquire(Model& model, const Acquisition& acquisition, const Origin& origin);
 void record_acquire(Model& model, Operation& acquire, const Acquisition& acquisition, uint32_t image) noexcept;
-void record_failed_acquire(Model& model, const Acquisition& acquisition, VkResult result) noexcept;
+void record_failed_acquire(Model& model, const Operation& acquire, const Acquisition& acquisition) noexcept;
 
 void record_present(Model& model, Operation& present, const VkPresentInfoKHR& info, VkResult result) noexcept;
 

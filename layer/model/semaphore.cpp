@@ -1,10 +1,13 @@
 #include "model/semaphore.h"
 
+#include "model/exports.h"
 #include "model/fence.h"
 
 namespace signalbox {
 
-void Semaphore::start(std::optional<uint64_t> initial_value, VkFlags exportable) noexcept {
+void Semaphore::start(std::optional<uint64_t> initial_value, VkSemaphoreCreateFlags flags,
+                      VkFlags exportable) noexcept {
+    flags_ = flags;
     is_timeline_ = initial_value.has_value();
     restart_value(initial_value.value_or(0));
     sharing_ = {.exportable = exportable};
@@ -34,8 +37,8 @@ void Semaphore::signal_by_acquire(Operation& acquire) noexcept {
     sharing_.temporary = 0;
 }
 
-Ref<Operation> Semaphore::export_copy() noexcept {
-    return std::exchange(sharing_.temporary, 0) == 0 ? export_signal() : nullptr;
+Ref<Operation> Semaphore::export_copy(const Origin& origin) noexcept {
+    return std::exchange(sharing_.temporary, 0) == 0 ? export_signal(origin) : nullptr;
 }
 
 // The old payload is gone, and with it the value.
@@ -47,6 +50,7 @@ void Semaphore::import_for_good(VkFlags type) noexcept {
 }
 
 void Semaphore::drop_links() noexcept {
+    if (sharing_.opened) forget_exports(*this);
     for (OnLane& lane : lanes_) lane.last_use = nullptr;
     drop_ready_signals();
     drop_binary_links();

@@ -23,11 +23,12 @@ public:
     };
 
     // With no value, it is binary.
-    void start(std::optional<uint64_t> initial_value, VkFlags exportable) noexcept;
+    void start(std::optional<uint64_t> initial_value, VkSemaphoreCreateFlags flags, VkFlags exportable) noexcept;
 
     // Needs no lock.
     bool is_timeline() const { return is_timeline_.load(std::memory_order_relaxed); }
 
+    VkSemaphoreCreateFlags flags() const { return flags_; }
     const Sharing& sharing() const { return sharing_; }
     Operation* last_signal() const { return last_signal_.get(); }
     // Empty until a queue uses it.
@@ -58,7 +59,7 @@ public:
 
     void open() { sharing_.opened = true; }
     // Copying the payload out is a wait. Returns the signal that it took, if that was one of ours.
-    Ref<Operation> export_copy() noexcept;
+    Ref<Operation> export_copy(const Origin& origin) noexcept;
     void import_for_now(VkFlags type) { sharing_.temporary = type; }
     void import_for_good(VkFlags type) noexcept;
 
@@ -87,6 +88,7 @@ private:
     void withdraw_use(const Operation& operation, Use& use) noexcept;
 
     std::atomic<bool> is_timeline_{false};
+    VkSemaphoreCreateFlags flags_ = 0;
     Sharing sharing_;
     std::vector<OnLane> lanes_;
     Ref<Operation> last_signal_;

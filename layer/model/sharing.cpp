@@ -1,5 +1,7 @@
 #include "model/sharing.h"
 
+#include "model/exports.h"
+
 namespace signalbox {
 
 void open_to_outside(Model& model, Semaphore& semaphore) noexcept {
@@ -10,10 +12,13 @@ void open_to_outside(Model& model, Semaphore& semaphore) noexcept {
     if (!semaphore.ready_signals().empty()) model.evidence.excuse(*semaphore.ready_signals().back().operation);
 }
 
-void record_export(Model& model, Semaphore& semaphore, VkFlags type) noexcept {
+void record_export(Model& model, Semaphore& semaphore, VkFlags type, int descriptor, const Origin& origin) {
     if (type != VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT) {
         open_to_outside(model, semaphore);
-    } else if (const Ref<Operation> signal = semaphore.export_copy()) {
+        // An imported payload was made by some other semaphore.
+        if (semaphore.sharing().temporary == 0 && semaphore.sharing().imported == 0)
+            remember_export(semaphore, descriptor, origin);
+    } else if (const Ref<Operation> signal = semaphore.export_copy(origin)) {
         model.evidence.excuse(*signal);
     }
 }

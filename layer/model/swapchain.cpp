@@ -27,7 +27,7 @@ void Swapchain::acquire(Operation& acquire) {
     if (acquire.image >= most_images) return;
     if (!has_image(acquire.image)) images_.resize(acquire.image + 1);
     Image& image = images_[acquire.image];
-    image.acquired = true;
+    image.acquire = &acquire;
     last_acquire_ = &acquire;
     if (const Operation* present = image.last_present.get()) {
         acquire.clock.join(present->clock);
@@ -39,7 +39,7 @@ void Swapchain::present(Operation& present, uint32_t image, uint64_t present_id)
     // A swapchain shows its images in order, whichever queue presents them.
     if (last_present_) present.clock.raise(last_present_->lane->index, last_present_->position());
     last_present_ = &present;
-    images_[image] = {&present, false};
+    images_[image] = {&present, nullptr};
     if (present_id == 0) return;
     constexpr size_t most_ids = 64;
     if (present_ids_.size() == most_ids) present_ids_.pop_front();

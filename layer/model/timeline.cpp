@@ -80,6 +80,7 @@ void Timeline::clear_timeline() noexcept {
     held_wait_count_ = 0;
     read_by_host_ = false;
     host_signal_stack.reset();
+    timed_out.forget();
 }
 
 }  // namespace signalbox

@@ -4,6 +4,7 @@
 #include <atomic>
 
 #include "model/operation.h"
+#include "model/timed_out.h"
 #include "support/ring.h"
 
 namespace signalbox {
@@ -104,6 +105,7 @@ public:
     void rest_if_idle() noexcept;
 
     std::shared_ptr<const CallStack> host_signal_stack;
+    TimedOut timed_out;
 
 protected:
     void add_timeline_wait(uint64_t value) {

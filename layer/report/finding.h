@@ -3,18 +3,34 @@
 
 #include <vulkan/vulkan_core.h>
 
+#include <array>
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <vector>
+
+#include "os/call_stack.h"
 
 namespace signalbox {
 
 enum class Severity { info, warning, error };
 
+// What tells an object with no name from the others.
+struct Birth {
+    uint64_t number = 0;             // Among the device's objects of its kind, from 1. Zero if it is not known.
+    std::array<void*, 14> frames{};  // The innermost of the call that created it.
+};
+
 struct ObjectRef {
     VkObjectType type = VK_OBJECT_TYPE_UNKNOWN;
     uint64_t handle = 0;
     std::string name;  // The application's debug name, byte for byte; may be empty.
+    Birth birth;
+};
+
+struct EarlierCall {
+    std::string heading;  // "submit #2 was made"
+    std::shared_ptr<const CallStack> stack;
 };
 
 struct Finding {
@@ -22,6 +38,10 @@ struct Finding {
     Severity severity = Severity::error;
     std::string text;  // May span lines. Names inside it have been through quoted().
     std::vector<ObjectRef> objects;
+
+    // For add_provenance().
+    std::vector<ObjectRef> other_objects;
+    std::vector<EarlierCall> earlier_calls;
 };
 
 }  // namespace signalbox

@@ -7,6 +7,7 @@
 
 #include "os/files.h"
 #include "os/process.h"
+#include "report/provenance.h"
 #include "report/reporter.h"
 #include "support/concat.h"
 #include "support/text.h"
@@ -35,9 +36,13 @@ Frames symbolise_nodes(const WaitGraph& graph) {
 }
 
 // The stacks share the lines that the story leaves. The saved file has them whole.
-std::string compose(const HangReport& report, const Frames& frames) {
+std::string compose(const HangReport& report, const Frames& frames, std::span<const ObjectRef> objects) {
     std::vector<std::string> lines(
         report.lines.begin(), report.lines.begin() + static_cast<ptrdiff_t>(std::min(report.lines.size(), most_lines)));
+    std::string story;
+    for (const std::string& line : lines) story += line;
+    const size_t most_births = std::min<size_t>((most_lines - lines.size()) / 4, 4);
+    for (std::string& line : describe_births(objects, story, most_births)) lines.push_back(std::move(line));
     std::vector<size_t> shown;
     for (size_t node = 0; node < frames.size(); ++node) {
         const bool fits = lines.size() + 2 * (shown.size() + 1) <= most_lines;
@@ -125,7 +130,8 @@ std::vector<ObjectRef> objects_of(const WaitGraph& graph) {
 bool publish(const HangReport& report, const std::string& device_name, const std::string& folder, Reporter& reporter) {
     if (!reporter.wanted(report.id)) return false;
     const Frames frames = symbolise_nodes(report.graph);
-    std::string text = compose(report, frames);
+    const std::vector<ObjectRef> objects = objects_of(report.graph);
+    std::string text = compose(report, frames, objects);
     std::string error;
     if (!folder.empty()) {
         const std::string path = unused_path(folder);
@@ -136,7 +142,7 @@ bool publish(const HangReport& report, const std::string& device_name, const std
         reporter.report(
             {"SIGNALBOX-output", Severity::warning, concat("report_dir: the wait graph was not saved: ", error), {}});
     }
-    return reporter.report({report.id, report.severity, text, objects_of(report.graph)});
+    return reporter.report({report.id, report.severity, text, objects});
 }
 
 }  // namespace signalbox

@@ -26,6 +26,15 @@ constexpr Renamed renamed_ids[] = {
     {"VUID-vkQueueSubmit2-semaphore-03873", "VUID-vkQueueSubmit2-semaphore-03872"},
     {"VUID-vkQueueBindSparse-pWaitSemaphores-03245", "VUID-vkQueueBindSparse-pWaitSemaphores-01117"},
     {"VUID-vkQueuePresentKHR-pWaitSemaphores-03268", "VUID-vkQueuePresentKHR-pWaitSemaphores-01295"},
+    {"VUID-VkSwapchainPresentFenceInfoKHR-pFences-07758", "VUID-VkSwapchainPresentFenceInfoEXT-pFences-07758"},
+    {"VUID-VkSwapchainPresentFenceInfoKHR-pFences-07759", "VUID-VkSwapchainPresentFenceInfoEXT-pFences-07759"},
+    {"VUID-VkSwapchainPresentFenceInfoKHR-pFences-parameter", "VUID-VkSwapchainPresentFenceInfoEXT-pFences-parameter"},
+    {"VUID-VkSwapchainPresentFenceInfoKHR-swapchainCount-07757",
+     "VUID-VkSwapchainPresentFenceInfoEXT-swapchainCount-07757"},
+    {"VUID-VkSwapchainPresentFenceInfoKHR-swapchainCount-arraylength",
+     "VUID-VkSwapchainPresentFenceInfoEXT-swapchainCount-arraylength"},
+    {"UNASSIGNED-Threading-MultipleThreads-Read", "UNASSIGNED-Threading-MultipleThreads"},
+    {"UNASSIGNED-Threading-MultipleThreads-Write", "UNASSIGNED-Threading-MultipleThreads"},
 };
 
 // Callbacks get the number as an int32_t, so people also copy it with a minus sign.

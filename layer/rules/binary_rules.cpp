@@ -1,6 +1,8 @@
 #include "rules/binary_rules.h"
 
 #include "api/names.h"
+#include "rules/present_rules.h"
+#include "rules/proof.h"
 #include "rules/queue_ids.h"
 
 namespace signalbox::rules {
@@ -9,14 +11,14 @@ namespace {
 [[gnu::cold]] void report_wait(Verdict& verdict, const char* id, const Operation& operation, Use& wait,
                                std::string_view problem) {
     wait.reported = true;
-    verdict.error(id, concat(introduce(operation, wait_path(operation, wait), wait), " ", problem),
+    verdict.error(id, concat(introduce(verdict, operation, wait_path(operation, wait), wait), " ", problem),
                   objects_of(wait.semaphore->object, operation));
 }
 
 [[gnu::cold]] void report_signal(Verdict& verdict, const Operation& operation, Use& signal, std::string_view problem) {
     signal.reported = true;
     verdict.error(ids_for(operation.call).binary_already_signalled,
-                  concat(introduce(operation, signal_path(operation, signal), signal), " ", problem),
+                  concat(introduce(verdict, operation, signal_path(operation, signal), signal), " ", problem),
                   objects_of(signal.semaphore->object, operation));
 }
 
@@ -24,20 +26,22 @@ void report_double_signal(Verdict& verdict, const Operation& operation, Use& sig
     report_signal(verdict, operation, signal,
                   &rival == &operation
                       ? "The batch signals it twice. List it once."
-                      : concat("It is already signalled by ", history(rival),
+                      : concat("It is already signalled by ", verdict.history(rival),
                                ", and nothing has waited on it since. Submit a wait between the two signals."));
 }
 
 void check_wait_submitted(Verdict& verdict, const Model& model, const Operation& operation, Use& wait) {
     if (wait.ended_import != 0 || wait.semaphore->sharing().opened) return;
     if (wait.unsignalled) {
-        report_wait(verdict, ids_for(operation.call).binary_not_signalled, operation, wait,
-                    explain_missing_signal(*wait.semaphore, wait.repeated ? &operation : wait.previous_wait.get()));
+        report_wait(
+            verdict, ids_for(operation.call).binary_not_signalled, operation, wait,
+            explain_missing_signal(verdict, *wait.semaphore, wait.repeated ? &operation : wait.previous_wait.get()) +
+                unknown_extensions(model.traits));
     } else if (!wait.source->ready) {
-        const std::optional<std::string> cause = explain_blocked_signal(model, *wait.source);
+        const std::optional<std::string> cause = explain_blocked_signal(verdict, model, *wait.source);
         if (!cause) return;
         report_wait(verdict, ids_for(operation.call).binary_not_signalled, operation, wait,
-                    concat("Its signal, in ", history(*wait.source), ", ", *cause));
+                    concat("Its signal, in ", verdict.history(*wait.source), ", ", *cause));
     }
 }
 
@@ -61,7 +65,8 @@ void check_signal_submitted(Verdict& verdict, const Operation& operation, Use& s
 
 void report_present_reuse(Verdict& verdict, Model& model, const Operation& operation, Use& signal,
                           const Operation& present) {
-    if (std::exchange(signal.semaphore->reported_once, true)) return;
+    const std::optional<std::string> closing = take_present_reuse_report(model);
+    if (!closing) return;
     std::string acquired;
     if (const Swapchain* swapchain = model.swapchains.find(present.swapchain); swapchain && swapchain->last_acquire()) {
         const uint32_t image = swapchain->last_acquire()->image;
@@ -71,15 +76,14 @@ void report_present_reuse(Verdict& verdict, Model& model, const Operation& opera
                         : concat(" Image ", present.image,
                                  " has not been acquired again; the last image acquired is image ", image, ".");
     }
-    report_signal(verdict, operation, signal,
-                  concat(history(present), " of image ", present.image, " may still be waiting on it.", acquired,
-                         " A submit's fence proves nothing about a present. Use one semaphore per swapchain image, ",
-                         "chosen by the acquired index, or wait for a present fence (VK_EXT_swapchain_maintenance1). ",
-                         "The setting present_reuse=false mutes this check."));
+    report_signal(
+        verdict, operation, signal,
+        concat(verdict.history(present), " of image ", present.image, " may still be waiting on it.", acquired,
+               " A submit's fence proves nothing about a present. Use one semaphore per swapchain image, ",
+               "chosen by the acquired index, or wait for a present fence (VK_KHR_swapchain_maintenance1).", *closing));
 }
 
-void check_signal_ready(Verdict& verdict, Model& model, const Operation& operation, Use& signal,
-                        bool check_present_reuse) {
+void check_signal_ready(Verdict& verdict, Model& model, const Operation& operation, Use& signal) {
     const Semaphore& binary = *signal.semaphore;
     if (binary.sharing().outside_access()) return;
     const bool unconsumed = binary.is_unconsumed(operation);
@@ -92,10 +96,12 @@ void check_signal_ready(Verdict& verdict, Model& model, const Operation& operati
     const Operation* wait = unconsumed ? binary.last_wait() : signal.previous_wait.get();
     if (!wait || model.observed.ordered(*wait, operation)) return;
     if (wait->call != Call::present) {
-        report_signal(verdict, operation, signal,
-                      concat("It stays signalled until ", history(*wait), " has waited on it, and nothing orders that ",
-                             "before this batch. Make this batch wait for that one, or use another semaphore."));
-    } else if (check_present_reuse) {
+        report_signal(
+            verdict, operation, signal,
+            concat("It stays signalled until ", verdict.history(*wait), " has waited on it, and nothing orders that ",
+                   "before this batch. Make this batch wait for that one, or use another semaphore.",
+                   doubts(verdict, model, *wait)));
+    } else {
         report_present_reuse(verdict, model, operation, signal, *wait);
     }
 }
@@ -115,9 +121,10 @@ void check_wait_ready(Verdict& verdict, const Model& model, const Operation& ope
         const auto* signal = other.timeline ? other.semaphore->ready_signal_reaching(other.value) : nullptr;
         if (&other != &wait && covers(signal ? signal->operation.get() : other.source.get())) return;
     }
-    report_wait(verdict, ids_for(operation.call).binary_waited_elsewhere, operation, wait,
-                concat(history(*previous), " may still be waiting on it, and either queue could then take the signal. ",
-                       "Use a semaphore for each hand-over, or a timeline."));
+    report_wait(
+        verdict, ids_for(operation.call).binary_waited_elsewhere, operation, wait,
+        concat(verdict.history(*previous), " may still be waiting on it, and either queue could then take the signal. ",
+               "Use a semaphore for each hand-over, or a timeline.", doubts(verdict, model, *previous)));
 }
 
 struct Gate {
@@ -139,7 +146,9 @@ Gate first_gate(const Operation& operation) {
 
 }  // namespace
 
-std::string explain_missing_signal(const Semaphore& binary, const Operation* previous_wait) {
+std::string explain_missing_signal(Verdict& verdict, const Semaphore& binary, const Operation* previous_wait) {
+    if (binary.failed_acquire() != VK_SUCCESS || binary.exported_last())
+        verdict.mention("that call was made", binary.emptied_by().stack);
     if (binary.failed_acquire() != VK_SUCCESS) {
         return concat("The acquire that was to signal it returned ", result_name(binary.failed_acquire()),
                       ", and so signals nothing. Skip the wait when an acquire fails.");
@@ -150,11 +159,11 @@ std::string explain_missing_signal(const Semaphore& binary, const Operation* pre
         previous_wait->result < VK_SUCCESS
             ? concat(", which returned ", result_name(previous_wait->result), " but still waits")
             : "";
-    return concat("Its last signal was taken by ", history(*previous_wait), rejected,
+    return concat("Its last signal was taken by ", verdict.history(*previous_wait), rejected,
                   ". Each signal serves one wait: submit another signal first.");
 }
 
-std::optional<std::string> explain_blocked_signal(const Model& model, const Operation& signal) {
+std::optional<std::string> explain_blocked_signal(Verdict& verdict, const Model& model, const Operation& signal) {
     // A lane has one first gate for each kind of work, so more steps than that mean a cycle.
     const size_t most_steps = 2 * model.lanes().size();
     Gate gate;
@@ -169,6 +178,8 @@ std::optional<std::string> explain_blocked_signal(const Model& model, const Oper
     const uint64_t epoch = model.order.withdrawals() + 1;
     if (std::exchange(gate.operation->blamed_epoch, epoch) == epoch) return std::nullopt;
     const Semaphore& awaited = *gate.unmet->semaphore;
+    verdict.name(awaited.object);
+    verdict.mention(concat(describe(*gate.operation), " was made"), gate.operation->origin.stack);
     const std::string point = gate.unmet->timeline ? describe_point(awaited, gate.unmet->value, awaited.promised())
                                                    : describe(awaited.object);
     const std::string subject =
@@ -176,7 +187,7 @@ std::optional<std::string> explain_blocked_signal(const Model& model, const Oper
     return concat(
         "cannot run yet: ", subject, " waits for ", point,
         ", and no signal that can meet that has been submitted. Submit or make that signal before this wait, ",
-        "or use a timeline semaphore here.");
+        "or use a timeline semaphore here.", unknown_extensions(model.traits));
 }
 
 void check_binaries_submitted(Verdict& verdict, const Model& model, Operation& operation) {
@@ -188,29 +199,12 @@ void check_binaries_submitted(Verdict& verdict, const Model& model, Operation& o
     }
 }
 
-void check_binaries_ready(Verdict& verdict, Model& model, Operation& operation, bool check_present_reuse) {
+void check_binaries_ready(Verdict& verdict, Model& model, Operation& operation) {
     for (Use& wait : operation.waits) {
         if (!wait.timeline && !wait.reported) check_wait_ready(verdict, model, operation, wait);
     }
     for (Use& signal : operation.signals) {
-        if (!signal.timeline && !signal.reported)
-            check_signal_ready(verdict, model, operation, signal, check_present_reuse);
-    }
-}
-
-void check_present_unhindered(Verdict& verdict, const Model& model) {
-    for (const Lane* lane : model.lanes()) {
-        if (lane->held.empty() || lane->held.front()->call == Call::present) continue;
-        const Operation& front = *lane->held.front();
-        const auto unmet = std::ranges::find_if_not(front.waits, is_met);
-        if (unmet == front.waits.end() || !unmet->timeline) continue;
-        verdict.warning("SIGNALBOX-present-while-stalled",
-                        concat(history(front), " is waiting for ",
-                               describe_point(*unmet->semaphore, unmet->value, unmet->semaphore->promised()),
-                               ", which nothing has signalled yet. Presenting now is valid, but some drivers block "
-                               "until every queue can go on. For portability, make that signal first."),
-                        objects_of(unmet->semaphore->object, front));
-        return;
+        if (!signal.timeline && !signal.reported) check_signal_ready(verdict, model, operation, signal);
     }
 }
 

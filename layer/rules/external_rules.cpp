@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include "model/exports.h"
 #include "rules/binary_rules.h"
 #include "rules/transfer_ids.h"
 #include "rules/use_rules.h"
@@ -92,6 +93,27 @@ std::optional<ExternalSupport> fence_support(const Model& model, VkFlags type) {
     return ask ? std::optional(ask(type)) : std::nullopt;
 }
 
+void check_like_exporter(Verdict& verdict, const Semaphore& importer, int descriptor) {
+    const std::optional<Exporter> exporter = find_exporter(descriptor);
+    if (!exporter || (exporter->timeline == importer.is_timeline() && exporter->flags == importer.flags())) return;
+    verdict.mention("the export was made", exporter->origin.stack);
+    const auto text = [&](const std::string& exported, const std::string& imported) {
+        return concat("pImportSemaphoreFdInfo->fd was exported from ", describe(exporter->object), ", ", exported,
+                      ", but ", describe(importer.object), " is ", imported, ". Create the two alike.");
+    };
+    const auto type = [](bool timeline) { return timeline ? "a timeline" : "a binary semaphore"; };
+    const auto flags = [](VkFlags bits) { return concat("created with the flags ", hex(bits)); };
+    const std::vector<ObjectRef> objects{reference(importer.object), exporter->object};
+    if (exporter->timeline != importer.is_timeline()) {
+        // A driver takes the payload for one of the importer's type.
+        verdict.refuse("VUID-VkImportSemaphoreFdInfoKHR-handleType-03264",
+                       text(type(exporter->timeline), type(importer.is_timeline())), objects);
+    } else {
+        verdict.error("VUID-VkImportSemaphoreFdInfoKHR-handleType-03263",
+                      text(flags(exporter->flags), flags(importer.flags())), objects);
+    }
+}
+
 // A sync fd stands for one signal, which the export takes as a wait would.
 void check_signal_to_export(Verdict& verdict, const Model& model, const Semaphore& binary) {
     if (binary.sharing().outside_access()) return;
@@ -106,11 +128,11 @@ void check_signal_to_export(Verdict& verdict, const Model& model, const Semaphor
         const bool ever_signalled = binary.last_signal() && binary.failed_acquire() == VK_SUCCESS;
         const char* id = ever_signalled ? "VUID-VkSemaphoreGetFdInfoKHR-handleType-01135" : not_submitted;
         report(wait && !model.observed.finished(*wait) ? "VUID-VkSemaphoreGetFdInfoKHR-handleType-01134" : id,
-               explain_missing_signal(binary, wait));
+               explain_missing_signal(verdict, binary, wait));
     } else if (std::ranges::none_of(binary.unconsumed(), [](const auto& signal) { return signal->ready; })) {
         const Operation& signal = *binary.unconsumed().front();
-        if (const auto cause = explain_blocked_signal(model, signal)) {
-            report(not_submitted, concat("Its signal, in ", history(signal), ", ", *cause));
+        if (const auto cause = explain_blocked_signal(verdict, model, signal)) {
+            report(not_submitted, concat("Its signal, in ", verdict.history(signal), ", ", *cause));
         }
     }
 }
@@ -178,6 +200,8 @@ void check_import(Verdict& verdict, const Model& model, const VkImportSemaphoreF
                        {reference(semaphore->object)});
         return;
     }
+    if (info->handleType == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT)
+        check_like_exporter(verdict, *semaphore, info->fd);
     check_importable(verdict, model, ids, *info, *semaphore);
 }
 

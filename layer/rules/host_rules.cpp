@@ -1,6 +1,7 @@
 #include "rules/host_rules.h"
 
 #include "os/threads.h"
+#include "rules/proof.h"
 #include "rules/timeline_rules.h"
 
 namespace signalbox::rules {
@@ -11,11 +12,11 @@ void check_signal_value(Verdict& verdict, const Model& model, Semaphore& timelin
     model.observed.refresh(timeline);
     const auto subject = [&] { return concat("pSignalInfo->value is ", value, " for ", describe(timeline.object)); };
     const auto above_pending = [&](uint64_t pending, const Operation& operation) {
-        verdict.error(
-            not_below_pending,
-            concat(subject(), ", but ", history(operation), " has yet to signal ", pending,
-                   ", and the value would then not rise. Wait for ", pending, " first, or signal a value below it."),
-            objects_of(timeline.object, operation));
+        verdict.error(not_below_pending,
+                      concat(subject(), ", but ", verdict.history(operation), " has yet to signal ", pending,
+                             ", and the value would then not rise. Wait for ", pending,
+                             " first, or signal a value below it.", doubts(verdict, model, operation)),
+                      objects_of(timeline.object, operation));
     };
     // Signals that an earlier wrong call has overtaken have been reported.
     const Timeline::ReadySignal* ready =
@@ -24,14 +25,14 @@ void check_signal_value(Verdict& verdict, const Model& model, Semaphore& timelin
 
     if (value <= timeline.known()) {
         verdict.error(not_above_current,
-                      concat(subject(), ", whose value is already ", timeline.known(), describe_setter(timeline),
-                             ". Signal a higher value."),
+                      concat(subject(), ", whose value is already ", timeline.known(),
+                             describe_setter(verdict, timeline), ". Signal a higher value."),
                       {reference(timeline.object)});
     } else if (ready && value >= ready->value) {
         above_pending(ready->value, *ready->operation);
     } else if (ready) {
         verdict.error(not_above_current,
-                      concat(subject(), ", but ", history(*ready->operation), " signals ", ready->value,
+                      concat(subject(), ", but ", verdict.history(*ready->operation), " signals ", ready->value,
                              " and nothing holds it back, so the value may be higher already. Make that batch wait ",
                              "for this signal, or signal before submitting it."),
                       objects_of(timeline.object, *ready->operation));
@@ -43,12 +44,13 @@ void check_signal_value(Verdict& verdict, const Model& model, Semaphore& timelin
     }
 }
 
-void report_unexplained_value(Verdict& verdict, Semaphore& timeline, uint64_t value) {
+void report_unexplained_value(Verdict& verdict, const Model& model, Semaphore& timeline, uint64_t value) {
     if (std::exchange(timeline.reported_once, true)) return;
     verdict.warning("SIGNALBOX-unexplained-value",
                     concat("the driver says that ", describe(timeline.object), " has reached ", value,
                            ", but the highest value ever signalled or submitted is ", timeline.highest_pending(),
-                           ". Some drivers answer so once the device is lost; check for VK_ERROR_DEVICE_LOST."),
+                           ". Some drivers answer so once the device is lost; check for VK_ERROR_DEVICE_LOST.",
+                           unknown_extensions(model.traits)),
                     {reference(timeline.object)});
 }
 
@@ -77,6 +79,20 @@ Semaphore* check_latency_sleep(Verdict& verdict, const Model& model, const Laten
     return require_timeline(verdict, "VUID-VkLatencySleepInfoNV-signalSemaphore-09361", path,
                             require_semaphore(verdict, model, info->signalSemaphore, path,
                                               "VUID-VkLatencySleepInfoNV-signalSemaphore-parameter"));
+}
+
+Semaphore* check_latency_sleep(Verdict& verdict, const Model& model, VkSemaphore handle) {
+    return require_semaphore(verdict, model, handle, "signalSemaphore",
+                             "VUID-vkLatencySleepLegacyNV-signalSemaphore-parameter",
+                             "VUID-vkLatencySleepLegacyNV-signalSemaphore-parent");
+}
+
+void check_present_wait(Verdict& verdict, const PresentWait2Info* info) {
+    if (!require_pointer(verdict, "VUID-vkWaitForPresent2KHR-pPresentWait2Info-parameter", "pPresentWait2Info", info))
+        return;
+    check_type(verdict, "VUID-VkPresentWait2InfoKHR-sType-sType", "pPresentWait2Info->", info->sType,
+               present_wait2_info_type);
+    check_chain(verdict, "VUID-VkPresentWait2InfoKHR-pNext-pNext", "pPresentWait2Info->", info->pNext);
 }
 
 void check_arguments_unchanged(Verdict& verdict, const Model& model, const WaitCondition& on_entry,

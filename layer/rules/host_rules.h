@@ -55,12 +55,14 @@ inline bool is_plain_signal(const Model& model, const Semaphore& timeline, uint6
 
 // Under the model's lock.
 void check_signal_value(Verdict& verdict, const Model& model, Semaphore& timeline, uint64_t value);
-void report_unexplained_value(Verdict& verdict, Semaphore& timeline, uint64_t value);
+void report_unexplained_value(Verdict& verdict, const Model& model, Semaphore& timeline, uint64_t value);
 
 // Returns how many of them the application has seen signalled.
 uint32_t check_wait_for_fences(Verdict& verdict, const Model& model, uint32_t count, const VkFence* fences);
 Fence* check_fence_status(Verdict& verdict, const Model& model, VkFence handle);
 Semaphore* check_latency_sleep(Verdict& verdict, const Model& model, const LatencySleepInfo* info);
+Semaphore* check_latency_sleep(Verdict& verdict, const Model& model, VkSemaphore handle);
+void check_present_wait(Verdict& verdict, const PresentWait2Info* info);
 
 // Compares the copy that the wait was made on with the application's arrays as they are now.
 void check_arguments_unchanged(Verdict& verdict, const Model& model, const WaitCondition& on_entry,

@@ -9,6 +9,12 @@
 namespace signalbox::rules {
 namespace {
 
+void check_has_queue(Verdict& verdict, const Model& model, const char* id) {
+    if (!model.traits.queues.empty()) return;
+    verdict.error(id, "the device was created without a queue, so nothing could signal this object. Give it one.",
+                  {reference(model.device)});
+}
+
 // Returns whether it is a timeline.
 bool check_semaphore_type(Verdict& verdict, const Model& model, const VkSemaphoreTypeCreateInfo& info) {
     const int32_t type = info.semaphoreType;
@@ -57,13 +63,14 @@ void check_strictly_unused(Verdict& verdict, const Model& model, const Semaphore
     const Operation* signal = semaphore.last_signal();
     if (!signal) return;
     if (signal->is_acquire() && !model.observed.finished(*signal)) {
-        verdict.error("SIGNALBOX-destroy-pending-acquire",
-                      concat("semaphore ", describe(semaphore.object), " is to be signalled by ", history(*signal),
-                             ", which no idle waits for. Submit a batch that waits on it, and wait for that batch."),
-                      {reference(semaphore.object)});
+        verdict.error(
+            "SIGNALBOX-destroy-pending-acquire",
+            concat("semaphore ", describe(semaphore.object), " is to be signalled by ", verdict.history(*signal),
+                   ", which no idle waits for. Submit a batch that waits on it, and wait for that batch."),
+            {reference(semaphore.object)});
     } else if (!signal->is_acquire() && signal_is_unproven(model, semaphore, *signal)) {
         verdict.error(id,
-                      concat("semaphore ", describe(semaphore.object), " is signalled by ", history(*signal),
+                      concat("semaphore ", describe(semaphore.object), " is signalled by ", verdict.history(*signal),
                              ". Another signal of that batch has been seen, but a batch's signals have no order. ",
                              "Wait for this one too, or for a fence."),
                       objects_of(semaphore.object, *signal));
@@ -74,6 +81,7 @@ void check_strictly_unused(Verdict& verdict, const Model& model, const Semaphore
 
 void check_create_semaphore(Verdict& verdict, const Model& model, const VkSemaphoreCreateInfo* info,
                             const VkAllocationCallbacks* allocator, const VkSemaphore* semaphore) {
+    check_has_queue(verdict, model, "VUID-vkCreateSemaphore-device-queuecount");
     require_allocator(verdict, "VUID-vkCreateSemaphore-pAllocator-parameter", allocator);
     require_pointer(verdict, "VUID-vkCreateSemaphore-pSemaphore-parameter", "pSemaphore", semaphore);
     if (!require_pointer(verdict, "VUID-vkCreateSemaphore-pCreateInfo-parameter", "pCreateInfo", info)) return;
@@ -95,6 +103,7 @@ void check_create_semaphore(Verdict& verdict, const Model& model, const VkSemaph
 
 void check_create_fence(Verdict& verdict, const Model& model, const VkFenceCreateInfo* info,
                         const VkAllocationCallbacks* allocator, const VkFence* fence) {
+    check_has_queue(verdict, model, "VUID-vkCreateFence-device-queuecount");
     require_allocator(verdict, "VUID-vkCreateFence-pAllocator-parameter", allocator);
     require_pointer(verdict, "VUID-vkCreateFence-pFence-parameter", "pFence", fence);
     if (!require_pointer(verdict, "VUID-vkCreateFence-pCreateInfo-parameter", "pCreateInfo", info)) return;
@@ -170,13 +179,14 @@ void check_destroy_device(Verdict& verdict, const Model& model) {
     const auto list = [&](const auto& record) { leaked.push_back(&record.object); };
     model.semaphores.for_each(list);
     model.fences.for_each(list);
-    std::ranges::sort(leaked, {}, &Object::serial);
+    std::ranges::sort(leaked, {}, [](const Object* object) { return object->serial.load(); });
     constexpr size_t most_listed = 100;
     for (const Object* object : std::span(leaked).first(std::min(leaked.size(), most_listed))) {
+        verdict.mention("it was created", object->creator.stack);
         const std::string others = leaked.size() > 1 ? concat(" It is one of ", leaked.size(), ".") : "";
         verdict.error("VUID-vkDestroyDevice-device-05137",
                       concat(object->object_type == VK_OBJECT_TYPE_FENCE ? "fence " : "semaphore ", describe(*object),
-                             ", created by ", describe_thread(object->creator), ", still exists.", others,
+                             ", created by ", describe_thread(object->creator.thread), ", still exists.", others,
                              " Destroy every semaphore and fence before their device."),
                       {reference(*object), reference(model.device)});
     }

@@ -46,7 +46,7 @@ void detail::unknown_flags(Verdict& verdict, const Model& model, const char* id,
 
 void detail::bad_handle(Verdict& verdict, const Model& model, VkObjectType type, uint64_t handle, Path path,
                         const char* id, const char* foreign_id) {
-    const char* kind = type == VK_OBJECT_TYPE_FENCE ? "fence" : "semaphore";
+    const std::string_view kind = kind_name(type);
     if (handle == 0) {
         verdict.refuse(id, concat(path, " is VK_NULL_HANDLE. Pass a ", kind, " of this device."));
         return;
@@ -61,8 +61,9 @@ void detail::bad_handle(Verdict& verdict, const Model& model, VkObjectType type,
                            {found.object, reference(model.device)});
             break;
         case Whereabouts::Kind::destroyed:
+            verdict.mention("it was destroyed", found.destroyer.stack);
             verdict.refuse(id,
-                           concat(subject, ", which was destroyed by ", describe_thread(found.destroyer),
+                           concat(subject, ", which was destroyed by ", describe_thread(found.destroyer.thread),
                                   ". Destroy it only after its last use."),
                            {found.object});
             break;

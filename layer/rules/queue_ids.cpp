@@ -38,6 +38,14 @@ constexpr std::array<QueueIds, 4> ids{{
         .signal_not_above_current = "VUID-VkSubmitInfo-pSignalSemaphores-03242",
         .wait_difference = "VUID-VkSubmitInfo-pWaitSemaphores-03243",
         .signal_difference = "VUID-VkSubmitInfo-pSignalSemaphores-03244",
+        .command_buffer_path = "pSubmits[{}].pCommandBuffers[{}]",
+        .command_buffer_handle = "VUID-VkSubmitInfo-pCommandBuffers-parameter",
+        .not_executable = "VUID-vkQueueSubmit-pCommandBuffers-00070",
+        .pending = "VUID-vkQueueSubmit-pCommandBuffers-00071",
+        .secondary_not_executable = "VUID-vkQueueSubmit-pCommandBuffers-00072",
+        .secondary_pending = "VUID-vkQueueSubmit-pCommandBuffers-00073",
+        .event_on_other_queue = "VUID-vkQueueSubmit-pCommandBuffers-00065",
+        .foreign_semaphore = "VUID-VkSubmitInfo-pCommandBufferInfos-09942",
     },
     {
         .batches_path = "pSubmits",
@@ -66,6 +74,14 @@ constexpr std::array<QueueIds, 4> ids{{
         .signal_not_above_current = "VUID-VkSubmitInfo2-semaphore-03882",
         .wait_difference = "VUID-VkSubmitInfo2-semaphore-03884",
         .signal_difference = "VUID-VkSubmitInfo2-semaphore-03883",
+        .command_buffer_path = "pSubmits[{}].pCommandBufferInfos[{}].commandBuffer",
+        .command_buffer_handle = "VUID-VkCommandBufferSubmitInfo-commandBuffer-parameter",
+        .not_executable = "VUID-vkQueueSubmit2-commandBuffer-03874",
+        .pending = "VUID-vkQueueSubmit2-commandBuffer-03875",
+        .secondary_not_executable = "VUID-vkQueueSubmit2-commandBuffer-03876",
+        .secondary_pending = "VUID-vkQueueSubmit2-commandBuffer-03877",
+        .event_on_other_queue = "VUID-vkQueueSubmit2-commandBuffer-03867",
+        .foreign_semaphore = "VUID-VkSubmitInfo2-pCommandBufferInfos-09933",
     },
     {
         .batches_path = "pBindInfo",
@@ -112,9 +128,9 @@ constexpr std::array<QueueIds, 4> ids{{
         .waits_pointer = "VUID-VkPresentInfoKHR-pWaitSemaphores-parameter",
         .wait_handle = "VUID-VkPresentInfoKHR-pWaitSemaphores-parameter",
         .semaphore_parent = "VUID-VkPresentInfoKHR-commonparent",
-        .fence_handle = "VUID-VkSwapchainPresentFenceInfoEXT-pFences-parameter",
-        .fence_signalled = "VUID-VkSwapchainPresentFenceInfoEXT-pFences-07758",
-        .fence_in_use = "VUID-VkSwapchainPresentFenceInfoEXT-pFences-07759",
+        .fence_handle = "VUID-VkSwapchainPresentFenceInfoKHR-pFences-parameter",
+        .fence_signalled = "VUID-VkSwapchainPresentFenceInfoKHR-pFences-07758",
+        .fence_in_use = "VUID-VkSwapchainPresentFenceInfoKHR-pFences-07759",
         .binary_not_signalled = "VUID-vkQueuePresentKHR-pWaitSemaphores-03268",
         .binary_waited_elsewhere = "VUID-vkQueuePresentKHR-pWaitSemaphores-01294",
     },
@@ -126,10 +142,10 @@ const QueueIds& ids_for(Call call) {
     return ids[static_cast<size_t>(call)];
 }
 
-std::string introduce(const Operation& operation, const Path& path, const Use& use) {
+std::string introduce(Verdict& verdict, const Operation& operation, const Path& path, const Use& use) {
     const std::string name = describe(use.semaphore->object);
     if (operation.staged()) return concat(path, " is ", name, ", on ", describe(operation), ".");
-    return concat("this call releases ", history(operation), ", whose ", path, " is ", name, ".");
+    return concat("this call releases ", verdict.history(operation), ", whose ", path, " is ", name, ".");
 }
 
 }  // namespace signalbox::rules

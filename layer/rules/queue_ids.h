@@ -42,6 +42,15 @@ struct QueueIds {
     const char* signal_not_above_current;
     const char* wait_difference;
     const char* signal_difference;
+
+    const char* command_buffer_path;
+    const char* command_buffer_handle;
+    const char* not_executable;
+    const char* pending;
+    const char* secondary_not_executable;
+    const char* secondary_pending;
+    const char* event_on_other_queue;
+    const char* foreign_semaphore;
 };
 
 const QueueIds& ids_for(Call call);
@@ -60,6 +69,6 @@ inline Path signal_path(const Operation& operation, const Use& signal) {
 }
 
 // Begins a message about a wait or a signal. If the call that submitted it has returned, it says which that was.
-std::string introduce(const Operation& operation, const Path& path, const Use& use);
+std::string introduce(Verdict& verdict, const Operation& operation, const Path& path, const Use& use);
 
 }  // namespace signalbox::rules

@@ -22,6 +22,10 @@ constexpr Stages video_encode_stage = bit(27);
 constexpr Stages subpass_shader_stage = bit(39);
 constexpr Stages cluster_culling_stage = bit(41);
 constexpr Stages convert_vector_matrix_stage = bit(44);
+constexpr Stages data_graph_stage = bit(42);
+constexpr Stages memory_decompression_stage = bit(45);
+constexpr Stages copy_indirect_stage = bit(46);
+constexpr VkQueueFlags data_graph_queue = 0x400;
 constexpr VkQueueFlags decode_queue = 0x20;
 constexpr VkQueueFlags encode_queue = 0x40;
 
@@ -49,13 +53,14 @@ constexpr std::array queue_needs{
                                         VK_PIPELINE_STAGE_2_RAY_TRACING_SHADER_BIT_KHR |
                                         VK_PIPELINE_STAGE_2_ACCELERATION_STRUCTURE_BUILD_BIT_KHR |
                                         VK_PIPELINE_STAGE_2_MICROMAP_BUILD_BIT_EXT},
-    QueueNeed{VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT, VK_PIPELINE_STAGE_2_DRAW_INDIRECT_BIT |
-                                                                VK_PIPELINE_STAGE_2_COMMAND_PREPROCESS_BIT_NV |
-                                                                VK_PIPELINE_STAGE_2_CONDITIONAL_RENDERING_BIT_EXT},
+    QueueNeed{VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT,
+              VK_PIPELINE_STAGE_2_DRAW_INDIRECT_BIT | VK_PIPELINE_STAGE_2_COMMAND_PREPROCESS_BIT_NV |
+                  VK_PIPELINE_STAGE_2_CONDITIONAL_RENDERING_BIT_EXT | memory_decompression_stage},
     QueueNeed{VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT,
               VK_PIPELINE_STAGE_2_ALL_TRANSFER_BIT | VK_PIPELINE_STAGE_2_ACCELERATION_STRUCTURE_COPY_BIT_KHR |
                   VK_PIPELINE_STAGE_2_COPY_BIT | VK_PIPELINE_STAGE_2_RESOLVE_BIT | VK_PIPELINE_STAGE_2_BLIT_BIT |
-                  VK_PIPELINE_STAGE_2_CLEAR_BIT | convert_vector_matrix_stage},
+                  VK_PIPELINE_STAGE_2_CLEAR_BIT | convert_vector_matrix_stage | copy_indirect_stage},
+    QueueNeed{data_graph_queue, data_graph_stage},
     QueueNeed{decode_queue, video_decode_stage},
     QueueNeed{encode_queue, video_encode_stage},
     QueueNeed{VK_QUEUE_OPTICAL_FLOW_BIT_NV, VK_PIPELINE_STAGE_2_OPTICAL_FLOW_BIT_NV},
@@ -102,6 +107,12 @@ constexpr std::array feature_needs{
     FeatureNeed{subpass_shader_stage, "subpassShading", nullptr, "VUID-VkSemaphoreSubmitInfo-stageMask-04957"},
     FeatureNeed{VK_PIPELINE_STAGE_2_INVOCATION_MASK_BIT_HUAWEI, "invocationMask", nullptr,
                 "VUID-VkSemaphoreSubmitInfo-stageMask-04995"},
+    FeatureNeed{VK_PIPELINE_STAGE_2_ACCELERATION_STRUCTURE_BUILD_BIT_KHR, "accelerationStructure",
+                "VUID-VkSubmitInfo-pWaitDstStageMask-10754", "VUID-VkSemaphoreSubmitInfo-stageMask-10751"},
+    FeatureNeed{VK_PIPELINE_STAGE_2_ACCELERATION_STRUCTURE_COPY_BIT_KHR, "rayTracingMaintenance1", nullptr,
+                "VUID-VkSemaphoreSubmitInfo-stageMask-10752"},
+    FeatureNeed{VK_PIPELINE_STAGE_2_MICROMAP_BUILD_BIT_EXT, "micromap", nullptr,
+                "VUID-VkSemaphoreSubmitInfo-stageMask-11541"},
 };
 
 std::string first_stage(Stages stages) {
@@ -135,7 +146,7 @@ void detail::check_mask(Verdict& verdict, const Model& model, const Submission& 
     }
     for (const FeatureNeed& need : feature_needs) {
         const Stages disabled = stages & need.stages & traits.disabled_stages;
-        if (disabled == 0) continue;
+        if (disabled == 0 || (!second && !need.submit_id)) continue;
         verdict.error(second ? need.submit2_id : need.submit_id,
                       concat(path, " has ", first_stage(disabled), ", but the device was created without the ",
                              need.feature, " feature. Enable it, or clear the bit."));
@@ -181,6 +192,9 @@ VkPipelineStageFlags2 disabled_stages(const VkDeviceCreateInfo& info) {
         nv_ray_tracing || has(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_RAY_TRACING_PIPELINE_FEATURES_KHR),
         has(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SUBPASS_SHADING_FEATURES_HUAWEI),
         has(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_INVOCATION_MASK_FEATURES_HUAWEI),
+        nv_ray_tracing || has(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ACCELERATION_STRUCTURE_FEATURES_KHR),
+        has(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_RAY_TRACING_MAINTENANCE_1_FEATURES_KHR),
+        has(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_OPACITY_MICROMAP_FEATURES_EXT),
     };
     Stages disabled = 0;
     for (size_t i = 0; i < enabled.size(); ++i) disabled |= enabled[i] ? 0 : feature_needs[i].stages;

@@ -1,6 +1,7 @@
 #include "rules/submit_rules.h"
 
 #include "api/chain.h"
+#include "api/newer_vulkan.h"
 #include "rules/stage_rules.h"
 #include "rules/use_rules.h"
 
@@ -120,9 +121,11 @@ void check_values(const Checked& c, const Semaphore* waited, const Semaphore* si
 [[gnu::cold, gnu::noinline]] void report_device_index(const Checked& c, const char* id, const Path& path,
                                                       uint32_t index) {
     const uint32_t count = c.model.traits.physical_device_count;
-    c.verdict.refuse(
-        id, concat(path, " is ", index, ", but the device has ", count,
-                   count == 1 ? " physical device" : " physical devices", ". Use an index below ", count, "."));
+    const std::string text =
+        concat(path, " is ", index, ", but the device has ", count,
+               count == 1 ? " physical device" : " physical devices", ". Use an index below ", count, ".");
+    // Only the driver of a group has something to look up by it.
+    count == 1 ? c.verdict.error(id, text) : void(c.verdict.refuse(id, text));
 }
 
 void check_group_list(const Checked& c, const char* count_id, const char* array_id, const char* count_name,
@@ -174,26 +177,63 @@ void check_semaphore_infos(const Checked& c, std::span<const VkSemaphoreSubmitIn
 [[gnu::noinline]] void check_present_fences(const Checked& c, const VkSwapchainPresentFenceInfoEXT& info) {
     if (!c.model.traits.present_fences) {
         c.verdict.error("VUID-VkPresentInfoKHR-swapchainMaintenance1-10158",
-                        "pPresentInfo->pNext has a VkSwapchainPresentFenceInfoEXT, but the device was created without "
+                        "pPresentInfo->pNext has a VkSwapchainPresentFenceInfoKHR, but the device was created without "
                         "the swapchainMaintenance1 feature. Enable it in vkCreateDevice.");
     }
     const uint32_t swapchains = c.batch.as<VkPresentInfoKHR>().swapchainCount;
     const auto count_text = [&] {
-        return concat("VkSwapchainPresentFenceInfoEXT::swapchainCount is ", info.swapchainCount,
+        return concat("VkSwapchainPresentFenceInfoKHR::swapchainCount is ", info.swapchainCount,
                       ", but pPresentInfo->swapchainCount is ", swapchains,
                       ". Give one fence or VK_NULL_HANDLE for each swapchain.");
     };
     if (info.swapchainCount == 0) {
-        c.verdict.refuse("VUID-VkSwapchainPresentFenceInfoEXT-swapchainCount-arraylength", count_text());
-    } else if (info.swapchainCount != swapchains) {
-        c.verdict.refuse("VUID-VkSwapchainPresentFenceInfoEXT-swapchainCount-07757", count_text());
-    } else if (require_array(c.verdict, c.ids.fence_handle, "VkSwapchainPresentFenceInfoEXT::pFences", info.pFences,
-                             swapchains)) {
+        c.verdict.refuse("VUID-VkSwapchainPresentFenceInfoKHR-swapchainCount-arraylength", count_text());
+        return;
+    }
+    constexpr const char* count_id = "VUID-VkSwapchainPresentFenceInfoKHR-swapchainCount-07757";
+    if (info.swapchainCount < swapchains) {
+        c.verdict.refuse(count_id, count_text());
+        return;
+    }
+    if (info.swapchainCount > swapchains) c.verdict.error(count_id, count_text());
+    if (require_array(c.verdict, c.ids.fence_handle, "VkSwapchainPresentFenceInfoKHR::pFences", info.pFences,
+                      swapchains)) {
         for (uint32_t i = 0; i < swapchains; ++i) {
             if (!info.pFences[i]) continue;
-            require_fence(c.verdict, c.model, info.pFences[i], {"VkSwapchainPresentFenceInfoEXT::pFences[{}]", i},
+            require_fence(c.verdict, c.model, info.pFences[i], {"VkSwapchainPresentFenceInfoKHR::pFences[{}]", i},
                           c.ids.fence_handle);
         }
+    }
+}
+
+void check_stripes(const Checked& c, const StripeSubmitInfo& stripes) {
+    constexpr const char* array_id = "VUID-VkRenderPassStripeSubmitInfoARM-pStripeSemaphoreInfos-parameter";
+    const uint32_t count = stripes.stripeSemaphoreInfoCount;
+    check_not_empty(c.verdict, "VUID-VkRenderPassStripeSubmitInfoARM-stripeSemaphoreInfoCount-arraylength",
+                    "VkRenderPassStripeSubmitInfoARM::stripeSemaphoreInfoCount", count);
+    if (!require_array(c.verdict, array_id, "VkRenderPassStripeSubmitInfoARM::pStripeSemaphoreInfos",
+                       stripes.pStripeSemaphoreInfos, count))
+        return;
+    for (uint32_t i = 0; i < count; ++i) {
+        const Path path("VkRenderPassStripeSubmitInfoARM::pStripeSemaphoreInfos[{}].semaphore", i);
+        require_binary(
+            c.verdict, "VUID-VkRenderPassStripeSubmitInfoARM-semaphore-09447", path,
+            require_semaphore(c.verdict, c.model, stripes.pStripeSemaphoreInfos[i].semaphore, path, array_id));
+    }
+}
+
+void check_command_buffers(const Checked& c) {
+    for (uint32_t i = 0; i < c.batch.command_buffer_count; ++i) {
+        VkCommandBuffer handle = c.submission.command_buffer(c.batch, i);
+        if (!c.model.command_buffers.find(handle)) {
+            detail::bad_handle(c.verdict, c.model, VK_OBJECT_TYPE_COMMAND_BUFFER, handle_bits(handle),
+                               {c.ids.command_buffer_path, c.index, i}, c.ids.command_buffer_handle,
+                               c.ids.semaphore_parent);
+        }
+        const void* chain =
+            c.submission.call == Call::submit2 ? c.batch.as<VkSubmitInfo2>().pCommandBufferInfos[i].pNext : nullptr;
+        if (const auto* stripes = find_in_chain<StripeSubmitInfo>(chain, stripe_submit_info_type))
+            check_stripes(c, *stripes);
     }
 }
 
@@ -210,6 +250,7 @@ void check_batch(const Checked& c) {
     const Semaphore* signalled = check_handles(c, true);
     if (c.ids.values_missing && (waited || signalled)) check_values(c, waited, signalled);
     check_stages(c.verdict, c.model, c.submission, c.index);
+    check_command_buffers(c);
 
     if (c.batch.device_group) check_device_group(c, *c.batch.device_group);
     if (c.submission.call == Call::submit2) {
@@ -254,8 +295,8 @@ void check_submitted_fences(Verdict& verdict, const Model& model, const Submissi
         return;
     }
     const VkSwapchainPresentFenceInfoEXT& info = *present_fences(submission);
-    for (uint32_t i = 0; i < info.swapchainCount; ++i) {
-        check_fence(info.pFences[i], {"VkSwapchainPresentFenceInfoEXT::pFences[{}]", i});
+    for (uint32_t i = 0; i < submission.batches[0].as<VkPresentInfoKHR>().swapchainCount; ++i) {
+        check_fence(info.pFences[i], {"VkSwapchainPresentFenceInfoKHR::pFences[{}]", i});
     }
 }
 

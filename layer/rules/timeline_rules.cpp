@@ -1,6 +1,7 @@
 #include "rules/timeline_rules.h"
 
 #include "os/threads.h"
+#include "rules/proof.h"
 #include "rules/queue_ids.h"
 
 namespace signalbox::rules {
@@ -16,7 +17,7 @@ bool signals_value(const Operation& operation, const Semaphore& timeline, uint64
     signal.reported = true;
     operation.excused = true;  // Its signal may prove nothing now, and that must not draw a second message.
     verdict.error(id,
-                  concat(introduce(operation, signal_path(operation, signal), signal), " The batch signals ",
+                  concat(introduce(verdict, operation, signal_path(operation, signal), signal), " The batch signals ",
                          signal.value, ", but ", problem),
                   objects_of(signal.semaphore->object, operation));
 }
@@ -71,13 +72,14 @@ std::string signalled_twice(uint64_t other_value) {
         const bool by_queue = before && signals_value(*before, timeline, timeline.promised());
         report_not_rising(verdict, operation, signal,
                           concat("the value is already ", rival ? timeline.known() : timeline.promised(),
-                                 by_queue && !rival ? concat(", set by ", history(*before)) : describe_setter(timeline),
+                                 by_queue && !rival ? concat(", set by ", verdict.history(*before))
+                                                    : describe_setter(verdict, timeline),
                                  ". Signal a higher value."));
         return;
     }
     const bool same_queue = rival->operation->lane == operation.lane;
     report_not_rising(verdict, operation, signal,
-                      concat(history(*rival->operation), " signals ", rival->value,
+                      concat(verdict.history(*rival->operation), " signals ", rival->value,
                              same_queue ? " before it. Signal a higher value."
                                         : " and nothing makes that wait for this batch. Signal a higher value, or make "
                                           "the higher signal wait for the lower."));
@@ -104,8 +106,8 @@ std::string signalled_twice(uint64_t other_value) {
             report_not_rising(
                 verdict, operation, signal,
                 value == signal.value
-                    ? concat(history(*rival->second), " is to signal the same value. Signal each value once.")
-                    : concat("it is queued behind ", history(*rival->second), ", which signals ", value,
+                    ? concat(verdict.history(*rival->second), " is to signal the same value. Signal each value once.")
+                    : concat("it is queued behind ", verdict.history(*rival->second), ", which signals ", value,
                              ". Signal a value above ", value, "."));
             return;
         }
@@ -119,10 +121,11 @@ std::string signalled_twice(uint64_t other_value) {
     if (timeline.sharing().opened) return;
     const Timeline::ReadySignal& previous = timeline.ready_signals().back();
     if (previous.value <= timeline.known() || model.observed.ordered(*previous.operation, operation)) return;
-    report_not_rising(verdict, operation, signal,
-                      concat(history(*previous.operation), " signals ", previous.value,
-                             " and nothing orders the two. If ", signal.value, " lands first, the value goes back. ",
-                             "Make this batch wait for ", previous.value, ", or give each queue its own timeline."));
+    report_not_rising(
+        verdict, operation, signal,
+        concat(verdict.history(*previous.operation), " signals ", previous.value, " and nothing orders the two. If ",
+               signal.value, " lands first, the value goes back. ", "Make this batch wait for ", previous.value,
+               ", or give each queue its own timeline.", doubts(verdict, model, *previous.operation)));
 }
 
 [[gnu::noinline]] void check_wait_difference(Verdict& verdict, const Model& model, const Operation& operation,
@@ -141,11 +144,12 @@ std::string signalled_twice(uint64_t other_value) {
 
 }  // namespace
 
-std::string describe_setter(const Semaphore& timeline) {
+std::string describe_setter(Verdict& verdict, const Semaphore& timeline) {
     const Operation* last = timeline.last_signal();
     if (last && !last->staged() && signals_value(*last, timeline, timeline.known()))
-        return concat(", set by ", history(*last));
+        return concat(", set by ", verdict.history(*last));
     if (const uint32_t thread = timeline.host_signaller(); thread != 0 && timeline.known() > timeline.highest_ready()) {
+        verdict.mention("that signal was made", timeline.host_signal_stack);
         return concat(", set by vkSignalSemaphore from ", describe_thread(thread));
     }
     return timeline.host_signaller() == 0 && timeline.highest_ready() == 0 && !timeline.sharing().opened
@@ -187,8 +191,8 @@ void check_difference(Verdict& verdict, const Model& model, const char* id, cons
         }
         verdict.error(ids_for(operation->call).signal_not_above_current,
                       concat("this call depends on ", describe(timeline.object), ", which is ",
-                             signal_path(*operation, signal), " of ", history(*operation), ". That batch signals ",
-                             signal.value, ", but ", signalled_twice(earlier->value)),
+                             signal_path(*operation, signal), " of ", verdict.history(*operation),
+                             ". That batch signals ", signal.value, ", but ", signalled_twice(earlier->value)),
                       objects_of(timeline.object, *operation));
         return;
     }

@@ -17,6 +17,6 @@ void check_difference(Verdict& verdict, const Model& model, const char* id, cons
                       uint64_t value);
 
 // ", set by ...", for the value that the timeline is known to have; or nothing.
-std::string describe_setter(const Semaphore& timeline);
+std::string describe_setter(Verdict& verdict, const Semaphore& timeline);
 
 }  // namespace signalbox::rules

@@ -1,5 +1,8 @@
 #include "rules/use_rules.h"
 
+#include "rules/present_rules.h"
+#include "rules/proof.h"
+
 namespace signalbox::rules {
 namespace {
 
@@ -48,14 +51,9 @@ constexpr AcquireIds acquire2_ids{
     "VUID-VkAcquireNextImageInfoKHR-fence-10067",
 };
 
-void check_acquire_semaphore(Verdict& verdict, const Model& model, const AcquireIds& ids, const Semaphore& semaphore,
-                             bool check_present_reuse) {
+void check_acquire_semaphore(Verdict& verdict, const Model& model, const AcquireIds& ids, const Semaphore& semaphore) {
     if (semaphore.sharing().opened) return;
     if (semaphore.unconsumed().empty()) {
-        // The same mistake as signalling a present's semaphore from a submit.
-        const Operation* wait = semaphore.last_wait();
-        const bool after_present = wait && wait->call == Call::present && !model.observed.finished(*wait);
-        if (after_present && !check_present_reuse) return;
         check_unused(verdict, model, ids.semaphore_in_use, ids.semaphore_path, semaphore);
         return;
     }
@@ -63,7 +61,7 @@ void check_acquire_semaphore(Verdict& verdict, const Model& model, const Acquire
     const char* hint = signal.result == VK_SUBOPTIMAL_KHR ? " VK_SUBOPTIMAL_KHR is a success, and does signal." : "";
     verdict.error(ids.semaphore_signalled,
                   concat(ids.semaphore_path, " is ", describe(semaphore.object), ", which is signalled by ",
-                         history(signal), ", and nothing has waited on it since.", hint,
+                         verdict.history(signal), ", and nothing has waited on it since.", hint,
                          " Submit a wait on it first, or acquire with another semaphore."),
                   objects_of(semaphore.object, signal));
 }
@@ -74,18 +72,20 @@ bool check_unused(Verdict& verdict, const Model& model, const char* id, const Pa
     const Operation* newest = nullptr;
     for (const Semaphore::OnLane& lane : semaphore.lanes()) {
         const Operation* use = lane.last_use.get();
-        // Another process may have released work that is still held here, and told the application.
-        if (!use || model.observed.finished(*use) || (use->excused && model.observed.has_shared_timelines())) continue;
+        if (!use || !model.observed.is_pending(*use) || (use->call == Call::present && model.present_reuse_muted))
+            continue;
         if (!newest || use->id > newest->id) newest = use;
     }
     if (!newest) return true;
     const auto is_this = [&](const Use& use) { return use.semaphore == &semaphore; };
-    const char* fix =
+    const std::string fix =
         newest->call == Call::present
-            ? "A submit's fence says nothing of a present: wait for a present fence, or for the queue to idle."
-            : "Wait for that batch first, through a fence, a timeline value that it signals, or an idle.";
+            ? concat("A submit's fence says nothing of a present: wait for a present fence, or for the queue to idle.",
+                     take_present_reuse_report(model).value_or(""))
+            : concat("Wait for that batch first, through a fence, a timeline value that it signals, or an idle.",
+                     doubts(verdict, model, *newest));
     verdict.error(id,
-                  concat(path, " is ", describe(semaphore.object), ", which ", history(*newest),
+                  concat(path, " is ", describe(semaphore.object), ", which ", verdict.history(*newest),
                          std::ranges::any_of(newest->signals, is_this) ? " signals" : " waits on",
                          ", and nothing has shown that to have finished. ", fix),
                   objects_of(semaphore.object, *newest));
@@ -93,12 +93,13 @@ bool check_unused(Verdict& verdict, const Model& model, const char* id, const Pa
 }
 
 bool check_unused(Verdict& verdict, const Model& model, const char* id, const Path& path, const Fence& fence) {
-    if (!model.observed.in_use(fence) || (fence.operation()->excused && model.observed.has_shared_timelines()))
-        return true;
-    verdict.error(id,
-                  concat(path, " is ", describe(fence.object), ", which is in use by ", history(*fence.operation()),
-                         ", and nothing has shown that to have finished. Wait for the fence first."),
-                  objects_of(fence.object, *fence.operation()));
+    if (!model.observed.in_use(fence)) return true;
+    verdict.error(
+        id,
+        concat(path, " is ", describe(fence.object), ", which is in use by ", verdict.history(*fence.operation()),
+               ", and nothing has shown that to have finished. Wait for the fence first.",
+               doubts(verdict, model, fence)),
+        objects_of(fence.object, *fence.operation()));
     return false;
 }
 
@@ -108,7 +109,11 @@ void check_fence_free(Verdict& verdict, const Model& model, const char* signalle
     if (!fence.seen() && !fence.operation()) return;
     std::string cause =
         fence.is_event() || fence.sharing().temporary != 0 ? "was signalled from outside" : "was created signalled";
-    if (fence.operation()) cause = concat("was signalled by ", history(*fence.operation()));
+    if (fence.operation()) {
+        cause = concat("was signalled by ", verdict.history(*fence.operation()));
+    } else {
+        verdict.mention("it was created", fence.object.creator.stack);
+    }
     verdict.error(signalled_id,
                   concat(path, " is ", describe(fence.object), ", which ", cause,
                          " and has not been reset. Call vkResetFences first."),
@@ -123,7 +128,7 @@ bool check_acquire_info(Verdict& verdict, const VkAcquireNextImageInfoKHR* info)
     return check_chain(verdict, "VUID-VkAcquireNextImageInfoKHR-pNext-pNext", "pAcquireInfo->", info->pNext);
 }
 
-void check_acquire(Verdict& verdict, const Model& model, const Acquisition& acquisition, bool check_present_reuse) {
+void check_acquire(Verdict& verdict, const Model& model, const Acquisition& acquisition) {
     const AcquireIds& ids = acquisition.call == Call::acquire ? acquire_ids : acquire2_ids;
     if (!acquisition.semaphore && !acquisition.fence) {
         verdict.error(ids.neither, concat(ids.semaphore_path, " and ", ids.fence_path, " are both VK_NULL_HANDLE, so ",
@@ -134,7 +139,7 @@ void check_acquire(Verdict& verdict, const Model& model, const Acquisition& acqu
             require_binary(verdict, ids.not_binary, ids.semaphore_path,
                            require_semaphore(verdict, model, acquisition.semaphore, ids.semaphore_path,
                                              ids.semaphore_handle, ids.semaphore_parent));
-        if (semaphore) check_acquire_semaphore(verdict, model, ids, *semaphore, check_present_reuse);
+        if (semaphore) check_acquire_semaphore(verdict, model, ids, *semaphore);
     }
     if (acquisition.fence) {
         const Fence* fence =

@@ -13,7 +13,7 @@ bool check_unused(Verdict& verdict, const Model& model, const char* id, const Pa
 void check_fence_free(Verdict& verdict, const Model& model, const char* signalled_id, const char* in_use_id,
                       const Path& path, const Fence& fence);
 
-void check_acquire(Verdict& verdict, const Model& model, const Acquisition& acquisition, bool check_present_reuse);
+void check_acquire(Verdict& verdict, const Model& model, const Acquisition& acquisition);
 // Needs no lock.
 bool check_acquire_info(Verdict& verdict, const VkAcquireNextImageInfoKHR* info);
 

@@ -10,10 +10,45 @@ std::string Path::text() const {
     return text;
 }
 
+void Verdict::DeleteNotes::operator()(Notes* notes) const noexcept {
+    delete notes;
+}
+
+Verdict::Notes& Verdict::notes() {
+    if (!notes_) notes_.reset(new Notes);
+    return *notes_;
+}
+
+std::string Verdict::history(const Operation& operation) {
+    if (operation.origin.stack) mention(concat(describe(operation), " was made"), operation.origin.stack);
+    return signalbox::history(operation);
+}
+
+std::string Verdict::name(const ObjectRef& object) {
+    notes().next.other_objects.push_back(object);
+    return describe(object);
+}
+
+std::string Verdict::attach(const Object& object) {
+    return describe(notes().next.objects.emplace_back(reference(object)));
+}
+
+void Verdict::mention(std::string heading, std::shared_ptr<const CallStack> stack) {
+    if (!stack) return;
+    std::vector<EarlierCall>& calls = notes().next.earlier_calls;
+    if (std::ranges::count(calls, stack, &EarlierCall::stack) == 0)
+        calls.push_back({std::move(heading), std::move(stack)});
+}
+
 void Verdict::add(Severity severity, std::string_view id, std::string_view text, std::vector<ObjectRef> objects) {
     constexpr size_t most_findings = 100;  // An array of a million bad handles is one mistake.
-    if (findings_.size() == most_findings) return;
-    findings_.push_back({std::string(id), severity, concat(call_, ": ", text), std::move(objects)});
+    Finding finding = std::exchange(notes().next, {});
+    if (count() == most_findings) return;
+    finding.id = id;
+    finding.severity = severity;
+    finding.text = concat(call_, ": ", text);
+    finding.objects.insert(finding.objects.begin(), objects.begin(), objects.end());
+    notes_->findings.push_back(std::move(finding));
 }
 
 void Verdict::error(std::string_view id, std::string_view text, std::vector<ObjectRef> objects) {

@@ -39,19 +39,42 @@ public:
     // The call could crash the driver, and is not passed down. Returns false, for checks that answer "usable?".
     [[gnu::cold]] bool refuse(std::string_view id, std::string_view text, std::vector<ObjectRef> objects = {});
 
-    bool clean() const { return findings_.empty() && !refused_; }
+    // For composing the next finding. Each describes something, and notes it so that its origin can be shown.
+    std::string history(const Operation& operation);
+    std::string name(const ObjectRef& object);
+    std::string name(const Object& object) { return name(reference(object)); }
+    // The same, and the object is attached to the message.
+    std::string attach(const Object& object);
+    // `heading` says what an earlier call did. There is a stack only with the backtraces setting.
+    void mention(std::string heading, std::shared_ptr<const CallStack> stack);
+
+    const char* call() const { return call_; }
+    size_t count() const { return notes_ ? notes_->findings.size() : 0; }
+    bool clean() const { return count() == 0 && !refused_; }
     bool refused() const { return refused_; }
-    std::vector<Finding> take_findings() { return std::exchange(findings_, {}); }
+    std::vector<Finding> take_findings() {
+        return notes_ ? std::exchange(notes_->findings, {}) : std::vector<Finding>();
+    }
 
 private:
+    struct Notes {
+        std::vector<Finding> findings;
+        Finding next;
+    };
+    // Out of line, so that a verdict with nothing in it costs a call next to nothing.
+    struct DeleteNotes {
+        [[gnu::cold]] void operator()(Notes* notes) const noexcept;
+    };
+
+    Notes& notes();
     void add(Severity severity, std::string_view id, std::string_view text, std::vector<ObjectRef> objects);
 
     const char* call_;
-    std::vector<Finding> findings_;
+    std::unique_ptr<Notes, DeleteNotes> notes_;
     bool refused_ = false;
 };
 
-// The semaphore or fence, and the queue if the operation has one.
+// The object, and the queue if the operation has one.
 std::vector<ObjectRef> objects_of(const Object& object, const Operation& operation);
 
 }  // namespace signalbox::rules

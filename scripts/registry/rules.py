@@ -12,7 +12,7 @@ INTRODUCTION = """\
 <!-- Made by scripts/generate from scripts/registry/verdicts.toml. -->
 
 The Vulkan {version} registry has {total} valid-usage rules (VUIDs) about \
-semaphores and fences.
+semaphores, fences and the work that they guard.
 Signalbox checks {checked}. For each of those, `tests/rules/` has a wrong \
 program and a correct twin.
 A VUID is `VUID-`, the call or structure, `-`, and the rule: \
@@ -20,11 +20,13 @@ A VUID is `VUID-`, the call or structure, `-`, and the rule: \
 
 A rule is in scope if its ID or its text names a semaphore or a fence, or if \
 it says how to pass a
-structure that carries one. Command buffers, events, swapchain images and \
-physical-device queries
-are out of scope. Where a rule covers other objects too (`commonparent`, the \
+structure that carries one. So are the rules on command buffers, events and \
+queries that are about
+unfinished work. Buffers, images, memory and physical-device queries are out \
+of scope.
+Where a rule covers other objects too (`commonparent`, the \
 leak at
-`vkDestroyDevice`), it is checked for semaphores and fences alone. A pointer \
+`vkDestroyDevice`), it is checked for semaphores and fences. A pointer \
 is checked for null,
 since a layer cannot tell whether any other address is good. Allocation \
 callbacks count as compatible

@@ -1,4 +1,4 @@
-"""Which VUIDs of validusage.json are about semaphores and fences."""
+"""Which VUIDs of validusage.json are about synchronisation with the host."""
 
 import json
 import re
@@ -23,10 +23,21 @@ CARRIERS = {
     "VkAcquireNextImageInfoKHR", "vkQueuePresentKHR", "VkPresentInfoKHR",
     "vkRegisterDeviceEventEXT", "vkRegisterDisplayEventEXT",
     "vkLatencySleepNV", "VkLatencySleepInfoNV", "vkLatencySleepLegacyNV",
+    "vkWaitForPresent2KHR", "VkPresentWait2InfoKHR",
 }
 CARRIER_RULES = re.compile(
     r"-(sType-sType|sType-unique|pNext-pNext|pWaitDstStageMask-\w+"
     r"|(device|queue|pSubmits|p\w+Info)-parameter)$")
+
+# Of these, what concerns unfinished work is in scope.
+WORK_OWNERS = re.compile(
+    r"^vk(Begin|Reset|Free|Destroy|Set)(Command|Event|QueryPool)"
+    r"|^vkQueueSubmit2?$|^vkCmdExecuteCommands$")
+ABOUT_WORK = re.compile(
+    r"pending( or executable)? state|completed execution|execution dependency"
+    r" between vkResetEvent|not recorded with the \w+SIMULTANEOUS")
+SUBMITTED_BUFFERS = re.compile(
+    r"^VUID-Vk\w*SubmitInfo-(pCommandBuffers|commandBuffer)-parameter$")
 
 # Its text speaks of all child objects, without naming ours.
 LEAKS = re.compile(r"^VUID-vkDestroyDevice-device-(05137|00378)$")
@@ -37,8 +48,11 @@ def is_in_scope(owner: str, vuid: str, text: str) -> bool:
         return False
     if owner in CARRIERS and CARRIER_RULES.search(vuid):
         return True
-    return bool(LEAKS.search(vuid) or ABOUT_SYNC.search(vuid)
-                or ABOUT_SYNC.search(MARKUP.sub("", text)))
+    prose = " ".join(MARKUP.sub("", text).split())
+    if WORK_OWNERS.search(owner) and ABOUT_WORK.search(prose):
+        return True
+    return bool(LEAKS.search(vuid) or SUBMITTED_BUFFERS.search(vuid)
+                or ABOUT_SYNC.search(vuid) or ABOUT_SYNC.search(prose))
 
 
 def read(path: Path) -> tuple[str, list[str]]:

@@ -50,6 +50,25 @@ TEST_CASE("every call that blocks on a batch is watched") {
     CHECK(stall.graph.leads(stall.graph.node("thread"), stall.graph.node("timeline", "upload")));
 }
 
+TEST_CASE("a wait for a present ID that no present has had is a stall") {
+    const Platform platform = GENERATE(sim_platforms());
+    CAPTURE(platform);
+    Watched gpu(platform, {.present_wait2 = true});
+    const Swapchain swapchain = gpu.swapchain();
+    const auto present = [&](uint64_t id) {
+        auto acquired = gpu.binary();
+        const uint32_t image = swapchain.acquire({acquired}).image;
+        gpu.queue().present({.wait = {acquired}, .swapchain = swapchain, .image = image, .id = id});
+    };
+
+    present(1);
+    const Stall stall = gpu.stall([&] { return swapchain.wait_for_present(2); }, [&] { present(2); });
+
+    CHECK(stall.id == "SIGNALBOX-stall-missing-signal");
+    CHECK_SAYS(stall, "vkWaitForPresent2KHR");
+    CHECK_SAYS(stall, "has had the ID 2: the highest is 1");
+}
+
 TEST_CASE("a wait beyond every pending signal gives the current and the highest pending value") {
     const Platform platform = GENERATE(lavapipe_platforms());
     CAPTURE(platform);

@@ -3,6 +3,23 @@ signalbox_test(rules
   scenarios/acquires.cpp scenarios/binary_order.cpp scenarios/external_arguments.cpp scenarios/external_payloads.cpp
   scenarios/host_arguments.cpp scenarios/lifetimes.cpp scenarios/object_arguments.cpp scenarios/present_arguments.cpp
   scenarios/presents.cpp scenarios/stage_masks.cpp scenarios/submit_arguments.cpp scenarios/timeline_order.cpp
+  scenarios/command_buffers.cpp scenarios/events_and_queries.cpp scenarios/newer_calls.cpp
   khronos_test.cpp scenarios_test.cpp wording_test.cpp
   TIMEOUT 300)
 target_include_directories(test_rules PRIVATE "${PROJECT_SOURCE_DIR}")
+
+# Other makers of a call than the program. Unoptimised, so that they keep their frames.
+add_library(caller_library SHARED callers/library.cpp)
+target_link_libraries(caller_library PRIVATE Vulkan::Vulkan)
+add_library(caller_overlay MODULE callers/overlay.cpp)
+target_link_libraries(caller_overlay PRIVATE Vulkan::Headers)
+target_compile_options(caller_library PRIVATE -O0)
+target_compile_options(caller_overlay PRIVATE -O0)
+set(overlay_folder "${CMAKE_CURRENT_BINARY_DIR}/overlay")
+file(GENERATE OUTPUT "${overlay_folder}/overlay.json" CONTENT [[
+{"file_format_version": "1.1.0", "layer": {"name": "VK_LAYER_TEST_overlay", "type": "GLOBAL", "description": "",
+ "library_path": "$<TARGET_FILE:caller_overlay>", "api_version": "1.3.0", "implementation_version": "1"}}
+]])
+signalbox_test(reasons reasons_test.cpp LIBRARIES caller_library DEPENDS caller_overlay LABELS rules)
+set_property(SOURCE reasons_test.cpp PROPERTY COMPILE_DEFINITIONS
+  OVERLAY_FOLDER="${overlay_folder}" LAYER_HAS_STACKS=$<BOOL:${SIGNALBOX_HAS_STACKS}>)

@@ -85,9 +85,13 @@ Table lifetimes();
 Table acquires();
 Table presents();
 Table external_payloads();
+Table command_buffers();
+Table events_and_queries();
+Table newer_calls();
 
-inline constexpr Table (*all_tables[])() = {object_arguments,   host_arguments, submit_arguments, present_arguments,
-                                            external_arguments, stage_masks,    binary_order,     timeline_order,
-                                            lifetimes,          acquires,       presents,         external_payloads};
+inline constexpr Table (*all_tables[])() = {object_arguments,   host_arguments,     submit_arguments, present_arguments,
+                                            external_arguments, stage_masks,        binary_order,     timeline_order,
+                                            lifetimes,          acquires,           presents,         external_payloads,
+                                            command_buffers,    events_and_queries, newer_calls};
 
 }  // namespace signalbox::test

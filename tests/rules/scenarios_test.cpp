@@ -138,6 +138,18 @@ TEST_CASE("shared payloads have unseen signallers and sync fds are copies") {
     run_all(external_payloads());
 }
 
+TEST_CASE("a command buffer is left alone while it is pending") {
+    run_all(command_buffers());
+}
+
+TEST_CASE("events and queries are left alone until their commands have run") {
+    run_all(events_and_queries());
+}
+
+TEST_CASE("calls of the newest extensions are understood") {
+    run_all(newer_calls());
+}
+
 TEST_CASE("the VUIDs that scenarios provoke are exactly those listed as checked") {
     std::set<std::string> provoked;
     std::set<std::string> names;

@@ -96,6 +96,12 @@ void add_completion(Table& table) {
                        SUSPECT(s.a.destroy());
                        if (s.stopped) s.q0.submit({.wait = {s.a}});
                    });
+    table.pedantic("vkDestroyFence-fence-01120", "a queue idle does not show an acquire", needs::swapchain,
+                   [](Scene& s) {
+                       s.swapchain().acquire({.fence = s.f});
+                       s.wrong ? s.q0.wait_idle() : s.f.wait();
+                       SUSPECT(s.f.destroy());
+                   });
     table.valid("an acquire's fence shows that its semaphore is signalled", needs::swapchain | needs::pedantic,
                 [](Scene& s) {
                     s.swapchain().acquire({s.a, s.f});

@@ -288,10 +288,42 @@ void add_fences(Table& table) {
     });
 }
 
+void add_unlike_exporter(Table& table) {
+    const std::string stem = "VkImportSemaphoreFdInfoKHR-handleType-";
+    constexpr Needs fds = needs::simulator | needs::semaphore_fds | needs::native;
+    table.add(Effect::refused, stem + "03264", "a timeline into a binary semaphore", fds, [](Scene& s) {
+        const int fd = exported(ExportSemaphore(s, exportable_timeline(s.gpu)));
+        ImportSemaphore call(s, s.pick(s.b, s.t), dup(fd));
+        SUSPECT(call());
+        close(fd);
+    });
+    // No flag exists yet, but one of a newer Vulkan is no error in itself.
+    const auto with_flags = [](Scene& s) {
+        const VkSemaphoreCreateInfo info{VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, nullptr, s.pick(1U, 0)};
+        VkSemaphore importer = VK_NULL_HANDLE;
+        must(vkCreateSemaphore(s.gpu.device(), &info, nullptr, &importer), "vkCreateSemaphore");
+        ImportSemaphore call(s, importer, exported(ExportSemaphore(s)));
+        SUSPECT(call());
+        vkDestroySemaphore(s.gpu.device(), importer, nullptr);
+    };
+    table.rule(stem + "03263", "other flags than the exporter's", fds, with_flags).with([](Setup& setup) {
+        setup.options.api_version = setup.options.sim.api_version = VK_MAKE_API_VERSION(0, 1, 9, 0);
+    });
+    table.valid("a descriptor whose number was that of another export", fds, [](Scene& s) {
+        const int binary_fd = exported(ExportSemaphore(s));
+        const int reused = exported(ExportSemaphore(s, exportable_timeline(s.gpu)));
+        dup2(binary_fd, reused);
+        close(binary_fd);
+        ImportSemaphore call(s, s.b, reused);
+        SUSPECT(call());
+    });
+}
+
 }  // namespace
 
 Table external_payloads() {
     Table table;
+    add_unlike_exporter(table);
     add_unseen_signals(table);
     add_outside_proofs(table);
     add_semaphore_copies(table);

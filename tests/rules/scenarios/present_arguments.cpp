@@ -103,13 +103,13 @@ void add_present(Table& table) {
 
 void add_present_fences(Table& table) {
     Spoiler<FencedPresent> present(table, "vkQueuePresentKHR", needs::present_fences);
-    const std::string stem = "VkSwapchainPresentFenceInfoEXT-";
+    const std::string stem = "VkSwapchainPresentFenceInfoKHR-";
     const std::string fences = stem + "pFences-parameter";
     present.bad_handle(
         fences, fences, Null::allowed, [](auto& c) -> auto& { return c.fences[0]; });
     present.refused(fences, "no array", [](auto& c) { c.fence_info.pFences = nullptr; });
     present.refused(stem + "swapchainCount-arraylength", "0", [](auto& c) { c.fence_info.swapchainCount = 0; });
-    present.refused(stem + "swapchainCount-07757", "2 for 1", [](auto& c) {
+    present.goes_on(stem + "swapchainCount-07757", "2 for 1", [](auto& c) {
         c.fences[0] = VK_NULL_HANDLE;
         c.fence_info.swapchainCount = 2;
     });

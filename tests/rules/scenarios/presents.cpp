@@ -290,7 +290,7 @@ void add_failures(Table& table) {
 }
 
 void add_fences(Table& table) {
-    const std::string stem = "VkSwapchainPresentFenceInfoEXT-pFences-";
+    const std::string stem = "VkSwapchainPresentFenceInfoKHR-pFences-";
     table.rule(stem + "07758", "signalled", needs::present_fences, [](Scene& s) {
         const Fence fence = s.gpu.fence("shown", s.pick<VkFlags>(VK_FENCE_CREATE_SIGNALED_BIT, 0));
         const uint32_t image = s.ready_image();

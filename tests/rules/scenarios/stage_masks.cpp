@@ -74,6 +74,17 @@ constexpr Stage stages[] = {
     {"invocation mask", VK_PIPELINE_STAGE_2_INVOCATION_MASK_BIT_HUAWEI, nullptr, "04995", needs::simulator,
      VK_HUAWEI_INVOCATION_MASK_EXTENSION_NAME, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_INVOCATION_MASK_FEATURES_HUAWEI,
      FEATURE(VkPhysicalDeviceInvocationMaskFeaturesHUAWEI, invocationMask)},
+    {"acceleration structure build", VK_PIPELINE_STAGE_2_ACCELERATION_STRUCTURE_BUILD_BIT_KHR, "10754", "10751",
+     needs::simulator, VK_KHR_ACCELERATION_STRUCTURE_EXTENSION_NAME,
+     VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ACCELERATION_STRUCTURE_FEATURES_KHR,
+     FEATURE(VkPhysicalDeviceAccelerationStructureFeaturesKHR, accelerationStructure)},
+    {"acceleration structure copy", VK_PIPELINE_STAGE_2_ACCELERATION_STRUCTURE_COPY_BIT_KHR, nullptr, "10752",
+     needs::simulator, VK_KHR_RAY_TRACING_MAINTENANCE_1_EXTENSION_NAME,
+     VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_RAY_TRACING_MAINTENANCE_1_FEATURES_KHR,
+     FEATURE(VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR, rayTracingMaintenance1)},
+    {"micromap build", VK_PIPELINE_STAGE_2_MICROMAP_BUILD_BIT_EXT, nullptr, "11541", needs::simulator,
+     VK_EXT_OPACITY_MICROMAP_EXTENSION_NAME, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_OPACITY_MICROMAP_FEATURES_EXT,
+     FEATURE(VkPhysicalDeviceOpacityMicromapFeaturesEXT, micromap)},
 };
 
 /// The twin makes the same call, on a device with the feature.

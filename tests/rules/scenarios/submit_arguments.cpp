@@ -136,7 +136,7 @@ void add_device_indices(Table& table) {
     Spoiler<GroupSubmit> lone(table, "vkQueueSubmit");
     lone.refused(stem + "waitSemaphoreCount-00082", "1 of 2", [](auto& c) { c.group.waitSemaphoreCount = 1; });
     lone.refused(stem + "signalSemaphoreCount-00084", "1 of 2", [](auto& c) { c.group.signalSemaphoreCount = 1; });
-    lone.refused(index, "a wait on device 1 of 1", [](auto& c) { c.wait_devices[0] = 1; });
+    lone.goes_on(index, "a wait on device 1 of 1", [](auto& c) { c.wait_devices[0] = 1; });
     lone.refused(stem + "pWaitSemaphoreDeviceIndices-parameter", "null",
                  [](auto& c) { c.group.pWaitSemaphoreDeviceIndices = nullptr; });
     lone.refused(stem + "pSignalSemaphoreDeviceIndices-parameter", "null",
@@ -164,7 +164,7 @@ void add_submit2(Table& table) {
                    [](auto& c) { c.info.pWaitSemaphoreInfos = nullptr; });
     submit.refused("VkSubmitInfo2-pSignalSemaphoreInfos-parameter", "null",
                    [](auto& c) { c.info.pSignalSemaphoreInfos = nullptr; });
-    submit.refused("VkSemaphoreSubmitInfo-device-03888", "device 1 of 1", [](auto& c) { c.wait.deviceIndex = 1; });
+    submit.goes_on("VkSemaphoreSubmitInfo-device-03888", "device 1 of 1", [](auto& c) { c.wait.deviceIndex = 1; });
     submit.goes_on("VkSemaphoreSubmitInfo-stageMask-parameter", "bit 63",
                    [](auto& c) { c.wait.stageMask |= uint64_t{1} << 63; });
     submit.accepts("no stages", [](auto& c) { c.wait.stageMask = c.signal.stageMask = VK_PIPELINE_STAGE_2_NONE; });

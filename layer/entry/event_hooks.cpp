@@ -1,0 +1,154 @@
+// Events, on the host and in command buffers. A handle that the model does not have goes down unchecked.
+#include <array>
+
+#include "entry/recording.h"
+#include "entry/records.h"
+#include "rules/event_rules.h"
+
+namespace signalbox {
+namespace {
+
+using Kind = Command::Kind;
+
+VKAPI_ATTR VkResult VKAPI_CALL create_event(VkDevice handle, const VkEventCreateInfo* info,
+                                            const VkAllocationCallbacks* allocator, VkEvent* event) {
+    return with_device("vkCreateEvent", handle, [&](Device& device) {
+        const VkResult result = device.vk.CreateEvent(handle, info, allocator, event);
+        if (result != VK_SUCCESS || !device.tracker) return result;
+        remember(
+            *device.tracker, &Model::events, *event, allocator, [](Event&) {},
+            [&] { device.vk.DestroyEvent(handle, *event, allocator); });
+        return result;
+    });
+}
+
+VKAPI_ATTR void VKAPI_CALL destroy_event(VkDevice handle, VkEvent event, const VkAllocationCallbacks* allocator) {
+    static constexpr ThreadedCall call = threaded_call("vkDestroyEvent");
+    with_device(call.name, handle, [&](Device& device) {
+        const auto check = [&](Verdict& verdict, const Event* record) {
+            if (record) rules::check_destroy_event(verdict, device.tracker->model, *record);
+        };
+        if (device.tracker && !forget(*device.tracker, call, &Model::events, event, check)) return refused;
+        device.vk.DestroyEvent(handle, event, allocator);
+        return VK_SUCCESS;
+    });
+}
+
+VkResult change_on_host(const ThreadedCall& call, VkDevice handle, VkEvent event, bool sets) {
+    return with_device(call.name, handle, [&](Device& device) {
+        Claims claims(device.tracker.get(), call);
+        claims.add(&Model::events, event);
+        if (!claims.allowed()) return refused;
+        if (Tracker* tracker = device.tracker.get()) {
+            Model& model = tracker->model;
+            const Origin origin = tracker->origin();
+            const auto check = [&](Verdict& verdict) {
+                if (const Event* record = model.events.find(event))
+                    rules::check_host_change(verdict, model, *record, sets);
+            };
+            const auto change = [&] {
+                if (Event* record = model.events.find(event)) record->change_by_host(origin, sets);
+            };
+            if (!tracker->permits(call.name, check, change)) return refused;
+        }
+        return sets ? device.vk.SetEvent(handle, event) : device.vk.ResetEvent(handle, event);
+    });
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL set_event(VkDevice handle, VkEvent event) {
+    static constexpr ThreadedCall call = threaded_call("vkSetEvent");
+    return change_on_host(call, handle, event, true);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL reset_event(VkDevice handle, VkEvent event) {
+    static constexpr ThreadedCall call = threaded_call("vkResetEvent");
+    return change_on_host(call, handle, event, false);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL get_event_status(VkDevice handle, VkEvent event) {
+    return with_device("vkGetEventStatus", handle, [&](Device& device) {
+        const VkResult status = device.vk.GetEventStatus(handle, event);
+        if (!device.tracker) return status;
+        Model& model = device.tracker->model;
+        if (Event* record = model.events.find(event); record && record->awaits(status)) {
+            const std::lock_guard lock(model);
+            if (record->awaits(status)) model.glimpses.learn(record->last_change().step);
+            record->stop_awaiting();
+        }
+        return device.tracker->loss.noting(status);
+    });
+}
+
+template <class Forward>
+void record(const ThreadedCall& call, VkCommandBuffer buffer, Kind kind, const VkEvent* events, uint32_t count,
+            Forward forward) {
+    record_command(call, buffer, &Model::events, std::span(events, events ? count : 0), {kind}, forward);
+}
+
+VKAPI_ATTR void VKAPI_CALL cmd_set_event(VkCommandBuffer buffer, VkEvent event, VkPipelineStageFlags stages) {
+    static constexpr ThreadedCall call = threaded_call("vkCmdSetEvent");
+    record(call, buffer, Kind::set_event, &event, 1,
+           [&](const DeviceDispatch& vk) { vk.CmdSetEvent(buffer, event, stages); });
+}
+
+VKAPI_ATTR void VKAPI_CALL cmd_set_event2(VkCommandBuffer buffer, VkEvent event, const VkDependencyInfo* dependency) {
+    static constexpr ThreadedCall call = threaded_call("vkCmdSetEvent2");
+    record(call, buffer, Kind::set_event, &event, 1,
+           [&](const DeviceDispatch& vk) { vk.CmdSetEvent2(buffer, event, dependency); });
+}
+
+VKAPI_ATTR void VKAPI_CALL cmd_reset_event(VkCommandBuffer buffer, VkEvent event, VkPipelineStageFlags stages) {
+    static constexpr ThreadedCall call = threaded_call("vkCmdResetEvent");
+    record(call, buffer, Kind::reset_event, &event, 1,
+           [&](const DeviceDispatch& vk) { vk.CmdResetEvent(buffer, event, stages); });
+}
+
+VKAPI_ATTR void VKAPI_CALL cmd_reset_event2(VkCommandBuffer buffer, VkEvent event, VkPipelineStageFlags2 stages) {
+    static constexpr ThreadedCall call = threaded_call("vkCmdResetEvent2");
+    record(call, buffer, Kind::reset_event, &event, 1,
+           [&](const DeviceDispatch& vk) { vk.CmdResetEvent2(buffer, event, stages); });
+}
+
+VKAPI_ATTR void VKAPI_CALL cmd_wait_events(VkCommandBuffer buffer, uint32_t count, const VkEvent* events,
+                                           VkPipelineStageFlags source, VkPipelineStageFlags destination,
+                                           uint32_t memory_count, const VkMemoryBarrier* memory, uint32_t buffer_count,
+                                           const VkBufferMemoryBarrier* buffers, uint32_t image_count,
+                                           const VkImageMemoryBarrier* images) {
+    static constexpr ThreadedCall call = threaded_call("vkCmdWaitEvents");
+    record(call, buffer, Kind::wait_event, events, count, [&](const DeviceDispatch& vk) {
+        vk.CmdWaitEvents(buffer, count, events, source, destination, memory_count, memory, buffer_count, buffers,
+                         image_count, images);
+    });
+}
+
+VKAPI_ATTR void VKAPI_CALL cmd_wait_events2(VkCommandBuffer buffer, uint32_t count, const VkEvent* events,
+                                            const VkDependencyInfo* dependencies) {
+    static constexpr ThreadedCall call = threaded_call("vkCmdWaitEvents2");
+    record(call, buffer, Kind::wait_event2, events, count,
+           [&](const DeviceDispatch& vk) { vk.CmdWaitEvents2(buffer, count, events, dependencies); });
+}
+
+}  // namespace
+
+std::span<const Hook> event_hooks() {
+    constexpr Hook::Need tracking = Hook::Need::tracking;
+    static const std::array hooks{
+        Hook("vkCreateEvent", create_event, tracking),
+        Hook("vkDestroyEvent", destroy_event, tracking),
+        Hook("vkSetEvent", set_event, tracking),
+        Hook("vkResetEvent", reset_event, tracking),
+        Hook("vkGetEventStatus", get_event_status, tracking),
+        Hook("vkCmdSetEvent", cmd_set_event, tracking),
+        Hook("vkCmdSetEvent2", cmd_set_event2, tracking),
+        Hook("vkCmdSetEvent2KHR", cmd_set_event2, tracking),
+        Hook("vkCmdResetEvent", cmd_reset_event, tracking),
+        Hook("vkCmdResetEvent2", cmd_reset_event2, tracking),
+        Hook("vkCmdResetEvent2KHR", cmd_reset_event2, tracking),
+        Hook("vkCmdWaitEvents", cmd_wait_events, tracking),
+        Hook("vkCmdWaitEvents2", cmd_wait_events2, tracking),
+        Hook("vkCmdWaitEvents2KHR", cmd_wait_events2, tracking),
+    };
+    return hooks;
+}
+
+}  // namespace signalbox

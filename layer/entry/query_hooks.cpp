@@ -1,0 +1,183 @@
+// Queries, on the host and in command buffers. A handle that the model does not have goes down unchecked.
+#include <array>
+
+#include "entry/recording.h"
+#include "entry/records.h"
+#include "rules/event_rules.h"
+
+namespace signalbox {
+namespace {
+
+using Kind = Command::Kind;
+
+VKAPI_ATTR VkResult VKAPI_CALL create_pool(VkDevice handle, const VkQueryPoolCreateInfo* info,
+                                           const VkAllocationCallbacks* allocator, VkQueryPool* pool) {
+    return with_device("vkCreateQueryPool", handle, [&](Device& device) {
+        const VkResult result = device.vk.CreateQueryPool(handle, info, allocator, pool);
+        if (result != VK_SUCCESS || !device.tracker) return result;
+        remember(
+            *device.tracker, &Model::query_pools, *pool, allocator,
+            [&](QueryPool& added) { added.start(info->queryCount); },
+            [&] { device.vk.DestroyQueryPool(handle, *pool, allocator); });
+        return result;
+    });
+}
+
+VKAPI_ATTR void VKAPI_CALL destroy_pool(VkDevice handle, VkQueryPool pool, const VkAllocationCallbacks* allocator) {
+    static constexpr ThreadedCall call = threaded_call("vkDestroyQueryPool");
+    with_device(call.name, handle, [&](Device& device) {
+        const auto check = [&](Verdict& verdict, const QueryPool* record) {
+            if (record) rules::check_destroy_query_pool(verdict, device.tracker->model, *record);
+        };
+        if (device.tracker && !forget(*device.tracker, call, &Model::query_pools, pool, check)) return refused;
+        device.vk.DestroyQueryPool(handle, pool, allocator);
+        return VK_SUCCESS;
+    });
+}
+
+VKAPI_ATTR void VKAPI_CALL reset_on_host(VkDevice handle, VkQueryPool pool, uint32_t first, uint32_t count) {
+    constexpr const char* call = "vkResetQueryPool";
+    with_device(call, handle, [&](Device& device) {
+        if (Tracker* tracker = device.tracker.get()) {
+            Model& model = tracker->model;
+            const auto check = [&](Verdict& verdict) {
+                if (const QueryPool* record = model.query_pools.find(pool))
+                    rules::check_host_reset(verdict, model, *record, first, count);
+            };
+            const auto reset = [&] {
+                if (QueryPool* record = model.query_pools.find(pool)) record->reset_by_host(first, count);
+            };
+            if (!tracker->permits(call, check, reset)) return refused;
+        }
+        device.vk.ResetQueryPool(handle, pool, first, count);
+        return VK_SUCCESS;
+    });
+}
+
+// Where the answer holds each query's status, the application may have found any of them available.
+bool may_show_results(VkResult result, VkQueryResultFlags flags) {
+    constexpr VkQueryResultFlags with_status = 0x10 | VK_QUERY_RESULT_WITH_AVAILABILITY_BIT;
+    if ((flags & with_status) != 0) return result >= VK_SUCCESS;
+    return result == VK_SUCCESS &&
+           ((flags & VK_QUERY_RESULT_PARTIAL_BIT) == 0 || (flags & VK_QUERY_RESULT_WAIT_BIT) != 0);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL get_results(VkDevice handle, VkQueryPool pool, uint32_t first, uint32_t count,
+                                           size_t size, void* data, VkDeviceSize stride, VkQueryResultFlags flags) {
+    return with_device("vkGetQueryPoolResults", handle, [&](Device& device) {
+        const VkResult result = device.vk.GetQueryPoolResults(handle, pool, first, count, size, data, stride, flags);
+        if (!device.tracker) return result;
+        if (may_show_results(result, flags)) {
+            Model& model = device.tracker->model;
+            const std::lock_guard lock(model);
+            const QueryPool* record = model.query_pools.find(pool);
+            for (const QueryPool::Query& query :
+                 record ? record->touched(first, count) : std::span<const QueryPool::Query>()) {
+                if (query.changed_by.operation) model.glimpses.learn(query.changed_by);
+            }
+        }
+        return device.tracker->loss.noting(result);
+    });
+}
+
+template <class Forward>
+void record(const ThreadedCall& call, VkCommandBuffer buffer, Kind kind, VkQueryPool pool, uint32_t first,
+            uint32_t count, Forward forward) {
+    record_command(call, buffer, &Model::query_pools, std::span<const VkQueryPool>(&pool, 1),
+                   {.kind = kind, .first = first, .count = count}, forward);
+}
+
+VKAPI_ATTR void VKAPI_CALL cmd_reset(VkCommandBuffer buffer, VkQueryPool pool, uint32_t first, uint32_t count) {
+    static constexpr ThreadedCall call = threaded_call("vkCmdResetQueryPool");
+    record(call, buffer, Kind::reset_queries, pool, first, count,
+           [&](const DeviceDispatch& vk) { vk.CmdResetQueryPool(buffer, pool, first, count); });
+}
+
+// A query that is begun is also ended, in the same command buffer, and only the end writes it.
+VKAPI_ATTR void VKAPI_CALL cmd_end(VkCommandBuffer buffer, VkQueryPool pool, uint32_t query) {
+    static constexpr ThreadedCall call = threaded_call("vkCmdEndQuery");
+    record(call, buffer, Kind::write_queries, pool, query, 1,
+           [&](const DeviceDispatch& vk) { vk.CmdEndQuery(buffer, pool, query); });
+}
+
+VKAPI_ATTR void VKAPI_CALL cmd_end_indexed(VkCommandBuffer buffer, VkQueryPool pool, uint32_t query, uint32_t index) {
+    static constexpr ThreadedCall call = threaded_call("vkCmdEndQueryIndexedEXT");
+    record(call, buffer, Kind::write_queries, pool, query, 1,
+           [&](const DeviceDispatch& vk) { vk.CmdEndQueryIndexedEXT(buffer, pool, query, index); });
+}
+
+VKAPI_ATTR void VKAPI_CALL cmd_write_timestamp(VkCommandBuffer buffer, VkPipelineStageFlagBits stage, VkQueryPool pool,
+                                               uint32_t query) {
+    static constexpr ThreadedCall call = threaded_call("vkCmdWriteTimestamp");
+    record(call, buffer, Kind::write_queries, pool, query, 1,
+           [&](const DeviceDispatch& vk) { vk.CmdWriteTimestamp(buffer, stage, pool, query); });
+}
+
+VKAPI_ATTR void VKAPI_CALL cmd_write_timestamp2(VkCommandBuffer buffer, VkPipelineStageFlags2 stage, VkQueryPool pool,
+                                                uint32_t query) {
+    static constexpr ThreadedCall call = threaded_call("vkCmdWriteTimestamp2");
+    record(call, buffer, Kind::write_queries, pool, query, 1,
+           [&](const DeviceDispatch& vk) { vk.CmdWriteTimestamp2(buffer, stage, pool, query); });
+}
+
+VKAPI_ATTR void VKAPI_CALL cmd_write_structure_properties(VkCommandBuffer buffer, uint32_t count,
+                                                          const VkAccelerationStructureKHR* objects, VkQueryType type,
+                                                          VkQueryPool pool, uint32_t first) {
+    static constexpr ThreadedCall call = threaded_call("vkCmdWriteAccelerationStructuresPropertiesKHR");
+    record(call, buffer, Kind::write_queries, pool, first, count, [&](const DeviceDispatch& vk) {
+        vk.CmdWriteAccelerationStructuresPropertiesKHR(buffer, count, objects, type, pool, first);
+    });
+}
+
+VKAPI_ATTR void VKAPI_CALL cmd_write_structure_properties_nv(VkCommandBuffer buffer, uint32_t count,
+                                                             const VkAccelerationStructureNV* objects, VkQueryType type,
+                                                             VkQueryPool pool, uint32_t first) {
+    static constexpr ThreadedCall call = threaded_call("vkCmdWriteAccelerationStructuresPropertiesNV");
+    record(call, buffer, Kind::write_queries, pool, first, count, [&](const DeviceDispatch& vk) {
+        vk.CmdWriteAccelerationStructuresPropertiesNV(buffer, count, objects, type, pool, first);
+    });
+}
+
+VKAPI_ATTR void VKAPI_CALL cmd_write_micromap_properties(VkCommandBuffer buffer, uint32_t count,
+                                                         const VkMicromapEXT* objects, VkQueryType type,
+                                                         VkQueryPool pool, uint32_t first) {
+    static constexpr ThreadedCall call = threaded_call("vkCmdWriteMicromapsPropertiesEXT");
+    record(call, buffer, Kind::write_queries, pool, first, count, [&](const DeviceDispatch& vk) {
+        vk.CmdWriteMicromapsPropertiesEXT(buffer, count, objects, type, pool, first);
+    });
+}
+
+VKAPI_ATTR void VKAPI_CALL cmd_read_results(VkCommandBuffer buffer, VkQueryPool pool, uint32_t first, uint32_t count,
+                                            VkBuffer target, VkDeviceSize offset, VkDeviceSize stride,
+                                            VkQueryResultFlags flags) {
+    static constexpr ThreadedCall call = threaded_call("vkCmdCopyQueryPoolResults");
+    record(call, buffer, Kind::read_queries, pool, first, count, [&](const DeviceDispatch& vk) {
+        vk.CmdCopyQueryPoolResults(buffer, pool, first, count, target, offset, stride, flags);
+    });
+}
+
+}  // namespace
+
+std::span<const Hook> query_hooks() {
+    constexpr Hook::Need tracking = Hook::Need::tracking;
+    static const std::array hooks{
+        Hook("vkCreateQueryPool", create_pool, tracking),
+        Hook("vkDestroyQueryPool", destroy_pool, tracking),
+        Hook("vkResetQueryPool", reset_on_host, tracking),
+        Hook("vkResetQueryPoolEXT", reset_on_host, tracking),
+        Hook("vkGetQueryPoolResults", get_results, tracking),
+        Hook("vkCmdResetQueryPool", cmd_reset, tracking),
+        Hook("vkCmdEndQuery", cmd_end, tracking),
+        Hook("vkCmdEndQueryIndexedEXT", cmd_end_indexed, tracking),
+        Hook("vkCmdWriteTimestamp", cmd_write_timestamp, tracking),
+        Hook("vkCmdWriteTimestamp2", cmd_write_timestamp2, tracking),
+        Hook("vkCmdWriteTimestamp2KHR", cmd_write_timestamp2, tracking),
+        Hook("vkCmdWriteAccelerationStructuresPropertiesKHR", cmd_write_structure_properties, tracking),
+        Hook("vkCmdWriteAccelerationStructuresPropertiesNV", cmd_write_structure_properties_nv, tracking),
+        Hook("vkCmdWriteMicromapsPropertiesEXT", cmd_write_micromap_properties, tracking),
+        Hook("vkCmdCopyQueryPoolResults", cmd_read_results, tracking),
+    };
+    return hooks;
+}
+
+}  // namespace signalbox

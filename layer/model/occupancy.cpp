@@ -1,0 +1,30 @@
+#include "model/occupancy.h"
+
+#include <thread>
+
+#include "os/process.h"
+
+namespace signalbox {
+
+std::optional<Occupant> Seat::occupant() const {
+    // The call is stored a moment before the thread.
+    constexpr int most_tries = 1000;
+    for (int tries = 0; tries < most_tries; ++tries) {
+        const ThreadedCall* call = call_.load();
+        if (!call) break;
+        const uint32_t thread = thread_.load(std::memory_order_acquire);
+        if (thread != 0 && call == call_.load()) {
+            const std::lock_guard lock(fork_safe_mutex());
+            return Occupant{call, thread, stack_};
+        }
+        std::this_thread::yield();
+    }
+    return std::nullopt;
+}
+
+void Seat::set_stack(std::shared_ptr<const CallStack> stack) {
+    const std::lock_guard lock(fork_safe_mutex());
+    stack_.swap(stack);
+}
+
+}  // namespace signalbox

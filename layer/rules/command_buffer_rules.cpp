@@ -1,0 +1,177 @@
+#include "rules/command_buffer_rules.h"
+
+#include "model/execution.h"
+#include "os/threads.h"
+#include "rules/event_rules.h"
+#include "rules/proof.h"
+#include "rules/queue_ids.h"
+#include "support/text.h"
+
+namespace signalbox::rules {
+namespace {
+
+using State = CommandBuffer::State;
+
+const Operation* pending_submit(const Model& model, const CommandBuffer& buffer) {
+    const Step* step =
+        buffer.submits().newest([&](const Step& use) { return model.observed.is_pending(*use.operation); });
+    return step ? step->operation.get() : nullptr;
+}
+
+// `subject` names the buffer, and `alternative` is a further way out.
+[[gnu::cold]] void report_pending(Verdict& verdict, const Model& model, const char* id, const std::string& subject,
+                                  const CommandBuffer& buffer, const Operation& submit, const char* alternative = "") {
+    verdict.error(
+        id,
+        concat(subject, ", which is pending in ", verdict.history(submit),
+               ": nothing has shown that to have finished. ", advise_wait(verdict, model, submit), alternative),
+        objects_of(buffer.object, submit));
+}
+
+constexpr const char* or_simultaneous = " Or begin it with VK_COMMAND_BUFFER_USAGE_SIMULTANEOUS_USE_BIT.";
+
+// A one-time buffer that is still pending is reported as that.
+const Operation* spending_submit(const Model& model, const CommandBuffer& buffer) {
+    if (!buffer.is_one_time() || pending_submit(model, buffer)) return nullptr;
+    const Step* step = buffer.submits().newest([](const Step&) { return true; });
+    return step ? step->operation.get() : nullptr;
+}
+
+bool is_executable(const Model& model, const CommandBuffer& buffer) {
+    return buffer.state() == State::executable && !spending_submit(model, buffer);
+}
+
+// The end of a sentence that starts with the buffer.
+std::string why_not_executable(Verdict& verdict, const Model& model, const CommandBuffer& buffer) {
+    if (const Operation* submit = spending_submit(model, buffer)) {
+        return concat(", which was begun with VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT, and has run in ",
+                      verdict.history(*submit), ". Record it again, or clear that flag.");
+    }
+    const State state = buffer.state();
+    const std::string thread = describe_thread(buffer.changed_by().thread);
+    verdict.mention(state == State::initial ? "it was allocated or reset" : "it was begun", buffer.changed_by().stack);
+    if (state == State::initial)
+        return concat(", which has not been recorded since ", thread, " allocated or reset it. Record it first.");
+    if (state == State::failed) return ", whose recording returned an error. Record it again.";
+    return concat(", which ", thread, " has begun and not ended. Call vkEndCommandBuffer first.");
+}
+
+// The same, for a buffer with a command whose object is gone.
+std::string why_invalid(Verdict& verdict, const Model& model, const Command& command) {
+    const bool secondary = command.kind == Command::Kind::execute;
+    if (const CommandBuffer* changed = secondary ? model.command_buffers.find(command.handle) : nullptr) {
+        verdict.mention("the secondary was changed", changed->changed_by().stack);
+        return concat(", whose secondary ", verdict.name(changed->object),
+                      " has been reset, freed or recorded again by ", describe_thread(changed->changed_by().thread),
+                      " since it was executed. Record the two in that order.");
+    }
+    const VkObjectType type = secondary               ? VK_OBJECT_TYPE_COMMAND_BUFFER
+                              : command.is_on_event() ? VK_OBJECT_TYPE_EVENT
+                                                      : VK_OBJECT_TYPE_QUERY_POOL;
+    const Whereabouts grave = model.catalogue.grave_of(type, command.handle);
+    verdict.mention("it was destroyed", grave.destroyer.stack);
+    return concat(", which uses the ", kind_name(type), " ", verdict.name(grave.object), ", and that has been ",
+                  secondary ? "freed" : "destroyed", ". Record the command buffer again without it.");
+}
+
+// A foreign engine takes only semaphores that can be handed to it.
+void check_foreign_engine(Verdict& verdict, const Operation& operation, const CommandBuffer& buffer, VkFlags types) {
+    for (const std::vector<Use>* uses : {&operation.waits, &operation.signals}) {
+        for (const Use& use : *uses) {
+            if ((use.semaphore->sharing().exportable & types) != 0) continue;
+            const Path path = uses == &operation.waits ? wait_path(operation, use) : signal_path(operation, use);
+            verdict.error(ids_for(operation.call).foreign_semaphore,
+                          concat(path, " is ", describe(use.semaphore->object), ", but ", describe(buffer.object),
+                                 " runs on a foreign data graph engine, which takes only the handle types ", hex(types),
+                                 ". Create the semaphore with one of those in a VkExportSemaphoreCreateInfo."),
+                          {reference(use.semaphore->object), reference(buffer.object)});
+            return;
+        }
+    }
+}
+
+}  // namespace
+
+void check_not_pending(Verdict& verdict, const Model& model, const char* id, const Path& path,
+                       const CommandBuffer& buffer) {
+    if (const Operation* submit = pending_submit(model, buffer))
+        report_pending(verdict, model, id, concat(path, " is ", describe(buffer.object)), buffer, *submit);
+}
+
+// The newest submit alone, since waiting for that mostly frees the rest.
+void check_none_pending(Verdict& verdict, const Model& model, const char* id, const CommandPool& pool) {
+    const CommandBuffer* pending = nullptr;
+    const Operation* newest = nullptr;
+    for (const CommandBuffer* buffer : pool.buffers()) {
+        const Operation* submit = pending_submit(model, *buffer);
+        if (!submit || (newest && newest->id >= submit->id)) continue;
+        pending = buffer;
+        newest = submit;
+    }
+    if (!pending) return;
+    report_pending(verdict, model, id,
+                   concat("commandPool is ", verdict.attach(pool.object), ", and holds ", describe(pending->object)),
+                   *pending, *newest);
+}
+
+void check_submitted_buffer(Verdict& verdict, const Model& model, const Operation& operation, uint32_t index,
+                            const CommandBuffer& buffer) {
+    const QueueIds& ids = ids_for(operation.call);
+    const auto subject = [&] {
+        return concat(Path(ids.command_buffer_path, operation.batch_index, index), " is ", describe(buffer.object));
+    };
+    const auto report = [&](const char* id, const std::string& problem) {
+        verdict.error(id, subject() + problem, objects_of(buffer.object, operation));
+    };
+    if (!is_executable(model, buffer)) return report(ids.not_executable, why_not_executable(verdict, model, buffer));
+    if (const Operation* submit = buffer.is_simultaneous() ? nullptr : pending_submit(model, buffer))
+        return report_pending(verdict, model, ids.pending, subject(), buffer, *submit, or_simultaneous);
+    if (const CommandPool* pool = buffer.command_pool(); pool && pool->foreign_semaphore_types)
+        check_foreign_engine(verdict, operation, buffer, *pool->foreign_semaphore_types);
+
+    const size_t findings = verdict.count();
+    for_each_command(model, buffer, [&](const CommandBuffer&, const Command& command, const Target& target) {
+        if (verdict.count() != findings) return;  // One is enough for a buffer.
+        if (target.is_gone()) {
+            const bool secondary = command.kind == Command::Kind::execute;
+            return report(secondary ? ids.secondary_not_executable : ids.not_executable,
+                          why_invalid(verdict, model, command));
+        }
+        if (target.event) return check_one_queue(verdict, model, operation, buffer, *target.event);
+        if (!target.secondary) return;
+        const CommandBuffer& secondary = *target.secondary;
+        const auto executes = [&] { return concat(", and executes ", verdict.attach(secondary.object)); };
+        if (!is_executable(model, secondary)) {
+            report(ids.secondary_not_executable, executes() + why_not_executable(verdict, model, secondary));
+        } else if (const Operation* submit = secondary.is_simultaneous() ? nullptr : pending_submit(model, secondary)) {
+            report_pending(verdict, model, ids.secondary_pending, subject() + executes(), buffer, *submit,
+                           or_simultaneous);
+        }
+    });
+}
+
+void check_executed_buffer(Verdict& verdict, const Model& model, const CommandBuffer& recording, uint64_t moment,
+                           uint32_t index, CommandBuffer& secondary) {
+    const auto subject = [&] { return concat("pCommandBuffers[", index, "] is ", describe(secondary.object)); };
+    const auto report = [&](const char* id, const std::string& problem) {
+        verdict.error(id, subject() + problem, {reference(secondary.object), reference(recording.object)});
+    };
+    const bool again = secondary.executed_in == recording.recording() && secondary.executed_in != 0;
+    if (!is_executable(model, secondary)) {
+        report("VUID-vkCmdExecuteCommands-pCommandBuffers-00089", why_not_executable(verdict, model, secondary));
+    } else if (secondary.is_simultaneous()) {
+        return;
+    } else if (const Operation* submit = pending_submit(model, secondary)) {
+        report_pending(verdict, model, "VUID-vkCmdExecuteCommands-pCommandBuffers-00091", subject(), secondary, *submit,
+                       or_simultaneous);
+    } else if (again) {
+        report(secondary.executed_at == moment ? "VUID-vkCmdExecuteCommands-pCommandBuffers-00093"
+                                               : "VUID-vkCmdExecuteCommands-pCommandBuffers-00092",
+               concat(", which ", describe(recording.object),
+                      " already executes, so it would be pending twice. Execute it once.", or_simultaneous));
+    }
+    secondary.executed_in = recording.recording();
+    secondary.executed_at = moment;
+}
+
+}  // namespace signalbox::rules

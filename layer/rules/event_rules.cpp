@@ -1,0 +1,91 @@
+#include "rules/event_rules.h"
+
+#include "rules/proof.h"
+#include "rules/queue_ids.h"
+
+namespace signalbox::rules {
+namespace {
+
+// `"shadows" in queue "graphics" submit #2 (vkQueueSubmit from thread "render")`
+std::string describe_step(Verdict& verdict, const Model& model, const Step& step) {
+    const CommandBuffer* buffer = model.command_buffers.find(step.command_buffer);
+    return concat(buffer ? verdict.attach(buffer->object) : "a command buffer", " in ",
+                  verdict.history(*step.operation));
+}
+
+void report_in_use(Verdict& verdict, const Model& model, const char* id, const std::string& subject,
+                   const Object& object, const Step& step, const char* verb, const char* alternative) {
+    verdict.error(id,
+                  concat(subject, ", which ", describe_step(verdict, model, step), " ", verb,
+                         ", and nothing has shown that command to have run. ",
+                         advise_wait(verdict, model, *step.operation), alternative),
+                  objects_of(object, *step.operation));
+}
+
+void check_queries(Verdict& verdict, const Model& model, const char* id, const QueryPool& pool, uint32_t first,
+                   uint32_t count) {
+    const std::span<const QueryPool::Query> queries = pool.touched(first, count);
+    const auto in_use = std::ranges::find_if(queries, [&](const QueryPool::Query& query) {
+        return query.last_use.operation && !model.glimpses.has_run(query.last_use);
+    });
+    if (in_use == queries.end()) return;
+    report_in_use(
+        verdict, model, id,
+        concat("queryPool is ", describe(pool.object), ", and this covers query ", first + (in_use - queries.begin())),
+        pool.object, in_use->last_use, "uses", " Or get the query's result first.");
+}
+
+}  // namespace
+
+void check_destroy_event(Verdict& verdict, const Model& model, const Event& event) {
+    if (const Step* use = event.uses().newest([&](const Step& step) { return !model.glimpses.has_run(step); })) {
+        report_in_use(verdict, model, "VUID-vkDestroyEvent-event-01145", concat("event is ", describe(event.object)),
+                      event.object, *use, "uses", "");
+    }
+}
+
+void check_host_change(Verdict& verdict, const Model& model, const Event& event, bool sets) {
+    const Event::Wait* wait = event.waits().newest([&](const Step& step) { return !model.glimpses.has_run(step); });
+    if (!wait) return;
+    const std::string subject = concat("event is ", describe(event.object));
+    if (!sets) {
+        return report_in_use(
+            verdict, model, wait->second_version ? "VUID-vkResetEvent-event-03822" : "VUID-vkResetEvent-event-03821",
+            subject, event.object, *wait, "waits for", " If the reset comes first, that wait never ends.");
+    }
+    verdict.error(
+        "VUID-vkSetEvent-event-09543",
+        concat(
+            subject, ", which ", describe_step(verdict, model, *wait),
+            " waits for, and nothing has shown that command to have run. A device need not wait for the host, and may "
+            "be lost instead. Set the event before the submit, or hold the batch with a timeline semaphore.",
+            doubts(verdict, model, *wait->operation)),
+        objects_of(event.object, *wait->operation));
+}
+
+// By the letter the other queue's work must have finished. Ordering this batch after it does as well.
+void check_one_queue(Verdict& verdict, const Model& model, const Operation& operation, const CommandBuffer& buffer,
+                     const Event& event) {
+    if (!operation.ready && !model.pedantic) return;
+    const Step* rival = event.uses().newest([&](const Step& step) {
+        const Operation& other = *step.operation;
+        return other.lane != operation.lane && !model.glimpses.has_run(step) &&
+               (model.pedantic || !model.observed.ordered(other, operation));
+    });
+    if (!rival) return;
+    report_in_use(verdict, model, ids_for(operation.call).event_on_other_queue,
+                  concat(verdict.attach(buffer.object), ", on ", describe(operation), ", uses the event ",
+                         describe(event.object)),
+                  event.object, *rival, "uses too",
+                  " An event belongs to one queue at a time; use a semaphore between queues.");
+}
+
+void check_destroy_query_pool(Verdict& verdict, const Model& model, const QueryPool& pool) {
+    check_queries(verdict, model, "VUID-vkDestroyQueryPool-queryPool-00793", pool, 0, pool.count());
+}
+
+void check_host_reset(Verdict& verdict, const Model& model, const QueryPool& pool, uint32_t first, uint32_t count) {
+    check_queries(verdict, model, "VUID-vkResetQueryPool-firstQuery-02741", pool, first, count);
+}
+
+}  // namespace signalbox::rules
