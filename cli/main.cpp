@@ -53,7 +53,7 @@ struct Shorthand {
     const char* help;
 };
 
-constexpr std::array<Shorthand, 11> shorthands = {{
+constexpr std::array<Shorthand, 12> shorthands = {{
     {"--emulation", "emulation", "MODE", "Emulate timelines: auto (where the driver has none), force or off"},
     {"--stall-ms", "stall_ms", "MS", "Report a stall after this long (default 5000; 0 for never)"},
     {"--on-stall", "on_stall", "ACTION", "After a stall: report (default), abort or device_lost"},
@@ -64,6 +64,7 @@ constexpr std::array<Shorthand, 11> shorthands = {{
     {"--shake", "shake", "SEED", "Delay batches and signals in legal ways, to expose missing waits"},
     {"--lose-device-after", "lose_device_after", "N", "Lose the device at the Nth submit"},
     {"--backtraces", "backtraces", nullptr, "Show where submits, signals and resets were made"},
+    {"--gpu-markers", "gpu_markers", nullptr, "Name the pass that hangs, and put the GPU's own times in the trace"},
     {"--pedantic", "pedantic", nullptr, "Also report what breaks only the letter of the specification"},
 }};
 

@@ -13,6 +13,10 @@
 
 namespace signalbox {
 
+namespace markers {
+class Markers;
+}
+
 class Model {
 public:
     Model(const DeviceTraits& device_traits, bool is_pedantic, Referee& referee, TraceSink* trace_sink);
@@ -30,6 +34,7 @@ public:
     const DeviceTraits& traits;
     const bool pedantic;
     TraceSink* const trace;
+    markers::Markers* markers = nullptr;  // Kept for diagnosis, while gpu_markers is on.
     Object device{VK_OBJECT_TYPE_DEVICE};
 
     Catalogue catalogue{device};

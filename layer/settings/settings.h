@@ -32,6 +32,7 @@ struct Settings {
     uint32_t driver_stall_ms = 0;  // Zero: six times stall_ms.
     OnStall on_stall = OnStall::report;
     bool backtraces = false;
+    bool gpu_markers = false;
     std::string report_dir;
 
     std::string trace_file;

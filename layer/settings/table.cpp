@@ -68,6 +68,9 @@ constexpr SettingSpec table[] = {
      "What to do after reporting a stall.", on_stall_choices},
     {"backtraces", &Settings::backtraces, SettingType::boolean, hangs, "Backtraces",
      "Record where each submit, signal and reset was made, for hang reports. This slows those calls."},
+    {"gpu_markers", &Settings::gpu_markers, SettingType::boolean, hangs, "GPU markers",
+     "Mark the GPU's progress through command buffers and label regions, so that a stall or a lost device names the "
+     "pass, and a trace has the GPU's own times."},
     {"report_dir", &Settings::report_dir, SettingType::folder, hangs, "Report folder",
      "Save the wait graph of each hang in this folder, as JSON."},
 
