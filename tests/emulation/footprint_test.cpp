@@ -76,11 +76,11 @@ TEST_CASE("even the first wait on 64 objects allocates nothing") {
         points.emplace_back(gpu.timeline(), 1);
         fences.push_back(gpu.fence());
     }
-    auto gate = gpu.gate();
+    gpu.sim().pause(gpu.queue(2));
     for (size_t i = 0; i < 64; ++i) {
         gpu.queue(i % 2).submit({.wait = {points[i]}, .fence = fences[i]});
     }
-    gpu.queue(2).submit({.commands = {gate}, .signal = points});
+    gpu.queue(2).submit({.commands = {gpu.work()}, .signal = points});
 
     const LayerHeap heap;
     for (const uint64_t timeout : {uint64_t{0}, millisecond}) {
@@ -90,7 +90,7 @@ TEST_CASE("even the first wait on 64 objects allocates nothing") {
         CHECK(gpu.wait_any_fence(fences, timeout) == VK_TIMEOUT);
     }
     CHECK(heap.allocations() == 0);
-    gate.open();
+    gpu.sim().resume(gpu.queue(2));
     CHECK(gpu.wait_all(points) == VK_SUCCESS);
     CHECK(gpu.wait_all_fences(fences) == VK_SUCCESS);
     CHECK(heap.allocations() == 0);

@@ -92,8 +92,18 @@ TEST_CASE("calls that the layer does not need go straight to the driver") {
     Gpu gpu({.settings = {{"emulation", GENERATE("auto", "force")}}});
 
     CHECK(is_in_layer(gpu.proc("vkQueueSubmit")));
-    for (const char* name : {"vkCmdDraw", "vkCmdDispatch", "vkCmdPipelineBarrier", "vkBeginCommandBuffer",
-                             "vkCreateBuffer", "vkAllocateMemory", "vkCreateEvent", "vkUpdateDescriptorSets"}) {
+    for (const char* name : {"vkCmdDraw", "vkCmdDispatch", "vkCmdPipelineBarrier", "vkCmdBindPipeline",
+                             "vkCmdCopyBuffer", "vkCreateBuffer", "vkAllocateMemory", "vkUpdateDescriptorSets"}) {
+        CAPTURE(name);
+        CHECK_FALSE(is_in_layer(gpu.proc(name)));
+    }
+}
+
+TEST_CASE("emulation alone hooks no command buffer, event or query") {
+    auto gpu = Gpu::emulated({.settings = {{"validation", "false"}}});
+
+    CHECK(is_in_layer(gpu.proc("vkQueueSubmit")));
+    for (const char* name : {"vkBeginCommandBuffer", "vkCreateEvent", "vkCmdSetEvent", "vkGetQueryPoolResults"}) {
         CAPTURE(name);
         CHECK_FALSE(is_in_layer(gpu.proc(name)));
     }
