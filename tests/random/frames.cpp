@@ -1,4 +1,6 @@
 // The part of the generator that acquires and presents.
+#include <stdexcept>
+
 #include "generator.h"
 
 namespace signalbox::random {
@@ -41,8 +43,8 @@ void Generator::present(int thread) {
     int& drawn = present_semaphores_[frame.image];
     const int queue = any_queue();
     const int present_queue = takes_commands(queue) && chance(50) ? queue : 0;
-    const bool reusable =
-        drawn != none && !model.semaphores[drawn].reserved && model.can_present_with(thread, present_queue, drawn);
+    const bool reusable = drawn != none && drawn != frame.semaphore && !model.semaphores[drawn].reserved &&
+                          model.can_present_with(thread, present_queue, drawn);
     const Entry entry = shape.submit2 && chance(40) ? Entry::submit2 : Entry::submit;
     if (submit(thread, queue, entry, waits, reusable ? std::vector<Point>{{drawn}} : std::vector<Point>{})
             .batches[0]
@@ -64,7 +66,7 @@ void Generator::present(int thread) {
     step.image = frame.image;
     model.use_queue(step, present_queue);
     model.begin_batch(step, false);
-    model.add_wait(step, {drawn});
+    if (!model.add_wait(step, {drawn})) throw std::logic_error("a present cannot wait for its drawing");
     model.end_present(step, fence);
     give_image(frame.image);
 }

@@ -80,6 +80,8 @@ void Generator::act(size_t actions) {
             const Step& news = model.program.steps[other.back()];
             model.order_after(model.append(thread, Action::nothing), news);
         }
+        if (shape.commands && chance(20)) random_record(thread);
+        if (shape.commands && chance(20)) random_event_call(thread);
         act_once(thread);
     }
 }
@@ -102,6 +104,7 @@ void Generator::act_once(int thread) {
         model.idle(thread, draw < 99 ? any_queue() : none);
     }
     tidy(thread);
+    tidy_commands(thread);
 }
 
 Step& Generator::place_submit(int thread, int queue) {
@@ -142,24 +145,26 @@ void Generator::add_random_batch(Step& step) {
     for (const int timeline : timelines) model.add_signal(step, {timeline, next_value(timeline)});
     const int binary = live_semaphore(false);
     if (binary != none && chance(45)) model.add_signal(step, {binary});
+    if (runs_commands(step)) add_random_buffers(step);
     model.end_batch(step);
 }
 
-void Generator::random_submit(int thread) {
-    Step& step = place_submit(thread, any_queue());
+void Generator::random_submit(int thread, int queue) {
+    Step& step = place_submit(thread, queue);
     for (uint64_t batches = chance(5) ? 0 : chance(85) ? 1 : 3; batches > 0; --batches) add_random_batch(step);
     const int fence = pick(model.fences, [&](int index) { return model.fences[index].signal == none; });
     if (fence != none && chance(step.batches.empty() ? 90 : 45)) model.add_fence(step, fence);
 }
 
 Step& Generator::submit(int thread, int queue, Entry entry, const std::vector<Point>& waits,
-                        const std::vector<Point>& signals) {
+                        const std::vector<Point>& signals, const std::vector<int>& buffers) {
     Step& step = model.append(thread, Action::submit);
     step.entry = entry;
     model.use_queue(step, queue);
     model.begin_batch(step, runs_commands(step));
     for (const Point& wait : waits) model.add_wait(step, wait);
     for (const Point& signal : signals) model.add_signal(step, signal);
+    for (const int buffer : buffers) commands.add_to_batch(step, buffer);
     model.end_batch(step);
     return step;
 }

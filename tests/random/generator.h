@@ -3,18 +3,21 @@
 
 #include <random>
 
-#include "model.h"
+#include "commands.h"
 
 namespace signalbox::random {
 
 // What a program may use.
 struct Shape {
     std::vector<VkQueueFlags> queues;
+    std::vector<int> families;  // of each queue
     uint32_t max_threads = 4;
     uint32_t max_actions = 60;
     bool submit2 = false, sparse = false, swapchain = false, present_fences = false;
     bool unseen_waits = true;       // polling loops and watching for work, which a watchdog cannot see
     bool early_fence_waits = true;  // begun before another thread's submit of the fence has returned
+    bool commands = true;           // command buffers that are recorded, reused and freed as the program runs
+    bool events = true;
 };
 
 class Generator {
@@ -35,13 +38,15 @@ public:
     int free_fence(int thread);
     void wait_for_fence(int thread, int fence);
     // A call of one batch at the end of a thread.
-    Step& submit(int thread, int queue, Entry entry, const std::vector<Point>& waits,
-                 const std::vector<Point>& signals);
+    Step& submit(int thread, int queue, Entry entry, const std::vector<Point>& waits, const std::vector<Point>& signals,
+                 const std::vector<int>& buffers = {});
+    bool takes_events(int queue) const;
     uint32_t take_image();
     void give_image(uint32_t image) { unacquired_.push_back(image); }
 
     const Shape shape;
     Model model;
+    Commands commands{model};
 
 private:
     struct Frame {
@@ -49,8 +54,8 @@ private:
         int semaphore, fence;
     };
 
-    template <typename Predicate>
-    int pick(const std::deque<Model::ObjectState>& objects, Predicate suits);
+    template <typename State, typename Predicate>
+    int pick(const std::deque<State>& objects, Predicate suits);
     int any_thread() { return static_cast<int>(below(model.program.threads.size())); }
     void add_timeline(int thread);
     uint64_t next_value(int timeline);
@@ -61,7 +66,8 @@ private:
     void act_once(int thread);
     Step& place_submit(int thread, int queue);
     void add_random_batch(Step& step);
-    void random_submit(int thread);
+    void random_submit(int thread) { random_submit(thread, any_queue()); }
+    void random_submit(int thread, int queue);
     void random_host_signal(int thread);
     void choose_patience(Step& step);
     void random_semaphore_wait(int thread);
@@ -71,6 +77,11 @@ private:
     void tidy(int thread);
     void acquire(int thread);
     void present(int thread);
+    Recording random_recording(int thread, int queue);
+    void random_record(int thread);
+    void add_random_buffers(Step& step);
+    void random_event_call(int thread);
+    void tidy_commands(int thread);
 
     std::mt19937_64 random_;
     size_t length_;
@@ -81,8 +92,8 @@ private:
     std::vector<int> present_semaphores_;  // one for each image
 };
 
-template <typename Predicate>
-int Generator::pick(const std::deque<Model::ObjectState>& objects, Predicate suits) {
+template <typename State, typename Predicate>
+int Generator::pick(const std::deque<State>& objects, Predicate suits) {
     std::vector<int> candidates;
     for (int index = 0; index < std::ssize(objects); ++index) {
         if (objects[index].alive && !objects[index].reserved && suits(index)) candidates.push_back(index);

@@ -16,6 +16,10 @@ constexpr ByEntry binary_contested{"00068", "03871", "01116"};
 constexpr ByEntry binary_unsignalled{"03238", "03873", "03245"};
 constexpr ByEntry value_too_low{"03242", "03882", "03249"};
 constexpr ByEntry signal_not_above_wait{"SIGNALBOX-signal-not-above-wait", "03881", "SIGNALBOX-signal-not-above-wait"};
+constexpr ByEntry buffer_not_executable{"00070", "03874"};
+constexpr ByEntry buffer_pending{"00071", "03875"};
+constexpr ByEntry secondary_not_executable{"00072", "03876"};
+constexpr ByEntry event_on_two_queues{"00065", "03867"};
 
 class Scene {
 public:
@@ -271,6 +275,115 @@ void reuse_present_semaphore(Scene& scene) {
     scene.wrong_submit(binary_signalled, {.signals = {{drawn}}});
 }
 
+// A scene on a queue that can use events.
+class CommandScene {
+public:
+    explicit CommandScene(Scene& whole)
+        : scene(whole), commands(whole.generator.commands), queue(next_queue(scene.queue)) {}
+
+    int next_queue(int after) const {
+        const int next = (after + 1) % static_cast<int>(scene.generator.shape.queues.size());
+        return scene.generator.takes_events(next) ? next : next_queue(next);
+    }
+    int pool() const { return scene.generator.shape.families[queue]; }
+    int recorded(const Recording& recording) const {
+        const int buffer = commands.add_buffer(pool());
+        commands.record(0, buffer, recording);
+        return buffer;
+    }
+    int pending(const Recording& recording) const {
+        const int buffer = recorded(recording);
+        scene.generator.submit(0, queue, entry(), {}, {}, {buffer});
+        return buffer;
+    }
+    int pending() const { return pending({.nested = scene.generator.chance(50)}); }
+    // An event that a pending buffer sets and then waits for.
+    int awaited_event() const {
+        const int event = commands.create_event(0);
+        pending({.commands = {{Command::Kind::set, event}, {Command::Kind::wait, event}},
+                 .nested = scene.generator.chance(50)});
+        return event;
+    }
+    void wrong_submit(ByEntry ids, int buffer) const { scene.wrong_submit(queue, ids, {.buffers = {buffer}}, entry()); }
+
+    Scene& scene;
+    Commands& commands;
+    int queue;
+
+private:
+    Entry entry() const {
+        return scene.generator.shape.submit2 && scene.generator.chance(50) ? Entry::submit2 : Entry::submit;
+    }
+};
+
+void record_pending_buffer(Scene& scene) {
+    const int buffer = CommandScene(scene).pending();
+    scene.wrong(Action::record, "00049").buffer = buffer;
+}
+
+void reset_pending_buffer(Scene& scene) {
+    const bool secondary = scene.generator.chance(50);
+    const int buffer = CommandScene(scene).pending({.nested = secondary});
+    Step& step = scene.wrong(Action::reset_buffer, "00045");
+    step.buffer = buffer;
+    step.on_secondary = secondary;
+}
+
+void free_pending_buffer(Scene& scene) {
+    const int buffer = CommandScene(scene).pending();
+    scene.wrong(Action::free_buffer, "00047").buffer = buffer;
+}
+
+void discard_pending_pool(Scene& scene) {
+    const CommandScene on(scene);
+    on.pending();
+    const bool destroy = scene.generator.chance(50);
+    scene.wrong(destroy ? Action::destroy_pool : Action::reset_pool, destroy ? "00041" : "00040").pool = on.pool();
+}
+
+void submit_pending_buffer(Scene& scene) {
+    const CommandScene on(scene);
+    on.wrong_submit(buffer_pending, on.pending());
+}
+
+void submit_spent_buffer(Scene& scene) {
+    const CommandScene on(scene);
+    const int buffer = on.pending({.usage = VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT});
+    scene.model.idle(0, on.queue);
+    on.wrong_submit(buffer_not_executable, buffer);
+}
+
+void submit_reset_buffer(Scene& scene) {
+    const CommandScene on(scene);
+    const bool secondary = scene.generator.chance(50);
+    const int buffer = on.recorded({.nested = secondary});
+    on.commands.discard(0, Action::reset_buffer, buffer, secondary);
+    on.wrong_submit(secondary ? secondary_not_executable : buffer_not_executable, buffer);
+}
+
+void submit_destroyed_event(Scene& scene) {
+    const CommandScene on(scene);
+    const int event = on.commands.create_event(0);
+    const int buffer = on.recorded({.commands = {{Command::Kind::set, event}}});
+    on.commands.destroy_event(0, event);
+    on.wrong_submit(buffer_not_executable, buffer);
+}
+
+void touch_awaited_event(Scene& scene) {
+    const int event = CommandScene(scene).awaited_event();
+    constexpr std::pair<Action, const char*> calls[] = {
+        {Action::destroy_event, "01145"}, {Action::set_event, "09543"}, {Action::reset_event, "03821"}};
+    const auto& [action, id] = calls[scene.generator.below(std::size(calls))];
+    scene.wrong(action, id).event = event;
+}
+
+void use_event_on_two_queues(Scene& scene) {
+    CommandScene on(scene);
+    const int event = on.awaited_event();
+    on.queue = on.next_queue(on.queue);
+    on.wrong_submit(event_on_two_queues, on.recorded({.commands = {{Command::Kind::reset, event}}}));
+}
+
 using Mistake = void (*)(Scene&);
 
 constexpr Mistake mistakes[] = {
@@ -300,6 +413,16 @@ constexpr Mistake mistakes[] = {
     acquire_with_pending_fence,
     present_before_the_signal,
     reuse_present_semaphore,
+    record_pending_buffer,
+    reset_pending_buffer,
+    free_pending_buffer,
+    discard_pending_pool,
+    submit_pending_buffer,
+    submit_spent_buffer,
+    submit_reset_buffer,
+    submit_destroyed_event,
+    touch_awaited_event,
+    use_event_on_two_queues,
 };
 
 }  // namespace

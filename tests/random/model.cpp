@@ -85,7 +85,6 @@ void Model::join_threads() {
     floor_ = returns_;
 }
 
-// Whether the calls in `required` return before this one begins. The newest call is made to wait for them.
 bool Model::admit(Step& step, const Nodes& required) {
     const Nodes missing = required & returns_ & ~past(step) & ~only(step.returned);
     if (missing.none()) return true;
@@ -266,8 +265,12 @@ void Model::idle(int thread, int queue) {
     step.queue = queue;
 }
 
-bool Model::finished_with(int thread, const ObjectState& object) const {
-    return within(object.uses & ~returns_, thread_past(thread));
+bool Model::has_seen(const Step& step, const Nodes& uses) const {
+    return within(uses & ~returns_, past(step));
+}
+
+bool Model::has_seen(int thread, const Nodes& uses) const {
+    return within(uses & ~returns_, thread_past(thread));
 }
 
 void Model::retire(int thread, Action action, ObjectState& object) {

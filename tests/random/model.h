@@ -30,6 +30,11 @@ public:
     Step* open_call(int queue);  // the queue's last call, if it can take another batch
     void order_after(Step& step, const Step& earlier);
     void join_threads();  // every later call comes after every call so far
+    // Whether the calls in `required` return before this one begins. The newest call is made to wait for them.
+    bool admit(Step& step, const Nodes& required);
+    // Whether all in `uses` is over before this call begins, or before the thread's next one. Calls need admit() too.
+    bool has_seen(const Step& step, const Nodes& uses) const;
+    bool has_seen(int thread, const Nodes& uses) const;
     const Nodes& past(const Step& step) const { return program.pasts[step.begun]; }
 
     int create_semaphore(int thread, bool timeline, uint64_t initial_value = 0);
@@ -47,7 +52,7 @@ public:
     Step& signal_from_host(int thread, int timeline, uint64_t value);
     void observe(Step& step);  // a wait or a query whose points and fences are filled in
     void idle(int thread, int queue = none);
-    bool finished_with(int thread, const ObjectState& object) const;
+    bool finished_with(int thread, const ObjectState& object) const { return has_seen(thread, object.uses); }
     void reset_fence(int thread, int fence);
     void destroy_fence(int thread, int fence);
     void destroy_semaphore(int thread, int semaphore);
@@ -76,7 +81,6 @@ private:
     Node add_node(const Nodes& past, const Nodes& needs = {});
     Nodes thread_past(int thread, size_t position) const;
     Nodes thread_past(int thread) const { return thread_past(thread, program.threads[thread].size()); }
-    bool admit(Step& step, const Nodes& required);
     Nodes signal_past(const Step& step) const;
     void retire(int thread, Action action, ObjectState& object);
 

@@ -34,7 +34,14 @@ const Step* signaller(const Program& program, const Point& point) {
 
 std::set<std::string> features_of(const Program& program) {
     std::set<std::string> features;
+    std::map<int, Recording> recordings;
+    std::set<int> submitted;
     for (const Step& step : program.steps) {
+        if (step.action == Action::record) recordings[step.buffer] = step.recording;
+        if (step.action == Action::record && submitted.erase(step.buffer) > 0) features.insert("recorded again");
+        if (step.action == Action::reset_buffer || step.action == Action::reset_pool) features.insert("buffer reset");
+        if (step.action == Action::poll_event) features.insert("event poll");
+        if (step.action == Action::reset_event) features.insert("host reset of an event");
         if (step.action == Action::present) features.insert("present");
         if (step.action == Action::reset_fence) features.insert("reset");
         if (step.action == Action::destroy_semaphore) features.insert("destroy");
@@ -42,6 +49,13 @@ std::set<std::string> features_of(const Program& program) {
         if (step.any) features.insert("any-of");
         if (step.batches.size() > 1) features.insert("several batches");
         for (const Batch& batch : step.batches) {
+            for (const int buffer : batch.buffers) {
+                if (!submitted.insert(buffer).second) features.insert("submitted again");
+                if (recordings[buffer].nested) features.insert("secondary");
+                for (const Command& command : recordings[buffer].commands) {
+                    if (command.kind == Command::Kind::wait) features.insert("event wait");
+                }
+            }
             for (const Point& wait : batch.waits) {
                 if (!program.semaphores[wait.semaphore].timeline) features.insert("binary wait");
                 const Step* source = signaller(program, wait);
@@ -65,7 +79,7 @@ TEST_CASE("each hard feature is in at least a quarter of the programs") {
     for (uint64_t seed = 1; seed <= programs; ++seed) {
         for (const auto& feature : features_of(generate(seed, shape_of(Instance(bare(seed)))))) ++counts[feature];
     }
-    CHECK(counts.size() == 9);
+    CHECK(counts.size() == 16);
     for (const auto& count : counts) {
         CAPTURE(count.first);
         CHECK(count.second >= programs / 4);
@@ -77,7 +91,9 @@ TEST_CASE("the oracle notices when timeline waits are dropped") {
     int noticed = 0;
     for (uint64_t seed = 1; seed <= programs; ++seed) {
         const auto instance = std::make_shared<Instance>(bare(seed));
-        Program program = generate(seed, shape_of(*instance));
+        Shape shape = shape_of(*instance);
+        shape.commands = false;  // Without those waits, an event could be reset under its waiter, which would hang.
+        Program program = generate(seed, shape);
         for (Step& step : program.steps) {
             for (Batch& batch : step.batches) {
                 std::erase_if(batch.waits,

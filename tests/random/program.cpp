@@ -16,9 +16,11 @@ void print_points(std::ostream& out, const Program& program, const char* verb, c
 }
 
 void print_call(std::ostream& out, const Step& step) {
-    constexpr const char* names[] = {"submit",  "present", "acquire", "signal",      "wait",   "wait",
-                                     "read",    "read",    "idle",    "idle device", "reset",  "create",
-                                     "destroy", "create",  "destroy", "watch",       "nothing"};
+    constexpr const char* names[] = {"submit",  "present", "acquire",     "signal", "wait",   "wait",    "read",
+                                     "read",    "idle",    "idle device", "reset",  "create", "destroy", "create",
+                                     "destroy", "record",  "reset",       "free",   "reset",  "destroy", "create",
+                                     "destroy", "set",     "reset",       "poll",   "watch",  "nothing"};
+    static_assert(std::size(names) == static_cast<size_t>(Action::nothing) + 1);
     if (step.action == Action::submit) {
         out << step.entry;
     } else {
@@ -29,6 +31,18 @@ void print_call(std::ostream& out, const Step& step) {
     if (step.queue != none) out << " q" << step.queue;
     if (step.action == Action::acquire || step.action == Action::present) out << " image " << step.image;
     if (step.watched != none) out << " w" << step.watched;
+    if (step.buffer != none) out << (step.on_secondary ? " the secondary of " : " ") << buffer_name(step.buffer);
+    if (step.pool != none) out << " pool " << step.pool;
+    if (step.event != none) out << ' ' << event_name(step.event);
+}
+
+void print_recording(std::ostream& out, const Recording& recording) {
+    constexpr const char* names[] = {"set", "reset", "wait", "wait for the host's"};
+    if ((recording.usage & VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT) != 0) out << " one-time";
+    if ((recording.usage & VK_COMMAND_BUFFER_USAGE_SIMULTANEOUS_USE_BIT) != 0) out << " simultaneous";
+    if (recording.nested) out << " nested";
+    for (const Command& command : recording.commands)
+        out << " [" << names[static_cast<int>(command.kind)] << ' ' << event_name(command.event) << ']';
 }
 
 }  // namespace
@@ -44,10 +58,12 @@ std::string describe(const Program& program, const Step& step) {
     std::ostringstream out;
     out << 's' << step.id << ": ";
     print_call(out, step);
+    print_recording(out, step.recording);
     for (const Batch& batch : step.batches) {
         out << " {";
         print_points(out, program, " wait", batch.waits);
         if (batch.visible) out << " run w" << batch.work;
+        for (const int buffer : batch.buffers) out << ' ' << buffer_name(buffer);
         print_points(out, program, " signal", batch.signals);
         out << " }";
     }

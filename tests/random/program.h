@@ -30,6 +30,20 @@ struct Batch {
     std::vector<Point> waits, signals;
     bool visible = false;  // it has a command buffer or a bind, which shows when it ran
     Nodes before;          // must precede its commands; unlike the work's past, without mere queue order
+    std::vector<int> buffers;
+};
+
+struct Command {
+    enum class Kind { set, reset, wait, wait_for_host };
+
+    Kind kind;
+    int event;
+};
+
+struct Recording {
+    VkCommandBufferUsageFlags usage = 0;
+    std::vector<Command> commands;
+    bool nested = false;  // the commands go into the buffer's own secondary, which it executes
 };
 
 struct FenceUse {
@@ -53,6 +67,16 @@ enum class Action {
     destroy_semaphore,
     create_fence,
     destroy_fence,
+    record,  // makes the pool and the buffer first, if they are not there
+    reset_buffer,
+    free_buffer,
+    reset_pool,
+    destroy_pool,
+    create_event,
+    destroy_event,
+    set_event,
+    reset_event,
+    poll_event,  // until it is set
     watch_work,  // waits for a batch to run, with no Vulkan call
     nothing,
 };
@@ -80,6 +104,9 @@ struct Step {
     uint32_t image = 0;
     bool second_form = false;  // vkAcquireNextImage2KHR
     Node watched = none;
+    int buffer = none, pool = none, event = none;  // each queue family has one pool, with its number
+    bool on_secondary = false;                     // a reset is of the buffer's secondary
+    Recording recording;
     std::string mistake;  // the end of the one message ID that this call must draw
 };
 
@@ -107,9 +134,18 @@ struct Program {
     std::vector<std::vector<int>> threads;
     std::deque<SemaphoreInfo> semaphores;
     std::vector<FenceInfo> fences;
+    std::vector<int> buffer_pools;
+    size_t events = 0;
     std::deque<Nodes> pasts;  // of each node, itself included
     bool presents = false;
 };
+
+inline std::string buffer_name(int buffer) {
+    return "C" + std::to_string(buffer);
+}
+inline std::string event_name(int event) {
+    return "E" + std::to_string(event);
+}
 
 std::string describe(const Program& program, const Step& step);
 std::ostream& operator<<(std::ostream& stream, const Program& program);

@@ -15,13 +15,14 @@ TEST_CASE("valid programs run right on emulation over a real driver") {
     });
 }
 
+// No events: version 1.3.239 objects to a secondary that waits for an earlier submit's set, and takes no poll as proof.
 TEST_CASE("the Khronos layer finds nothing wrong below the emulation") {
     const auto driver = GENERATE(Driver::lavapipe_20, Driver::lavapipe, Driver::swiftshader, Driver::sim);
     CAPTURE(driver);
     for_each_seed(20, [&](uint64_t seed) {
         return run_valid(
             seed, {.driver = driver, .layers = Layers::signalbox_over_khronos, .settings = {{"emulation", "force"}}},
-            [](Shape& shape) { shape.early_fence_waits = shape.sparse = false; });
+            [](Shape& shape) { shape.early_fence_waits = shape.sparse = shape.events = false; });
     });
 }
 

@@ -8,6 +8,7 @@
 #include "excess.h"
 #include "generator.h"
 #include "oracle.h"
+#include "recorder.h"
 
 namespace signalbox::random {
 namespace {
@@ -22,6 +23,7 @@ public:
           options_(options),
           witness_(gpu, program),
           oracle_(program, witness_),
+          recorder_(gpu, program),
           semaphores_(program.semaphores.size()),
           fences_(program.fences.size()),
           returned_(program.steps.size()),
@@ -130,6 +132,8 @@ private:
                 break;
             case Action::nothing:
                 break;
+            default:
+                return use_recorder(step);
         }
         return VK_SUCCESS;
     }
@@ -140,6 +144,12 @@ private:
         return VK_SUCCESS;
     } catch (const std::runtime_error&) {
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    }
+
+    VkResult use_recorder(const Step& step) {
+        VkResult result = VK_SUCCESS;
+        const VkResult made = create([&] { result = recorder_.call(step); });
+        return made == VK_SUCCESS ? result : made;
     }
 
     void create_semaphore(int index) {
@@ -168,6 +178,7 @@ private:
         for (const Batch& batch : step.batches) {
             batches.push_back({.wait = points_of(batch.waits), .signal = points_of(batch.signals)});
             witness_.attach(batch, step.entry, batches.back());
+            for (const int buffer : batch.buffers) batches.back().commands.push_back(recorder_.handle(buffer));
         }
         return gpu_.queue(step.queue).send_all(step.entry, batches, fence_of(step));
     }
@@ -231,6 +242,7 @@ private:
     const RunOptions& options_;
     const Witness witness_;
     Oracle oracle_;
+    Recorder recorder_;
     std::vector<test::Semaphore> semaphores_;
     std::vector<test::Fence> fences_;
     std::optional<test::Swapchain> swapchain_;

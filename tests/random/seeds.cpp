@@ -73,9 +73,11 @@ Shape shape_of(const test::Instance& instance) {
                 .sparse = instance.is_simulated(),
                 .swapchain = instance.options().swapchain,
                 .present_fences = instance.options().present_fences};
+    int number = 0;
     for (const auto& family : test::enumerate<VkQueueFamilyProperties>(vkGetPhysicalDeviceQueueFamilyProperties,
                                                                        instance.physical_device())) {
         shape.queues.insert(shape.queues.end(), family.queueCount, family.queueFlags);
+        shape.families.insert(shape.families.end(), family.queueCount, number++);
     }
     return shape;
 }
