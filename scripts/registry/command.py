@@ -43,7 +43,8 @@ def parse(arguments: list[str]) -> argparse.Namespace:
 def newest_registry(deps: Path) -> Path | None:
     """Give the newest that scripts/setup has unpacked."""
     found = [path for path in deps.glob("registry-*") if re.fullmatch(r"registry-[\d.]+", path.name)]
-    return max(found, key=lambda path: [int(part) for part in re.findall(r"\d+", path.name)], default=None)
+    found.sort(key=lambda path: [int(part) for part in re.findall(r"\d+", path.name)])
+    return found[-1] if found else None
 
 
 def find_registry(options: argparse.Namespace) -> Path:

@@ -59,7 +59,7 @@ def judge(vuids: list[str], verdicts: Verdicts) -> tuple[list[Rule], list[str]]:
         reasons = {reason for _, reason in matches}
         if len(reasons) == 1:
             _, owner, name = vuid.split("-", 2)
-            rules.append(Rule(verdicts.reported_as.get(owner, owner), name, reasons.pop()))
+            rules.append(Rule(owner, name, reasons.pop()))
         else:
             count = "several verdicts" if reasons else "no verdict"
             problems.append(f"{vuid} is in scope and has {count}")

@@ -13,7 +13,6 @@ class Verdicts:
     registry: str  # The version that they were written for.
     vuids: list[tuple[str, str]]  # A pattern, and why it is not checked; no reason if it is.
     not_handled: list[tuple[str, str]]  # A pattern for calls and structures, and why.
-    reported_as: dict[str, str]
 
 
 def reason_of(group: dict[str, str]) -> str:
@@ -30,7 +29,7 @@ def read(path: Path) -> Verdicts:
         vuids = [(f"VUID-{owner}-{name}", "") for owner, names in table["checked"].items() for name in names]
         vuids += [(f"VUID-{pattern}", reason_of(group)) for group in table["not_checked"] for pattern in group["vuids"]]
         not_handled = [(pattern, reason_of(group)) for group in table["not_handled"] for pattern in group["names"]]
-        return Verdicts(table["registry"], vuids, not_handled, table.get("reported_as", {}))
+        return Verdicts(table["registry"], vuids, not_handled)
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise RegistryError(f"{path} is malformed: {error!r}") from error
 

@@ -22,7 +22,7 @@ def members(owner: Element) -> list[Element]:
 
 
 def name_of(element: Element) -> str:
-    return element.get("name") or element.findtext("name") or element.findtext("proto/name", "")
+    return element.get("name") or element.findtext("name") or element.findtext("proto/name") or ""
 
 
 def punctuation_of(member: Element) -> str:

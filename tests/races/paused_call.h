@@ -11,7 +11,8 @@ namespace signalbox::test {
 class PausedCall {
 public:
     /// Runs `body` on a thread, and returns once that has entered `call` in the driver, before it has any effect.
-    PausedCall(Gpu& gpu, const std::string& thread_name, const std::string& call, const std::function<VkResult()>& body);
+    PausedCall(Gpu& gpu, const std::string& thread_name, const std::string& call,
+               const std::function<VkResult()>& body);
     ~PausedCall() { finish(); }
 
     /// Lets the call go on, and gives the body's result.

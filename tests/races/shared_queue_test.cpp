@@ -30,8 +30,9 @@ TEST_CASE("a submit that passes an overlapping held one says nothing of it") {
     auto slow = gpu.timeline("slow");
     auto quick = gpu.timeline("quick");
 
-    PausedCall first(gpu, "first", "vkQueueSubmit",
-                     [&] { return gpu.queue().submit({.wait = {{slow, 1}}, .signal = {{slow, 2}}}); });
+    PausedCall first(gpu, "first", "vkQueueSubmit", [&] {
+        return gpu.queue().submit({.wait = {{slow, 1}}, .signal = {{slow, 2}}});
+    });
     gpu.queue().submit({.wait = {{quick, 1}}, .signal = {{quick, 2}}});
     REQUIRE(first.finish() == VK_SUCCESS);
     quick.signal(1);
@@ -54,8 +55,9 @@ TEST_CASE("overlapping submits are no deadlock, whichever entered first") {
     auto upload = gpu.timeline("upload");
     auto done = gpu.fence();
 
-    PausedCall consumer(gpu, "consumer", "vkQueueSubmit",
-                        [&] { return gpu.queue().submit({.wait = {{upload, 1}}, .fence = done}); });
+    PausedCall consumer(gpu, "consumer", "vkQueueSubmit", [&] {
+        return gpu.queue().submit({.wait = {{upload, 1}}, .fence = done});
+    });
     gpu.queue().submit({.signal = {{upload, 1}}});
     REQUIRE(consumer.finish() == VK_SUCCESS);
     CHECK(done.wait() == VK_SUCCESS);
