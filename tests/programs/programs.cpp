@@ -48,15 +48,17 @@ bool on_debian12() {
     return read_file("/etc/debian_version").starts_with("12.");
 }
 
+std::vector<std::string> without_present_reuse(std::vector<std::string> messages) {
+    const auto report = std::ranges::find_if(
+        messages, [](const std::string& message) { return contains(message, "present_reuse=false"); });
+    if (report != messages.end()) messages.erase(report);
+    return messages;
+}
+
 // From Debian 13 on, vkcube and Zink truly reuse a semaphore on the word of a submit, while a present may still be
 // waiting on it.
-std::vector<std::string> without_known_present_reuse(std::vector<std::string> messages) {
-    constexpr bool debian13_or_later = VK_HEADER_VERSION_COMPLETE >= VK_MAKE_API_VERSION(0, 1, 4, 0);
-    std::erase_if(messages, [](const std::string& message) {
-        const auto has = [&](const char* words) { return message.find(words) != std::string::npos; };
-        return debian13_or_later && (has("-00067") || has("-01779")) && has("present #");
-    });
-    return messages;
+std::vector<std::string> without_known_present_reuse(const std::vector<std::string>& messages) {
+    return on_debian12() ? messages : without_present_reuse(messages);
 }
 
 }  // namespace signalbox::test

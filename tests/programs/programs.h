@@ -24,6 +24,8 @@ Command ffmpeg_with(const std::string& filter);
 std::string bare_digest(const std::string& filter);
 
 bool on_debian12();
-std::vector<std::string> without_known_present_reuse(std::vector<std::string> messages);
+/// Leaves out one report of that pattern, which is all that a device may draw.
+std::vector<std::string> without_present_reuse(std::vector<std::string> messages);
+std::vector<std::string> without_known_present_reuse(const std::vector<std::string>& messages);
 
 }  // namespace signalbox::test

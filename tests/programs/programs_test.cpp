@@ -101,6 +101,26 @@ TEST_CASE("vkcube draws its frames") {
     CHECK(without_known_present_reuse(cube.messages) == std::vector<std::string>{});
 }
 
+TEST_CASE("mpv plays, and draws one report at most: that of present semaphores, which its setting mutes") {
+    need_program("mpv");
+    const std::string emulation = each_emulation();
+    const std::string present_reuse = emulation == "auto" ? "true" : "false";
+    CAPTURE(emulation);
+    // It takes a software driver only by name.
+    const std::string script =
+        "device=$(SIGNALBOX_DISABLE=1 mpv --vulkan-device=help | grep -o -m 1 'llvmpipe ([^)]*)'); "
+        "exec mpv --no-config --vo=gpu --gpu-api=vulkan --gpu-context=x11vk --gpu-sw \"--vulkan-device=$device\" "
+        "--untimed --frames=20 av://lavfi:testsrc2=s=64x64";
+    const LayeredRun player = run_layered(on_virtual_screen({"sh", "-c", script}),
+                                          {.settings = {{"emulation", emulation}, {"present_reuse", present_reuse}}});
+
+    CHECK(player.status == 0);
+    CHECK(without_present_reuse(player.messages) == std::vector<std::string>{});
+    if (present_reuse == "false") CHECK(player.messages.empty());
+    // That libplacebo destroys its swapchain's semaphores after waiting for its submits alone.
+    if (present_reuse == "true" && on_debian12()) CHECK(player.messages.size() == 1);
+}
+
 TEST_CASE("Zink's glxgears draws frames on native timelines") {
     check_glxgears("auto");
 }
