@@ -164,6 +164,13 @@ VkCommandBuffer Gpu::record(const std::function<void(VkCommandBuffer)>& commands
     return buffer;
 }
 
+void Gpu::label(VkCommandBuffer buffer, const char* name, const std::function<void()>& commands) const {
+    const VkDebugUtilsLabelEXT label{.sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_LABEL_EXT, .pLabelName = name};
+    DEVICE_FUNCTION(vkCmdBeginDebugUtilsLabelEXT)(buffer, &label);
+    commands();
+    DEVICE_FUNCTION(vkCmdEndDebugUtilsLabelEXT)(buffer);
+}
+
 void Gpu::at_exit(std::function<void()> cleanup) {
     cleanups_.push_back(std::move(cleanup));
 }

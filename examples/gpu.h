@@ -54,6 +54,9 @@ public:
     Buffer buffer(uint32_t words);
     // The commands are followed by a barrier that shows their transfers to the host.
     VkCommandBuffer record(const std::function<void(VkCommandBuffer)>& commands) const;
+    // Puts the commands in a debug label region.
+    void label(VkCommandBuffer buffer, const char* name, const std::function<void()>& commands) const;
+    void name(VkObjectType type, const void* handle, const char* name) const;
     // Runs before the device is destroyed, latest first.
     void at_exit(std::function<void()> cleanup);
 
@@ -66,7 +69,6 @@ public:
 private:
     void create_instance();
     void create_device(std::vector<const char*> extensions);
-    void name(VkObjectType type, const void* handle, const char* name) const;
 
     VkInstance instance_ = VK_NULL_HANDLE;
     VkPhysicalDevice physical_ = VK_NULL_HANDLE;

@@ -7,7 +7,7 @@ target_link_libraries(signalbox_support PUBLIC Vulkan::Headers Threads::Threads 
 target_precompile_headers(signalbox_support PRIVATE <algorithm> <chrono> <functional> <mutex> <string> <vector>)
 
 file(GLOB layer_sources CONFIGURE_DEPENDS
-     diagnosis/*.cpp driver/*.cpp emulation/*.cpp entry/*.cpp model/*.cpp report/*.cpp rules/*.cpp trace/*.cpp)
+     diagnosis/*.cpp driver/*.cpp emulation/*.cpp entry/*.cpp markers/*.cpp model/*.cpp report/*.cpp rules/*.cpp trace/*.cpp)
 list(FILTER layer_sources EXCLUDE REGEX "/trace/header\\.cpp$")
 add_library(VkLayer_signalbox_sync MODULE ${layer_sources})
 target_link_libraries(VkLayer_signalbox_sync PRIVATE signalbox_support nlohmann_json::nlohmann_json)

@@ -37,7 +37,7 @@ endif()
   set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES "${labels_file}")
 endfunction()
 
-foreach(folder harness sim registry loader emulation random races rules diagnosis symbols settings cli programs package scripts)
+foreach(folder harness sim registry loader emulation random races rules diagnosis markers symbols settings cli programs package scripts)
   if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt")
     add_subdirectory(${folder})
   endif()

@@ -87,6 +87,9 @@ public:
     // True if the layer made the device look lost and the real one has work that does not end.
     virtual bool is_stuck() { return false; }
 
+    // True if a loss is the layer's own, after a submit that it could not make. The real device then lives on.
+    virtual bool feigns_loss() { return false; }
+
     // Ends the layer's threads and destroys its objects, just before the device goes.
     virtual void shut_down() {}
 

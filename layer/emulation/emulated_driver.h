@@ -19,6 +19,10 @@ public:
 
     VkResult start() override;
     void shut_down() override;
+    bool feigns_loss() override {
+        const Lock lock(state_.mutex);
+        return state_.loss_grace.has_value();
+    }
 
     VkResult create_semaphore(const VkSemaphoreCreateInfo& info, const VkAllocationCallbacks* allocator,
                               VkSemaphore* semaphore) override {

@@ -5,6 +5,8 @@
 #include "entry/hooks.h"
 #include "entry/recording.h"
 #include "entry/records.h"
+#include "markers/markers.h"
+#include "markers/split_pass.h"
 #include "rules/command_buffer_rules.h"
 
 namespace signalbox {
@@ -38,6 +40,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_pool(VkDevice handle, const VkCommandPoolC
             *device.tracker, &Model::command_pools, *pool, allocator,
             [&](CommandPool& added) { added.foreign_semaphore_types = foreign; },
             [&] { device.vk.DestroyCommandPool(handle, *pool, allocator); });
+        if (device.markers) device.markers->writers().add_pool(*pool, *info);
         return result;
     });
 }
@@ -72,6 +75,7 @@ VKAPI_ATTR void VKAPI_CALL destroy_pool(VkDevice handle, VkCommandPool pool, con
         if (device.tracker &&
             !permits_on_pool(*device.tracker, call, "VUID-vkDestroyCommandPool-commandPool-00041", pool, remove))
             return refused;
+        if (device.markers) device.markers->writers().remove_pool(pool);
         device.vk.DestroyCommandPool(handle, pool, allocator);
         return VK_SUCCESS;
     });
@@ -89,6 +93,7 @@ VKAPI_ATTR VkResult VKAPI_CALL reset_pool(VkDevice handle, VkCommandPool pool, V
         if (device.tracker &&
             !permits_on_pool(*device.tracker, call, "VUID-vkResetCommandPool-commandPool-00040", pool, reset))
             return refused;
+        if (device.markers) device.markers->writers().reset_pool(pool);
         return device.vk.ResetCommandPool(handle, pool, flags);
     });
 }
@@ -143,6 +148,7 @@ VKAPI_ATTR VkResult VKAPI_CALL allocate_buffers(VkDevice handle, const VkCommand
             std::fill_n(buffers, info->commandBufferCount, VK_NULL_HANDLE);
             throw;
         }
+        if (device.markers) device.markers->writers().add_buffers(*info, buffers);
         return result;
     });
 }
@@ -168,6 +174,7 @@ VKAPI_ATTR void VKAPI_CALL free_buffers(VkDevice handle, VkCommandPool pool, uin
             if (!tracker->permits(call.name, check, [&] { remove_buffers(model, {buffers, count}, origin); }))
                 return refused;
         }
+        if (device.markers && buffers) device.markers->writers().remove_buffers(pool, {buffers, count});
         device.vk.FreeCommandBuffers(handle, pool, count, buffers);
         return VK_SUCCESS;
     });
@@ -184,6 +191,32 @@ bool permits_on_buffer(Tracker& tracker, const ThreadedCall& call, const char* i
         [&] { update(origin); });
 }
 
+VkResult begin_marked(markers::Markers& markers, VkCommandBuffer handle, const VkCommandBufferBeginInfo* info) {
+    const auto writer = markers.writers().find(handle);
+    if (!writer || !info) return markers.vk.BeginCommandBuffer(handle, info);
+    Arena arena;
+    const bool splits = writer->is_secondary() && !markers.abilities.obstacle;
+    const VkCommandBufferBeginInfo below = splits ? markers::for_whole_pass(arena, *info) : *info;
+    const VkResult result = markers.vk.BeginCommandBuffer(handle, &below);
+    result == VK_SUCCESS ? writer->begin(below) : writer->reset();
+    return result;
+}
+
+VkResult end_marked(markers::Markers& markers, VkCommandBuffer handle) {
+    if (const auto writer = markers.writers().find(handle)) writer->end();
+    return markers.vk.EndCommandBuffer(handle);
+}
+
+VkResult reset_marked(markers::Markers& markers, VkCommandBuffer handle, VkCommandBufferResetFlags flags) {
+    if (const auto writer = markers.writers().find(handle)) writer->reset();
+    return markers.vk.ResetCommandBuffer(handle, flags);
+}
+
+void note_secondaries(markers::Writers& writers, VkCommandBuffer handle, std::span<const VkCommandBuffer> secondaries) {
+    const auto writer = writers.find(handle);
+    for (size_t i = 0; writer && i < secondaries.size(); ++i) writer->execute(writers.script_of(secondaries[i]));
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL begin_buffer(VkCommandBuffer handle, const VkCommandBufferBeginInfo* info) {
     static constexpr ThreadedCall call = threaded_call("vkBeginCommandBuffer");
     return with_command_buffer(call, handle, [&](Device& device, CommandBuffer* buffer) {
@@ -193,7 +226,8 @@ VKAPI_ATTR VkResult VKAPI_CALL begin_buffer(VkCommandBuffer handle, const VkComm
         if (buffer &&
             !permits_on_buffer(*device.tracker, call, "VUID-vkBeginCommandBuffer-commandBuffer-00049", *buffer, begin))
             return refused;
-        const VkResult result = device.vk.BeginCommandBuffer(handle, info);
+        const VkResult result =
+            device.markers ? begin_marked(*device.markers, handle, info) : device.vk.BeginCommandBuffer(handle, info);
         if (buffer && result != VK_SUCCESS) buffer->set_state(State::failed);
         return result;
     });
@@ -202,7 +236,8 @@ VKAPI_ATTR VkResult VKAPI_CALL begin_buffer(VkCommandBuffer handle, const VkComm
 VKAPI_ATTR VkResult VKAPI_CALL end_buffer(VkCommandBuffer handle) {
     static constexpr ThreadedCall call = threaded_call("vkEndCommandBuffer");
     return with_command_buffer(call, handle, [&](Device& device, CommandBuffer* buffer) {
-        const VkResult result = device.vk.EndCommandBuffer(handle);
+        const VkResult result =
+            device.markers ? end_marked(*device.markers, handle) : device.vk.EndCommandBuffer(handle);
         if (!buffer || buffer->state() != State::recording) return result;
         if (buffer->has_draft()) {
             const std::lock_guard lock(device.tracker->model);
@@ -220,7 +255,8 @@ VKAPI_ATTR VkResult VKAPI_CALL reset_buffer(VkCommandBuffer handle, VkCommandBuf
         if (buffer &&
             !permits_on_buffer(*device.tracker, call, "VUID-vkResetCommandBuffer-commandBuffer-00045", *buffer, reset))
             return refused;
-        return device.vk.ResetCommandBuffer(handle, flags);
+        return device.markers ? reset_marked(*device.markers, handle, flags)
+                              : device.vk.ResetCommandBuffer(handle, flags);
     });
 }
 
@@ -248,6 +284,7 @@ VKAPI_ATTR void VKAPI_CALL execute_commands(VkCommandBuffer handle, uint32_t cou
                 });
             };
             if (!device.tracker->permits(call.name, check, add)) return refused;
+            if (device.markers) note_secondaries(device.markers->writers(), handle, {secondaries, count});
         }
         device.vk.CmdExecuteCommands(handle, count, secondaries);
         return VK_SUCCESS;

@@ -27,7 +27,9 @@ struct Device {
     DeviceTraits traits;
     std::vector<DeviceQueue> queues;
     std::unique_ptr<Driver> driver;
-    std::unique_ptr<Tracker> tracker;  // Null when the layer only emulates.
+    std::unique_ptr<Tracker> tracker;                // Null when the layer only emulates.
+    std::shared_ptr<markers::Markers> markers;       // Null unless gpu_markers is on. It goes before the tracker.
+    std::vector<std::string_view> hidden_functions;  // Of the extensions that only the layer asked for.
 };
 
 }  // namespace signalbox

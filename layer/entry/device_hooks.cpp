@@ -2,11 +2,13 @@
 #include <array>
 
 #include "api/chain.h"
+#include "entry/added_extensions.h"
 #include "entry/claims.h"
 #include "entry/driver_choice.h"
 #include "entry/hooks.h"
 #include "entry/read_traits.h"
 #include "entry/registry.h"
+#include "markers/markers.h"
 #include "os/process.h"
 
 namespace signalbox {
@@ -27,13 +29,26 @@ void hide_timeline_request(Arena& arena, VkDeviceCreateInfo& info) {
     }
 }
 
-VkResult start_device(Device& device) {
+void start_markers(Device& device, markers::Abilities abilities) {
+    const Instance& instance = *device.instance;
+    Model& model = device.tracker->model;
+    const markers::Functions vk(device.vk, device.traits.api_version, instance.handle, instance.vk.GetInstanceProcAddr);
+    device.markers = std::make_shared<markers::Markers>(model, vk, std::move(abilities));
+    const std::lock_guard lock(model);
+    model.markers = device.markers.get();
+    if (model.trace) model.trace->ask_for_times([&markers = *device.markers] { markers.collect(); });
+}
+
+VkResult start_device(Device& device, AddedExtensions added) {
     Instance& instance = *device.instance;
     device.vk.load(device.traits.api_version, instance.handle, instance.vk.GetInstanceProcAddr);
     if (const VkResult result = fetch_queues(device)) return result;
     device.driver = choose_driver(instance, device.vk, device.traits, device.emulated);
     if (const VkResult result = device.driver->start()) return result;
     if (instance.tracks()) device.tracker = std::make_unique<Tracker>(instance, device.traits, *device.driver);
+    if (device.tracker) device.tracker->loss.read_faults_by(device.vk, added.faults);
+    if (instance.marks()) start_markers(device, std::move(added.markers));
+    device.hidden_functions = std::move(added.functions);
 
     for (uint32_t index = 0; index < device.traits.queues.size(); ++index) device.queues.push_back({&device, index});
     for (DeviceQueue& queue : device.queues) registry().queues.insert(device.traits.queues[queue.index].handle, &queue);
@@ -109,12 +124,13 @@ VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice physical_device, c
         Arena arena;
         VkDeviceCreateInfo below = *info;
         if (device->emulated) hide_timeline_request(arena, below);
+        AddedExtensions added = add_extensions(instance, physical_device, device->traits, arena, below);
         if (const VkResult result = create(physical_device, &below, allocator, handle)) return result;
         device->vk.device = device->traits.handle = *handle;
 
         VkResult result = VK_ERROR_OUT_OF_HOST_MEMORY;
         try {
-            result = start_device(*device);
+            result = start_device(*device, std::move(added));
         } catch (const std::exception&) {
             // Undone below.
         }

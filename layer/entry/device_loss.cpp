@@ -1,8 +1,7 @@
 #include "entry/device_loss.h"
 
-#include "diagnosis/stall.h"
-#include "model/describe.h"
-#include "report/provenance.h"
+#include "entry/loss_report.h"
+#include "markers/markers.h"
 #include "support/concat.h"
 
 namespace signalbox {
@@ -25,16 +24,15 @@ const Use* next_wait_to_meet(const Model& model) {
 
 }  // namespace
 
-void DeviceLoss::announce(Severity severity, std::string_view cause) noexcept {
-    if (lost_.exchange(true) || !instance_.settings.validation) return;
+void DeviceLoss::announce_real_loss() noexcept {
+    if (lost_.exchange(true)) return;
     try {
-        Finding finding{"SIGNALBOX-device-lost", severity, std::string(cause), {reference(model_.device)}};
-        std::unique_lock lock(model_);
-        diagnosis::describe_pending_work(model_, finding);
-        lock.unlock();
-        if (instance_.reporter.wanted(finding.id)) add_provenance(finding);
-        instance_.reporter.report(finding);
-    } catch (const std::bad_alloc&) {
+        const bool in_driver = !driver_.feigns_loss();
+        if (const std::lock_guard lock(model_); in_driver && model_.markers) model_.markers->note_loss();
+        if (!instance_.settings.validation) return;
+        report_loss(instance_, model_, Severity::error, "The device is lost.",
+                    in_driver && vk_ ? read_device_fault(*vk_, fault_source_) : DeviceFault());
+    } catch (const std::exception&) {
         // The call's result still tells of the loss.
     }
 }
@@ -42,8 +40,15 @@ void DeviceLoss::announce(Severity severity, std::string_view cause) noexcept {
 bool DeviceLoss::strikes_at_submit() {
     const uint64_t planned = instance_.settings.lose_device_after;
     if (++instance_.submit_count != planned) return false;
-    announce(Severity::warning,
-             concat("The device is lost on purpose at submit ", planned, ", as lose_device_after asks."));
+    try {
+        if (!lost_.exchange(true) && instance_.settings.validation) {
+            report_loss(instance_, model_, Severity::warning,
+                        concat("The device is lost on purpose at submit ", planned, ", as lose_device_after asks."),
+                        {});
+        }
+    } catch (const std::exception&) {
+        // As above.
+    }
     bring_about();
     return true;
 }

@@ -3,6 +3,7 @@
 
 #include <atomic>
 
+#include "driver/device_fault.h"
 #include "driver/driver.h"
 #include "entry/instance.h"
 #include "model/model.h"
@@ -17,9 +18,15 @@ public:
 
     const std::atomic<bool>& happened() const { return lost_; }
 
+    // Before the device is used.
+    void read_faults_by(const DeviceDispatch& vk, const FaultSource& source) {
+        vk_ = &vk;
+        fault_source_ = source;
+    }
+
     // Passes a driver's result through.
     VkResult noting(VkResult result) noexcept {
-        if (result == VK_ERROR_DEVICE_LOST) announce(Severity::error, "The device is lost.");
+        if (result == VK_ERROR_DEVICE_LOST) announce_real_loss();
         return result;
     }
 
@@ -29,11 +36,13 @@ public:
     void bring_about() noexcept;
 
 private:
-    [[gnu::cold]] void announce(Severity severity, std::string_view cause) noexcept;
+    [[gnu::cold]] void announce_real_loss() noexcept;
 
     Instance& instance_;
     Model& model_;
     Driver& driver_;
+    const DeviceDispatch* vk_ = nullptr;
+    FaultSource fault_source_;
     std::atomic<bool> lost_{false};
 };
 

@@ -17,6 +17,7 @@ struct Hook {
         always,
         active,    // Those that are tracked or emulated.
         tracking,  // Those that are tracked.
+        marking,   // Those that have markers.
         timeline,  // As `active`; and under emulation it exists although the next layer lacks it.
     };
 
@@ -41,6 +42,7 @@ std::span<const Hook> command_buffer_hooks();
 std::span<const Hook> event_hooks();
 std::span<const Hook> query_hooks();
 std::span<const Hook> debug_hooks();
+std::span<const Hook> marker_hooks();
 
 VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_device_function(VkDevice handle, const char* name);
 

@@ -19,6 +19,7 @@ inline constexpr const char* layer_name = "VK_LAYER_SIGNALBOX_sync";
     X(DestroyInstance)                        \
     X(EnumerateDeviceExtensionProperties)     \
     X(GetPhysicalDeviceProperties)            \
+    X(GetPhysicalDeviceMemoryProperties)      \
     X(GetPhysicalDeviceQueueFamilyProperties) \
     X(GetPhysicalDeviceToolProperties)        \
     X(GetPhysicalDeviceToolPropertiesEXT)     \
@@ -69,6 +70,7 @@ public:
 
     // Whether the model is kept. The trace and a planned device loss need it too.
     bool tracks() const { return settings.validation || trace || settings.lose_device_after != 0; }
+    bool marks() const { return settings.gpu_markers && (settings.validation || trace); }
 
     const Settings settings;
     const bool disabled;  // SIGNALBOX_DISABLE=1, although the loader was told to load the layer by name.

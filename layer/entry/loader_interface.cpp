@@ -19,7 +19,7 @@ const Hook* find_hook(HookTables tables, std::string_view name) {
 
 const Hook* find_device_hook(std::string_view name) {
     return find_hook({device_hooks(), semaphore_hooks(), fence_hooks(), wait_hooks(), queue_hooks(), swapchain_hooks(),
-                      command_buffer_hooks(), event_hooks(), query_hooks(), debug_hooks()},
+                      command_buffer_hooks(), event_hooks(), query_hooks(), debug_hooks(), marker_hooks()},
                      name);
 }
 
@@ -30,8 +30,10 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_device_function(VkDevice handle, co
     if (!device || !name) return nullptr;
     const std::string_view wanted = name;
     if (wanted == "vkGetDeviceProcAddr") return reinterpret_cast<PFN_vkVoidFunction>(get_device_function);
+    if (std::ranges::count(device->hidden_functions, wanted) != 0) return nullptr;
 
     const Hook* hook = find_device_hook(wanted);
+    if (hook && hook->need == Hook::Need::marking && !device->markers) hook = nullptr;
     if (hook && hook->need == Hook::Need::timeline && device->emulated) {
         // The core names are served on any version: through the instance, programs find them regardless, and the
         // loader would jump to a null pointer.
@@ -73,6 +75,7 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_instance_function(VkInstance handle
     const PFN_vkVoidFunction next = instance->vk.GetInstanceProcAddr(handle, name);
     // Old loaders, and some layers, fetch device functions this way.
     if (!hook) hook = find_device_hook(wanted);
+    if (hook && hook->need == Hook::Need::marking && !instance->marks()) hook = nullptr;
     if (!hook || !next) return next;
     return instance->disabled && hook->need != Hook::Need::always ? next : hook->function;
 }

@@ -4,6 +4,7 @@
 #include "api/newer_vulkan.h"
 #include "entry/claims.h"
 #include "entry/hooks.h"
+#include "markers/markers.h"
 #include "model/execution.h"
 #include "model/presentation.h"
 #include "model/sharing.h"
@@ -76,6 +77,7 @@ bool stage(Tracker& tracker, const Submission& submission, Verdict& verdict, Sta
         if (!submission.fences.empty()) rules::check_submitted_fences(verdict, model, submission);
         staging.stage(origin);
         judge_contents(verdict, model, submission, staging);
+        if (model.markers) model.markers->submitted(submission, staging.operations());
         deadlock = tracker.referee.take_deadlock();
     });
     bool allowed = tracker.allows(verdict);

@@ -48,11 +48,13 @@ void Observed::learn(const Clock& clock) noexcept {
     clock_.join(clock);
     if (has_shared_timelines_) learn_from_presents();
     for (Lane* lane : lanes_) {
-        while (!lane->recent.empty() && clock_[lane->index] >= lane->recent.front()->position()) {
-            if (trace_ && !lane->recent.front()->withdrawn) trace_->batch_finished(lane->recent.front()->id);
+        while (!lane->recent.empty() && clock_[lane->index] >= lane->recent.front()->position())
             lane->recent.pop_front();
-        }
     }
+    if (!trace_) return;
+    // By number, since a lane forgets its oldest operations.
+    for (const Lane* lane : lanes_)
+        trace_->batches_finished(lane->queue->index, lane == &lane->queue->presents, clock_[lane->index] / 2);
 }
 
 // Each signal is learnt, since a wrong program's are not ordered.

@@ -45,7 +45,7 @@ void Staging::stage_batch(const Batch& batch, std::span<const VkFence> fences, c
         operation.excused |= fence->sharing().outside_access();
         fence->signal_by(operation);
     }
-    if (model_.trace) trace(operation, fences);
+    if (model_.trace) trace(operation, batch, fences);
     model_.order.place(operation, met);
 }
 
@@ -84,7 +84,7 @@ void Staging::withdraw() noexcept {
     if (work_behind) model_.order.settle();
 }
 
-void Staging::trace(const Operation& operation, std::span<const VkFence> fences) const {
+void Staging::trace(const Operation& operation, const Batch& batch, std::span<const VkFence> fences) const {
     std::deque<std::string> names;
     const auto points = [&](const std::vector<Use>& uses) {
         std::vector<TracedPoint> traced;
@@ -105,7 +105,7 @@ void Staging::trace(const Operation& operation, std::span<const VkFence> fences)
     const Queue& queue = *lane_.queue;
     model_.trace->batch_submitted({queue.index, queue.object.name(), call_name(operation.call),
                                    operation.label ? std::string_view(*operation.label) : std::string_view(),
-                                   operation.id, operation.number, waits, signals});
+                                   operation.id, operation.number, waits, signals, batch.command_buffer_count});
 }
 
 }  // namespace signalbox

@@ -25,7 +25,7 @@ public:
 
 private:
     void stage_batch(const Batch& batch, std::span<const VkFence> fences, const Origin& origin);
-    void trace(const Operation& operation, std::span<const VkFence> fences) const;
+    void trace(const Operation& operation, const Batch& batch, std::span<const VkFence> fences) const;
 
     Model& model_;
     const Submission& submission_;

@@ -11,7 +11,7 @@ constexpr uint64_t essential_file_bytes = uint64_t{128} << 10;
 
 // An end holds numbers, a result and perhaps a name, of which a byte takes at most six in JSON.
 uint64_t room_for_end(std::string_view name) {
-    return 192 + 6 * name.size();
+    return 224 + 6 * name.size();
 }
 
 }  // namespace

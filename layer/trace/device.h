@@ -2,9 +2,12 @@
 //
 // Batches of a queue overlap, and slices on one track must nest. So a queue's track holds only moments (submitted,
 // ready), which the arrows attach to, and the life of each batch is an asynchronous slice under the queue's name.
+// What the GPU itself timed does nest, and has a second track.
 #pragma once
 
+#include <deque>
 #include <memory>
+#include <optional>
 #include <string>
 #include <unordered_map>
 #include <vector>
@@ -21,7 +24,9 @@ public:
 
     void batch_submitted(const TracedBatch& batch) noexcept override;
     void batch_ready(uint64_t id) noexcept override;
-    void batch_finished(uint64_t id) noexcept override;
+    void batches_finished(uint32_t queue, bool presents, uint64_t number) noexcept override;
+    void ask_for_times(std::function<void()> collect) noexcept override { collect_times_ = std::move(collect); }
+    void batch_ran(const TracedRun& run) noexcept override;
     void batch_withdrawn(uint64_t id) noexcept override;
     void host_signal(const TracedPoint& point) noexcept override;
     void value_seen(const TracedPoint& point) noexcept override;
@@ -34,11 +39,17 @@ private:
     struct Queue {
         uint64_t track = 0;
         std::shared_ptr<const std::string> name;
+        uint64_t in_flight = 0;  // Submits, without presents.
+        uint64_t gpu_track = 0;
+        std::shared_ptr<const std::string> name_of_gpu_track;
+        TraceTime gpu_busy_until = 0;
     };
     struct Batch {
         TraceAnchor submitted;
         std::shared_ptr<const std::string> queue_name;  // Viewers match an end by name, and a queue can be renamed.
+        uint32_t queue = 0;
         uint64_t number = 0;
+        std::optional<TraceTime> gpu_end;
         bool present = false;
         bool written = false;
         std::vector<TracedPoint> timeline_waits;  // Their signals may be yet to come.
@@ -49,7 +60,15 @@ private:
         size_t weight() const { return 2 + timeline_waits.size() + binary_sources.size() + signals.size(); }
     };
 
-    const Queue& queue_of(const TracedBatch& batch);
+    struct Unfinished {
+        uint64_t number;
+        uint64_t id;
+    };
+
+    static size_t lane_of(uint32_t queue, bool presents) { return 2 * size_t{queue} + (presents ? 1 : 0); }
+
+    Queue& queue_of(const TracedBatch& batch);
+    void count_in_flight(const Queue& queue);
     bool write_beginning(const TracedBatch& traced, const Batch& batch, uint64_t thread);
     void end_batch(uint64_t id, bool withdrawn);
     void start_counters(std::span<const TracedPoint> points);
@@ -59,6 +78,9 @@ private:
 
     const std::shared_ptr<TraceRecorder> recorder_;
     const std::string device_name_;
+    // Guarded by the model's lock.
+    std::function<void()> collect_times_;
+    std::vector<std::deque<Unfinished>> ready_by_lane_;
     // Guarded by the recorder's lock.
     std::string queue_suffix_;
     std::unordered_map<uint32_t, Queue> queues_;

@@ -36,12 +36,15 @@ TraceEvents& TraceEvents::add(char phase, std::string_view category, std::string
 }
 
 TraceEvents& TraceEvents::add_moment(std::string_view category, std::string_view name, uint64_t track, TraceTime time) {
-    add('X', category, name, track, time).begin_member("dur");
-    append_time(moment_length);
-    return *this;
+    return add_slice(category, name, track, time, moment_length);
 }
 
-void TraceEvents::add_arrow(const TraceAnchor& from, const TraceAnchor& to, TraceTime id) {
+TraceEvents& TraceEvents::add_slice(std::string_view category, std::string_view name, uint64_t track, TraceTime time,
+                                    TraceTime length) {
+    return add('X', category, name, track, time).time("dur", length);
+}
+
+void TraceEvents::add_arrow(const TraceAnchor& from, const TraceAnchor& to, uint64_t id) {
     constexpr TraceTime inside = moment_length / 2;
     add('s', "arrow", "signal", from.track, from.time + inside).number("id", id);
     if (from.batch != 0) args().number("batch", from.batch);
@@ -80,6 +83,12 @@ TraceEvents& TraceEvents::number(std::string_view key, uint64_t value) {
 
 TraceEvents& TraceEvents::value(uint64_t value) {
     return value <= uint64_t{1} << 53 ? number("value", value) : text("value", std::to_string(value));
+}
+
+TraceEvents& TraceEvents::time(std::string_view key, TraceTime value) {
+    begin_member(key);
+    append_time(value);
+    return *this;
 }
 
 TraceEvents& TraceEvents::hex(std::string_view key, uint64_t value) {

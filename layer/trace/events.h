@@ -10,14 +10,14 @@
 
 namespace signalbox {
 
-// Nanoseconds since the trace's origin. No two are equal, so a time also serves as an id.
+// Nanoseconds since the trace's origin. No two of the host's are equal.
 using TraceTime = uint64_t;
 
 // A place on a track at which an arrow can start or end.
 struct TraceAnchor {
     uint64_t track = 0;
     TraceTime time = 0;
-    TraceTime batch = 0;  // When the batch was submitted; 0 on a thread's track.
+    uint64_t batch = 0;  // Its id in the file; 0 on a thread's track.
 };
 
 class TraceEvents {
@@ -32,8 +32,10 @@ public:
 
     // Starts an event; the calls below add to it.
     TraceEvents& add(char phase, std::string_view category, std::string_view name, uint64_t track, TraceTime time);
+    TraceEvents& add_slice(std::string_view category, std::string_view name, uint64_t track, TraceTime time,
+                           TraceTime length);
     TraceEvents& add_moment(std::string_view category, std::string_view name, uint64_t track, TraceTime time);
-    void add_arrow(const TraceAnchor& from, const TraceAnchor& to, TraceTime id);
+    void add_arrow(const TraceAnchor& from, const TraceAnchor& to, uint64_t id);
 
     // Members of the event itself, until args() is called; then its arguments.
     TraceEvents& args();
@@ -41,6 +43,7 @@ public:
     TraceEvents& number(std::string_view key, uint64_t value);
     // A timeline's value: a number, or its digits as text where viewers would round it or refuse it.
     TraceEvents& value(uint64_t value);
+    TraceEvents& time(std::string_view key, TraceTime value);
     TraceEvents& hex(std::string_view key, uint64_t value);
     TraceEvents& points(std::string_view key, std::span<const TracedPoint> points);
 

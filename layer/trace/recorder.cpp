@@ -36,12 +36,13 @@ TraceRecorder::TraceRecorder(TraceFile file, uint64_t file_limit)
       header_(file_.header()),
       buffer_(file_.size(), file_limit, header_.dropped),
       scratch_(header_.pid),
+      ids_(file_.size() + header_.dropped),
       drop_marked_(header_.dropped != 0) {
     if (!file_.has_events()) {
         TraceEvents& events = new_events();
         // The name is the one place in which Perfetto shows a remark.
         events.add('M', "", "process_name", header_.pid, 0).args().text("program", program_name());
-        events.text("name", program_name() + " (times observed on the host)");
+        events.text("name", program_name() + " (times observed on the host, except on the GPU's tracks)");
         buffer_.write(events);
     }
     writer_ = start_layer_thread("signalbox-trace", [this] { write_until_stopped(); });
@@ -78,6 +79,17 @@ void TraceRecorder::flush() noexcept {
 TraceTime TraceRecorder::now() {
     last_time_ = std::max(monotonic_ns() - header_.origin_ns, last_time_ + TraceEvents::time_step);
     return last_time_;
+}
+
+TraceTime TraceRecorder::time_of(int64_t monotonic_ns) const {
+    return static_cast<TraceTime>(std::max<int64_t>(monotonic_ns - static_cast<int64_t>(header_.origin_ns), 0));
+}
+
+// Linux's process ids have 22 bits, and a script's numbers 53.
+uint64_t TraceRecorder::new_id() {
+    constexpr uint64_t ids_a_process = uint64_t{1} << 31;
+    constexpr uint64_t processes = uint64_t{1} << 22;
+    return header_.pid % processes * ids_a_process + ids_++ % (ids_a_process - 1) + 1;
 }
 
 TraceEvents& TraceRecorder::new_events() {

@@ -59,6 +59,9 @@ public:
 
     // The rest is for use inside record().
     TraceTime now();
+    TraceTime time_of(int64_t monotonic_ns) const;
+    // Viewers match ids across processes, so these differ between them too.
+    uint64_t new_id();
     TraceEvents& new_events();
     TraceBuffer& buffer() { return buffer_; }
     uint64_t thread_track(TraceTime now);
@@ -93,6 +96,7 @@ private:
     std::unordered_map<uint64_t, Wait> waits_;
     uint64_t flushes_asked_ = 0;
     uint64_t flushes_done_ = 0;
+    uint64_t ids_;  // Above those of earlier instances, each of which took a byte of the file or was dropped.
     bool drop_marked_;
     bool stopping_ = false;
     std::thread writer_;

@@ -1,11 +1,13 @@
 // What the layer tells a trace. A device has a sink only while tracing is on.
 //
-// Calls come from any thread, some under the model's lock, so a sink never blocks, throws or calls back.
-// Every time is the moment at which the host made or observed the event.
+// Calls come from any thread, and those about batches come under the model's lock, so a sink never blocks or throws.
+// Every time but the GPU's own is the moment at which the host made or observed the event.
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
+#include <string>
 #include <string_view>
 
 namespace signalbox {
@@ -28,6 +30,23 @@ struct TracedBatch {
     uint64_t number = 0;     // "submit #N" or "present #N" of its queue, as messages count them.
     std::span<const TracedPoint> waits;
     std::span<const TracedPoint> signals;  // The call's fence is a signal of its last batch.
+    uint32_t command_buffers = 0;
+};
+
+// Times are the GPU's, in nanoseconds of the host's steady clock.
+struct TracedRegion {
+    std::string_view kind;  // "label", "render pass" or "command buffer"
+    std::string name;
+    int64_t begin = 0;
+    int64_t end = 0;
+};
+
+struct TracedRun {
+    uint64_t batch = 0;
+    int64_t begin = 0;
+    int64_t end = 0;
+    bool calibrated = false;
+    std::span<const TracedRegion> regions;  // They nest, and are in the order of their beginnings.
 };
 
 class TraceSink {
@@ -38,8 +57,11 @@ public:
     virtual void batch_submitted(const TracedBatch& batch) noexcept = 0;
     // Every signal that the batch depends on has been submitted or made.
     virtual void batch_ready(uint64_t id) noexcept = 0;
-    // The application has seen it finish. May never come.
-    virtual void batch_finished(uint64_t id) noexcept = 0;
+    // The application has seen a queue's submits, or its presents, finish up to this number. May never come.
+    virtual void batches_finished(uint32_t queue, bool presents, uint64_t number) noexcept = 0;
+    // `collect` is run just before batches end, and may call batch_ran().
+    virtual void ask_for_times(std::function<void()> collect) noexcept = 0;
+    virtual void batch_ran(const TracedRun& run) noexcept = 0;
     // The call failed, so the batch never ran.
     virtual void batch_withdrawn(uint64_t id) noexcept = 0;
 

@@ -30,6 +30,8 @@ class ChromeTrace:
     batches: list[Slice] = field(default_factory=list)
     arrows: list[tuple[Slice, Slice]] = field(default_factory=list)
     counters: dict[str, list[int]] = field(default_factory=dict)
+    in_flight: dict[str, list[int]] = field(default_factory=dict)
+    ids: set[int] = field(default_factory=set)
     markers: list[dict[str, Any]] = field(default_factory=list)
 
     def waits(self) -> list[Slice]:
@@ -52,9 +54,13 @@ def load_trace(path: Path) -> ChromeTrace:
         stack = stacks.setdefault(event["tid"], [])
         while stack and stack[-1].end is not None and stack[-1].end <= time:
             stack.pop()
+        if phase in "bs":
+            assert event["id"] not in trace.ids and event["id"] < 2**53, f"{event} reuses an id"
+            trace.ids.add(event["id"])
         if phase in "BX":
-            assert not stack, f"{event} overlaps {stack[-1]}"
             end = time + nanoseconds(event["dur"]) if phase == "X" else None
+            nests = event["cat"] == "region" and stack and (end or 0) <= (stack[-1].end or 0)
+            assert not stack or nests, f"{event} overlaps {stack[-1]}"
             stack.append(Slice(names[event["tid"]], event["name"], time, end, args))
             trace.slices.append(stack[-1])
         elif phase == "E":
@@ -62,7 +68,6 @@ def load_trace(path: Path) -> ChromeTrace:
             stack[-1].end = time
             stack[-1].args |= args
         elif phase == "b":
-            assert event["id"] not in batches, f"{event} reuses an id"
             batches[event["id"]] = Slice(names[event["tid"]], event["name"], time, None, args)
             trace.batches.append(batches[event["id"]])
         elif phase == "e":
@@ -74,6 +79,8 @@ def load_trace(path: Path) -> ChromeTrace:
         elif phase == "f":
             assert stack and event["bp"] == "e", f"{event} is outside every slice"
             trace.arrows.append((arrow_starts.pop(event["id"]), stack[-1]))
+        elif phase == "C" and event["cat"] == "in flight":
+            trace.in_flight.setdefault(event["name"], []).append(args["batches"])
         elif phase == "C":
             trace.counters.setdefault(event["name"], []).append(args["value"])
         elif phase == "i":

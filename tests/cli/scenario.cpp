@@ -94,6 +94,41 @@ int make_a_fence_for_each_frame(Gpu& gpu) {
     return EXIT_SUCCESS;
 }
 
+// The host looks at the 500th, and then at the last.
+int burst(Gpu& gpu, uint64_t batches) {
+    VkFence early = gpu.fence("early");
+    VkFence last = gpu.fence("last");
+    for (uint64_t batch = 1; batch <= batches; ++batch)
+        gpu.submit({.fence = batch == 500 ? early : batch == batches ? last : VK_NULL_HANDLE});
+    gpu.wait(early);
+    gpu.wait(last);
+    return EXIT_SUCCESS;
+}
+
+enum class Pace { gpu, cpu, in_turns };
+
+int draw_frames(Gpu& gpu, Pace pace, const char* label) {
+    const example::Buffer target = gpu.buffer(pace == Pace::cpu ? 16 : 1 << 20);
+    VkSemaphore drawn = gpu.timeline("drawn");
+    constexpr uint64_t frames = 6;
+    for (uint64_t frame = 1; frame <= frames; ++frame) {
+        VkCommandBuffer commands = gpu.record([&](VkCommandBuffer buffer) {
+            gpu.label(buffer, label, [&] {
+                for (uint32_t fill = 0; fill < 16; ++fill)
+                    vkCmdFillBuffer(buffer, target.handle, 0, VK_WHOLE_SIZE, fill + 1);
+            });
+        });
+        const auto submitted = std::chrono::steady_clock::now();
+        gpu.submit({.commands = commands, .signal = {drawn, frame}});
+        if (pace == Pace::cpu) std::this_thread::sleep_for(std::chrono::milliseconds(30));
+        if (pace != Pace::in_turns) continue;
+        example::check(vkQueueWaitIdle(gpu.queue()), "vkQueueWaitIdle");
+        std::this_thread::sleep_for((std::chrono::steady_clock::now() - submitted) * 3 / 4);
+    }
+    gpu.wait({drawn, frames});
+    return EXIT_SUCCESS;
+}
+
 int stream_in_new_instance(const char* name) {
     return example::run([name](Gpu& gpu) {
         stream(gpu, name, 2);
@@ -145,6 +180,10 @@ int main(int argc, char** argv) {
         {"stream-and-exit", [&](Gpu& gpu) { return stream(gpu, "stream", count), std::exit(0), EXIT_FAILURE; }},
         {"hang-on", [&](Gpu& gpu) { return hang_behind(gpu, text, 1); }},
         {"hang-behind", [&](Gpu& gpu) { return hang_behind(gpu, "missing", count); }},
+        {"burst", [&](Gpu& gpu) { return burst(gpu, count); }},
+        {"gpu-bound", [&](Gpu& gpu) { return draw_frames(gpu, Pace::gpu, text); }},
+        {"cpu-bound", [&](Gpu& gpu) { return draw_frames(gpu, Pace::cpu, text); }},
+        {"in-turns", [&](Gpu& gpu) { return draw_frames(gpu, Pace::in_turns, text); }},
         {"either", wait_for_either},
         {"huge", wait_for_huge_value},
         {"binary", chain_through_binary},

@@ -49,6 +49,24 @@ class Contents(TraceTestCase):
         sources = [start.args["signals"][0]["name"] for start, end in trace.arrows if end.args.get("mode") == "any"]
         self.assertEqual(sources, ["early"])
 
+    def test_every_batch_of_a_long_burst_ends_when_it_is_seen_to(self) -> None:
+        trace = self.trace_of(SCENARIO, "burst", "3000")
+        early, last = trace.waits()[:2]
+        ends = [batch.end or 0 for batch in trace.batches]
+        self.assertEqual([sum(wait.start < end < (wait.end or 0) for end in ends) for wait in (early, last)],
+                         [500, 2500])
+        self.assertEqual(trace.in_flight[f"{QUEUE} in flight"][-3:], [3000, 2500, 0])
+
+    def test_the_work_in_flight_is_counted_for_a_program_that_has_only_fences(self) -> None:
+        self.assertEqual(self.trace_of(SCENARIO, "fences").in_flight, {f"{QUEUE} in flight": [1, 0] * 5})
+
+    def test_with_markers_the_gpu_has_a_track_of_batches_and_regions_that_nest(self) -> None:
+        trace = self.trace_of("--gpu-markers", SCENARIO, "gpu-bound", "fills")
+        on_gpu = [piece for piece in trace.slices if piece.track == f"{QUEUE} on the GPU"]
+        self.assertEqual([piece.name for piece in on_gpu],
+                         [name for n in range(1, 7) for name in (f"submit #{n}", "fills")])
+        self.assertEqual([piece.end for piece in on_gpu[::2]], [batch.end for batch in trace.batches])
+
     def test_a_finding_is_in_the_file_before_the_abort(self) -> None:
         trace = self.trace_of("--stall-ms", "100", "--on-stall", "abort", "sh", "-c",
                               'ulimit -c 0; exec "$0" hang-on T', SCENARIO, status=128 + signal.SIGABRT)
@@ -120,6 +138,9 @@ class Files(TraceTestCase):
         self.trace_of("sh", "-c", 'cd /; "$0" stream 1; "$0" stream 2 & "$0" stream 3 & "$0" stream 4; wait', SCENARIO)
         self.assertEqual(sorted(len(load_trace(path).batches) for path in self.folder.iterdir()), [1, 2, 3, 4])
         self.assertEqual(self.summary.count("signalbox: trace "), 4)
+        # So no two processes have an id in common.
+        for trace in map(load_trace, self.folder.iterdir()):
+            self.assertEqual({identity >> 31 for identity in trace.ids}, {trace.header["pid"]})
 
     def test_a_second_run_replaces_the_trace_only_if_it_makes_one(self) -> None:
         self.trace_of(SCENARIO, "stream", "1")

@@ -1,8 +1,8 @@
 add_library(signalbox_sim SHARED
   driver/annotations.cpp driver/call.cpp driver/chain.cpp driver/commands.cpp driver/control.cpp driver/device.cpp
-  driver/events.cpp driver/external.cpp driver/icd.cpp driver/instance.cpp driver/objects.cpp driver/queries.cpp
-  driver/queue.cpp driver/resources.cpp driver/submit.cpp driver/surface.cpp driver/swapchain.cpp driver/sync.cpp
-  driver/world.cpp)
+  driver/diagnostics.cpp driver/events.cpp driver/external.cpp driver/icd.cpp driver/instance.cpp driver/objects.cpp
+  driver/queries.cpp driver/queue.cpp driver/resources.cpp driver/submit.cpp driver/surface.cpp driver/swapchain.cpp
+  driver/sync.cpp driver/world.cpp)
 set(manifest "${CMAKE_CURRENT_BINARY_DIR}/signalbox_sim.json")
 signalbox_unity(signalbox_sim)
 target_compile_options(signalbox_sim PRIVATE -O1)

@@ -39,6 +39,24 @@ struct Family {
     uint32_t queues = 1;
 };
 
+// What a lost device tells through VK_EXT_device_fault or VK_KHR_device_fault, if `extra_extensions` offers one.
+struct Fault {
+    std::string description;  // one of 256 bytes has no terminator
+    std::vector<VkDeviceFaultAddressInfoEXT> addresses;
+    std::vector<VkDeviceFaultVendorInfoEXT> vendor_codes;
+    std::string binary;
+    bool offers_binary = true;
+    uint32_t overstated = 0;  // the first call counts so many more of everything than the second gives
+    bool incomplete = false;
+};
+
+// Makes timestamps follow the steady clock, from an origin of their own.
+struct GpuClock {
+    float period = 1;
+    uint32_t valid_bits = 64;
+    uint64_t offset = 0;
+};
+
 struct Options {
     // With 1.2 or later the core names exist, but the timeline feature still follows `timelines`.
     uint32_t api_version = VK_API_VERSION_1_1;
@@ -57,6 +75,9 @@ struct Options {
     bool unsubmitted_fence_wait_returns = false;  // as lavapipe 20.3: VK_SUCCESS at once for a fence not given
     std::vector<std::string> hidden_extensions;   // device extensions to leave out
     std::vector<std::string> extra_extensions;    // device extensions to offer in name only
+    // Those of fault reports, buffer markers, checkpoints and calibrated timestamps then work too.
+    Fault fault;
+    std::optional<GpuClock> clock;
     // Off: no batches(), markers() or ordered(), so memory stays flat and calls are cheap. Violations are still found.
     bool recording = true;
     // Sizes of structures that the driver does not know, so that it can keep their bytes. Otherwise it keeps the

@@ -54,6 +54,27 @@ struct PerfHintInfo {
 };
 using SetPerfHint = VkResult(VKAPI_PTR*)(VkQueue, const PerfHintInfo*);
 
+// Its features begin as VkPhysicalDeviceFaultFeaturesEXT does.
+inline constexpr const char* khr_fault_extension = "VK_KHR_device_fault";
+inline constexpr auto khr_fault_features_type = static_cast<VkStructureType>(1000573000);
+inline constexpr VkFlags fault_lost_device = 1, fault_has_memory = 2, fault_has_instruction = 4,
+                         fault_has_vendor_code = 8;
+struct FaultReport {
+    VkStructureType type;
+    void* next;
+    VkFlags flags;
+    uint64_t group;
+    char description[VK_MAX_DESCRIPTION_SIZE];
+    VkDeviceFaultAddressInfoEXT memory, instruction;
+    VkDeviceFaultVendorInfoEXT vendor_code;
+};
+struct FaultDebugInfo {
+    VkStructureType type;
+    void* next;
+    uint32_t binary_size;
+    void* binary;
+};
+
 // Of VK_ARM_data_graph there is only this query. Every engine takes semaphores as opaque fds.
 inline constexpr const char* engine_query_name = "vkGetPhysicalDeviceQueueFamilyDataGraphProcessingEnginePropertiesARM";
 struct EngineProperties {

@@ -25,6 +25,10 @@ void Recording::depend_on(const std::shared_ptr<Object>& object) const {
     if (object) buffer.dependencies.push_back({object, object->version});
 }
 
+void Recording::require_no_render_pass() const {
+    if (buffer.in_render_pass) violation("command-buffer-state", buffer, "is inside a render pass");
+}
+
 namespace {
 
 VkResult create_pool(VkDevice device, const VkCommandPoolCreateInfo* info, const VkAllocationCallbacks* allocator,
@@ -124,6 +128,8 @@ VkResult begin_buffer(VkCommandBuffer handle, const VkCommandBufferBeginInfo* in
     reset_commands(call, call.buffer);
     call.buffer.state = CommandBuffer::State::recording;
     call.buffer.usage = info->flags;
+    call.buffer.in_render_pass =
+        call.buffer.secondary && (info->flags & VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT) != 0;
     return VK_SUCCESS;
 }
 
@@ -164,6 +170,17 @@ void execute_commands(VkCommandBuffer handle, uint32_t count, const VkCommandBuf
         dependencies.insert(dependencies.end(), secondary->dependencies.begin(), secondary->dependencies.end());
         for (const Command& command : *secondary->commands) call.add(command);
     }
+}
+
+// A render pass draws nothing, and its handles are not looked at.
+void begin_render_pass(VkCommandBuffer handle, const VkRenderPassBeginInfo* /*info*/, VkSubpassContents /*contents*/) {
+    const Recording call(handle, "vkCmdBeginRenderPass");
+    call.require_no_render_pass();
+    call.buffer.in_render_pass = true;
+}
+
+void end_render_pass(VkCommandBuffer handle) {
+    Recording(handle, "vkCmdEndRenderPass").buffer.in_render_pass = false;
 }
 
 Barrier barrier_of(VkPipelineStageFlags source, VkPipelineStageFlags destination,
@@ -242,6 +259,8 @@ void add_command_functions(Functions& functions) {
     functions.core("vkResetCommandBuffer", reset_buffer);
     functions.core("vkCmdPipelineBarrier", pipeline_barrier);
     functions.core("vkCmdExecuteCommands", execute_commands);
+    functions.core("vkCmdBeginRenderPass", begin_render_pass);
+    functions.core("vkCmdEndRenderPass", end_render_pass);
     functions.core("vkCmdSetEvent", record_set_event);
     functions.core("vkCmdResetEvent", record_reset_event);
     functions.core("vkCmdWaitEvents", record_wait_events);

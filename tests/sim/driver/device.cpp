@@ -32,6 +32,13 @@ VkResult enable_features(const Call& call, const VkDeviceCreateInfo& info) {
                               requested(info, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES,
                                         &VkPhysicalDeviceVulkan12Features::hostQueryReset);
     device.internal_queues = requested(info, internal_queues_features_type, &OneFlag::on);
+    for (const VkStructureType type : {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FAULT_FEATURES_EXT, khr_fault_features_type}) {
+        device.fault_reports |= requested(info, type, &VkPhysicalDeviceFaultFeaturesEXT::deviceFault);
+        if (requested(info, type, &VkPhysicalDeviceFaultFeaturesEXT::deviceFaultVendorBinary) &&
+            !call.world.options.fault.offers_binary) {
+            call.violation("unsupported", "deviceFaultVendorBinary is not offered");
+        }
+    }
     if (device.timelines && !call.world.options.timelines) {
         call.violation("unsupported", "the timelineSemaphore feature is not offered");
         return VK_ERROR_FEATURE_NOT_PRESENT;

@@ -48,6 +48,7 @@ void add_sync_functions(Functions& functions);
 void add_external_functions(Functions& functions);
 void add_submit_functions(Functions& functions);
 void add_command_functions(Functions& functions);
+void add_diagnostic_functions(Functions& functions);
 void add_query_functions(Functions& functions);
 void add_resource_functions(Functions& functions);
 void add_swapchain_functions(Functions& functions);

@@ -10,7 +10,7 @@ const Functions& device_functions() {
         Functions functions;
         for (const auto add : {add_device_functions, add_annotation_functions, add_sync_functions,
                                add_external_functions, add_submit_functions, add_command_functions, add_query_functions,
-                               add_resource_functions, add_swapchain_functions}) {
+                               add_resource_functions, add_swapchain_functions, add_diagnostic_functions}) {
             add(functions);
         }
         return functions;

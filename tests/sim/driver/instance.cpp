@@ -113,6 +113,14 @@ void get_features2(VkPhysicalDevice physical, VkPhysicalDeviceFeatures2* feature
         answer(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_EXT,
                &VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT::swapchainMaintenance1, VK_TRUE);
     }
+    for (const auto& [extension, type] :
+         {std::pair<const char*, VkStructureType>{VK_EXT_DEVICE_FAULT_EXTENSION_NAME,
+                                                  VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FAULT_FEATURES_EXT},
+          {khr_fault_extension, khr_fault_features_type}}) {
+        if (!world.offers(extension)) continue;
+        answer(chain, type, &VkPhysicalDeviceFaultFeaturesEXT::deviceFault, VK_TRUE);
+        answer(chain, type, &VkPhysicalDeviceFaultFeaturesEXT::deviceFaultVendorBinary, options.fault.offers_binary);
+    }
     const VkBool32 timelines = options.timelines ? VK_TRUE : VK_FALSE;
     if (options.timelines || options.api_version >= VK_API_VERSION_1_2) {
         answer(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES,
@@ -142,7 +150,7 @@ void get_properties(VkPhysicalDevice physical, VkPhysicalDeviceProperties* prope
     limits.maxImageArrayLayers = 1;
     limits.bufferImageGranularity = limits.nonCoherentAtomSize = limits.minMemoryMapAlignment = 1;
     limits.timestampComputeAndGraphics = VK_TRUE;
-    limits.timestampPeriod = 1;
+    limits.timestampPeriod = world_of(physical)->options.clock.value_or(GpuClock()).period;
     limits.sparseAddressSpaceSize = VkDeviceSize{1} << 40;
 }
 
@@ -168,7 +176,10 @@ void get_properties2(VkPhysicalDevice physical, VkPhysicalDeviceProperties2* pro
 void get_families(VkPhysicalDevice physical, uint32_t* count, VkQueueFamilyProperties* out) {
     std::vector<VkQueueFamilyProperties> families;
     for (const Family& family : world_of(physical)->options.families) {
-        families.push_back({family.flags, family.queues, 64, {1, 1, 1}});
+        families.push_back({family.flags,
+                            family.queues,
+                            world_of(physical)->options.clock.value_or(GpuClock()).valid_bits,
+                            {1, 1, 1}});
     }
     enumerate(families, count, out);
 }
@@ -237,6 +248,10 @@ void get_external_fence(VkPhysicalDevice /*physical*/, const VkPhysicalDeviceExt
         types == 0 ? 0 : VK_EXTERNAL_FENCE_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_FENCE_FEATURE_IMPORTABLE_BIT;
 }
 
+VkResult get_time_domains(VkPhysicalDevice /*physical*/, uint32_t* count, VkTimeDomainEXT* out) {
+    return enumerate(std::vector{VK_TIME_DOMAIN_DEVICE_EXT}, count, out);
+}
+
 void get_engine(VkPhysicalDevice /*physical*/, const void* /*info*/, EngineProperties* properties) {
     properties->foreign_semaphore_types = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT;
     properties->foreign_memory_types = 0;
@@ -262,6 +277,7 @@ void add_instance_functions(Functions& functions) {
     functions.core("vkGetPhysicalDeviceFormatProperties", get_format);
     functions.core("vkGetPhysicalDeviceImageFormatProperties", get_image_format);
     functions.core("vkGetPhysicalDeviceSparseImageFormatProperties", get_sparse_format);
+    functions.core("vkGetPhysicalDeviceCalibrateableTimeDomainsEXT", get_time_domains);
     functions.core(engine_query_name, get_engine);
     both("vkEnumeratePhysicalDeviceGroups", enumerate_groups);
     both("vkGetPhysicalDeviceFeatures2", get_features2);

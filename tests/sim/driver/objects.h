@@ -151,6 +151,7 @@ struct Command {
     std::optional<bool> event_state;  // to give the event; with none, the command waits for it
     std::vector<std::shared_ptr<Query>> queries;
     QueryChange query_change{};
+    std::optional<const void*> checkpoint;
 };
 using Commands = std::vector<Command>;
 
@@ -177,6 +178,7 @@ struct CommandBuffer : Object {
     bool secondary = false;
     State state = State::initial;
     VkCommandBufferUsageFlags usage = 0;
+    bool in_render_pass = false;
     std::shared_ptr<Commands> commands;
     std::vector<Dependency> dependencies;  // the events, query pools and secondaries that it recorded
 };

@@ -1,4 +1,4 @@
-// Query pools. A timestamp counts the timestamps of its device; any other query gives 0.
+// Query pools. Without Options::clock, a timestamp counts those of its device; any other query gives 0.
 #include <cstring>
 
 #include "commands.h"
@@ -86,6 +86,7 @@ void record_change(std::string_view name, VkCommandBuffer commands, VkQueryPool 
     if (change != QueryChange::reset && (change == QueryChange::timestamp) != (pool->kind == VK_QUERY_TYPE_TIMESTAMP)) {
         return call.violation("bad-value", *pool, "holds another type of query");
     }
+    if (change == QueryChange::reset) call.require_no_render_pass();
     call.depend_on(pool);
     call.add({.queries = find_queries(call, pool.get(), first, count), .query_change = change});
 }
@@ -110,7 +111,39 @@ void record_timestamp2(VkCommandBuffer commands, VkPipelineStageFlags2 /*stage*/
     record_change("vkCmdWriteTimestamp2", commands, pool, query, 1, QueryChange::timestamp);
 }
 
+void record_copy(VkCommandBuffer commands, VkQueryPool handle, uint32_t first, uint32_t count, VkBuffer buffer,
+                 VkDeviceSize offset, VkDeviceSize stride, VkQueryResultFlags flags) {
+    const Recording call(commands, "vkCmdCopyQueryPoolResults");
+    call.require_no_render_pass();
+    const auto pool = call.find<QueryPool>(handle);
+    const Queries queries = find_queries(call, pool.get(), first, count);
+    if (queries.empty()) return;
+    const bool with_availability = (flags & VK_QUERY_RESULT_WITH_AVAILABILITY_BIT) != 0;
+    VkDeviceSize size =
+        (count - 1) * stride + ((flags & VK_QUERY_RESULT_64_BIT) != 0 ? 8 : 4) * (with_availability ? 2 : 1);
+    const auto target = range_of(call, buffer, offset, size);
+    if (!target) return;
+    call.depend_on(pool);
+    call.add({.action = [=, &device = call.device] {
+        const Lock lock = lock_driver();
+        for (size_t i = 0; i < queries.size(); ++i) {
+            const bool ready = queries[i]->state == Query::State::available;
+            if (!ready) device.violation("query-state", "a queue copies a query that was not written");
+            if (ready) write_number(target.get() + i * stride, 0, queries[i]->value, flags);
+            if (with_availability) write_number(target.get() + i * stride, 1, ready ? 1 : 0, flags);
+        }
+    }});
+}
+
 }  // namespace
+
+uint64_t read_clock(Device& device) {
+    const std::optional<GpuClock>& clock = device.world->options.clock;
+    if (!clock) return ++device.timestamps;
+    const std::chrono::duration<double, std::nano> now = std::chrono::steady_clock::now().time_since_epoch();
+    return (static_cast<uint64_t>(now.count() / clock->period) + clock->offset) &
+           (UINT64_MAX >> (64 - clock->valid_bits));
+}
 
 void run_query_change(Device& device, Query& query, QueryChange change) {
     using State = Query::State;
@@ -119,7 +152,7 @@ void run_query_change(Device& device, Query& query, QueryChange change) {
         device.violation("query-state", change == QueryChange::end ? "a queue ends a query that has not begun"
                                                                    : "a queue uses a query that was not reset");
     }
-    query.value = change == QueryChange::timestamp ? ++device.timestamps : 0;
+    query.value = change == QueryChange::timestamp ? read_clock(device) : 0;
     query.state = change == QueryChange::reset   ? State::reset
                   : change == QueryChange::begin ? State::active
                                                  : State::available;
@@ -133,6 +166,7 @@ void add_query_functions(Functions& functions) {
                        VK_EXT_HOST_QUERY_RESET_EXTENSION_NAME);
     functions.core("vkGetQueryPoolResults", get_results);
     functions.core("vkCmdResetQueryPool", record_reset);
+    functions.core("vkCmdCopyQueryPoolResults", record_copy);
     functions.core("vkCmdBeginQuery", record_begin);
     functions.core("vkCmdEndQuery", record_end);
     functions.core("vkCmdWriteTimestamp", record_timestamp);

@@ -160,6 +160,7 @@ bool Runner::run_command(Lock& lock, const Command& command, Past& batch) {
             state_changed();
         }
     }
+    if (command.checkpoint) last_checkpoint = command.checkpoint;
     if (command.action) {
         lock.unlock();
         command.action();

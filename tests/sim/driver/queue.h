@@ -50,6 +50,7 @@ public:
     const Past& past() const { return everything_; }
 
     bool paused = false, fences_held = false;
+    std::optional<const void*> last_checkpoint;
 
 private:
     void run();

@@ -1,4 +1,5 @@
 // Memory, buffers, images and events: enough for the transfer programs that also run on real drivers.
+#include <atomic>
 #include <cstring>
 
 #include "commands.h"
@@ -98,23 +99,14 @@ VkResult get_event_status(VkDevice device, VkEvent handle) {
     return event->set ? VK_EVENT_SET : VK_EVENT_RESET;
 }
 
-// Part of a buffer, which keeps its memory alive. VK_WHOLE_SIZE is replaced by the true size.
-std::shared_ptr<std::byte> range_of(const Call& call, VkBuffer handle, VkDeviceSize offset, VkDeviceSize& size) {
-    const auto buffer = call.find<Buffer>(handle);
-    if (!buffer) return nullptr;
-    if (size == VK_WHOLE_SIZE) size = buffer->size - offset;
-    if (!buffer->memory || buffer->offset + offset + size > buffer->memory->bytes.size()) {
-        call.violation("bad-value", *buffer, "has no memory for this range");
-        return nullptr;
-    }
-    return {buffer->memory, buffer->memory->bytes.data() + buffer->offset + offset};
-}
-
 void fill_buffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size, uint32_t word) {
     const Recording call(handle, "vkCmdFillBuffer");
     const auto target = range_of(call, buffer, offset, size);
     if (!target) return;
-    call.add({.action = [=] { std::fill_n(reinterpret_cast<uint32_t*>(target.get()), size / sizeof word, word); }});
+    call.require_no_render_pass();
+    call.add({.action = [=] {
+        for (VkDeviceSize at = 0; at + sizeof word <= size; at += sizeof word) store_word(target.get() + at, word);
+    }});
 }
 
 void update_buffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size, const void* data) {
@@ -135,6 +127,21 @@ void copy_buffer(VkCommandBuffer handle, VkBuffer from, VkBuffer to, uint32_t co
 }
 
 }  // namespace
+
+std::shared_ptr<std::byte> range_of(const Call& call, VkBuffer handle, VkDeviceSize offset, VkDeviceSize& size) {
+    const auto buffer = call.find<Buffer>(handle);
+    if (!buffer) return nullptr;
+    if (size == VK_WHOLE_SIZE) size = buffer->size - offset;
+    if (!buffer->memory || buffer->offset + offset + size > buffer->memory->bytes.size()) {
+        call.violation("bad-value", *buffer, "has no memory for this range");
+        return nullptr;
+    }
+    return {buffer->memory, buffer->memory->bytes.data() + buffer->offset + offset};
+}
+
+void store_word(std::byte* target, uint32_t word) {
+    std::atomic_ref(*reinterpret_cast<uint32_t*>(target)).store(word, std::memory_order_release);
+}
 
 void add_resource_functions(Functions& functions) {
     functions.core("vkAllocateMemory", allocate_memory);

@@ -95,6 +95,7 @@ struct Device : Object {
     std::shared_ptr<World> world;
     std::set<std::string, std::less<>> extensions;
     bool timelines = false, synchronization2 = false, host_query_reset = false, internal_queues = false;
+    bool fault_reports = false;
     uint64_t timestamps = 0;
     uint32_t group_size = 1;
     bool lost = false, destroyed = false;

@@ -1,0 +1,151 @@
+#include "markers/markers.h"
+
+#include "markers/timing.h"
+
+namespace signalbox::markers {
+namespace {
+
+// Only buffers that are pending many times can make the list grow without end, and their marks say little anyway.
+constexpr size_t most_runs = 4096;
+// A program that never ends its labels must not make us keep them all.
+constexpr size_t most_open_labels = 64;
+
+void follow_labels(const Script& script, std::vector<std::string>& open) {
+    for (const Step& step : script.steps) {
+        if (step.kind == Step::Kind::begin_label) open.push_back(step.label);
+        if (step.kind == Step::Kind::end_label && !open.empty()) open.pop_back();
+    }
+    if (open.size() > most_open_labels) open.erase(open.begin(), open.end() - most_open_labels);
+}
+
+bool shows_its_end(const Run& run) {
+    const Script* last = run.scripts.back().get();
+    return last && !last->overlapped && !last->unmarked_because;
+}
+
+bool has_passed_its_end(const Run& run) {
+    return shows_its_end(run) && run.scripts.back()->word() == run.scripts.back()->steps.size();
+}
+
+void release(const Run& run) {
+    for_each_script(run, [](Script& script) { --script.unfinished_runs; });
+}
+
+}  // namespace
+
+Markers::Markers(Model& model, const Functions& functions, Abilities device_abilities)
+    : vk(functions),
+      abilities(std::move(device_abilities)),
+      model_(model),
+      storage_(vk, abilities, model.traits),
+      writers_(workshop_, model.traits) {
+    for (const QueueTraits& queue : model.traits.queues)
+        tracks_.push_back({GpuClock(vk, abilities, abilities.families[queue.family].timestampValidBits)});
+}
+
+Markers::~Markers() {
+    collect();
+    const auto is_busy = [](const Track& track) { return !track.runs.empty(); };
+    if (!lost_ && std::ranges::any_of(tracks_, is_busy)) storage_.abandon();
+}
+
+void Markers::submitted(const Submission& submission, std::span<Operation* const> operations) noexcept try {
+    collect();
+    for (size_t index = 0; index < submission.batches.size(); ++index) {
+        const Batch& batch = submission.batches[index];
+        if (batch.command_buffer_count == 0) continue;
+        Run run{.operation = operations[index], .submitted = abilities.timestamps ? GpuClock::host_now() : 0};
+        for (uint32_t i = 0; i < batch.command_buffer_count; ++i)
+            run.scripts.push_back(writers_.script_of(submission.command_buffer(batch, i)));
+        start(submission.queue, std::move(run));
+    }
+} catch (const std::bad_alloc&) {
+    // The batch goes unwatched.
+}
+
+void Markers::start(uint32_t queue, Run run) {
+    Track& track = tracks_[queue];
+    run.open_labels = track.open_labels;
+    for (const auto& script : run.scripts) {
+        if (!script || !script->changes_open_labels) continue;
+        auto open = std::make_shared<std::vector<std::string>>(*track.open_labels);
+        follow_labels(*script, *open);
+        track.open_labels = std::move(open);
+    }
+    // Its scripts then count as unfinished for good, so that no later run is taken to have the word to itself.
+    if (track.runs.size() >= most_runs && !shows_its_end(track.runs.front())) track.runs.pop_front();
+    for_each_script(track.runs.emplace_back(std::move(run)), [&](Script& script) {
+        script.overlapped = script.unfinished_runs++ > 0;
+        script.on_several_queues = script.overlapped && (script.on_several_queues || script.queue != queue);
+        script.queue = queue;
+        if (script.overlapped || script.blocks.empty()) return;
+        script.blocks[0].word().store(0);
+        if (!script.leaves_queries_to_primary || !abilities.timestamps) return;
+        for (const Storage::Block& block : script.blocks) storage_.reset_queries(block);
+    });
+}
+
+bool Markers::has_finished(const Run& run) const {
+    return has_passed_its_end(run) || model_.observed.finished(*run.operation);
+}
+
+void Markers::collect() noexcept {
+    for (Track& track : tracks_) {
+        // A call that failed leaves its batches at the back, and the application may try them again.
+        while (!track.runs.empty() && track.runs.back().operation->withdrawn) {
+            track.open_labels = track.runs.back().open_labels;
+            release(track.runs.back());
+            track.runs.pop_back();
+        }
+        for (; !track.runs.empty() && has_finished(track.runs.front()); track.runs.pop_front()) {
+            const Run& run = track.runs.front();
+            try {
+                if (abilities.timestamps && has_passed_its_end(run)) trace_times(model_, run, track.clock);
+            } catch (const std::bad_alloc&) {
+                // The trace lacks the times.
+            }
+            release(run);
+            ++track.finished_runs;
+        }
+    }
+}
+
+std::optional<Whereabouts> Markers::whereabouts(const Queue& queue) {
+    collect();
+    const Track& track = tracks_[queue.index];
+    if (track.runs.empty()) return std::nullopt;
+    return find_whereabouts(model_, track.runs, track.checkpoint);
+}
+
+uint64_t Markers::progress(const Queue& queue) {
+    collect();
+    const Track& track = tracks_[queue.index];
+    // Submitting must not change it, so a script counts once however often it is pending.
+    std::unordered_set<const Script*> counted;
+    uint64_t sum = track.finished_runs << 32;
+    for (const Run& run : track.runs) {
+        for_each_script(run, [&](const Script& script) {
+            if (counted.insert(&script).second) sum += script.word();
+        });
+    }
+    return sum;
+}
+
+void Markers::note_loss() {
+    lost_ = true;
+    if (!abilities.checkpoints) return;
+    for (size_t queue = 0; queue < tracks_.size(); ++queue) {
+        if (tracks_[queue].runs.empty()) continue;
+        uint32_t count = 0;
+        vk.GetQueueCheckpointDataNV(model_.traits.queues[queue].handle, &count, nullptr);
+        std::vector<VkCheckpointDataNV> stages(std::min(count, 64U), {VK_STRUCTURE_TYPE_CHECKPOINT_DATA_NV});
+        count = static_cast<uint32_t>(stages.size());
+        if (count > 0) vk.GetQueueCheckpointDataNV(model_.traits.queues[queue].handle, &count, stages.data());
+        for (const VkCheckpointDataNV& stage : stages) {
+            if (stage.stage == VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT)
+                tracks_[queue].checkpoint = reinterpret_cast<uintptr_t>(stage.pCheckpointMarker);
+        }
+    }
+}
+
+}  // namespace signalbox::markers

@@ -1,0 +1,9 @@
+signalbox_test(markers drawing_test.cpp fault_test.cpp marked.cpp place_test.cpp times_test.cpp
+  LABELS sanitize LIBRARIES diagnosis_report)
+signalbox_unity(test_markers)
+target_include_directories(test_markers PRIVATE ..)
+
+# The parser is a library of its own, so that nlohmann/json is compiled once.
+add_library(markers_trace STATIC traced.cpp)
+target_link_libraries(markers_trace PRIVATE signalbox_harness nlohmann_json::nlohmann_json)
+target_link_libraries(test_markers PRIVATE markers_trace)
