@@ -1,7 +1,7 @@
 find_package(CLI11 REQUIRED CONFIG)
 
 # In the order in which the page runs them.
-set(scripts dom.js graph.js trace.js painter.js view.js timeline.js main.js)
+set(scripts dom.js graph.js trace.js gpu.js painter.js view.js timeline.js summary.js main.js)
 list(JOIN scripts "," script_list)
 list(TRANSFORM scripts PREPEND page/)
 set(page_template ${CMAKE_CURRENT_BINARY_DIR}/page_template.cpp)
@@ -16,7 +16,8 @@ add_executable(signalbox
   os/linux/child.cpp os/linux/encoding.cpp os/linux/environment.cpp os/linux/isolation.cpp os/linux/vulkan_loader.cpp
   os/linux/writable.cpp
   report/dot.cpp report/hang_reader.cpp report/html.cpp report/input.cpp report/json_input.cpp report/report.cpp
-  report/trace_graph.cpp report/trace_reader.cpp report/wait_costs.cpp report/wait_graph.cpp
+  report/trace_gaps.cpp report/trace_graph.cpp report/trace_headline.cpp report/trace_pace.cpp report/trace_reader.cpp
+  report/wait_costs.cpp report/wait_graph.cpp
   run/message_log.cpp run/run.cpp run/saved_files.cpp
   ${page_template})
 signalbox_unity(signalbox)

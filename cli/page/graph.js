@@ -110,6 +110,18 @@ function edgeShape({ edge, backward, boxes }, downward) {
     svgElement("path", { d: path }), svgElement("polygon", { points: tip.join(" ") }), ...labels);
 }
 
+// Edges that leave one box side by side have the same label, so one of them can do without.
+function dropCrowdedLabels(edges) {
+  const placed = [];
+  const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  for (const edge of edges) {
+    const texts = [...edge.querySelectorAll("text")];
+    const boxes = texts.map((text) => text.getBoundingClientRect());
+    if (boxes.some((box) => placed.some((other) => overlap(box, other)))) texts.forEach((text) => text.remove());
+    else placed.push(...boxes);
+  }
+}
+
 function showGraph(graph) {
   const container = byId("graph");
   const { rows, routes } = arrangeGraph(graph);
@@ -121,6 +133,7 @@ function showGraph(graph) {
     const downward = rows.length * narrowestRank > room || container.offsetWidth > room;
     container.classList.toggle("downward", downward);
     drawing.replaceChildren(...routes.map((route) => edgeShape(route, downward)));
+    dropCrowdedLabels(drawing.children);
   };
   draw();
   new ResizeObserver(() => requestAnimationFrame(draw)).observe(container.parentElement);

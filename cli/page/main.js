@@ -7,8 +7,7 @@ function badge({ id, severity }) {
 function showHeader(data) {
   document.title = `Signalbox: ${data.cause}`;
   byId("cause").textContent = data.cause;
-  const findings = data.trace?.findings ?? [];
-  const headline = data.id ? data : findings[0];
+  const headline = data.id ? data : data.trace?.findings[data.trace.messages[0]?.[0]];
   if (headline) byId("badge").replaceWith(badge(headline));
   const events = data.trace && `${formatCount(data.trace.events)} events in ${formatTime(data.trace.end)}`;
   const origin = [data.program, data.pid && `process ${data.pid}`, data.device, events];
@@ -50,17 +49,34 @@ function showCosts(trace, timeline) {
   byId("costs-section").hidden = trace.costs.length === 0;
 }
 
+// The first of an ID, and its other wordings folded away.
+function messageGroup(messages) {
+  const mostWordings = 20;
+  const [first, ...others] = new Set(messages.map((message) => message.text));
+  const times = messages.length > 1 ? element("small", "", `${formatCount(messages.length)} times`) : "";
+  const group = element("div", "message", badge(messages[0]), times, element("pre", "", first));
+  if (others.length === 0) return group;
+  const listed = others.length > mostWordings ? `; the first ${mostWordings}` : "";
+  group.append(element("details", "", element("summary", "", `${formatCount(others.length)} in other words${listed}`),
+    ...others.slice(0, mostWordings).map((text) => element("pre", "", text))));
+  return group;
+}
+
 function showMessages(data) {
-  const mostMessages = 100;
+  const mostGroups = 100;
   const own = data.message ? [{ id: data.id, severity: data.severity, text: data.message }] : [];
   const isOwn = (finding) => data.message && finding.text.startsWith(data.message);
-  const all = own.concat((data.trace?.findings ?? []).filter((finding) => !isOwn(finding)));
-  byId("messages").append(...all.slice(0, mostMessages).map((message) =>
-    element("div", "message", badge(message), element("pre", "", message.text))));
-  if (all.length > mostMessages) {
-    byId("messages-note").textContent = `The first ${mostMessages} of ${formatCount(all.length)}. All are on the timeline.`;
+  const traced = (data.trace?.messages ?? []).map((group) => group.map((place) => data.trace.findings[place]));
+  const withOwn = traced.find((group) => group[0].id === data.id) ?? [];
+  const first = own.concat(withOwn.filter((finding) => !isOwn(finding)));
+  const groups = [first, ...traced.filter((group) => group !== withOwn)].filter((group) => group.length > 0);
+  byId("messages").append(...groups.slice(0, mostGroups).map(messageGroup));
+  if (groups.length > mostGroups) {
+    byId("messages-note").textContent = `The worst ${mostGroups} of ${formatCount(groups.length)} kinds.`;
   }
-  byId("messages-section").hidden = all.length === 0;
+  byId("messages-section").hidden = groups.length === 0;
+  // What the headline speaks of comes first.
+  if (!data.stuck && groups[0]?.[0].severity === "error") byId("graph-section").before(byId("messages-section"));
 }
 
 function showReport(data) {
@@ -77,6 +93,7 @@ function showReport(data) {
   if (!data.trace) return null;
   byId("timeline-section").hidden = false;
   const shown = new Timeline(new Trace(data.trace));
+  showPace(shown.trace, shown, data.cause);
   showCosts(shown.trace, shown);
   return shown;
 }

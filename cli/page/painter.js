@@ -9,6 +9,7 @@ class Painter {
     const colours = new Map();
     this.colour = (name) => colours.get(name) ?? colours.set(name, style.getPropertyValue(`--${name}`)).get(name);
     this.distinct = [];  // The slices that were drawn one by one.
+    this.captions = [];
   }
 
   paint(selected) {
@@ -29,9 +30,11 @@ class Painter {
     for (const row of rows) {
       if (row.findings) this.paintFindings(row);
       else if (row.object) this.paintCounter(row);
+      else if (row.spans) this.paintSpans(row);
       else this.paintLane(row);
     }
     this.paintArrows(selected);
+    this.paintCaptions();
     context.restore();
     this.paintRuler();
   }
@@ -50,33 +53,74 @@ class Painter {
     context.fillText(fits(text) ? text : cut(firstWhere(text.length, (length) => !fits(cut(length + 1)))), x, y);
   }
 
+  // The first of the texts that fits. One that would be cut to a stub is left out.
+  caption(texts, colour, ground, x, y, room) {
+    const leastRoom = 38;
+    const text = texts.find((candidate) => this.context.measureText(candidate).width <= room);
+    if (text === undefined && room < leastRoom) return;
+    this.captions.push({ text: text ?? texts.at(-1), colour, ground, x, y, room });
+  }
+
+  // Last, and each on its own ground, so that no arrow or tick runs through one.
+  paintCaptions() {
+    for (const { text, colour, ground, x, y, room } of this.captions) {
+      if (ground) this.fill(ground, x - 1, y - 7, Math.min(this.context.measureText(text).width, room) + 2, 13);
+      this.write(text, colour, x, y, room);
+    }
+  }
+
   paintRuler() {
     const { view } = this;
     const { times, step } = view.ticks();
     this.fill("card", 0, 0, view.width, RULER_HEIGHT);
     this.fill("line", 0, RULER_HEIGHT - 1, view.width, 1);
     this.fill("line", view.gutter - 1, 0, 1, view.height);
+    const room = step / view.timePerPixel() - 6;
     for (const time of times) {
-      this.write(time === 0 ? "0" : formatTime(time, step), "faint", view.xOf(time) + 3, RULER_HEIGHT / 2, 200);
+      this.write(time === 0 ? "0" : formatTime(time, step), "faint", view.xOf(time) + 3, RULER_HEIGHT / 2, room);
     }
   }
 
-  paintLane(lane) {
+  // Visits what is in view of a row, in runs that share a pixel.
+  forEachRun(lane, visit) {
     const { view } = this;
-    const count = lane.slices.length;
+    const count = lane.starts.length;
     const perPixel = view.timePerPixel();
     let index = firstWhere(count, (at) => lane.ends[at] >= view.from);
-    const signals = [];
     while (index < count && lane.starts[index] <= view.to) {
       const pixelEnd = view.timeAt(Math.floor(view.xOf(lane.starts[index])) + 1);
       let next = firstWhere(count, (at) => lane.starts[at] >= pixelEnd, index + 1);
       // The last slice to start in a pixel may be a long one.
       if (next > index + 1 && lane.ends[next - 1] > pixelEnd + perPixel) next--;
+      visit(index, next);
+      index = next;
+    }
+  }
+
+  paintSpans(row) {
+    const { view } = this;
+    const [y, height] = [view.yOf(row) + 2, row.height - 4];
+    this.forEachRun(row, (index, next) => {
+      const [left, right] = [view.clampedX(row.starts[index]), view.clampedX(row.ends[next - 1])];
+      const timeOf = (colour) => row.timeBefore.get(colour)[next] - row.timeBefore.get(colour)[index];
+      const colour = next === index + 1 ? row.colourOf(row.spans[index])
+        : [...row.timeBefore.keys()].reduce((most, other) => (timeOf(other) > timeOf(most) ? other : most));
+      const width = right - left > 4 ? right - left - 1 : Math.max(right - left, 0.5);
+      this.fill(colour, left, y, width, height);
+      if (next > index + 1 || width < 30) return;
+      const ink = colour === "gpu" ? "on-bar" : "ink";
+      this.caption(row.captionsOf(row.spans[index]), ink, colour, left + 6, y + height / 2 + 1, width - 10);
+    });
+  }
+
+  paintLane(lane) {
+    const { view } = this;
+    const signals = [];
+    this.forEachRun(lane, (index, next) => {
       if (next === index + 1) this.paintSlice(lane, index);
       else this.paintCrowd(lane, index, next);
       if (lane.signalsBefore[next] > lane.signalsBefore[index]) signals.push(lane.starts[index]);
-      index = next;
-    }
+    });
     // Last, or the wait that follows a signal would hide it.
     for (const time of signals) this.fill("signal", view.xOf(time) - 1, view.yOf(lane) + 1, 3, 8);
   }
@@ -110,19 +154,18 @@ class Painter {
       this.fill(kind === Kind.signal ? "signal" : "wait", left, y, width, height);
     }
     if (trace.unfinished(slice) && lane.ends[index] === trace.end) this.fill("stuck", right - 1, y, 5, height);
-    const ink = held > width / 2 ? "on-held" : "on-bar";
     if (width > 48) {
-      const [full, brief] = trace.captions(slice);
-      const room = width - 10;
-      this.write(this.context.measureText(full).width <= room ? full : brief, ink, left + 6, y + height / 2 + 1, room);
+      // In the wider of a batch's two parts, since no one ink suits both.
+      const [ink, ground, from, room] = held > width / 2 ? ["on-held", "held", left, held]
+        : ["on-bar", kind === Kind.batch ? "ready" : "wait", left + held, width - held];
+      this.caption(trace.captions(slice), ink, ground, from + 6, y + height / 2 + 1, room - 10);
     }
     this.distinct.push(slice);
   }
 
   paintCounter(row) {
     const { view, trace } = this;
-    const { times, values } = row.object;
-    const [lowest, highest] = [Number(values[0]), Number(values.at(-1))];
+    const { times, values, lowest, highest } = row.object;
     const bottom = view.yOf(row) + row.height - 2;
     let index = Math.max(0, firstWhere(times.length, (at) => times[at] > view.from) - 1);
     while (index < times.length && times[index] <= view.to) {
@@ -135,7 +178,7 @@ class Painter {
       const text = String(values[next - 1]);
       if (width > 8 * text.length + 18) {
         this.fill("wait", left, view.yOf(row) + 4, 1, row.height - 6);
-        this.write(text, "ink", left + 6, bottom - 10, width - 4);
+        this.caption([text], "ink", null, left + 6, bottom - 10, width - 8);
       }
       index = next;
     }
@@ -153,7 +196,7 @@ class Painter {
       context.fillStyle = this.colour(finding.severity === "error" ? "stuck" : "held");
       context.fill(new Path2D(`M${x},${y - 7}l6,7l-6,7l-6,-7z`));
       const room = context.measureText(finding.id).width + 1;
-      if (x - previousX > room + 20) this.write(finding.id, "ink", x - room - 10, y, room);
+      if (x - previousX > room + 20) this.caption([finding.id], "ink", null, x - room - 10, y, room);
       previousX = x;
       index = firstWhere(findings.length, (at) => view.xOf(findings[at].time) > x + 2, index + 1);
     }
@@ -161,7 +204,7 @@ class Painter {
 
   paintArrows(selected) {
     const { trace, view, context } = this;
-    const mostWithArrows = 120;
+    const mostWithArrows = 60;
     context.globalAlpha = 0.55;
     for (const slice of this.distinct.length <= mostWithArrows ? this.distinct : []) {
       if (trace.endOf(slice) - trace.startOf(slice) < 4 * view.timePerPixel()) continue;

@@ -110,10 +110,19 @@ class Timeline {
       const timeOf = (index) => row.findings[index].time;
       const finding = row.findings[nearest(row.findings.length, timeOf, timeOf)];
       if (finding) this.describeFinding(finding);
+    } else if (row.spans) {
+      const span = row.spans[nearest(row.spans.length, (index) => row.starts[index], (index) => row.ends[index])];
+      if (span !== undefined) this.describeSpan(row, span);
     } else {
       const slice = row.slices[nearest(row.slices.length, (index) => row.starts[index], (index) => row.ends[index])];
       if (slice !== undefined) this.select(slice);
     }
+  }
+
+  describeSpan(row, span) {
+    const slice = row.sliceOf?.(span);
+    if (slice === undefined) showDetails(byId("slice-details"), ...row.detailsOf(span));
+    else this.select(slice);
   }
 
   describeValue(object, time) {
@@ -121,7 +130,7 @@ class Timeline {
     if (sample < 0) return;
     showDetails(byId("slice-details"), object.name, [
       ["Value", String(object.values[sample])],
-      ["First seen at", formatTime(object.times[sample], 1000)],
+      [object.handle ? "First seen at" : "Since", formatTime(object.times[sample], 1000)],
       ["Handle", object.handle],
     ]);
   }
@@ -149,6 +158,7 @@ class Timeline {
       [batch ? "Label" : "On", trace.text("note", slice)],
       ["Began at", formatTime(start, 1000)],
       ["Held", batch && held],
+      ["On the GPU", trace.slices.queued[slice] >= 0 && formatTime(trace.endOf(slice) - trace.gpuStartOf(slice))],
       ["Lasted", kind !== Kind.signal && (trace.unfinished(slice) ? `${length}, and was not seen to end` : length)],
       ["Result", trace.text("result", slice)],
       [trace.slices.any[slice] ? "Waits for any of" : "Waits for", trace.pointsOf("waits", slice)],
@@ -160,10 +170,20 @@ class Timeline {
 
   reveal(slice) {
     const { trace } = this;
-    const margin = Math.max((trace.endOf(slice) - trace.startOf(slice)) / 2, 5000);
-    this.view.show(trace.startOf(slice) - margin, trace.endOf(slice) + margin);
-    this.scroller.scrollTop = trace.rowOf[slice].top - this.view.height / 2;
     this.select(slice);
+    this.goTo(trace.rowOf[slice], trace.startOf(slice), trace.endOf(slice));
+  }
+
+  revealSpan(row, index) {
+    this.selected = null;
+    this.describeSpan(row, row.spans[index]);
+    this.goTo(row, row.starts[index], row.ends[index]);
+  }
+
+  goTo(row, start, end) {
+    const margin = Math.max((end - start) / 2, 5000);
+    this.view.show(start - margin, end + margin);
+    this.scroller.scrollTop = row.top - this.view.height / 2;
     byId("timeline-section").scrollIntoView({ block: "nearest" });
     this.draw();
   }

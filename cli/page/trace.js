@@ -27,6 +27,17 @@ class Trace {
     return this.unfinished(slice) ? this.end : this.startOf(slice) + this.slices.length[slice];
   }
 
+  gpuStartOf(slice) {
+    return this.startOf(slice) + this.slices.queued[slice];
+  }
+
+  // The median.
+  usualFrame() {
+    const { presents } = this.pace;
+    const lengths = Float64Array.from(presents.slice(1), (time, frame) => time - presents[frame]).sort();
+    return lengths[lengths.length >> 1];
+  }
+
   // When the slice stopped waiting: a wait's end, or the moment at which a batch was ready.
   releaseOf(slice) {
     const held = this.slices.held[slice];
@@ -71,15 +82,23 @@ class Trace {
 
   addRows() {
     if (this.findings.length > 0) this.addRow({ label: "findings", height: 22, findings: this.findings });
+    if (this.pace.presents.length > 1) this.addRow(frameRow(this));
     const slicesOfTrack = this.tracks.map(() => []);
     this.slices.track.forEach((track, slice) => slicesOfTrack[track].push(slice));
     for (const queue of [false, true]) {
       this.tracks.forEach((track, index) => {
-        if (track.queue === queue) this.addTrack(track, slicesOfTrack[index]);
+        if (track.queue !== queue) return;
+        const slices = slicesOfTrack[index];
+        const timed = queue ? gpuRows(this, index, slices) : [];
+        for (const row of timed) this.addRow(row);
+        this.addTrack(timed.length > 0 ? "since the submit" : track.name, timed.length > 0, slices);
+        if (queue) this.addRow(inFlightRow(this, slices));
       });
     }
     for (const object of this.objects) {
-      if (object.times.length > 0) this.addRow({ label: object.name, height: 26, object });
+      if (object.times.length === 0) continue;
+      Object.assign(object, { lowest: Number(object.values[0]), highest: Number(object.values.at(-1)) });
+      this.addRow({ label: object.name, height: 26, object });
     }
   }
 
@@ -91,8 +110,8 @@ class Trace {
   }
 
   // Batches that overlap get lanes of their own. Past the last lane, a batch is drawn over an older one.
-  addTrack(track, slices) {
-    const mostLanes = 6;
+  addTrack(label, continues, slices) {
+    const mostLanes = continues ? 4 : 6;
     const lanes = [];
     let overdrawn = 0;
     for (const slice of slices) {
@@ -111,7 +130,8 @@ class Trace {
     }
     lanes.forEach((lane, index) => {
       const note = index === 1 && overdrawn > 0 ? "more overlap than shown" : "";
-      this.addRow(Object.assign(lane, { label: index === 0 ? track.name : note, height: 22, continues: index > 0 }));
+      Object.assign(lane, { label: index === 0 ? label : note, height: 22, continues: continues || index > 0 });
+      this.addRow(lane);
       this.sumLane(lane);
     });
   }

@@ -50,6 +50,7 @@ Json slice_columns(const std::vector<Slice>& slices) {
     columns["any"] = column(slices, [](const Slice& slice) { return slice.any ? 1 : 0; });
     columns["start"] = column(slices, &Slice::start);
     columns["held"] = column(slices, length_to(&Slice::ready));
+    columns["queued"] = column(slices, length_to(&Slice::gpu_start));
     columns["length"] = column(slices, length_to(&Slice::end));
     const std::initializer_list<std::pair<const char*, Recording::Index Slice::*>> places = {
         {"track", &Slice::track},      {"title", &Slice::title},         {"call", &Slice::call},
@@ -65,7 +66,35 @@ Json cost_data(const WaitCost& cost) {
             {"total", cost.total},           {"longest", cost.longest}, {"longestSlice", cost.longest_slice}};
 }
 
-Json trace_data(const Recording& recording, const std::vector<WaitCost>& costs) {
+Json region_columns(const std::vector<Recording::Region>& regions) {
+    using Region = Recording::Region;
+    return {{"batch", column(regions, &Region::batch)},
+            {"start", column(regions, &Region::start)},
+            {"length", column(regions, [](const Region& region) { return region.end - region.start; })},
+            {"name", column(regions, &Region::name)},
+            {"kind", column(regions, &Region::kind)},
+            {"depth", column(regions, &Region::depth)}};
+}
+
+Json pace_data(const Pace& pace) {
+    const std::vector<Gap>& gaps = pace.gaps.list;
+    const Pace::Shares& shares = pace.shares;
+    Json data = {{"presents", pace.presents}, {"verdict", pace.verdict}, {"reasons", pace.gaps.reasons}};
+    data["shares"] = {{"gpu", shares.gpu},
+                      {"cpu", shares.cpu},
+                      {"display", shares.display},
+                      {"wait", shares.wait},
+                      {"unknown", shares.unknown}};
+    data["gaps"] = {{"start", column(gaps, &Gap::start)},
+                    {"length", column(gaps, [](const Gap& gap) { return gap.end - gap.start; })},
+                    {"cause", column(gaps, [](const Gap& gap) { return static_cast<int>(gap.cause); })},
+                    {"reason", column(gaps, &Gap::reason)},
+                    {"before", column(gaps, &Gap::before)}};
+    return data;
+}
+
+Json trace_data(const Recording& recording, const TraceSummary& summary) {
+    const std::vector<WaitCost>& costs = summary.costs;
     const auto exact_value = [](const auto& item) { return exact(item.value); };
     Json data = {{"end", recording.end}, {"events", recording.events}, {"dropped", recording.dropped}};
     data["strings"] = recording.strings;
@@ -87,6 +116,12 @@ Json trace_data(const Recording& recording, const std::vector<WaitCost>& costs) 
     data["findings"] = column(recording.findings, [](const Recording::Finding& finding) {
         return Json{{"time", finding.time}, {"id", finding.id}, {"severity", finding.severity}, {"text", finding.text}};
     });
+    data["messages"] = column(summary.messages, [&](const MessageGroup& group) {
+        return column(group.findings, [&](const auto* finding) { return finding - recording.findings.data(); });
+    });
+    data["regions"] = region_columns(recording.regions);
+    data["estimatedClock"] = recording.estimated_clock;
+    data["pace"] = pace_data(summary.pace);
     data["costs"] = column(std::span(costs).first(std::min(costs.size(), most_costs)), cost_data);
     data["costCount"] = costs.size();
     return data;
@@ -94,12 +129,11 @@ Json trace_data(const Recording& recording, const std::vector<WaitCost>& costs) 
 
 }  // namespace
 
-std::string html_page(const ReportInput& input, const WaitGraph& graph, bool stuck,
-                      const std::vector<WaitCost>& costs) {
+std::string html_page(const ReportInput& input, const WaitGraph& graph, bool stuck, const TraceSummary& summary) {
     Json data = {{"cause", graph.cause}, {"stuck", stuck}, {"graph", graph_data(condensed(graph, most_nodes))}};
     if (const auto& recording = input.recording) {
         data.update({{"program", recording->program}, {"pid", recording->pid}});
-        data["trace"] = trace_data(*recording, costs);
+        data["trace"] = trace_data(*recording, summary);
     }
     if (const auto& hang = input.hang) {
         data.update({{"id", hang->id},

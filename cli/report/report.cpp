@@ -43,12 +43,18 @@ void report(const ReportOptions& options) {
     ReportInput input = read_input(options.files);
     if (output != "-") require_writable_file(output);
 
-    const std::vector<WaitCost> costs = input.recording ? wait_costs(*input.recording) : std::vector<WaitCost>();
+    TraceSummary summary;
+    if (const auto& trace = input.recording) summary = {wait_costs(*trace), group_messages(*trace), find_pace(*trace)};
     WaitGraph graph = input.hang ? std::move(input.hang->graph) : graph_of_stuck_work(*input.recording);
     const bool stuck = input.hang || !graph.nodes.empty();
-    if (!stuck) graph = graph_of_costs(*input.recording, costs);
+    if (!stuck) {
+        graph = graph_of_costs(*input.recording, summary.costs);
+        // The worst thing leads.
+        if (!summary.pace.verdict.empty()) graph.cause = summary.pace.verdict;
+        if (std::string worst = worst_message(summary.messages); !worst.empty()) graph.cause = std::move(worst);
+    }
 
-    write_output(output, options.format == "dot" ? dot_source(graph) : html_page(input, graph, stuck, costs));
+    write_output(output, options.format == "dot" ? dot_source(graph) : html_page(input, graph, stuck, summary));
     if (output != "-")
         std::cerr << "signalbox: " << shown(graph.cause) << "\nsignalbox: wrote " << shell_word(output) << '\n';
 }

@@ -6,6 +6,7 @@
 #include <unordered_map>
 #include <utility>
 
+#include "report/trace_headline.h"
 #include "wording.h"
 
 namespace signalbox::cli {
@@ -24,8 +25,7 @@ bool is_deadlock(const Recording::Finding& finding) {
 Time moment_of_interest(const Recording& recording) {
     Time moment = recording.end;
     for (const auto& finding : recording.findings) {
-        const bool stall = finding.id.starts_with("SIGNALBOX-stall-") && finding.id != "SIGNALBOX-stall-ended";
-        if (stall || is_deadlock(finding)) moment = finding.time;
+        if (is_hang(finding)) moment = finding.time;
     }
     return moment;
 }

@@ -16,12 +16,12 @@ using Index = Recording::Index;
 using Slice = Recording::Slice;
 using Time = Recording::Time;
 
-Time time_of(const Json& event) {
+Time time_of(const Json& event, const std::string& key = "ts") {
     // About 100 days, up to which the page's numbers still hold every nanosecond.
     constexpr double latest_us = 9e12;
-    const Json& time = required_member(event, "ts");
+    const Json& time = required_member(event, key);
     if (!time.is_number() || time.get<double>() < 0 || time.get<double>() > latest_us) {
-        throw BadInput("is damaged: \"ts\" is not a time");
+        throw BadInput("is damaged: \"" + key + "\" is not a time");
     }
     return std::llround(time.get<double>() * 1000);
 }
@@ -59,6 +59,8 @@ public:
         if (category == "batch" && phase == "b") begin_batch(event, args, time);
         if (category == "batch" && phase == "e") end_batch(event, args, time);
         if (category == "ready") mark_ready(args, time);
+        if (category == "gpu") time_batch(event, args, time);
+        if (category == "region") add_region(event, args, time);
         if (category == "signal") add_host_signal(event, args, time);
         if (category == "arrow" && phase == "s") arrow_source_ = source_of_arrow(event, args, time);
         if (category == "arrow" && phase == "f") end_arrow(event, args);
@@ -131,7 +133,8 @@ private:
                                                          .title = intern(text_member(args, "title")),
                                                          .call = intern(text_member(args, "call")),
                                                          .note = intern_name(text_member(args, "label")),
-                                                         .thread = track(count_member(args, "thread"))},
+                                                         .thread = track(count_member(args, "thread")),
+                                                         .has_commands = count_member(args, "command_buffers") != 0},
                                                         args);
     }
 
@@ -145,11 +148,35 @@ private:
     void end_batch(const Json& event, const Json& args, Time time) {
         if (const auto batch = find(batches_, count_member(event, "id"))) {
             Slice& slice = recording_.slices[*batch];
-            end_slice(slice, args, time);
+            end_slice(slice, args, slice.timed() ? slice.end : time);
             slice.withdrawn = slice.result != 0;
             // It ran, so it was ready at some time. Do not show it as held only because that event was dropped.
             if (slice.ready == Recording::never && recording_.dropped != 0) slice.ready = slice.start;
         }
+    }
+
+    void time_batch(const Json& event, const Json& args, Time time) {
+        timed_batch_ = find(batches_, count_member(args, "batch"));
+        open_regions_.clear();
+        if (!timed_batch_) return;
+        Slice& slice = recording_.slices[*timed_batch_];
+        slice.gpu_start = std::max(time, slice.start);
+        slice.end = std::max(time + time_of(event, "dur"), slice.gpu_start);
+        slice.ready = std::min(slice.ready, slice.gpu_start);
+        recording_.end = std::max(recording_.end, slice.end);
+        recording_.estimated_clock |= text_member(args, "clock") != "calibrated";
+    }
+
+    void add_region(const Json& event, const Json& args, Time time) {
+        if (!timed_batch_) return;
+        const Slice& batch = recording_.slices[*timed_batch_];
+        const Time start = std::clamp(time, batch.gpu_start, batch.end);
+        const Time end = std::min(start + time_of(event, "dur"), batch.end);
+        while (!open_regions_.empty() && (open_regions_.back() <= start || open_regions_.back() < end))
+            open_regions_.pop_back();
+        recording_.regions.push_back({*timed_batch_, start, end, intern(text_member(event, "name")),
+                                      intern(text_member(args, "kind")), next_place(open_regions_)});
+        open_regions_.push_back(end);
     }
 
     void add_host_signal(const Json& event, const Json& args, Time time) {
@@ -271,6 +298,8 @@ private:
     std::unordered_map<uint64_t, Index> batches_;
     std::map<Time, Index> host_signals_;
     std::optional<Index> arrow_source_;  // An arrow's end follows its start directly.
+    std::optional<Index> timed_batch_;   // So do a batch's regions its time.
+    std::vector<Time> open_regions_;     // Their ends.
 };
 
 }  // namespace

@@ -58,19 +58,20 @@ bool was_held(const Recording& recording, const Slice& batch, std::span<const Re
 
 }  // namespace
 
+std::string waited_for(const Recording& recording, const Slice& slice) {
+    return describe_objects(recording, slice, Handles::hidden);
+}
+
 std::vector<WaitCost> wait_costs(const Recording& recording) {
     std::map<std::tuple<Index, Index, std::string>, Group> groups;
-    auto next_arrow = recording.arrows.begin();
     for (Index place = 0; place < recording.slices.size(); ++place) {
         const Slice& slice = recording.slices[place];
-        const auto first_arrow = next_arrow;
-        while (next_arrow != recording.arrows.end() && next_arrow->to == place) ++next_arrow;
-        const std::span arrows(first_arrow, next_arrow);
+        const auto arrows = recording.arrows_to(place);
         const bool is_wait = slice.kind == Slice::Kind::wait;
         if (!is_wait && !was_held(recording, slice, arrows)) continue;
 
         // A program that makes a fence for each frame would otherwise have a row for each frame.
-        Group& group = groups[{slice.track, slice.call, describe_objects(recording, slice, Handles::hidden)}];
+        Group& group = groups[{slice.track, slice.call, waited_for(recording, slice)}];
         group.objects.insert(describe_objects(recording, slice, Handles::shown));
         const Time released = is_wait ? slice.end : slice.ready;
         const Time end = std::min(released, recording.end);

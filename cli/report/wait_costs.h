@@ -22,6 +22,9 @@ struct WaitCost {
     Recording::Index longest_slice = 0;
 };
 
+// What a wait or a batch waits for, without values or handles where many like it would differ only in those.
+std::string waited_for(const Recording& recording, const Recording::Slice& slice);
+
 // The most costly first.
 std::vector<WaitCost> wait_costs(const Recording& recording);
 

@@ -20,6 +20,7 @@ SCENARIO = BUILD / "tests/cli/cli_scenario"
 SAMPLES = Path(__file__).parent / "samples"
 HANG_SAMPLE = SAMPLES / "hang-v1.json"
 TRACE_SAMPLE = SAMPLES / "trace-v1.json"
+GPU_TRACE_SAMPLE = SAMPLES / "trace-v1-gpu.json"  # Frames with async compute, on the simulated driver.
 
 PATIENCE = 60
 STATUS_DEVICE_LOST = 3

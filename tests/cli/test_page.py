@@ -4,8 +4,29 @@ import json
 from pathlib import Path
 
 from browser import Browser
-from command_test_case import (HANG_SAMPLE, HOSTILE_NAME, SCENARIO, TRACE_SAMPLE, CommandTestCase, example, main,
-                               need_program, read_json)
+from command_test_case import (GPU_TRACE_SAMPLE, HANG_SAMPLE, HOSTILE_NAME, SCENARIO, TRACE_SAMPLE, CommandTestCase,
+                               example, main, need_program, read_json)
+from made_trace import MadeTrace
+
+# Draws the timeline, and gives the texts that another text overlaps, or that something is then drawn over.
+SPOILT_TEXTS = """{
+    const context = timeline.canvas.getContext("2d");
+    const [texts, spoilt] = [[], []];
+    const cover = (left, top, right, bottom) => spoilt.push(...texts.filter((old) =>
+        left < old.right && old.left < right && top < old.bottom && old.top < bottom).map((old) => old.text));
+    context.fillText = (text, x, y) => {
+        const box = { text, left: x, top: y - 5, right: x + context.measureText(text).width, bottom: y + 5 };
+        cover(box.left, box.top, box.right, box.bottom);
+        texts.push(box);
+    };
+    context.fillRect = (x, y, width, height) => {
+        if (x + width > timeline.view.gutter) cover(Math.max(x, timeline.view.gutter), y, x + width, y + height);
+    };
+    context.stroke = (path) => spoilt.push(...texts.filter((old) => Array.from({ length: old.right - old.left })
+        .some((_, x) => context.isPointInStroke(path, old.left + x, old.top + 5))).map((old) => old.text));
+    timeline.draw();
+    for (const name of ["fillText", "fillRect", "stroke"]) delete context[name];
+    texts.length > 5 ? spoilt : ["too few texts"] }"""
 
 
 class Page(CommandTestCase):
@@ -45,6 +66,15 @@ class Page(CommandTestCase):
         self.browser.drag(canvas["x"] + x, canvas["y"] + y, 0)
         return "".join(self.browser.texts("#slice-details"))
 
+    def assert_apart(self, selector: str) -> None:
+        boxes = self.browser.evaluate(
+            f"[...document.querySelectorAll('{selector}')].map((found) => found.getBoundingClientRect().toJSON())")
+        self.assertGreater(len(boxes), 1)
+        for index, a in enumerate(boxes):
+            for b in boxes[:index]:
+                self.assertTrue(a["left"] >= b["right"] or b["left"] >= a["right"] or a["top"] >= b["bottom"]
+                                or b["top"] >= a["bottom"])
+
     def test_a_hang_report_shows_its_cause_its_root_and_a_stack(self) -> None:
         report = read_json(HANG_SAMPLE)
         self.open(HANG_SAMPLE)
@@ -63,12 +93,7 @@ class Page(CommandTestCase):
             self.open(report, width=width)
             self.assertGreaterEqual(len(self.browser.texts(".node.cycle")), 2)
             self.assertLessEqual(self.browser.evaluate("document.documentElement.scrollWidth"), width)
-            boxes = self.browser.evaluate(
-                "[...document.querySelectorAll('.node')].map((node) => node.getBoundingClientRect().toJSON())")
-            for index, a in enumerate(boxes):
-                for b in boxes[:index]:
-                    self.assertTrue(a["left"] > b["right"] or b["left"] > a["right"] or a["top"] > b["bottom"]
-                                    or b["top"] > a["bottom"])
+            self.assert_apart(".node")
 
     def test_a_wait_is_painted_and_a_click_gives_its_details(self) -> None:
         self.open(HANG_SAMPLE, TRACE_SAMPLE)
@@ -112,6 +137,62 @@ class Page(CommandTestCase):
         self.open(*self.record_hang(SCENARIO, "hang-on", HOSTILE_NAME))
         self.browser.click(".node.root")
         for selector in ("h1", ".node.root", "#node-details", "#costs", "#messages"):
+            self.assertIn("%s%n</script><img src=x onerror=alert(1)>&amp;", self.browser.texts(selector)[0])
+        self.assertEqual(self.browser.evaluate("[document.images.length, document.scripts.length]"), [0, 2])
+
+    def test_the_gpu_has_frames_regions_and_gaps_that_say_what_they_waited_for(self) -> None:
+        self.open(GPU_TRACE_SAMPLE)
+        self.assertRegex(self.browser.texts("h1")[0], "^Bound by the GPU")
+        self.assertRegex(self.browser.texts("#pace-note")[0], r"^5 frames, usually of [\d.]+ ms")
+        self.assertRegex(self.click_on_row("frames", 0.5), r"(?s)^frame \d.*From present to present")
+        gaps = self.browser.texts("#gaps tr")
+        self.assertRegex(gaps[0], r'queue "compute"\s+queue "graphics" to signal "depth"\s+6')
+        self.assertRegex(gaps[1], r'queue "graphics"\s+queue "compute" to signal "occlusion"\s+6')
+        self.browser.click("#gaps button")
+        self.assertRegex(self.browser.texts("#slice-details")[0], r'(?s)^queue "compute" is idle.*"depth"')
+        self.browser.click("#regions button")
+        self.assertRegex(self.browser.texts("#slice-details")[0], r"(?s)^ambient occlusion\s+Kind\s+label")
+
+    def test_vkcube_has_its_frames_and_its_render_pass(self) -> None:
+        self.signalbox("run", "--gpu-markers", "--trace", "trace.json", "--set", "present_reuse=false", "--",
+                       need_program("xvfb-run"), "-a", need_program("vkcube"), "--c", "20")
+        self.open(self.folder / "trace.json")
+        self.assertRegex(self.browser.texts("h1")[0], "^Bound by ")
+        self.assertRegex(self.browser.texts("#pace-note")[0], "^19 frames")
+        self.assertRegex(self.browser.texts("#regions tr")[0], r"render pass 1\s+20\s")
+
+    def test_no_label_is_drawn_over_at_any_zoom(self) -> None:
+        self.signalbox("run", "--trace", "trace.json", SCENARIO, "play", "12")
+        for trace, width in ((self.folder / "trace.json", 1280), (GPU_TRACE_SAMPLE, 1280), (GPU_TRACE_SAMPLE, 400)):
+            self.open(trace, width=width)
+            self.assert_apart(".edge text")
+            for _ in range(4):
+                self.assertEqual(self.browser.evaluate(SPOILT_TEXTS), [])
+                self.browser.click("#zoom-in")
+
+    def test_a_repeated_message_is_listed_once_and_errors_lead(self) -> None:
+        trace = MadeTrace()
+        trace.finding(0, "SIGNALBOX-setting", "warning", "A warning.")
+        for time in range(1, 41):
+            trace.finding(time, "VUID-a", "error", f"Mistake {time % 2}.")
+        self.open(trace.save(self.folder))
+        self.assertEqual(self.browser.texts("h1"), ["40 errors. The first: Mistake 1."])
+        self.assertEqual(self.browser.texts(".badge"), ["VUID-a", "VUID-a", "SIGNALBOX-setting"])
+        self.assertRegex(self.browser.texts(".message")[0], r"^VUID-a\s*40 times\s+Mistake 1.\s+1 in other words$")
+        self.browser.click("summary")
+        self.assertIn("Mistake 0.", self.browser.texts(".message")[0])
+
+    def test_the_work_in_flight_rises_and_falls_with_only_fences(self) -> None:
+        self.signalbox("run", "--trace", "trace.json", SCENARIO, "fences")
+        self.open(self.folder / "trace.json")
+        row = self.browser.evaluate("timeline.trace.rows.find((row) => row.label === 'in flight')")
+        self.assertEqual(row["object"]["values"], [1, 0] * 5)
+
+    def test_a_hostile_label_stays_text(self) -> None:
+        self.signalbox("run", "--gpu-markers", "--trace", "trace.json", SCENARIO, "gpu-bound", HOSTILE_NAME)
+        self.open(self.folder / "trace.json")
+        self.browser.click("#regions button")
+        for selector in ("#regions", "#slice-details"):
             self.assertIn("%s%n</script><img src=x onerror=alert(1)>&amp;", self.browser.texts(selector)[0])
         self.assertEqual(self.browser.evaluate("[document.images.length, document.scripts.length]"), [0, 2])
 
