@@ -14,7 +14,8 @@ file(GENERATE OUTPUT "${CMAKE_CURRENT_BINARY_DIR}/null_driver.json" CONTENT [[
 {"file_format_version": "1.0.0", "ICD": {"library_path": "$<TARGET_FILE:bench_null_driver>", "api_version": "1.1.0"}}
 ]])
 
-add_executable(signalbox_bench device.cpp flatness.cpp frames.cpp memory.cpp queues.cpp speed.cpp workloads.cpp)
+add_executable(signalbox_bench device.cpp flatness.cpp frames.cpp memory.cpp passes.cpp queues.cpp speed.cpp
+  workloads.cpp)
 target_include_directories(signalbox_bench PRIVATE "${PROJECT_SOURCE_DIR}/tests")
 target_link_libraries(signalbox_bench PRIVATE
   benchmark::benchmark_main signalbox_sim Vulkan::Vulkan Threads::Threads ${CMAKE_DL_LIBS})

@@ -50,7 +50,8 @@ Device& Device::shared() {
 
 void Device::create_instance(Surface surface) {
     const char* layer = std::getenv("SIGNALBOX_BENCH_LAYER");
-    std::vector<const char*> extensions{VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME};
+    std::vector<const char*> extensions{VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME,
+                                        VK_EXT_DEBUG_UTILS_EXTENSION_NAME};
     if (surface == Surface::headless) {
         extensions.push_back(VK_KHR_SURFACE_EXTENSION_NAME);
         extensions.push_back(VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME);

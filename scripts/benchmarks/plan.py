@@ -31,6 +31,7 @@ BARE = Mode("Bare")
 VALIDATING = Mode("Validating", LAYER)
 EMULATING_AND_VALIDATING = Mode("Emulating, validating", LAYER, settings=(("EMULATION", "force"),))
 EMULATING = Mode("Emulating alone", LAYER, settings=(("EMULATION", "force"), ("VALIDATION", "false")))
+MARKING = Mode("Validating, with markers", LAYER, settings=(("GPU_MARKERS", "true"),))
 KHRONOS = Mode("Khronos validation", "VK_LAYER_KHRONOS_validation")
 EMULATIONS = (EMULATING_AND_VALIDATING, EMULATING)
 OURS = (VALIDATING, *EMULATIONS)
@@ -126,6 +127,14 @@ def frames(modes: tuple[Mode, ...]) -> Table:
         Row("frames/threads", "The first from two threads and queues, over one",
             Benchmark("frames/threads/2", Driver.NULL), modes, {}, Figure.OVER_BASELINE,
             Benchmark("frames/threads/1", Driver.NULL)),
+    ])
+
+
+def markers() -> Table:
+    return Table("A frame of 100 labelled passes, over the bare driver", 9, [
+        Row(f"passes/{name}", title, Benchmark(f"passes/{name}"), (BARE, VALIDATING, MARKING), {MARKING: 1.05})
+        for name, title in (("drawing", "Each a render pass and a filtered blit, 256 pixels square"),
+                            ("copying", "Each a copy of 1 MiB"))
     ])
 
 
@@ -229,5 +238,5 @@ def allocations() -> Table:
 
 def tables(peers: list[Mode]) -> list[Table]:
     modes = (BARE, *OURS, *peers)
-    return [frames(modes), queue_times(), queue_counts(), speed(modes), programs(modes), start_up(modes),
+    return [frames(modes), markers(), queue_times(), queue_counts(), speed(modes), programs(modes), start_up(modes),
             held_batches(), flatness(), memory(), allocations()]
