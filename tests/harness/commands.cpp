@@ -133,7 +133,9 @@ VkQueryPool Gpu::query_pool(uint32_t queries, VkQueryType type) {
 }
 
 Gate Gpu::gate() {
-    messages().ignore("VUID-vkSetEvent-event-09543");  // Newer validation layers object to how a gate is opened.
+    // A gate is opened after its submit, which is invalid but works on these drivers. Nothing else stops a real one.
+    for (const char* id : {"VUID-vkSetEvent-event-09543", "VUID-vkCmdWaitEvents-srcStageMask-01158"})
+        messages().ignore(id);
     if (instance_->options().driver == Driver::lavapipe_20) {
         throw std::logic_error("lavapipe 20.3 never sees an event that is set after it has begun to wait");
     }

@@ -1,4 +1,4 @@
-// Surfaces are the loader's own objects; these are the questions asked about them.
+// Surfaces, which have no state, and the questions asked about them.
 #include "chain.h"
 #include "functions.h"
 
@@ -6,6 +6,15 @@ namespace signalbox::sim {
 namespace {
 
 constexpr VkSurfaceFormatKHR surface_format{VK_FORMAT_B8G8R8A8_UNORM, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR};
+
+// Newer loaders keep a surface from a driver that cannot create it.
+VkResult create_surface(VkInstance /*instance*/, const VkHeadlessSurfaceCreateInfoEXT* /*info*/,
+                        const VkAllocationCallbacks* /*allocator*/, VkSurfaceKHR* surface) {
+    *surface = from_bits<VkSurfaceKHR>(1);
+    return VK_SUCCESS;
+}
+
+void destroy_surface(VkInstance /*instance*/, VkSurfaceKHR /*surface*/, const VkAllocationCallbacks* /*allocator*/) {}
 
 VkResult get_surface_support(VkPhysicalDevice physical, uint32_t family, VkSurfaceKHR /*surface*/,
                              VkBool32* supported) {
@@ -59,6 +68,8 @@ VkResult get_displays(VkPhysicalDevice /*physical*/, uint32_t* count, VkDisplayP
 }  // namespace
 
 void add_surface_functions(Functions& functions) {
+    functions.core("vkCreateHeadlessSurfaceEXT", create_surface);
+    functions.core("vkDestroySurfaceKHR", destroy_surface);
     functions.core("vkGetPhysicalDeviceSurfaceSupportKHR", get_surface_support);
     functions.core("vkGetPhysicalDeviceSurfaceCapabilitiesKHR", get_surface_capabilities);
     functions.core("vkGetPhysicalDeviceSurfaceCapabilities2KHR", get_surface_capabilities2);
