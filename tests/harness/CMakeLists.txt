@@ -18,6 +18,7 @@ add_library(signalbox_test_main STATIC main.cpp)
 if(SIGNALBOX_SANITIZE)
   # Nothing refers to this file, so it would be left out of a static library.
   target_sources(signalbox_test_main INTERFACE sanitizers.cpp)
+  target_sources(example_gpu INTERFACE sanitizers.cpp)
 endif()
 target_link_libraries(signalbox_test_main PUBLIC signalbox_harness Catch2::Catch2)
 
