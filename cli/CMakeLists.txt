@@ -12,9 +12,9 @@ add_custom_command(OUTPUT ${page_template}
 
 add_executable(signalbox
   installation.cpp main.cpp obstacles.cpp paths.cpp wording.cpp
-  doctor/doctor.cpp doctor/probe.cpp doctor/vulkan_survey.cpp
+  doctor/doctor.cpp doctor/probe.cpp doctor/vulkan_survey.cpp inspect/inspect.cpp
   os/linux/child.cpp os/linux/encoding.cpp os/linux/environment.cpp os/linux/isolation.cpp os/linux/vulkan_loader.cpp
-  os/linux/writable.cpp
+  os/linux/processes.cpp os/linux/writable.cpp
   report/dot.cpp report/hang_reader.cpp report/html.cpp report/input.cpp report/json_input.cpp report/report.cpp
   report/trace_gaps.cpp report/trace_graph.cpp report/trace_headline.cpp report/trace_pace.cpp report/trace_reader.cpp
   report/wait_costs.cpp report/wait_graph.cpp

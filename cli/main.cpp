@@ -5,6 +5,7 @@
 
 #include "doctor/doctor.h"
 #include "failure.h"
+#include "inspect/inspect.h"
 #include "report/report.h"
 #include "run/run.h"
 #include "support/text.h"
@@ -17,17 +18,19 @@ constexpr const char* main_examples = R"(Examples:
   signalbox run -- ./game                      Check a program's semaphores and fences
   signalbox run --trace trace.json -- ./game   Record its submits and waits
   signalbox report trace.json                  Turn that into trace.html
+  signalbox inspect 4711                       See what a running program is waiting for
   signalbox doctor                             Find out why the layer does not load
 
 Each subcommand has its own --help.)";
 
 constexpr const char* run_examples = R"(The status is the program's; or 1 if that was 0 and an error or a stall was
-reported, in any of its processes.
+reported, in any of its processes; or 124 after --timeout.
 
 Examples:
   signalbox run -- ./game --level 3
   signalbox run --stall-ms 2000 --on-stall device_lost --report hangs -- ctest
   signalbox run --emulation force --trace trace.json -- vkcube --c 100
+  signalbox run --timeout 60 -- ./render_test
   signalbox run --shake 7 -- ./render_test
   signalbox run --lose-device-after 100 -- ./game
   signalbox run --set message_id_filter=03242 -- ./game)";
@@ -38,6 +41,12 @@ Examples:
   signalbox report trace.json
   signalbox report hangs/signalbox-hang-4711-1.json trace.json -o hang.html
   signalbox report --format dot hangs/signalbox-hang-4711-1.json | dot -Tsvg >hang.svg)";
+
+constexpr const char* inspect_examples = R"(The program must have the layer, and belong to you. It goes on undisturbed.
+
+Examples:
+  signalbox inspect 4711
+  signalbox inspect 4711 -o state.json && signalbox report state.json)";
 
 constexpr const char* doctor_examples = R"(The status is 0 if nothing needs mending, and 1 otherwise.
 
@@ -105,6 +114,13 @@ void add_report_options(CLI::App& app, ReportOptions& options) {
         ->type_name("FILE");
 }
 
+void add_inspect_options(CLI::App& app, InspectOptions& options) {
+    app.add_option("pid", options.pid, "The program's process ID")->type_name("PID")->required();
+    app.add_option("-o,--output", options.output,
+                   "Also save the state, for signalbox report; - prints that file instead")
+        ->type_name("FILE");
+}
+
 // Shows how `run` is called, which the parser cannot know, since it never sees the program's words.
 struct Help : CLI::Formatter {
     std::string make_usage(const CLI::App* app, std::string name) const override {
@@ -118,7 +134,8 @@ struct Help : CLI::Formatter {
 std::vector<std::string> take_program(std::vector<std::string>& words) {
     if (words.empty() || words.front() != "run") return {};
     const auto takes_value = [](const std::string& word) {
-        return word == "--set" || std::any_of(shorthands.begin(), shorthands.end(), [&](const Shorthand& shorthand) {
+        return word == "--set" || word == "--timeout" ||
+               std::any_of(shorthands.begin(), shorthands.end(), [&](const Shorthand& shorthand) {
                    return word == shorthand.option && shorthand.value != nullptr;
                });
     };
@@ -139,6 +156,13 @@ int execute(std::vector<std::string> words) {
     std::vector<SettingOption> settings;
     CLI::App* run_app = app.add_subcommand("run", "Run a program under the layer")->footer(run_examples);
     add_run_options(*run_app, settings);
+    std::string timeout;
+    run_app->add_option("--timeout", timeout, "After this long, show the state of each process and end them all")
+        ->type_name("SECONDS")
+        ->check([](const std::string& value) { return value.empty() ? "the value is empty" : ""; });
+    InspectOptions inspect_options;
+    CLI::App* inspect_app = app.add_subcommand("inspect", "Show what a running program is waiting for");
+    add_inspect_options(*inspect_app->footer(inspect_examples), inspect_options);
     ReportOptions report_options;
     CLI::App* report_app = app.add_subcommand("report", "Turn a hang report or a trace into one HTML page");
     add_report_options(*report_app->footer(report_examples), report_options);
@@ -154,13 +178,17 @@ int execute(std::vector<std::string> words) {
     }
 
     if (doctor_app->parsed()) return doctor();
+    if (inspect_app->parsed()) {
+        inspect(inspect_options);
+        return 0;
+    }
     if (report_app->parsed()) {
         report(report_options);
         return 0;
     }
-    if (!run_app->parsed()) throw Failure("say what to do: run, report or doctor; see --help");
+    if (!run_app->parsed()) throw Failure("say what to do: run, inspect, report or doctor; see --help");
     if (program.empty()) throw Failure("say which program to run: signalbox run [OPTIONS] -- PROGRAM");
-    return run(program, settings);
+    return run(program, settings, timeout);
 }
 
 }  // namespace

@@ -124,6 +124,15 @@ VkFence Gpu::fence(const char* name, VkFenceCreateFlags flags) {
     return fence;
 }
 
+VkEvent Gpu::event(const char* name) {
+    const VkEventCreateInfo info{.sType = VK_STRUCTURE_TYPE_EVENT_CREATE_INFO};
+    VkEvent event = VK_NULL_HANDLE;
+    check(vkCreateEvent(device_, &info, nullptr, &event), "vkCreateEvent");
+    at_exit([this, event] { vkDestroyEvent(device_, event, nullptr); });
+    this->name(VK_OBJECT_TYPE_EVENT, event, name);
+    return event;
+}
+
 Buffer Gpu::buffer(uint32_t words) {
     const VkBufferCreateInfo info{.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
                                   .size = words * sizeof(uint32_t),

@@ -51,6 +51,7 @@ public:
     VkSemaphore timeline(const char* name);
     VkSemaphore semaphore(const char* name, const void* chain = nullptr);  // Binary unless the chain says otherwise.
     VkFence fence(const char* name, VkFenceCreateFlags flags = 0);
+    VkEvent event(const char* name);
     Buffer buffer(uint32_t words);
     // The commands are followed by a barrier that shows their transfers to the host.
     VkCommandBuffer record(const std::function<void(VkCommandBuffer)>& commands) const;

@@ -36,7 +36,7 @@ if(SIGNALBOX_STACKS)
   if(SIGNALBOX_BACKWARD_INCLUDE_DIR AND SIGNALBOX_DW_INCLUDE_DIR AND SIGNALBOX_DW_LIBRARY)
     set(SIGNALBOX_HAS_STACKS ON)
     # The layer runs this from its own folder, and does without names if it cannot.
-    add_executable(signalbox-symbols os/linux/symbols/main.cpp)
+    add_executable(signalbox-symbols os/linux/symbols/main.cpp os/linux/symbols/walk.cpp)
     target_include_directories(signalbox-symbols SYSTEM PRIVATE ${SIGNALBOX_BACKWARD_INCLUDE_DIR} ${SIGNALBOX_DW_INCLUDE_DIR})
     target_compile_options(signalbox-symbols PRIVATE -O1)
     target_link_libraries(signalbox-symbols PRIVATE ${SIGNALBOX_DW_LIBRARY} ${CMAKE_DL_LIBS})

@@ -1,8 +1,10 @@
 // The program being run. It shares the command's terminal, standard streams and process group.
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,6 +18,12 @@ public:
         std::string signal_name;
         bool interrupted = false;  // By the terminal's Ctrl-C.
         bool left_processes = false;
+        bool timed_out = false;
+    };
+
+    struct Limit {
+        std::chrono::duration<double> time;
+        std::function<void()> on_expiry;  // After it, every process under this one is ended.
     };
 
     // Throws Failure, with a shell's status, if the program cannot be started. Signals stay blocked from here on.
@@ -23,7 +31,7 @@ public:
 
     // Passes signals on until the program ends, and gives what it left running a moment to end too.
     // Calls `tick` several times a second, and once at the end.
-    Ending wait(const std::function<void()>& tick);
+    Ending wait(const std::function<void()>& tick, const std::optional<Limit>& limit);
 
 private:
     int32_t pid_ = -1;

@@ -31,7 +31,9 @@ std::string node_attributes(const WaitGraph::Node& node) {
     if (node.any) label += "\n(any one is enough)";
     if (node.root) label += "\nROOT CAUSE";
     std::string attributes = "label=" + dot_string(label);
-    if (node.kind == "timeline" || node.kind == "binary" || node.kind == "fence") attributes += ", shape=ellipse";
+    for (const char* kind : {"timeline", "binary", "fence", "event", "query", "mutex"}) {
+        if (node.kind == kind) attributes += ", shape=ellipse";
+    }
     if (node.root || node.cycle) attributes += R"(, color="#c62828", fillcolor="#fdecea", penwidth=2)";
     return attributes;
 }

@@ -1,8 +1,10 @@
 #include "run/run.h"
 
+#include <charconv>
 #include <iostream>
 
 #include "failure.h"
+#include "inspect/inspect.h"
 #include "installation.h"
 #include "obstacles.h"
 #include "os/child.h"
@@ -17,6 +19,8 @@
 
 namespace signalbox::cli {
 namespace {
+
+constexpr int status_timed_out = 124;  // As timeout(1) has it.
 
 // Options go through the layer's own parser, so a bad one stops the run instead of drawing a warning in the middle.
 Settings apply_options(const std::vector<SettingOption>& options) {
@@ -51,9 +55,25 @@ void prepare_paths(Settings& settings) {
     }
 }
 
+std::optional<Child::Limit> limit_of(const std::string& timeout, const Settings& settings) {
+    if (timeout.empty()) return std::nullopt;
+    constexpr double longest = 1e9;
+    double seconds = 0;
+    const char* end = timeout.data() + timeout.size();
+    if (std::from_chars(timeout.data(), end, seconds).ptr != end || !(seconds > 0 && seconds <= longest))
+        throw Failure("--timeout: " + quoted(timeout) + " is not a number of seconds above 0");
+    const auto show_state = [&] {
+        std::cerr << "signalbox: the timeout of " << timeout << " s has passed\n";
+        inspect_descendants(settings.report_dir);
+    };
+    return Child::Limit{std::chrono::duration<double>(seconds), show_state};
+}
+
 std::vector<std::string> describe_ending(const Child::Ending& ending) {
     std::vector<std::string> lines;
-    if (ending.signal != 0) {
+    if (ending.timed_out) {
+        lines.emplace_back("the program timed out, and was ended");
+    } else if (ending.signal != 0) {
         lines.push_back("the program was ended by signal " + std::to_string(ending.signal) + " (" + ending.signal_name +
                         ")");
     } else if (ending.status != 0) {
@@ -63,12 +83,13 @@ std::vector<std::string> describe_ending(const Child::Ending& ending) {
     return lines;
 }
 
-int run_and_summarise(const std::vector<std::string>& command, const Settings& settings, bool& interrupted) {
+int run_and_summarise(const std::vector<std::string>& command, const Settings& settings,
+                      const std::optional<Child::Limit>& limit, bool& interrupted) {
     const SavedFiles files(settings);
     MessageLog log(settings);
     override_setting("json_log", log.path());
 
-    const Child::Ending ending = Child(command).wait([&] { log.read_new_messages(); });
+    const Child::Ending ending = Child(command).wait([&] { log.read_new_messages(); }, limit);
     interrupted = ending.interrupted;
 
     std::vector<std::string> lines = log.summary();
@@ -83,13 +104,16 @@ int run_and_summarise(const std::vector<std::string>& command, const Settings& s
     std::string summary;
     for (const std::string& line : lines) summary.append("signalbox: ").append(line).append("\n");
     std::cerr << summary;
+    if (ending.timed_out) return status_timed_out;
     return ending.status == 0 && log.fails_the_run() ? 1 : ending.status;
 }
 
 }  // namespace
 
-int run(const std::vector<std::string>& command, const std::vector<SettingOption>& options) {
+int run(const std::vector<std::string>& command, const std::vector<SettingOption>& options,
+        const std::string& timeout) {
     Settings settings = apply_options(options);
+    const std::optional<Child::Limit> limit = limit_of(timeout, settings);
     const Installation installation = Installation::beside_this_command();
     if (!installation.problem.empty()) {
         throw Failure("the layer is not beside this command: " + installation.problem + "; see signalbox doctor");
@@ -99,7 +123,7 @@ int run(const std::vector<std::string>& command, const std::vector<SettingOption
     installation.switch_layer_on();
 
     bool interrupted = false;
-    const int status = run_and_summarise(command, settings, interrupted);
+    const int status = run_and_summarise(command, settings, limit, interrupted);
     // A shell stops its script or loop only if its child dies of the interrupt.
     if (interrupted) die_of_interrupt();
     return status;

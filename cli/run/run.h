@@ -13,6 +13,7 @@ struct SettingOption {
 };
 
 // Runs the command under the layer, prints a summary, and returns the status to exit with.
-int run(const std::vector<std::string>& command, const std::vector<SettingOption>& options);
+// An empty timeout is none.
+int run(const std::vector<std::string>& command, const std::vector<SettingOption>& options, const std::string& timeout);
 
 }  // namespace signalbox::cli

@@ -42,6 +42,7 @@ struct DeviceTraits {
     bool timeline_feature = false;
     bool synchronization2 = false;
     bool present_fences = false;
+    bool multiview = false;                     // A command may then write one query for each view.
     VkPipelineStageFlags2 disabled_stages = 0;  // Stages whose feature is off.
     uint64_t max_value_difference = UINT64_MAX;
 

@@ -5,6 +5,13 @@
 #include "support/text.h"
 
 namespace signalbox::diagnosis {
+namespace {
+
+const char* verb_for(WaitGraph::Kind kind) {
+    return kind == WaitGraph::Kind::event ? "set" : (kind == WaitGraph::Kind::query ? "write" : "signal");
+}
+
+}  // namespace
 
 size_t GraphBuilder::add(WaitGraph::Kind kind, std::string label, ObjectRef object) {
     WaitGraph::Node& node = graph_.nodes.emplace_back();
@@ -52,13 +59,14 @@ GraphBuilder::Added GraphBuilder::add_point(const Semaphore& semaphore, uint64_t
     return added;
 }
 
-GraphBuilder::Added GraphBuilder::add_fence(const Fence& fence) {
-    const Added added = find_or_add(&fence, 0);
+GraphBuilder::Added GraphBuilder::add_object(WaitGraph::Kind kind, const Object& object, std::string label,
+                                             uint64_t part) {
+    const Added added = find_or_add(&object.serial, part);
     if (!added.is_new) return added;
     WaitGraph::Node& node = graph_.nodes[added.node];
-    node.kind = WaitGraph::Kind::fence;
-    node.object = reference(fence.object);
-    node.label = concat(node.object.name.empty() ? "" : "fence ", describe(fence.object));
+    node.kind = kind;
+    node.object = reference(object);
+    node.label = std::move(label);
     return added;
 }
 
@@ -87,18 +95,20 @@ void GraphBuilder::narrate(std::span<const size_t> path, size_t most_lines, std:
         const WaitGraph::Edge& edge = graph_.edges[index];
         WaitGraph::Node& target = graph_.nodes[edge.to];
         const Operation* source = operations_[edge.from];
-        const std::string name = operations_[edge.to] ? name_operation(edge.to, source) : target.label;
+        const WaitGraph::Node& origin = graph_.nodes[edge.from];
+        std::string name = operations_[edge.to] ? name_operation(edge.to, source) : target.label;
+        if (!target.device.empty() && target.device != origin.device) name += concat(" on ", target.device);
         if (operations_[edge.to]) target.stack_heading = concat(target.label, " was made at");
 
         const std::string subject = source && told.empty() ? name_operation(edge.from, nullptr) : "but that";
         if (told.empty() && !source) {
-            new_line(concat(graph_.nodes[edge.from].any ? "for, among others, " : "for ", name));
+            new_line(concat(origin.any ? "for, among others, " : "for ", name));
         } else if (edge.relation == Relation::queued_behind) {
             new_line(concat(subject, " is queued behind ", name));
         } else if (lower_values_[index]) {
             told.back() += concat(", which must first be signalled to ", *lower_values_[index], " by ", name);
         } else if (edge.relation == Relation::signalled_by) {
-            told.back() += concat(", which ", name, " will signal");
+            told.back() += concat(", which ", name, " will ", verb_for(origin.kind));
         } else if (!source) {
             told.back() += concat(", whose last work is ", name);
         } else if (previous == Relation::queued_behind) {

@@ -24,11 +24,13 @@ public:
     size_t add(WaitGraph::Kind kind, std::string label = {}, ObjectRef object = {});
     Added add_operation(const Operation& operation);
     Added add_point(const Semaphore& semaphore, uint64_t value, uint64_t current);
-    Added add_fence(const Fence& fence);
+    // `part` tells the nodes of one object apart.
+    Added add_object(WaitGraph::Kind kind, const Object& object, std::string label, uint64_t part = 0);
 
     // `lower_value` marks a signal that does not meet the wait, but must run before any that does.
     size_t link(size_t from, size_t to, Relation relation, std::optional<uint64_t> lower_value = std::nullopt);
 
+    const WaitGraph& graph() const { return graph_; }
     const std::vector<size_t>& edges_from(size_t node) const { return outgoing_[node]; }
     const Operation* operation_of(size_t node) const { return operations_[node]; }
 

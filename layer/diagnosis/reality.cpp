@@ -10,32 +10,18 @@ uint64_t Reality::counter(const Semaphore& timeline) {
     return result == VK_SUCCESS ? value : timeline.reached();
 }
 
-// A fence that is being submitted, reset, imported or exported belongs to the thread that does so.
-bool Reality::may_ask(const Model& model, const Fence& fence) {
-    return !fence.changing && fence.operation() && !fence.operation()->staged() &&
-           !model.observed.finished(*fence.operation()) && fence.sharing().exportable == 0;
+bool Reality::may_ask(const Fence& fence) const {
+    const Operation* use = fence.operation();
+    return !fence.changing && use && !use->staged() && (use->excused || !model_.observed.finished(*use)) &&
+           fence.sharing().exportable == 0;
 }
 
 bool Reality::signalled(const Fence& fence) {
     if (fence.seen()) return true;
-    if (!may_ask(model_, fence)) return false;
+    if (!may_ask(fence)) return false;
     const VkResult result = driver_.fence_status(handle_from_bits<VkFence>(fence.object.handle));
     saw_loss_ |= result == VK_ERROR_DEVICE_LOST;
     return result == VK_SUCCESS;
-}
-
-const Operation* Reality::oldest_unfinished(const Lane& lane) {
-    const auto unreached = [&](const Use& signal) {
-        return signal.timeline && !signal.semaphore->object.destroyed && counter(*signal.semaphore) < signal.value;
-    };
-    for (size_t i = 0; i < lane.recent.size(); ++i) {
-        const Operation& operation = *lane.recent[i];
-        if (std::ranges::any_of(operation.signals, unreached)) return &operation;
-        const Fence* fence = operation.fence.get();
-        if (fence && fence->operation() == &operation && may_ask(model_, *fence) && !signalled(*fence))
-            return &operation;
-    }
-    return nullptr;
 }
 
 void Reality::catch_up_with_outside() {
@@ -50,31 +36,6 @@ void Reality::catch_up_with_outside() {
             }
         }
     }
-}
-
-Reality::Progress Reality::progress() {
-    catch_up_with_outside();
-    constexpr size_t sampled = 64;  // A lane, spread evenly back from its newest operation.
-    Progress progress{model_.order.held_count()};
-    for (const Lane* lane : model_.lanes()) {
-        const size_t count = lane->recent.size();
-        for (size_t age = 0; age < count; age += count / sampled + 1) {
-            const Operation& operation = *lane->recent[count - 1 - age];
-            for (const Use& signal : operation.signals) {
-                if (!signal.timeline || signal.semaphore->object.destroyed) continue;
-                const uint64_t value = counter(*signal.semaphore);
-                progress.fingerprint = progress.fingerprint * 31 + value;
-                progress.running |= value < signal.value;
-            }
-            const Fence* fence = operation.fence.get();
-            if (!fence || fence->operation() != &operation || !may_ask(model_, *fence)) continue;
-            const bool done = signalled(*fence);
-            progress.fingerprint = progress.fingerprint * 31 + (done ? 1 : 0);
-            // A driver may keep a present behind the held submits of its queue, and then it is not running.
-            progress.running |= !done && (lane != &lane->queue->presents || lane->queue->submits.held.empty());
-        }
-    }
-    return progress;
 }
 
 }  // namespace signalbox::diagnosis

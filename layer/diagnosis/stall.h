@@ -1,26 +1,14 @@
-// Names the kind of a stall and writes its report. Under the model's lock.
+// Names the kind of a stall and tells its story. Under the models' locks.
 #pragma once
 
-#include <span>
-
-#include "diagnosis/blocked_calls.h"
-#include "diagnosis/reality.h"
-#include "report/hang_report.h"
+#include "diagnosis/crowd.h"
 
 namespace signalbox::diagnosis {
 
-struct Stall {
-    HangReport report;
-    bool device_may_be_busy = false;     // Some thread waits for work that can run, and may signal the rest after it.
-    bool explains_running_work = false;  // Work that looks able to run has a binary wait with no known signal.
-    bool already_reported = false;       // It is a deadlock that was proven at its submit.
-    bool passing = false;                // Held work is about to be released.
-};
+// `outlooks` are of the graph in `report`, and the first of them are those that are due.
+void tell_stall(StallGraph& graph, std::span<Outlook> outlooks, size_t due, const Crowd& crowd, HangReport& report);
 
-// `threads` are ordered from the longest blocked.
-Stall analyse_stall(Model& model, Reality& reality, std::span<const BlockedThread> threads, uint32_t tick_ms);
-
-// Appends to the one message about a lost device.
-void describe_pending_work(const Model& model, Finding& finding);
+// Appends what a waiter does and the chain of what it waits for.
+void tell_chain(StallGraph& graph, const Outlook& outlook, size_t most_lines, HangReport& report);
 
 }  // namespace signalbox::diagnosis

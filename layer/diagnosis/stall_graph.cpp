@@ -1,400 +1,397 @@
 #include "diagnosis/stall_graph.h"
 
-#include "api/names.h"
+#include "diagnosis/gpu_work.h"
 #include "model/describe.h"
-#include "os/threads.h"
 #include "support/concat.h"
 
 namespace signalbox::diagnosis {
 namespace {
 
 using Relation = WaitGraph::Relation;
+using NodeKind = WaitGraph::Kind;
 
 constexpr size_t most_branches = 64;  // Unmet waits that are followed from one thread or batch.
-constexpr size_t unreached = SIZE_MAX;
 
-constexpr const char* outside_advice = "Check the other process or API: the layer cannot see what it will signal.";
-constexpr const char* driver_advice =
-    "The GPU or the driver is stuck, or the work is very long: look for an endless shader or a wait on a VkEvent.";
+// A counter query names no value, and an idle program may make one on every turn of its loop. With nothing pending,
+// only asking faster than such a loop turns shows that a thread wants more.
+bool is_eager(const Waiter& waiter) {
+    constexpr uint64_t fastest_turn_ms = 13;
+    return waiter.tries * fastest_turn_ms >= waiter.age_ms * waiter.wishes.size();
+}
 
-std::string last_signaller(const Semaphore& timeline) {
-    const uint32_t host = timeline.host_signaller();
-    if (host != 0 && timeline.reached() > timeline.highest_ready()) {
-        return concat(" It was last signalled by ", describe_thread(host), ", from the host.");
-    }
-    return timeline.last_signal() ? concat(" Its last signal is in ", history(*timeline.last_signal()), ".") : "";
+const Operation* signal_reaching(const Semaphore& timeline, uint64_t value) {
+    const Timeline::ReadySignal* ready = timeline.ready_signal_reaching(value);
+    if (ready) return ready->operation.get();
+    if (timeline.promised() < value) return timeline.held_signal_reaching(value);
+    return timeline.last_signal() && timeline.last_signal()->ready ? timeline.last_signal() : nullptr;
 }
 
 }  // namespace
 
-void StallGraph::set_root(size_t node, Cause cause, std::string fact, std::string advice) {
+StallGraph::StallGraph(Devices devices, WaitGraph& graph) : graph_(graph), builder_(graph) {
+    for (WatchedDevice* device : devices) {
+        if (!device->loss.happened) devices_.emplace_back(*device);
+    }
+}
+
+void StallGraph::set_root(size_t node, Root root) {
     roots_.resize(graph_.nodes.size());
-    if (graph_.nodes[node].detail.empty()) graph_.nodes[node].detail = fact;
-    roots_[node] = {cause, std::move(fact), std::move(advice)};
+    WaitGraph::Node& shown = graph_.nodes[node];
+    if (shown.detail.empty()) shown.detail = root.fact;
+    if (root.stack) std::tie(shown.stack, shown.stack_heading) = std::tie(root.stack, root.stack_heading);
+    roots_[node] = std::move(root);
 }
 
-void StallGraph::set_missing(size_t node, Cause cause, const Semaphore& timeline, uint64_t value) {
-    const std::string name = describe(timeline.object);
-    if (timeline.sharing().opened) {
-        set_root(node, Cause::outside,
-                 concat("Only a signal from outside the process can take ", name, " to ", value, "."), outside_advice);
-        return;
-    }
-    graph_.nodes[node].stack = timeline.host_signal_stack;
-    graph_.nodes[node].stack_heading = concat(name, " was last signalled at");
-    if (cause == Cause::signal_gap) {
-        const auto next = timeline.held_signals().lower_bound(value);
-        set_root(node, cause,
-                 concat("Nothing submitted signals ", name, " to ", value, ", and the next signal, of ", next->first,
-                        " in ", describe(*next->second), ", is held behind this very wait."),
-                 concat("Signal ", value, " from the host, or submit its producer to another queue."));
-        return;
-    }
-    const std::optional<uint64_t> pending = graph_.nodes[node].highest_pending;
-    const bool untouched = !timeline.last_signal() && timeline.host_signaller() == 0;
-    set_root(node, cause,
-             untouched
-                 ? concat("Nothing submitted signals ", name, ".")
-                 : concat("Nothing submitted signals ", name, " to ", value, ": ",
-                          pending ? concat("the highest pending signal is ", *pending) : "no signal is pending", "."),
-             concat(timeline.object.destroyed ? "It has been destroyed."
-                                              : "Signal it from the host, or submit its producer.",
-                    last_signaller(timeline)));
+bool StallGraph::place(const Progress& on, GraphBuilder::Added added) {
+    if (added.is_new && devices_.size() > 1) graph_.nodes[added.node].device = with_kind(on.model.device);
+    return added.is_new;
 }
 
-size_t StallGraph::add_operation(const Operation& operation) {
+size_t StallGraph::add_operation(Progress& on, const Operation& operation) {
     const GraphBuilder::Added added = builder_.add_operation(operation);
-    if (added.is_new) unexpanded_.push_back(added.node);
+    if (place(on, added)) unexpanded_.emplace_back(&on, added.node);
     return added.node;
 }
 
-size_t StallGraph::add_point(const Semaphore& timeline, uint64_t value, uint64_t current) {
-    const auto [node, is_new] = builder_.add_point(timeline, value, current);
-    if (!is_new) return node;
+// Another semaphore of the process may have the same payload, and a signal for it.
+template <class Signal>
+bool StallGraph::link_peer(const Semaphore& semaphore, size_t node, Signal signal_of) {
+    const uint64_t payload = semaphore.sharing().payload;
+    for (Progress& other : devices_) {
+        if (payload == 0 || !builder_.edges_from(node).empty()) break;
+        other.model.semaphores.for_each([&](const Semaphore& peer) {
+            const Operation* signal =
+                &peer != &semaphore && peer.sharing().payload == payload ? signal_of(other, peer) : nullptr;
+            if (signal && builder_.edges_from(node).empty())
+                link(node, add_operation(other, *signal), Relation::signalled_by);
+        });
+    }
+    if (builder_.edges_from(node).empty()) return false;
+    fronts_.push_back(node);
+    return true;
+}
+
+size_t StallGraph::add_point(Progress& on, const Semaphore& timeline, uint64_t value) {
+    const uint64_t current = on.reality.counter(timeline);
+    const GraphBuilder::Added added = builder_.add_point(timeline, value, current);
+    const size_t node = added.node;
+    if (!place(on, added)) return node;
+    const Operation* signal = signal_reaching(timeline, value);
+    if (signal) link(node, add_operation(on, *signal), Relation::signalled_by);
     if (timeline.promised() >= value) {
-        const Timeline::ReadySignal* signal = timeline.ready_signal_reaching(value);
-        const Operation* producer = signal ? signal->operation.get() : timeline.last_signal();
-        if (producer && producer->ready) {
-            builder_.link(node, add_operation(*producer), Relation::signalled_by);
-        } else {
-            set_root(node, Cause::running, "Its signal has been made, and every wait is met.", driver_advice);
-        }
+        if (!signal) set_root(node, silent_driver());
         return node;
     }
     const HeldValues& held = timeline.held_signals();
-    const auto reaching = held.lower_bound(value);
-    if (reaching == held.end()) {
-        set_missing(node, Cause::missing_signal, timeline, value);
-    } else {
-        builder_.link(node, add_operation(*reaching->second), Relation::signalled_by);
-        if (reaching->first > value || timeline.sharing().opened) breakable_.push_back({node, &timeline, value});
+    if (signal) {
+        if (held.lower_bound(value)->first > value || timeline.sharing().opened)
+            breakable_.push_back({node, &timeline, value});
+    } else if (!link_peer(timeline, node,
+                          [&](Progress&, const Semaphore& peer) { return signal_reaching(peer, value); })) {
+        set_root(node, missing_value(Cause::missing_signal, timeline, value, current));
     }
     const auto lowest = held.upper_bound(timeline.promised());
-    if (lowest != held.end() && lowest->first < value) {
-        builder_.link(node, add_operation(*lowest->second), Relation::signalled_by, lowest->first);
-    }
+    if (lowest != held.end() && lowest->first < value)
+        builder_.link(node, add_operation(on, *lowest->second), Relation::signalled_by, lowest->first);
     return node;
 }
 
-size_t StallGraph::add_fence(const Fence& fence) {
-    const auto [node, is_new] = builder_.add_fence(fence);
-    if (!is_new) return node;
-    const std::string name = graph_.nodes[node].label;
-    if (fence.operation()) {
-        builder_.link(node, add_operation(*fence.operation()), Relation::signalled_by);
-    } else if (fence.is_event()) {
-        set_root(node, Cause::outside,
-                 concat("Only a display or device event, from outside the process, signals ", name, "."),
-                 "Wait with a timeout if the event may never come.");
-    } else if (fence.sharing().outside_access()) {
-        set_root(node, Cause::outside, concat("Only a signal from outside the process can set ", name, "."),
-                 outside_advice);
-    } else {
-        const bool was_reset = fence.last_reset() != 0;
-        const std::string after =
-            fence.use_before_reset() ? concat(", after ", describe(*fence.use_before_reset()), ",") : "";
-        const std::string acquire =
-            fence.failed_acquire() == VK_SUCCESS
-                ? ""
-                : concat("The acquire that was to signal it returned ", result_name(fence.failed_acquire()), ". ");
-        set_root(node, Cause::unsubmitted_fence,
-                 concat("Nothing has submitted ", name, " since it was ", was_reset ? "reset" : "created unsignalled",
-                        after, " by ", describe_thread(fence.reset_by().thread), "."),
-                 concat(acquire, was_reset ? "Reset a fence only when its submit is sure to follow."
-                                           : "Submit it first, or create it with VK_FENCE_CREATE_SIGNALED_BIT."));
-        graph_.nodes[node].stack = fence.reset_by().stack;
-        graph_.nodes[node].stack_heading = concat(name, was_reset ? " was reset at" : " was created at");
+size_t StallGraph::add_binary(Progress& on, const Operation& waiter, const Use& wait) {
+    const Semaphore& binary = *wait.semaphore;
+    const GraphBuilder::Added added = builder_.add_point(binary, waiter.id, 0);
+    if (!place(on, added)) return added.node;
+    // A signal that may have run may also have been taken by an earlier wait.
+    const auto signal_of = [](Progress& other, const Semaphore& peer) -> const Operation* {
+        const Operation* signal = peer.last_signal();
+        if (!signal || signal->is_acquire() || other.is_finished(*signal)) return nullptr;
+        return !signal->ready || other.has_finished(*signal) == false || other.holdup(*signal) ? signal : nullptr;
+    };
+    if (wait.source) {
+        link(added.node, add_operation(on, *wait.source), Relation::signalled_by);
+    } else if (!link_peer(binary, added.node, signal_of)) {
+        set_root(added.node, missing_binary_signal(binary, binary.sharing().opened || wait.ended_import != 0));
     }
-    return node;
+    return added.node;
+}
+
+size_t StallGraph::add_fence(Progress& on, const Fence& fence) {
+    const GraphBuilder::Added added = builder_.add_object(NodeKind::fence, fence.object, with_kind(fence.object));
+    if (!place(on, added)) return added.node;
+    if (fence.operation()) {
+        link(added.node, add_operation(on, *fence.operation()), Relation::signalled_by);
+    } else {
+        set_root(added.node, unsubmitted_fence(on.model, fence));
+    }
+    return added.node;
+}
+
+// With no waiter, the host is asking.
+size_t StallGraph::add_event(Progress& on, const Event& event, const Operation* waiter) {
+    const GraphBuilder::Added added =
+        builder_.add_object(NodeKind::event, event.object, with_kind(event.object), waiter ? waiter->id : 0);
+    if (!place(on, added)) return added.node;
+    const Event::Change& last = event.last_change();
+    const Operation* changer = last.step.operation.get();
+    // A reset that has yet to run may have a set before it.
+    if (!waiter && changer && !changer->withdrawn && (last.sets || !on.is_finished(*changer))) {
+        link(added.node, add_operation(on, *changer), last.sets ? Relation::signalled_by : Relation::waits_for);
+    } else {
+        const bool never_met = waiter && event.unmet_wait().step.operation.get() == waiter;
+        set_root(added.node, unset_event(on.model, event, never_met ? event.unmet_wait().after : last));
+    }
+    return added.node;
+}
+
+size_t StallGraph::add_query(Progress& on, const QueryPool& pool, uint32_t index, const QueryPool::Query& query) {
+    const GraphBuilder::Added added =
+        builder_.add_object(NodeKind::query, pool.object, concat("query ", index, " of ", with_kind(pool.object)),
+                            2 * uint64_t{index} + (query.is_written() ? 1 : 0));
+    if (!place(on, added)) return added.node;
+    if (query.is_written()) {
+        link(added.node, add_operation(on, *query.changed_by.operation), Relation::signalled_by);
+    } else {
+        set_root(added.node, unwritten_query(on.model, pool, index, query));
+    }
+    return added.node;
+}
+
+void StallGraph::add_queries(Progress& on, const QueryPool& pool, uint64_t range, Nodes& unmet) {
+    constexpr uint32_t most_views = 32;
+    const auto first = static_cast<uint32_t>(range >> 32);
+    const auto end = std::min<uint64_t>(uint64_t{first} + static_cast<uint32_t>(range), pool.count());
+    const Operation* last_writer = nullptr;
+    size_t unwritten = 0;
+    for (uint32_t index = first; index < end && unmet.size() < most_branches; ++index) {
+        uint32_t written = index;
+        while (on.model.traits.multiview && written > 0 && index - written < most_views - 1 &&
+               !pool.query(written).is_written()) {
+            --written;
+        }
+        const QueryPool::Query query = pool.query(written);
+        const Operation* writer = query.is_written() ? query.changed_by.operation.get() : nullptr;
+        if (writer && !on.is_finished(*writer)) {
+            if (std::exchange(last_writer, writer) != writer) unmet.push_back(add_query(on, pool, written, query));
+        } else if (!pool.query(index).is_written() && !pool.has_unseen_writes() && ++unwritten <= 4) {
+            unmet.push_back(add_query(on, pool, index, pool.query(index)));
+        }
+    }
+}
+
+size_t StallGraph::add_engine(Progress& on, uint64_t handle, Awaited awaited, const Operation* unseen) {
+    const Swapchain* swapchain = on.model.swapchains.find(handle);
+    const GraphBuilder::Added added =
+        swapchain ? builder_.add_object(NodeKind::swapchain, swapchain->object, with_kind(swapchain->object))
+                  : GraphBuilder::Added{builder_.add(NodeKind::swapchain, "the presentation engine"), true};
+    if (place(on, added)) set_root(added.node, silent_swapchain(swapchain, awaited, unseen));
+    return added.node;
+}
+
+size_t StallGraph::add_swapchain(Progress& on, const Swapchain& swapchain, uint64_t present_id) {
+    // A present gets its ID on record only once its call has returned.
+    const auto is_presenting = [](const Lane* lane) { return lane == &lane->queue->presents && lane->open_calls > 0; };
+    const bool is_unpresented =
+        present_id > swapchain.highest_present_id() && std::ranges::none_of(on.model.lanes(), is_presenting);
+    const Operation* present = present_id != 0 ? swapchain.present_reaching(present_id) : swapchain.last_present();
+    const bool is_own_fault = present_id == 0 && (swapchain.is_drained() || swapchain.is_refusing_for_good());
+    if (!is_unpresented && (is_own_fault || !present || (present->ready && !on.holdup(*present)))) {
+        return add_engine(on, swapchain.object.handle, present_id != 0 ? Awaited::present : Awaited::image,
+                          present ? on.unseen_dependency(*present) : nullptr);
+    }
+    const GraphBuilder::Added added =
+        builder_.add_object(NodeKind::swapchain, swapchain.object, with_kind(swapchain.object), present_id + 1);
+    if (!place(on, added)) return added.node;
+    is_unpresented ? set_root(added.node, unpresented_id(swapchain, present_id))
+                   : link(added.node, add_operation(on, *present));
+    return added.node;
 }
 
 // Ready work can still be stuck behind a binary wait for which we know of no signal.
-bool StallGraph::link_orphans(size_t node, const Operation& operation) {
-    bool linked = false;
-    for (const Lane* lane : model_.lanes()) {
+bool StallGraph::link_orphans(Progress& on, size_t node, const Operation& operation) {
+    for (const Lane* lane : on.model.lanes()) {
         const Operation* orphan = lane->last_orphan.get();
         if (!orphan || operation.clock[lane->index] < orphan->position()) continue;
-        if (model_.observed.finished(*orphan) && !orphan->excused) continue;
+        if (orphan != &operation && on.is_finished(*orphan)) continue;
         for (const Use& wait : orphan->waits) {
             const Semaphore& binary = *wait.semaphore;
             const bool outside = binary.sharing().opened || wait.ended_import != 0;
             if (!wait.unsignalled || (!outside && binary.last_signal() && binary.last_signal()->id > orphan->id))
                 continue;
-            linked = true;
             if (orphan != &operation) {
-                builder_.link(node, add_operation(*orphan),
-                              lane == operation.lane ? Relation::queued_behind : Relation::waits_for);
+                link(node, add_operation(on, *orphan),
+                     lane == operation.lane ? Relation::queued_behind : Relation::waits_for);
                 break;
             }
-            const size_t point = builder_.add_point(binary, orphan->id, 0).node;
-            builder_.link(node, point, Relation::waits_for);
-            const std::string name = describe(binary.object);
-            set_root(point, outside ? Cause::outside : Cause::missing_signal,
-                     outside ? concat("Only a signal from outside the process can set ", name, ".")
-                             : concat("Nothing submitted signals ", name, "."),
-                     outside ? outside_advice : "Submit a binary semaphore's signal before its wait.");
+            link(node, add_binary(on, operation, wait));
         }
     }
-    return linked;
+    return !builder_.edges_from(node).empty();
 }
 
-// Ready work may only be waiting its turn behind the batch that is really stuck.
-bool StallGraph::link_unfinished_work(size_t node, const Operation& operation) {
-    if (operation.is_acquire()) return false;
-    const auto link_earlier_on = [&](const Lane& lane, Relation relation) {
-        const Operation* oldest = reality_.oldest_unfinished(lane);
-        if (!oldest || oldest == &operation || operation.clock[lane.index] < oldest->position()) return false;
-        builder_.link(node, add_operation(*oldest), relation);
-        return true;
-    };
-    if (link_earlier_on(*operation.lane, Relation::queued_behind)) return true;
-    for (const Use& wait : operation.waits) {
-        if (!wait.timeline || wait.semaphore->promised() < wait.value) continue;
-        const uint64_t current = reality_.counter(*wait.semaphore);
-        if (current >= wait.value) continue;
-        builder_.link(node, add_point(*wait.semaphore, wait.value, current), Relation::waits_for);
-        return true;
+bool StallGraph::link_holdup(Progress& on, size_t node, const Operation& operation) {
+    const Holdup holdup = on.holdup(operation);
+    if (const Use* wait = holdup.wait) {
+        link(node, wait->timeline ? add_point(on, *wait->semaphore, wait->value) : add_binary(on, operation, *wait));
+    } else if (holdup.work) {
+        link(node, add_operation(on, *holdup.work));
+    } else if (holdup.event) {
+        link(node, add_event(on, *holdup.event, &operation));
+    } else if (const QueryPool* pool = holdup.queries) {
+        link(node, add_query(on, *pool, pool->unmet_wait().query, pool->unmet_wait().state));
     }
-    return std::ranges::any_of(model_.lanes(), [&](const Lane* lane) {
-        return lane != operation.lane && link_earlier_on(*lane, Relation::waits_for);
-    });
+    return static_cast<bool>(holdup);
 }
 
-void StallGraph::expand(size_t node, const Operation& operation) {
-    if (operation.ready) {
-        if (link_orphans(node, operation) || link_unfinished_work(node, operation)) return;
-        set_root(node, Cause::running,
-                 concat("Every wait of ", describe(operation), " is met, yet it has not finished."), driver_advice);
-        return;
+void StallGraph::expand_ready(Progress& on, size_t node, const Operation& operation) {
+    const bool is_queue_work = !operation.is_acquire() && operation.call != Call::present;
+    if (link_orphans(on, node, operation)) return;
+    const Operation* front = is_queue_work ? on.front(*operation.lane, operation.position()) : nullptr;
+    if (front && front != &operation) return link(node, add_operation(on, *front), Relation::queued_behind);
+    if (link_holdup(on, node, operation)) return;
+    if (on.is_shaken(operation)) {
+        set_root(node, {Cause::none, concat("The shake setting is delaying ", describe(operation), ".")});
+    } else if (is_queue_work) {
+        set_root(node, running_work(on, operation));
+    } else {
+        link(node,
+             add_engine(on, operation.swapchain, operation.is_acquire() ? Awaited::acquired_image : Awaited::present,
+                        on.unseen_dependency(operation)));
     }
+}
+
+void StallGraph::expand(Progress& on, size_t node, const Operation& operation) {
+    if (operation.ready) return expand_ready(on, node, operation);
     const Operation& front = *operation.lane->held.front();
-    if (&front != &operation) {
-        builder_.link(node, add_operation(front), Relation::queued_behind);
-        return;
-    }
+    if (&front != &operation) return link(node, add_operation(on, front), Relation::queued_behind);
     fronts_.push_back(node);
     for (const Use& wait : operation.waits) {
         if (is_met(wait) || builder_.edges_from(node).size() == most_branches) continue;
-        const Semaphore& semaphore = *wait.semaphore;
-        if (wait.timeline) {
-            builder_.link(node, add_point(semaphore, wait.value, reality_.counter(semaphore)), Relation::waits_for);
-            continue;
-        }
-        const size_t point = builder_.add_point(semaphore, operation.id, 0).node;
-        builder_.link(node, point, Relation::waits_for);
-        builder_.link(point, add_operation(*wait.source), Relation::signalled_by);
+        link(node, wait.timeline ? add_point(on, *wait.semaphore, wait.value) : add_binary(on, operation, wait));
     }
 }
 
-void StallGraph::add_objects(size_t node, const BlockedThread& thread) {
-    std::vector<size_t> unmet;
-    for (const WaitCondition::Item& item : thread.items) {
-        const Fence* fence = thread.on_fences ? model_.fences.find(item.handle) : nullptr;
-        const Semaphore* timeline = thread.on_fences ? nullptr : model_.semaphores.find(item.handle);
-        if (!fence && !timeline) continue;
-        const uint64_t current = timeline ? reality_.counter(*timeline) : 0;
-        if (fence ? reality_.signalled(*fence) : current >= item.value) {
-            if (thread.any) return;  // It is about to wake.
-        } else if (unmet.size() < most_branches) {
-            unmet.push_back(fence ? add_fence(*fence) : add_point(*timeline, item.value, current));
-        }
-    }
-    for (const size_t target : unmet) builder_.link(node, target, Relation::waits_for);
-}
-
-void StallGraph::add_idle(size_t node, const Queue& queue) {
-    size_t queue_node = unreached;
-    for (const Lane* lane : {&queue.submits, &queue.presents}) {
-        const Operation* last = lane->last();
-        if (!last || lane->idled >= last->position() || (model_.observed.finished(*last) && !last->excused)) continue;
-        if (queue_node == unreached) {
-            queue_node = builder_.add(WaitGraph::Kind::queue, describe(queue), reference(queue.object));
-            builder_.link(node, queue_node, Relation::waits_for);
-        }
-        builder_.link(queue_node, add_operation(*last), Relation::waits_for);
+// Nothing shows the end of most presents, so they are the answer only where there is no other.
+void StallGraph::add_idle(Progress& on, std::span<const Queue> queues, Nodes& unmet) {
+    const auto add = [&](const Lane& lane) {
+        const Operation* last = lane.last();
+        if (!last || on.is_finished(*last)) return;
+        const Queue& queue = *lane.queue;
+        const GraphBuilder::Added added =
+            builder_.add_object(NodeKind::queue, queue.object, describe(queue), lane.index);
+        if (place(on, added)) link(added.node, add_operation(on, *last));
+        unmet.push_back(added.node);
+    };
+    for (const Queue& queue : queues) add(queue.submits);
+    const bool has_other = !unmet.empty();
+    for (const Queue& queue : queues) {
+        if (!has_other || !queue.presents.held.empty()) add(queue.presents);
     }
 }
 
-void StallGraph::add_swapchain(size_t node, uint64_t handle, uint64_t present_id) {
-    const Swapchain* swapchain = model_.swapchains.find(handle);
-    if (!swapchain) return;
-    const std::string label = concat(swapchain->object.name().empty() ? "" : "swapchain ", describe(swapchain->object));
-    const size_t target = builder_.add(WaitGraph::Kind::swapchain, label, reference(swapchain->object));
-    builder_.link(node, target, Relation::waits_for);
-    // A present gets its ID on record only once its call has returned.
-    const auto is_presenting = [](const Lane* lane) { return lane == &lane->queue->presents && lane->open_calls > 0; };
-    if (const uint64_t highest = swapchain->highest_present_id();
-        present_id > highest && std::ranges::none_of(model_.lanes(), is_presenting)) {
-        set_root(target, Cause::missing_signal,
-                 concat("No present to ", label, " has had the ID ", present_id, ": ",
-                        highest == 0 ? "none has had an ID" : concat("the highest is ", highest), "."),
-                 "Present with that ID before waiting for it.");
-        return;
-    }
-    if (swapchain->last_present() && !swapchain->last_present()->ready) {
-        builder_.link(target, add_operation(*swapchain->last_present()), Relation::waits_for);
-        return;
-    }
-    const auto acquired = swapchain->acquired_count();
-    set_root(target, Cause::running,
-             concat("Every wait is met, and the presentation engine has not answered; the application holds ", acquired,
-                    acquired == 1 ? " image." : " images."),
-             "Present an image before acquiring more, and mind that a hidden window or a stuck GPU or driver may never "
-             "show one.");
-}
-
-size_t StallGraph::add_thread(const BlockedThread& thread) {
-    const std::string label = describe_thread(thread.thread);
-    const size_t node = builder_.add(WaitGraph::Kind::thread, label);
-    graph_.nodes[node].detail = thread.blockage.call;
-    graph_.nodes[node].any = thread.any && thread.items.size() > 1;
-    graph_.nodes[node].stack = thread.stack;
-    graph_.nodes[node].stack_heading = concat(label, " is blocked at");
-    const auto queue = [&]() -> const Queue& { return model_.queues[thread.blockage.subject]; };
-    switch (thread.blockage.kind) {
-        case Blockage::Kind::objects:
-            add_objects(node, thread);
+bool StallGraph::add_target(Progress& on, const Waiter& waiter, const Target& target, Nodes& unmet) {
+    using Kind = Blockage::Kind;
+    Model& model = on.model;
+    const size_t before = unmet.size();
+    switch (target.kind) {
+        case Kind::fence:
+            if (const Fence* fence = model.fences.find(target.subject); fence && !on.reality.signalled(*fence))
+                unmet.push_back(add_fence(on, *fence));
             break;
-        case Blockage::Kind::queue_idle:
-            add_idle(node, queue());
-            break;
-        case Blockage::Kind::device_idle:
-            for (uint32_t index = 0; index < model_.traits.queues.size(); ++index) add_idle(node, model_.queues[index]);
-            break;
-        case Blockage::Kind::submit:
-        case Blockage::Kind::present: {
-            const Lane& lane = thread.blockage.kind == Blockage::Kind::submit ? queue().submits : queue().presents;
-            if (lane.last()) builder_.link(node, add_operation(*lane.last()), Relation::waits_for);
+        case Kind::timeline:
+        case Kind::counter: {
+            const Semaphore* timeline = model.semaphores.find(target.subject);
+            const uint64_t value = target.value + (target.kind == Kind::counter ? 1 : 0);
+            if (!timeline || on.reality.counter(*timeline) >= value) break;
+            if (target.kind == Kind::timeline || timeline->highest_pending() >= value || is_eager(waiter))
+                unmet.push_back(add_point(on, *timeline, value));
             break;
         }
-        case Blockage::Kind::swapchain:
-            add_swapchain(node, thread.blockage.subject, thread.blockage.present_id);
+        case Kind::event:
+            if (const Event* event = model.events.find(target.subject); event && !event->is_set_by_host())
+                unmet.push_back(add_event(on, *event, nullptr));
+            break;
+        case Kind::queries:
+            if (const QueryPool* pool = model.query_pools.find(target.subject))
+                add_queries(on, *pool, target.value, unmet);
+            break;
+        case Kind::swapchain:
+            if (const Swapchain* swapchain = model.swapchains.find(target.subject))
+                unmet.push_back(add_swapchain(on, *swapchain, target.value));
+            break;
+        case Kind::queue_idle:
+            add_idle(on, model.queues.all().subspan(target.subject, 1), unmet);
+            break;
+        case Kind::device_idle:
+            add_idle(on, model.queues.all(), unmet);
+            break;
+        case Kind::submit:
+        case Kind::present: {
+            const Queue& queue = model.queues[target.subject];
+            if (const Operation* last = (target.kind == Kind::submit ? queue.submits : queue.presents).last())
+                unmet.push_back(add_operation(on, *last));
+            break;
+        }
+        case Kind::objects:
             break;
     }
-    if (builder_.edges_from(node).empty()) {
-        set_root(node, Cause::running, "Every wait is met, yet the call has not returned.", driver_advice);
+    return unmet.size() > before;
+}
+
+size_t StallGraph::add_waiter(const Waiter& waiter) {
+    const size_t node = builder_.add(NodeKind::thread, describe_thread(waiter.thread));
+    graph_.nodes[node].detail = waiter.call;
+    graph_.nodes[node].any = waiter.any;
+    Nodes unmet;
+    bool is_about_to_wake = false;
+    for (const Waiter::Wish& wish : waiter.wishes) {
+        const auto on = std::ranges::find(devices_, wish.target.device, [](Progress& one) { return &one.device; });
+        if (on == devices_.end() || unmet.size() >= most_branches) continue;
+        place(*on, {node, true});
+        is_about_to_wake |= !add_target(*on, waiter, wish.target, unmet) && waiter.any && !waiter.polls();
     }
+    if (is_about_to_wake) unmet.clear();
+    for (const size_t target : unmet) link(node, target);
+    if (unmet.empty() && waiter.in_call && !waiter.polls()) set_root(node, silent_driver());
     return node;
 }
 
-// The nodes that `start` leads to, nearest first. `start` is among them only if it lies on a cycle.
-std::vector<size_t> StallGraph::search(size_t start, std::vector<size_t>& reached_by) const {
-    reached_by.assign(graph_.nodes.size(), unreached);
-    std::vector<size_t> order;
-    for (size_t next = 0, node = start;; node = order[next++]) {
-        for (const size_t edge : builder_.edges_from(node)) {
-            const size_t target = graph_.edges[edge].to;
-            if (reached_by[target] != unreached) continue;
-            reached_by[target] = edge;
-            order.push_back(target);
-        }
-        if (next == order.size()) return order;
-    }
+Outlook StallGraph::outlook_of(Waiter& waiter, size_t node) const {
+    Outlook outlook{&waiter, node, trail_from(builder_, roots_, node)};
+    const Trail& trail = outlook.trail;
+    outlook.root = trail.cause != Cause::cycle ? roots_[trail.end]
+                                               : Root{Cause::cycle, "These batches wait for each other in a cycle.",
+                                                      "Submit the signal before the wait, or to another VkQueue."};
+    for (const size_t reached : reachable(builder_, node))
+        outlook.fingerprint += std::hash<std::string>()(graph_.nodes[reached].label) + roots_[reached].progress;
+    outlook.may_be_parked = std::ranges::all_of(builder_.edges_from(node), [&](size_t edge) {
+        const size_t target = graph_.edges[edge].to;
+        return (roots_[target].may_be_future && builder_.edges_from(target).empty()) ||
+               trail_through(builder_, roots_, edge).cause >= Cause::running;
+    });
+    outlook.is_known_deadlock = trail.cause == Cause::cycle && std::ranges::any_of(trail.path, [&](size_t edge) {
+                                    const Operation* operation = builder_.operation_of(graph_.edges[edge].to);
+                                    return operation && !operation->ready && operation->lane->deadlocked();
+                                });
+    return outlook;
 }
 
-// Every cycle passes through the front of some lane.
-void StallGraph::mark_cycles() {
-    std::vector<size_t> reached_by;
-    for (const size_t front : fronts_) {
-        if (graph_.nodes[front].cycle) continue;
-        const std::vector<size_t> ahead = search(front, reached_by);
-        if (reached_by[front] == unreached) continue;
-        std::vector<bool> returns(graph_.nodes.size());
-        returns[front] = true;
-        for (bool grew = true; grew;) {
-            grew = false;
-            for (auto node = ahead.rbegin(); node != ahead.rend(); ++node) {
-                for (const size_t edge : builder_.edges_from(*node)) {
-                    if (!returns[graph_.edges[edge].to]) continue;
-                    graph_.edges[edge].cycle = graph_.nodes[*node].cycle = true;
-                    grew |= !returns[*node];
-                    returns[*node] = true;
-                }
-            }
-        }
+std::vector<Outlook> StallGraph::follow(std::span<Waiter* const> waiters) {
+    Nodes nodes;
+    for (const Waiter* waiter : waiters) nodes.push_back(add_waiter(*waiter));
+    for (; !unexpanded_.empty(); unexpanded_.pop_front()) {
+        const auto [on, node] = unexpanded_.front();
+        expand(*on, node, *builder_.operation_of(node));
     }
-}
-
-void StallGraph::complete() {
-    for (; !unexpanded_.empty(); unexpanded_.pop_front())
-        expand(unexpanded_.front(), *builder_.operation_of(unexpanded_.front()));
-    mark_cycles();
+    for (const size_t front : fronts_) mark_cycles(graph_, builder_, front);
     for (const Breakable& point : breakable_) {
         // The cycle must run through the signal that would meet the wait, which is the point's first edge.
-        if (!graph_.edges[builder_.edges_from(point.node).front()].cycle) continue;
-        set_missing(point.node, Cause::signal_gap, *point.timeline, point.value);
+        if (graph_.edges[builder_.edges_from(point.node).front()].cycle)
+            set_root(point.node, missing_value(Cause::signal_gap, *point.timeline, point.value, 0));
     }
     roots_.resize(graph_.nodes.size());
-}
 
-StallGraph::Trail StallGraph::trail_through(size_t first_edge) const {
-    const size_t start = graph_.edges[first_edge].to;
-    std::vector<size_t> reached_by;
-    const auto append_path = [&](size_t from, size_t to, std::vector<size_t>& path) {
-        const size_t begin = path.size();
-        do {
-            path.push_back(reached_by[to]);
-            to = graph_.edges[path.back()].from;
-        } while (to != from);
-        std::reverse(path.begin() + static_cast<ptrdiff_t>(begin), path.end());
-    };
-    std::vector<size_t> order = search(start, reached_by);
-    order.insert(order.begin(), start);
-    Trail trail{Cause::none, {first_edge}, start};
-    for (const size_t node : order) {
-        if (roots_[node].cause < trail.cause) trail = {roots_[node].cause, {first_edge}, node};
-    }
-    // A cycle that an outsider can break is no cause in itself.
-    const auto on_cycle = std::ranges::find_if(order, [&](size_t node) { return graph_.nodes[node].cycle; });
-    const bool breakable = trail.cause == Cause::outside && graph_.nodes[trail.end].cycle;
-    if (on_cycle != order.end() && trail.cause > Cause::cycle && !breakable)
-        trail = {Cause::cycle, {first_edge}, *on_cycle};
-
-    if (trail.end != start) append_path(start, trail.end, trail.path);
-    if (trail.cause == Cause::cycle) {
-        search(trail.end, reached_by);
-        append_path(trail.end, trail.end, trail.path);
-    }
-    return trail;
-}
-
-StallGraph::Trail StallGraph::trail(size_t thread_node) const {
-    const bool any = graph_.nodes[thread_node].any;
-    std::optional<Trail> chosen;
-    for (const size_t edge : builder_.edges_from(thread_node)) {
-        Trail candidate = trail_through(edge);
-        // Waiting for any is as hopeful as its best chance, and waiting for all as hopeless as its worst.
-        if (!chosen || (any ? candidate.cause > chosen->cause : candidate.cause < chosen->cause))
-            chosen = std::move(candidate);
-    }
-    return chosen.value_or(Trail{roots_[thread_node].cause, {}, thread_node});
-}
-
-bool StallGraph::is_reported_deadlock(const Trail& trail) const {
-    return std::ranges::any_of(trail.path, [&](size_t edge) {
-        const Operation* operation = builder_.operation_of(graph_.edges[edge].to);
-        return operation && !operation->ready && operation->lane->deadlocked();
-    });
+    std::vector<Outlook> outlooks;
+    for (size_t i = 0; i < waiters.size(); ++i) outlooks.push_back(outlook_of(*waiters[i], nodes[i]));
+    return outlooks;
 }
 
 }  // namespace signalbox::diagnosis

@@ -1,53 +1,39 @@
-// Follows each blocked thread to what holds it up. Under the model's lock.
+// Follows each waiter to what holds it up, across all the devices of the process. It holds every model's lock.
 //
-// Only the first held batch of a lane can be the reason why that lane stands still, so the graph jumps straight to
-// it. Its size depends on the threads and queues, not on how much work is held.
+// Only the front of a lane can be the reason why that lane stands still, so the graph jumps straight to it. Its size
+// depends on the threads and queues, not on how much work is held.
 #pragma once
 
 #include <deque>
 
-#include "diagnosis/blocked_calls.h"
-#include "diagnosis/graph_builder.h"
-#include "diagnosis/reality.h"
+#include "diagnosis/progress.h"
+#include "diagnosis/roots.h"
+#include "diagnosis/trails.h"
+#include "diagnosis/waiters.h"
 
 namespace signalbox::diagnosis {
 
-// Why a wait does not end, from the most hopeless to the least.
-enum class Cause {
-    missing_signal,
-    signal_gap,  // The only signals that reach the value are higher, and are held behind this very wait.
-    unsubmitted_fence,
-    cycle,
-    outside,
-    running,
-    none,
+// What a look has found of one waiter. It outlasts the look.
+struct Outlook {
+    Waiter* waiter = nullptr;
+    size_t node = 0;
+    Trail trail;
+    Root root;
+    uint64_t fingerprint = 0;    // Changes when anything that it depends on moves.
+    bool may_be_parked = false;  // It waits for nothing but running work and what may be in the future.
+    bool is_known_deadlock = false;
 };
 
 class StallGraph {
 public:
-    struct Root {
-        Cause cause = Cause::none;
-        std::string fact;
-        std::string advice;
-    };
+    StallGraph(Devices devices, WaitGraph& graph);
 
-    struct Trail {
-        Cause cause = Cause::none;
-        std::vector<size_t> path;  // Edges, from the thread to the root or once round the cycle.
-        size_t end = 0;
-    };
+    // Call it once.
+    std::vector<Outlook> follow(std::span<Waiter* const> waiters);
 
-    StallGraph(Model& model, Reality& reality, WaitGraph& graph)
-        : model_(model), reality_(reality), graph_(graph), builder_(graph) {}
-
-    size_t add_thread(const BlockedThread& thread);
-    // Call once, after the last add_thread().
-    void complete();
-
-    Trail trail(size_t thread_node) const;
     const Root& root(size_t node) const { return roots_[node]; }
-    bool is_reported_deadlock(const Trail& trail) const;
     GraphBuilder& builder() { return builder_; }
+    std::deque<Progress>& devices() { return devices_; }
 
 private:
     // A point that will be a root if it turns out to lie on a cycle.
@@ -56,29 +42,42 @@ private:
         const Semaphore* timeline;
         uint64_t value;
     };
+    using Nodes = std::vector<size_t>;
 
-    void add_objects(size_t node, const BlockedThread& thread);
-    void add_idle(size_t node, const Queue& queue);
-    void add_swapchain(size_t node, uint64_t handle, uint64_t present_id);
-    size_t add_operation(const Operation& operation);
-    size_t add_point(const Semaphore& timeline, uint64_t value, uint64_t current);
-    size_t add_fence(const Fence& fence);
-    void expand(size_t node, const Operation& operation);
-    bool link_orphans(size_t node, const Operation& operation);
-    bool link_unfinished_work(size_t node, const Operation& operation);
-    void set_root(size_t node, Cause cause, std::string fact, std::string advice);
-    void set_missing(size_t node, Cause cause, const Semaphore& timeline, uint64_t value);
-    void mark_cycles();
-    std::vector<size_t> search(size_t start, std::vector<size_t>& reached_by) const;
-    Trail trail_through(size_t first_edge) const;
+    size_t add_waiter(const Waiter& waiter);
+    // Appends what a target still needs. False if it is met.
+    bool add_target(Progress& on, const Waiter& waiter, const Target& target, Nodes& unmet);
+    void add_idle(Progress& on, std::span<const Queue> queues, Nodes& unmet);
+    void add_queries(Progress& on, const QueryPool& pool, uint64_t range, Nodes& unmet);
+    size_t add_swapchain(Progress& on, const Swapchain& swapchain, uint64_t present_id);
+    size_t add_engine(Progress& on, uint64_t swapchain, Awaited awaited, const Operation* unseen);
+    size_t add_operation(Progress& on, const Operation& operation);
+    size_t add_point(Progress& on, const Semaphore& timeline, uint64_t value);
+    size_t add_binary(Progress& on, const Operation& waiter, const Use& wait);
+    size_t add_fence(Progress& on, const Fence& fence);
+    size_t add_event(Progress& on, const Event& event, const Operation* waiter);
+    size_t add_query(Progress& on, const QueryPool& pool, uint32_t index, const QueryPool::Query& query);
 
-    Model& model_;
-    Reality& reality_;
+    void expand(Progress& on, size_t node, const Operation& operation);
+    void expand_ready(Progress& on, size_t node, const Operation& operation);
+    bool link_orphans(Progress& on, size_t node, const Operation& operation);
+    bool link_holdup(Progress& on, size_t node, const Operation& operation);
+    template <class Signal>
+    bool link_peer(const Semaphore& semaphore, size_t node, Signal signal_of);
+    void link(size_t from, size_t to, WaitGraph::Relation relation = WaitGraph::Relation::waits_for) {
+        builder_.link(from, to, relation);
+    }
+    // Says which device a new node is on, if there are several.
+    bool place(const Progress& on, GraphBuilder::Added added);
+    void set_root(size_t node, Root root);
+    Outlook outlook_of(Waiter& waiter, size_t node) const;
+
+    std::deque<Progress> devices_;
     WaitGraph& graph_;
     GraphBuilder builder_;
     std::vector<Root> roots_;  // By node.
-    std::deque<size_t> unexpanded_;
-    std::vector<size_t> fronts_;
+    std::deque<std::pair<Progress*, size_t>> unexpanded_;
+    std::vector<size_t> fronts_;  // Every cycle passes through one of these.
     std::vector<Breakable> breakable_;
 };
 

@@ -2,194 +2,172 @@
 
 #include <cstdlib>
 
-#include "model/describe.h"
-#include "os/threads.h"
+#include "diagnosis/parking.h"
+#include "diagnosis/stall.h"
 #include "support/concat.h"
 
 namespace signalbox::diagnosis {
 namespace {
 
-uint32_t ticks_in(uint64_t milliseconds, uint32_t tick_ms) {
-    return static_cast<uint32_t>((milliseconds + tick_ms - 1) / tick_ms);
+uint64_t period_of(const Waiter& waiter) {
+    return waiter.device->settings.stall_ms;
+}
+
+// The application sees nothing of it move, but the probes do.
+bool is_backlog(const Outlook& outlook) {
+    const Waiter& waiter = *outlook.waiter;
+    return !outlook.root.backlog.empty() && waiter.has_moved && waiter.quiet_ms <= waiter.device->driver_stall_ms() / 2;
+}
+
+// A thread that waits for long work may be the one to signal the others afterwards.
+bool may_relay(const Outlook& outlook, const Waiter& other) {
+    const Waiter& waiter = *outlook.waiter;
+    return waiter.thread != other.thread && !waiter.is_for_swapchain() && waiter.is_waiting() &&
+           outlook.root.cause >= Cause::running &&
+           (waiter.age_ms >= period_of(other) / 2 || waiter.age_ms >= other.age_ms) &&
+           (waiter.in_call || !outlook.trail.path.empty());
+}
+
+bool is_up_to_the_host(Cause cause) {
+    return cause < Cause::swapchain && cause != Cause::cycle;
 }
 
 }  // namespace
 
-Watchdog::Watchdog(const Settings& settings, Model& model, Driver& driver, Reporter& reporter,
-                   const std::atomic<bool>& lost, Actions actions)
-    : settings_(settings),
-      model_(model),
-      driver_(driver),
-      reporter_(reporter),
-      lost_(lost),
-      actions_(std::move(actions)),
-      tick_ms_(std::clamp<uint32_t>(settings.stall_ms / 10, 1, 500)),
-      stall_ticks_(ticks_in(settings.stall_ms, tick_ms_)),
-      driver_ticks_(ticks_in(settings.driver_stall_ms != 0 ? settings.driver_stall_ms : uint64_t{6} * settings.stall_ms,
-                             tick_ms_)) {
-    thread_ = start_layer_thread("signalbox-watch", [this] { run(); });
-    if (thread_.joinable()) return;
-    reporter_.report({"SIGNALBOX-internal",
-                      Severity::warning,
-                      "vkCreateDevice: the system refused the watchdog its thread, so stalls will not be reported.",
-                      {}});
+void Watchdog::note_pause() {
+    for (Waiter* waiter : waiters.all()) waiter->quiet_ms = 0;
 }
 
-void Watchdog::stop() {
-    {
-        const Lock lock(calls_.mutex);
-        stopping_ = true;
+// A wait of a moment, which is in one sample only, costs no look.
+std::vector<Outlook> Watchdog::look(Devices devices, Alert& alert) {
+    std::vector<Waiter*> lasting = waiters.all();
+    std::erase_if(lasting, [](const Waiter* waiter) { return waiter->age_ms == 0; });
+    if (lasting.empty()) return {};
+    WaitGraph scratch;
+    StallGraph graph(devices, scratch);
+    std::vector<Outlook> outlooks = graph.follow(lasting);
+    for (Progress& progress : graph.devices()) {
+        if (progress.reality.saw_loss()) alert.lost_.push_back(&progress.device);
     }
-    calls_.alarm.notify_one();
-    if (thread_.joinable()) thread_.join();
-}
-
-void Watchdog::leave(size_t slot, const char* call, VkResult result) noexcept {
-    const BlockedCalls::Recovery recovery = calls_.leave(slot, result);
-    if (!recovery.happened || lost_) return;
-    try {
-        reporter_.report({"SIGNALBOX-stall-ended",
-                          Severity::warning,
-                          concat(describe_thread(remembered_thread_id()), " has returned from ", call, " after ",
-                                 describe_duration(uint64_t{recovery.ticks} * tick_ms_), ": that stall is over."),
-                          {}});
-    } catch (const std::bad_alloc&) {
-        // The wait has succeeded, and must say so.
+    for (const Outlook& outlook : outlooks) {
+        Waiter& waiter = *outlook.waiter;
+        const bool moved = waiter.fingerprint.value_or(outlook.fingerprint) != outlook.fingerprint;
+        const auto relays = [&](const Outlook& other) { return may_relay(other, waiter); };
+        waiter.fingerprint = outlook.fingerprint;
+        waiter.has_moved |= moved;
+        if (moved || outlook.root.cause == Cause::none) waiter.quiet_ms = 0;
+        const bool is_deferred = is_up_to_the_host(outlook.root.cause) && std::ranges::any_of(outlooks, relays);
+        waiter.deferred_ms = is_deferred ? waiter.quiet_ms : std::min(waiter.deferred_ms, waiter.quiet_ms);
     }
+    return outlooks;
 }
 
-void Watchdog::run() {
-    const std::chrono::milliseconds period(tick_ms_);
-    Lock lock(calls_.mutex);
-    for (calls_.parked = true; !stopping_;) {
-        if (calls_.parked && !calls_.any()) {
-            calls_.alarm.wait(lock);
-            continue;
+bool Watchdog::is_due(const Outlook& outlook, std::span<const Outlook> all) const {
+    const Waiter& waiter = *outlook.waiter;
+    const Cause cause = outlook.root.cause;
+    if (period_of(waiter) == 0 || !waiter.is_waiting() || cause == Cause::none) return false;
+    const uint64_t driver_period = waiter.device->driver_stall_ms();
+    if (is_backlog(outlook)) return !waiter.reported && waiter.age_ms >= driver_period;
+    if (waiter.reported.value_or(Cause::backlog) != Cause::backlog) return false;
+    if (waiter.quiet_ms - waiter.deferred_ms < (cause == Cause::running ? driver_period : period_of(waiter)))
+        return false;
+    // One more waiter on a cause that has been reported is no news.
+    const auto has_told = [&](const Outlook& other) {
+        return other.trail.end == outlook.trail.end && other.waiter->reported == cause;
+    };
+    if (std::ranges::any_of(all, has_told)) return false;
+    return cause == Cause::running || !outlook.may_be_parked || !is_parked(outlook, all, waiters.users());
+}
+
+// The report has those that are due, and the others that have got nowhere for a good part of the period.
+std::optional<Alert::Stall> Watchdog::write_up(Devices devices, std::vector<Waiter*> due,
+                                               std::span<const Outlook> all) {
+    std::vector<Waiter*> stalled = due;
+    for (const Outlook& outlook : all) {
+        Waiter* waiter = outlook.waiter;
+        const auto shares_cause = [&](const Outlook& other) {
+            return other.trail.end == outlook.trail.end && std::ranges::count(due, other.waiter) > 0;
+        };
+        if (std::ranges::count(due, waiter) > 0 || !waiter->is_waiting() || waiter->reported) continue;
+        const bool is_stuck = outlook.root.cause < Cause::running &&
+                              waiter->quiet_ms - waiter->deferred_ms >= period_of(*due[0]) / 2 &&
+                              !(outlook.may_be_parked && is_parked(outlook, all, waiters.users()));
+        if (is_stuck || std::ranges::any_of(all, shares_cause)) stalled.push_back(waiter);
+    }
+
+    Alert::Stall stall{{}, Crowd(stalled, waiters.users())};
+    StallGraph graph(devices, stall.report.graph);
+    std::vector<Outlook> outlooks = graph.follow(stalled);
+    for (Outlook& outlook : outlooks) {
+        const Waiter& waiter = *outlook.waiter;
+        if (waiter.record && waiter.record->work() != waiter.work) return std::nullopt;
+        if (is_backlog(outlook)) {
+            outlook.root = {.cause = Cause::backlog,
+                            .fact = outlook.root.backlog,
+                            .advice = "It is moving. To wait less, keep fewer submits in flight.",
+                            .objects = outlook.root.objects};
+        } else if (waiter.fingerprint != outlook.fingerprint || outlook.root.cause == Cause::none) {
+            return std::nullopt;
         }
-        calls_.parked = false;
-        const auto before = std::chrono::steady_clock::now();
-        if (calls_.alarm.wait_for(lock, period, [&] { return stopping_; })) return;
-        const LeaveToCallDown leave;
-        if (!leave) return;
-        // Whoever is to signal was stopped too, and gets the whole period again.
-        if (std::chrono::steady_clock::now() - before > 2 * period + std::chrono::milliseconds(250)) quiet_ticks_ = 0;
-        try {
-            tick(lock);
-        } catch (const std::exception&) {
-            if (!lock.owns_lock()) lock.lock();  // Short of memory; the next tick tries again.
+    }
+    tell_stall(graph, outlooks, due.size(), stall.crowd, stall.report);
+    stall.crowd.join(outlooks, stall.report);
+
+    const Outlook& lead = outlooks.front();
+    stall.device = lead.waiter->device;
+    stall.is_known_deadlock = std::ranges::any_of(outlooks, &Outlook::is_known_deadlock);
+    stall.moves = lead.root.cause == Cause::backlog;
+    if (!stall.is_known_deadlock) stall.follow_up = std::make_shared<FollowUp>(lead.waiter->age_ms);
+    for (const Outlook& outlook : outlooks) {
+        Waiter& waiter = *outlook.waiter;
+        waiter.reported = outlook.root.cause;
+        stall.affected.push_back(waiter.device);
+        if (waiter.record) {
+            waiter.record->begin_stall(stall.follow_up, waiter.call);
+        } else {
+            waiter.follow_up = stall.follow_up;
         }
     }
-}
-
-void Watchdog::age_calls() {
-    calls_.for_each([&](size_t index, BlockedCalls::Slot& slot) {
-        if (!slot.in_call && ++slot.absent_ticks > stall_ticks_) {
-            calls_.forget(index);
-        } else if (std::exchange(slot.sighted, true)) {
-            ++slot.ticks;
-        }
-    });
-}
-
-// A thread that timed out counts only once it has tried again, which it shows by leaving its stack.
-bool Watchdog::is_due(uint32_t ticks) {
-    bool due = false;
-    calls_.for_each([&](size_t, BlockedCalls::Slot& slot) {
-        if (slot.reported || slot.ticks < ticks || quiet_ticks_ < ticks) return;
-        const bool asked = slot.stack != nullptr;
-        if (!asked) slot.stack = std::make_shared<CallStack>();
-        due |= slot.stack_taken || (slot.in_call && (asked || !slot.retried));
-    });
-    return due;
-}
-
-void Watchdog::take_stacks(Lock& lock) {
-    std::vector<size_t> wanted;
-    calls_.for_each([&](size_t index, const BlockedCalls::Slot&) { wanted.push_back(index); });
-    for (const size_t index : wanted) {
-        const uint32_t thread = calls_.thread(index);
-        const BlockedCalls::Slot& before = calls_.slot(index);
-        if (thread == 0 || !before.in_call || before.stack_taken || stopping_) continue;
-        RemoteCapture capture(thread);  // Under the lock, so that the thread is still in the call when interrupted.
-        lock.unlock();
-        auto stack = std::make_shared<CallStack>(capture.collect());
-        lock.lock();
-        if (calls_.thread(index) != thread) continue;
-        make_stack_reach(*stack, calls_.slot(index).call_site);
-        calls_.slot(index).stack = std::move(stack);
-        calls_.slot(index).stack_taken = true;
-    }
-}
-
-std::vector<BlockedThread> Watchdog::blocked_threads() {
-    std::vector<BlockedThread> threads;
-    calls_.for_each([&](size_t index, const BlockedCalls::Slot& slot) {
-        if (slot.ticks > 0 && (slot.in_call || slot.retried)) threads.push_back(calls_.copy(index));
-    });
-    std::ranges::stable_sort(threads, std::greater<>(), &BlockedThread::ticks);
-    return threads;
-}
-
-Stall Watchdog::analyse(Lock& lock) {
-    const std::vector<BlockedThread> threads = blocked_threads();
-    if (threads.empty()) return {.passing = true};
-    lock.unlock();
-    Stall stall;
-    {
-        const std::lock_guard model_lock(model_);
-        Reality reality(model_, driver_);
-        stall = analyse_stall(model_, reality, threads, tick_ms_);
-    }
-    lock.lock();
-    stall.passing |= calls_.finished || activity_ || stopping_;
     return stall;
 }
 
-void Watchdog::tick(Lock& lock) {
-    age_calls();
-    bool moved = std::exchange(calls_.finished, false);
-    if (!calls_.any() && !moved) calls_.parked = true;
-    moved |= activity_.exchange(false, std::memory_order_relaxed);
-    if (lost_) return;
-
-    Reality::Progress progress;
-    moved |= !calls_.any();
-    if (!moved) {
-        lock.unlock();
-        std::unique_lock model_lock(model_);
-        Reality reality(model_, driver_);
-        progress = reality.progress();
-        model_lock.unlock();
-        if (reality.saw_loss()) actions_.device_was_lost();
-        lock.lock();
+Alert Watchdog::tick(Devices devices, uint64_t elapsed_ms) {
+    Alert alert;
+    alert.fed_swapchains_ = waiters.update(devices, elapsed_ms);
+    const std::vector<Outlook> outlooks = look(devices, alert);
+    std::vector<Waiter*> due;
+    for (const Outlook& outlook : outlooks) {
+        if (alert.lost_.empty() && is_due(outlook, outlooks)) due.push_back(outlook.waiter);
     }
-    // The driver is not asked while the application is busy, so the first answer after that is only a baseline.
-    moved |= quiet_ticks_ > 0 && fingerprint_ != progress.fingerprint;
-    fingerprint_ = progress.fingerprint;
-    quiet_ticks_ = moved ? 0 : quiet_ticks_ + 1;
-    armed_ |= moved;
-    if (!armed_ || lost_ || !is_due(std::min(stall_ticks_, driver_ticks_))) return;
+    if (!due.empty()) alert.stall_ = write_up(devices, std::move(due), outlooks);
 
-    // Long work is no fault, and the thread that waits for it may be the one to signal the others.
-    const Stall first_look = analyse(lock);
-    const bool busy = first_look.device_may_be_busy || (progress.running && !first_look.explains_running_work);
-    if (first_look.passing || !is_due(busy ? driver_ticks_ : stall_ticks_)) return;
-    take_stacks(lock);
-    const Stall stall = analyse(lock);
-    if (!stall.passing) act(lock, stall);
+    alert.devices_ = alert.lost_;
+    for (const Waiter& fed : alert.fed_swapchains_) alert.devices_.push_back(fed.device);
+    if (alert.stall_) std::ranges::copy(alert.stall_->affected, std::back_inserter(alert.devices_));
+    return alert;
 }
 
-void Watchdog::act(Lock& lock, const Stall& stall) {
-    armed_ = false;
-    calls_.for_each([&](size_t, BlockedCalls::Slot& slot) {
-        slot.reported = true;
-        slot.follow_up = !stall.already_reported;
-    });
-    lock.unlock();
-    if (!stall.already_reported) publish(stall.report, model_.traits.name, settings_.report_dir, reporter_);
-    if (settings_.on_stall == OnStall::abort) std::abort();
-    if (settings_.on_stall == OnStall::device_lost) actions_.lose_device();
-    lock.lock();
+void Alert::deliver(Stall& stall) {
+    constexpr size_t most_other_stacks = 3;
+    WatchedDevice& device = *stall.device;
+    if (!stall.is_known_deadlock) {
+        if (device.reporter.wanted(stall.report.id)) stall.crowd.add_stacks(stall.report, most_other_stacks);
+        publish(stall.report, device.model.traits.name, device.settings.report_dir, device.reporter);
+        stall.follow_up->note_delivered(device.reporter);
+    }
+    if (stall.moves) return;
+    if (device.settings.on_stall == OnStall::abort) std::abort();
+    for (WatchedDevice* affected : stall.affected) {
+        if (affected->settings.on_stall == OnStall::device_lost && !affected->loss.happened)
+            affected->loss.bring_about();
+    }
+}
+
+void Alert::deliver() {
+    for (WatchedDevice* device : lost_) device->loss.announce();
+    for (const Waiter& fed : fed_swapchains_)
+        fed.follow_up->end(concat(describe_thread(fed.thread), " has gone on from ", fed.call), fed.device->reporter);
+    if (stall_) deliver(*stall_);
 }
 
 }  // namespace signalbox::diagnosis

@@ -1,74 +1,51 @@
-// One thread a device that notices when threads are blocked and nothing moves.
-//
-// It counts its own ticks rather than elapsed time, so a debugger pause or a suspend adds nothing; and the
-// application's calls only set flags, so they read no clock. With no thread blocked it sleeps.
+// Decides, tick by tick, which waiters have stalled. Each is judged by the progress of what it depends on.
 #pragma once
 
-#include <atomic>
-#include <functional>
-#include <thread>
-
-#include "diagnosis/blocked_calls.h"
-#include "diagnosis/stall.h"
-#include "report/reporter.h"
-#include "settings/settings.h"
+#include "diagnosis/crowd.h"
+#include "diagnosis/follow_up.h"
 
 namespace signalbox::diagnosis {
 
-class Watchdog {
+// What a tick has found. Delivering it calls the application, so that is done with no lock held.
+class Alert {
 public:
-    struct Actions {
-        std::function<void()> lose_device;  // For on_stall=device_lost.
-        std::function<void()> device_was_lost;
-    };
-
-    Watchdog(const Settings& settings, Model& model, Driver& driver, Reporter& reporter, const std::atomic<bool>& lost,
-             Actions actions);
-    Watchdog(const Watchdog&) = delete;
-    Watchdog& operator=(const Watchdog&) = delete;
-    ~Watchdog() { stop(); }
-
-    void stop();
-
-    // Written at most once a tick, so threads do not fight over the cache line.
-    void note_activity() {
-        if (!activity_.load(std::memory_order_relaxed)) activity_.store(true, std::memory_order_relaxed);
-    }
-
-    size_t enter(const Blockage& blockage) noexcept { return calls_.enter(blockage); }
-    void leave(size_t slot, const char* call, VkResult result) noexcept;
+    // They must outlive the delivery.
+    std::span<WatchedDevice* const> devices() const { return devices_; }
+    void deliver();
 
 private:
-    using Lock = std::unique_lock<std::mutex>;
+    friend class Watchdog;
 
-    void run();
-    void age_calls();
-    void tick(Lock& lock);
-    bool is_due(uint32_t ticks);
-    void take_stacks(Lock& lock);
-    std::vector<BlockedThread> blocked_threads();
-    Stall analyse(Lock& lock);
-    void act(Lock& lock, const Stall& stall);
+    struct Stall {
+        HangReport report;
+        Crowd crowd;
+        WatchedDevice* device = nullptr;
+        std::vector<WatchedDevice*> affected;
+        std::shared_ptr<FollowUp> follow_up;
+        bool is_known_deadlock = false;
+        bool moves = false;
+    };
 
-    const Settings& settings_;
-    Model& model_;
-    Driver& driver_;
-    Reporter& reporter_;
-    const std::atomic<bool>& lost_;  // Nothing that happens on a lost device is a stall.
-    const Actions actions_;
-    const uint32_t tick_ms_;
-    const uint32_t stall_ticks_;
-    const uint32_t driver_ticks_;
+    void deliver(Stall& stall);
 
-    alignas(64) std::atomic<bool> activity_{false};
-    alignas(64) BlockedCalls calls_;
-    bool stopping_ = false;
+    std::vector<WatchedDevice*> devices_;
+    std::vector<WatchedDevice*> lost_;
+    std::vector<Waiter> fed_swapchains_;
+    std::optional<Stall> stall_;
+};
 
-    // The watchdog thread's own.
-    uint32_t quiet_ticks_ = 0;
-    uint64_t fingerprint_ = 0;
-    bool armed_ = true;  // False from a report until something moves.
-    std::thread thread_;
+class Watchdog {
+public:
+    Alert tick(Devices devices, uint64_t elapsed_ms);
+    // Whoever is to signal was stopped too, and gets the whole period again.
+    void note_pause();
+
+    Waiters waiters;
+
+private:
+    std::vector<Outlook> look(Devices devices, Alert& alert);
+    bool is_due(const Outlook& outlook, std::span<const Outlook> all) const;
+    std::optional<Alert::Stall> write_up(Devices devices, std::vector<Waiter*> due, std::span<const Outlook> all);
 };
 
 }  // namespace signalbox::diagnosis

@@ -35,6 +35,7 @@ namespace signalbox {
     X(DestroySwapchainKHR)                         \
     X(AcquireNextImageKHR)                         \
     X(AcquireNextImage2KHR)                        \
+    X(ReleaseSwapchainImagesEXT)                   \
     X(WaitForPresentKHR)                           \
     X(DebugMarkerSetObjectNameEXT)                 \
     X(DebugMarkerSetObjectTagEXT)                  \
@@ -99,6 +100,7 @@ namespace signalbox {
     X(QueueNotifyOutOfBandNV, NotifyOutOfBandFunction)             \
     X(QueueNotifyOutOfBandLegacyNV, NotifyOutOfBandLegacyFunction) \
     X(QueueSetPerfHintQCOM, SetPerfHintFunction)                   \
+    X(ReleaseSwapchainImagesKHR, PFN_vkReleaseSwapchainImagesEXT)  \
     X(WaitForPresent2KHR, WaitForPresent2Function)
 
 // NOLINTBEGIN(readability-identifier-naming): the members keep Vulkan's names.

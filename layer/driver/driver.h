@@ -90,6 +90,9 @@ public:
     // True if a loss is the layer's own, after a submit that it could not make. The real device then lives on.
     virtual bool feigns_loss() { return false; }
 
+    // True while the shake setting keeps a queue's next batch back.
+    virtual bool is_delaying(uint32_t /*queue*/) { return false; }
+
     // Ends the layer's threads and destroys its objects, just before the device goes.
     virtual void shut_down() {}
 

@@ -32,6 +32,12 @@ VkResult EmulatedDriver::block_in(const TimedCall& call, uint64_t timeout) {
     return completion_.lost_result(lock);
 }
 
+bool EmulatedDriver::is_delaying(uint32_t queue) {
+    const Lock lock(state_.mutex);
+    const Ring<Ref<HeldBatch>>& held = state_.queues[queue].held;
+    return !held.empty() && held.front()->due && !held.front()->due->passed();
+}
+
 void EmulatedDriver::lock_queue(uint32_t queue) {
     Lock lock(state_.mutex);
     scheduler_.lend(lock, state_.queues[queue]);

@@ -68,6 +68,7 @@ public:
 
     void lock_queue(uint32_t queue) override;
     void unlock_queue(uint32_t queue) override;
+    bool is_delaying(uint32_t queue) override;
 
 protected:
     void abandon_waiting_work(std::span<const UnmetWait> unmet);

@@ -66,15 +66,20 @@ VKAPI_ATTR VkResult VKAPI_CALL reset_event(VkDevice handle, VkEvent event) {
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL get_event_status(VkDevice handle, VkEvent event) {
-    return with_device("vkGetEventStatus", handle, [&](Device& device) {
-        const VkResult status = device.vk.GetEventStatus(handle, event);
+    constexpr const char* call = "vkGetEventStatus";
+    return with_device(call, handle, [&](Device& device) {
+        const auto ask = [&](uint64_t) { return device.vk.GetEventStatus(handle, event); };
+        const VkResult status = device.driver->block_in(TimedCall(ask), 0);
         if (!device.tracker) return status;
         Model& model = device.tracker->model;
         if (Event* record = model.events.find(event); record && record->awaits(status)) {
+            device.tracker->note_work();
             const std::lock_guard lock(model);
             if (record->awaits(status)) model.glimpses.learn(record->last_change().step);
             record->stop_awaiting();
         }
+        device.tracker->note_query({call, diagnosis::Blockage::Kind::event, handle_bits(event)},
+                                   status == VK_EVENT_SET);
         return device.tracker->loss.noting(status);
     });
 }

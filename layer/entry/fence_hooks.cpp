@@ -116,7 +116,7 @@ VKAPI_ATTR VkResult VKAPI_CALL reset_fences(VkDevice handle, uint32_t count, con
         VkResult result = tracker.allows(verdict) ? VK_SUCCESS : refused;
         if (verdict.refused()) return refused;
         if (result == VK_SUCCESS && count > 0) result = device.driver->reset_fences({fences, count});
-        tracker.note_activity();
+        tracker.note_work();
         const std::lock_guard lock(model);
         for_each_fence([&](Fence& fence) {
             fence.changing = false;
@@ -128,7 +128,7 @@ VKAPI_ATTR VkResult VKAPI_CALL reset_fences(VkDevice handle, uint32_t count, con
 
 VKAPI_ATTR VkResult VKAPI_CALL export_fence(VkDevice handle, const VkFenceGetFdInfoKHR* info, int* fd) {
     constexpr const char* call = "vkGetFenceFdKHR";
-    blocking_call_site = __builtin_return_address(0);
+    note_call_site();
     return with_device(call, handle, [&](Device& device) {
         if (!device.tracker) return info ? device.driver->export_fence(*info, fd) : refused;
         Tracker& tracker = *device.tracker;

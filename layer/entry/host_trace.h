@@ -1,7 +1,7 @@
 // Tells the trace of the host's waits and of the values that it signals and sees. The model must have a trace.
 #pragma once
 
-#include "diagnosis/blocked_calls.h"
+#include "diagnosis/blockage.h"
 #include "model/model.h"
 
 namespace signalbox {

@@ -1,6 +1,6 @@
 #include "entry/loss_report.h"
 
-#include "diagnosis/stall.h"
+#include "diagnosis/pending_work.h"
 #include "markers/markers.h"
 #include "model/describe.h"
 #include "os/files.h"

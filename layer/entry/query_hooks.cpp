@@ -17,7 +17,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_pool(VkDevice handle, const VkQueryPoolCre
         if (result != VK_SUCCESS || !device.tracker) return result;
         remember(
             *device.tracker, &Model::query_pools, *pool, allocator,
-            [&](QueryPool& added) { added.start(info->queryCount); },
+            [&](QueryPool& added) { added.start(info->queryCount, info->queryType); },
             [&] { device.vk.DestroyQueryPool(handle, *pool, allocator); });
         return result;
     });
@@ -62,21 +62,46 @@ bool may_show_results(VkResult result, VkQueryResultFlags flags) {
            ((flags & VK_QUERY_RESULT_PARTIAL_BIT) == 0 || (flags & VK_QUERY_RESULT_WAIT_BIT) != 0);
 }
 
+// True if the application has learnt something new.
+bool record_results(Model& model, VkQueryPool pool, uint32_t first, uint32_t count) {
+    const std::lock_guard lock(model);
+    const QueryPool* record = model.query_pools.find(pool);
+    bool is_news = false;
+    for (const QueryPool::Query& query : record ? record->touched(first, count) : std::span<const QueryPool::Query>()) {
+        if (!query.changed_by.operation) continue;
+        is_news |= !model.glimpses.has_run(query.changed_by);
+        model.glimpses.learn(query.changed_by);
+    }
+    return is_news;
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL get_results(VkDevice handle, VkQueryPool pool, uint32_t first, uint32_t count,
                                            size_t size, void* data, VkDeviceSize stride, VkQueryResultFlags flags) {
-    return with_device("vkGetQueryPoolResults", handle, [&](Device& device) {
-        const VkResult result = device.vk.GetQueryPoolResults(handle, pool, first, count, size, data, stride, flags);
-        if (!device.tracker) return result;
-        if (may_show_results(result, flags)) {
-            Model& model = device.tracker->model;
-            const std::lock_guard lock(model);
-            const QueryPool* record = model.query_pools.find(pool);
-            for (const QueryPool::Query& query :
-                 record ? record->touched(first, count) : std::span<const QueryPool::Query>()) {
-                if (query.changed_by.operation) model.glimpses.learn(query.changed_by);
-            }
-        }
-        return device.tracker->loss.noting(result);
+    constexpr const char* call = "vkGetQueryPoolResults";
+    note_call_site();
+    return with_device(call, handle, [&](Device& device) {
+        const bool waits = (flags & VK_QUERY_RESULT_WAIT_BIT) != 0;
+        // The call has no timeout, so a driver that must be able to lose the device has it asked in turns.
+        const auto read_within = [&](uint64_t time) {
+            const bool in_turns = waits && time != UINT64_MAX;
+            const VkQueryResultFlags left_out = in_turns ? VK_QUERY_RESULT_WAIT_BIT | VK_QUERY_RESULT_PARTIAL_BIT : 0;
+            const VkResult result =
+                device.vk.GetQueryPoolResults(handle, pool, first, count, size, data, stride, flags & ~left_out);
+            if (!in_turns || result != VK_NOT_READY) return result;
+            std::this_thread::sleep_for(std::chrono::microseconds(100));
+            return VK_TIMEOUT;
+        };
+        const auto read = [&] { return device.driver->block_in(TimedCall(read_within), waits ? UINT64_MAX : 0); };
+        if (!device.tracker) return read();
+        Tracker& tracker = *device.tracker;
+        const auto conclude = [&](VkResult result) {
+            if (may_show_results(result, flags) && record_results(tracker.model, pool, first, count))
+                tracker.note_work();
+        };
+        using diagnosis::Blockage;
+        return tracker.call_driver(
+            {call, Blockage::Kind::queries, handle_bits(pool), nullptr, diagnosis::query_range(first, count)},
+            waits ? Blocks::maybe : Blocks::in_some_drivers, read, conclude);
     });
 }
 
@@ -151,7 +176,8 @@ VKAPI_ATTR void VKAPI_CALL cmd_read_results(VkCommandBuffer buffer, VkQueryPool 
                                             VkBuffer target, VkDeviceSize offset, VkDeviceSize stride,
                                             VkQueryResultFlags flags) {
     static constexpr ThreadedCall call = threaded_call("vkCmdCopyQueryPoolResults");
-    record(call, buffer, Kind::read_queries, pool, first, count, [&](const DeviceDispatch& vk) {
+    const Kind kind = (flags & VK_QUERY_RESULT_WAIT_BIT) != 0 ? Kind::await_queries : Kind::read_queries;
+    record(call, buffer, kind, pool, first, count, [&](const DeviceDispatch& vk) {
         vk.CmdCopyQueryPoolResults(buffer, pool, first, count, target, offset, stride, flags);
     });
 }

@@ -37,13 +37,13 @@ VkResult decode_and_submit(Call call, VkQueue handle, const void* infos, uint32_
 
 template <Call Kind, class Info>
 VKAPI_ATTR VkResult VKAPI_CALL submit(VkQueue handle, uint32_t count, const Info* infos, VkFence fence) {
-    blocking_call_site = __builtin_return_address(0);
+    note_call_site();
     return decode_and_submit(Kind, handle, infos, count,
                              [&](Arena& arena, uint32_t queue) { return decode(arena, queue, infos, count, fence); });
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL present(VkQueue handle, const VkPresentInfoKHR* info) {
-    blocking_call_site = __builtin_return_address(0);
+    note_call_site();
     return decode_and_submit(Call::present, handle, info, 1,
                              [&](Arena& arena, uint32_t queue) { return decode(arena, queue, *info); });
 }

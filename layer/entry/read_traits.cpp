@@ -28,6 +28,10 @@ void read_features(const VkDeviceCreateInfo& info, DeviceTraits& traits) {
                                           &VkPhysicalDeviceVulkan13Features::synchronization2);
     traits.present_fences = has_feature(info, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_EXT,
                                         &VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT::swapchainMaintenance1);
+    traits.multiview = has_feature(info, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MULTIVIEW_FEATURES,
+                                   &VkPhysicalDeviceMultiviewFeatures::multiview) ||
+                       has_feature(info, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_FEATURES,
+                                   &VkPhysicalDeviceVulkan11Features::multiview);
     traits.disabled_stages = rules::disabled_stages(info);
     const auto* group =
         find_in_chain<VkDeviceGroupDeviceCreateInfo>(info.pNext, VK_STRUCTURE_TYPE_DEVICE_GROUP_DEVICE_CREATE_INFO);

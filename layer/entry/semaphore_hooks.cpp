@@ -6,6 +6,7 @@
 #include "entry/hooks.h"
 #include "entry/records.h"
 #include "entry/registry.h"
+#include "model/exports.h"
 #include "model/sharing.h"
 #include "rules/external_rules.h"
 #include "rules/host_rules.h"
@@ -71,6 +72,7 @@ constexpr const char* counter_call = "vkGetSemaphoreCounterValue";
         rules::check_first_read(verdict, timeline);
     });
     if (tracker.model.trace) trace_value(tracker.model, timeline, value, false);
+    tracker.note_work();
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL get_counter(VkDevice handle, VkSemaphore semaphore, uint64_t* value) {
@@ -81,8 +83,11 @@ VKAPI_ATTR VkResult VKAPI_CALL get_counter(VkDevice handle, VkSemaphore semaphor
         Semaphore* timeline = rules::check_counter(verdict, tracker->model, semaphore, value);
         if (!tracker->allows(verdict)) return refused;
         const VkResult result = device.driver->counter(semaphore, value);
-        if (result == VK_SUCCESS && *value > timeline->reached()) record_counter(*tracker, *timeline, *value);
-        return tracker->loss.noting(result);
+        if (result != VK_SUCCESS) return tracker->loss.noting(result);
+        if (*value > timeline->reached()) record_counter(*tracker, *timeline, *value);
+        tracker->note_query({counter_call, diagnosis::Blockage::Kind::counter, handle_bits(semaphore), nullptr, *value},
+                            false);
+        return VK_SUCCESS;
     };
     // Only writing the message for a wrong call can run out of memory.
     return with_device(counter_call, handle, body, refused);
@@ -125,7 +130,7 @@ VKAPI_ATTR VkResult VKAPI_CALL signal_semaphore(VkDevice handle, const VkSemapho
         // Whoever the driver wakes must find the signal on record.
         const uint64_t before = timeline->reached();
         timeline->signal_from_host(value, remembered_thread_id());
-        tracker.note_activity();
+        tracker.note_work();
         const bool busy = timeline->busy();
         const VkResult result = device.driver->signal(*info);
         if (result != VK_SUCCESS) {
@@ -186,13 +191,15 @@ VKAPI_ATTR VkResult VKAPI_CALL import_semaphore(VkDevice handle, const VkImportS
         if (info) claims.add(&Model::semaphores, info->semaphore);
         const auto check = [&](Verdict& verdict) { rules::check_import(verdict, tracker->model, info); };
         if (!claims.allowed() || (tracker ? !tracker->permits(call.name, check) : !info)) return refused;
+        // The import takes the descriptor.
+        const std::optional<Exporter> exporter = tracker ? find_exporter(info->fd) : std::nullopt;
         const VkResult result =
             blaming_forced_emulation(device, call.name, info->semaphore, device.driver->import_semaphore(*info));
         if (!tracker || result != VK_SUCCESS) return result;
         tracker->record(call.name, [&](Verdict&) {
             if (Semaphore* semaphore = tracker->model.semaphores.find(info->semaphore))
                 record_import(tracker->model, *semaphore, info->handleType,
-                              (info->flags & VK_SEMAPHORE_IMPORT_TEMPORARY_BIT) != 0);
+                              (info->flags & VK_SEMAPHORE_IMPORT_TEMPORARY_BIT) != 0, exporter ? exporter->payload : 0);
         });
         return VK_SUCCESS;
     });
@@ -206,7 +213,7 @@ bool may_sleep(Tracker* tracker, const char* call, Check check) {
     Semaphore* signalled = check(verdict, tracker->model);
     if (!tracker->allows(verdict)) return false;
     tracker->record(call, [&](Verdict&) { open_to_outside(tracker->model, *signalled); });
-    tracker->note_activity();
+    tracker->note_work();
     return true;
 }
 

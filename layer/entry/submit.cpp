@@ -37,8 +37,10 @@ void judge_contents(Verdict& verdict, Model& model, const Submission& submission
     for (size_t index = 0; index < submission.batches.size(); ++index) {
         const Batch& batch = submission.batches[index];
         Operation& operation = *staging.operations()[index];
-        if (submission.call == Call::present)
+        if (submission.call == Call::present) {
+            aim_present(operation, batch.as<VkPresentInfoKHR>());
             rules::check_present_follows_drawing(verdict, model, operation, batch.as<VkPresentInfoKHR>());
+        }
         for (uint32_t i = 0; i < batch.command_buffer_count; ++i) {
             CommandBuffer* buffer = model.command_buffers.find(submission.command_buffer(batch, i));
             if (!buffer) continue;
@@ -66,8 +68,9 @@ void open_striped_semaphores(Model& model, const Submission& submission) {
     }
 }
 
-// False if the call must not go on; nothing is then left on record.
-bool stage(Tracker& tracker, const Submission& submission, Verdict& verdict, Staging& staging) {
+// False if the call must not go on; nothing is then left on record. `probed` gets the number of an operation that is
+// due for a probe.
+bool stage(Tracker& tracker, const Submission& submission, Verdict& verdict, Staging& staging, uint64_t& probed) {
     Model& model = tracker.model;
     const Origin origin = tracker.origin();
     std::unique_ptr<HangReport> deadlock;
@@ -79,6 +82,8 @@ bool stage(Tracker& tracker, const Submission& submission, Verdict& verdict, Sta
         judge_contents(verdict, model, submission, staging);
         if (model.markers) model.markers->submitted(submission, staging.operations());
         deadlock = tracker.referee.take_deadlock();
+        const Operation* last = staging.operations().empty() ? nullptr : staging.operations().back();
+        if (last && tracker.probes() && tracker.probes()->is_due_for(submission, *last)) probed = last->number;
     });
     bool allowed = tracker.allows(verdict);
     try {
@@ -92,12 +97,20 @@ bool stage(Tracker& tracker, const Submission& submission, Verdict& verdict, Sta
 
 void conclude(Tracker& tracker, const Submission& submission, Staging& staging, VkResult result) noexcept {
     tracker.record(call_name(submission.call), [&](Verdict&) {
-        if (!was_queued(submission.call, result)) return staging.withdraw();
+        if (!was_queued(submission.call, result)) return staging.fail(result);
         if (submission.call == Call::present)
             record_present(tracker.model, *staging.operations()[0], submission.batches[0].as<VkPresentInfoKHR>(),
                            result);
         staging.accept();
     });
+}
+
+VkResult submit_probed(Tracker& tracker, Submission submission, uint64_t number) {
+    diagnosis::Probes::Loan probe(tracker.probes(), submission.queue);
+    if (probe.fence()) submission.fences = {&probe.fence(), 1};
+    const VkResult result = tracker.driver.submit(submission);
+    if (result == VK_SUCCESS) probe.went_with(number);
+    return result;
 }
 
 }  // namespace
@@ -115,12 +128,13 @@ VkResult submit_tracked(Tracker& tracker, const Submission& submission, Arena& a
         return VK_ERROR_DEVICE_LOST;
 
     Staging staging(tracker.model, submission, arena);
-    if (!stage(tracker, submission, verdict, staging)) return refused;
-    tracker.note_activity();
+    uint64_t probed = 0;
+    if (!stage(tracker, submission, verdict, staging, probed)) return refused;
+    tracker.note_work();
     return tracker.call_driver(
         {call, present ? Blockage::Kind::present : Blockage::Kind::submit, submission.queue},
         present || staging.may_block() ? Blocks::maybe : Blocks::never,
-        [&] { return tracker.driver.submit(submission); },
+        [&] { return probed == 0 ? tracker.driver.submit(submission) : submit_probed(tracker, submission, probed); },
         [&](VkResult result) { conclude(tracker, submission, staging, result); });
 }
 

@@ -63,9 +63,14 @@ VKAPI_ATTR void VKAPI_CALL destroy_swapchain(VkDevice handle, VkSwapchainKHR swa
     });
 }
 
-VkResult acquire(Device& device, const Acquisition& acquisition, const TimedCall& call, uint64_t timeout,
-                 const uint32_t* image) {
-    if (!device.tracker) return device.driver->acquire(acquisition, call, timeout);
+// `forward` takes the fence and the timeout.
+template <class Forward>
+VkResult acquire(Device& device, const Acquisition& acquisition, uint64_t timeout, const uint32_t* image,
+                 Forward forward) {
+    Acquisition below = acquisition;
+    const auto with_time = [&](uint64_t time) { return forward(below.fence, time); };
+    const TimedCall call(with_time);
+    if (!device.tracker) return device.driver->acquire(below, call, timeout);
     Tracker& tracker = *device.tracker;
     Model& model = tracker.model;
     static constexpr ThreadedCall versions[] = {threaded_call("vkAcquireNextImageKHR"),
@@ -78,16 +83,22 @@ VkResult acquire(Device& device, const Acquisition& acquisition, const TimedCall
     const char* name = call_name(acquisition.call);
     const Origin origin = tracker.origin();
     Operation* prepared = nullptr;  // Holds a reference, which may be dropped only under the lock.
-    const bool allowed = tracker.permits(name, [&](Verdict& verdict) {
+    Verdict verdict(name);
+    tracker.judge(verdict, [&] {
         rules::check_acquire(verdict, model, acquisition);
         prepared = prepare_acquire(model, acquisition, origin).release();
     });
+    const bool allowed = tracker.allows(verdict);
+    diagnosis::Probes::Loan probe(allowed && !below.fence && below.semaphore ? tracker.probes() : nullptr,
+                                  std::nullopt);
+    if (probe.fence()) below.fence = probe.fence();
     const auto conclude = [&](VkResult result) {
         tracker.record(name, [&](Verdict&) {
             const Ref<Operation> operation = Ref<Operation>::adopt(prepared);
             operation->result = result;
             if (was_acquired(result)) {
                 record_acquire(model, *operation, acquisition, *image);
+                probe.went_with(operation->id);
             } else if (result != refused) {
                 record_failed_acquire(model, *operation, acquisition);
             }
@@ -99,22 +110,22 @@ VkResult acquire(Device& device, const Acquisition& acquisition, const TimedCall
     }
     return tracker.call_driver(
         {name, Blockage::Kind::swapchain, handle_bits(acquisition.swapchain)}, blocks_for(timeout),
-        [&] { return device.driver->acquire(acquisition, call, timeout); }, conclude);
+        [&] { return device.driver->acquire(below, call, timeout); }, conclude);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL acquire_image(VkDevice handle, VkSwapchainKHR swapchain, uint64_t timeout,
                                              VkSemaphore semaphore, VkFence fence, uint32_t* image) {
-    blocking_call_site = __builtin_return_address(0);
+    note_call_site();
     return with_device(call_name(Call::acquire), handle, [&](Device& device) {
-        const auto call = [&](uint64_t time) {
-            return device.vk.AcquireNextImageKHR(handle, swapchain, time, semaphore, fence, image);
+        const auto forward = [&](VkFence signalled, uint64_t time) {
+            return device.vk.AcquireNextImageKHR(handle, swapchain, time, semaphore, signalled, image);
         };
-        return acquire(device, {Call::acquire, swapchain, semaphore, fence}, TimedCall(call), timeout, image);
+        return acquire(device, {Call::acquire, swapchain, semaphore, fence}, timeout, image, forward);
     });
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL acquire_image2(VkDevice handle, const VkAcquireNextImageInfoKHR* info, uint32_t* image) {
-    blocking_call_site = __builtin_return_address(0);
+    note_call_site();
     return with_device(call_name(Call::acquire2), handle, [&](Device& device) {
         if (device.tracker) {
             Verdict verdict(call_name(Call::acquire2));
@@ -122,13 +133,30 @@ VKAPI_ATTR VkResult VKAPI_CALL acquire_image2(VkDevice handle, const VkAcquireNe
             if (!device.tracker->allows(verdict)) return refused;
         }
         if (!info) return refused;
-        const auto call = [&](uint64_t time) {
+        const auto forward = [&](VkFence signalled, uint64_t time) {
             VkAcquireNextImageInfoKHR timed = *info;
+            timed.fence = signalled;
             timed.timeout = time;
             return device.vk.AcquireNextImage2KHR(handle, &timed, image);
         };
-        return acquire(device, {Call::acquire2, info->swapchain, info->semaphore, info->fence}, TimedCall(call),
-                       info->timeout, image);
+        return acquire(device, {Call::acquire2, info->swapchain, info->semaphore, info->fence}, info->timeout, image,
+                       forward);
+    });
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL release_images(VkDevice handle, const VkReleaseSwapchainImagesInfoEXT* info) {
+    static constexpr ThreadedCall call = threaded_call("vkReleaseSwapchainImagesKHR");
+    return with_device(call.name, handle, [&](Device& device) {
+        Claims claims(device.tracker.get(), call);
+        if (info) claims.add(&Model::swapchains, info->swapchain);
+        if (!info || !claims.allowed()) return refused;
+        const VkResult result = device.vk.ReleaseSwapchainImagesKHR ? device.vk.ReleaseSwapchainImagesKHR(handle, info)
+                                                                    : device.vk.ReleaseSwapchainImagesEXT(handle, info);
+        if (result != VK_SUCCESS || !device.tracker) return result;
+        const std::lock_guard lock(device.tracker->model);
+        Swapchain* swapchain = device.tracker->model.swapchains.find(info->swapchain);
+        for (uint32_t i = 0; swapchain && i < info->imageIndexCount; ++i) swapchain->release(info->pImageIndices[i]);
+        return result;
     });
 }
 
@@ -156,7 +184,7 @@ VkResult wait_for_present_id(Device& device, const ThreadedCall& wait, VkSwapcha
 VKAPI_ATTR VkResult VKAPI_CALL wait_for_present(VkDevice handle, VkSwapchainKHR swapchain, uint64_t present_id,
                                                 uint64_t timeout) {
     static constexpr ThreadedCall wait = threaded_call("vkWaitForPresentKHR");
-    blocking_call_site = __builtin_return_address(0);
+    note_call_site();
     return with_device(wait.name, handle, [&](Device& device) {
         const auto call = [&](uint64_t time) {
             return device.vk.WaitForPresentKHR(handle, swapchain, present_id, time);
@@ -168,7 +196,7 @@ VKAPI_ATTR VkResult VKAPI_CALL wait_for_present(VkDevice handle, VkSwapchainKHR 
 VKAPI_ATTR VkResult VKAPI_CALL wait_for_present2(VkDevice handle, VkSwapchainKHR swapchain,
                                                  const PresentWait2Info* info) {
     static constexpr ThreadedCall wait = threaded_call("vkWaitForPresent2KHR");
-    blocking_call_site = __builtin_return_address(0);
+    note_call_site();
     return with_device(wait.name, handle, [&](Device& device) {
         Verdict verdict(wait.name);
         rules::check_present_wait(verdict, info);
@@ -191,6 +219,8 @@ std::span<const Hook> swapchain_hooks() {
         Hook("vkDestroySwapchainKHR", destroy_swapchain, Hook::Need::tracking),
         Hook("vkAcquireNextImageKHR", acquire_image),
         Hook("vkAcquireNextImage2KHR", acquire_image2),
+        Hook("vkReleaseSwapchainImagesKHR", release_images, Hook::Need::tracking),
+        Hook("vkReleaseSwapchainImagesEXT", release_images, Hook::Need::tracking),
         Hook("vkWaitForPresentKHR", wait_for_present, Hook::Need::tracking),
         Hook("vkWaitForPresent2KHR", wait_for_present2, Hook::Need::tracking),
     };

@@ -16,16 +16,18 @@ Tracker::Tracker(Instance& instance, const DeviceTraits& traits, Driver& device_
       model(traits, settings.pedantic, referee, trace_.get()),
       loss(instance, model, driver) {
     model.present_reuse_muted = !settings.present_reuse;
-    if (!settings.validation || settings.stall_ms == 0) return;
+    if (!settings.validation) return;
     // A stall's own report says all that a list of the pending work would, so that loss needs no message.
-    const diagnosis::Watchdog::Actions actions{[this] { loss.bring_about(); },
-                                               [this] { loss.noting(VK_ERROR_DEVICE_LOST); }};
-    watchdog_ = std::make_unique<diagnosis::Watchdog>(settings, model, driver, reporter_, loss.happened(), actions);
+    const diagnosis::WatchedDevice::Loss actions{loss.happened(), [this] { loss.bring_about(); },
+                                                 [this] { loss.noting(VK_ERROR_DEVICE_LOST); }};
+    watch_ = std::make_unique<diagnosis::WatchedDevice>(settings, model, driver, reporter_, actions);
 }
 
 void Tracker::shut_down() {
-    if (watchdog_) watchdog_->stop();
-    if (!settings.validation) return;
+    if (!watch_) return;
+    note_work();
+    watch_->stop();
+    watch_->probes.shut_down();
     Verdict verdict("vkDestroyDevice");
     {
         const std::lock_guard lock(model);
@@ -61,6 +63,7 @@ bool Tracker::allows(const HangReport& deadlock) {
 }
 
 Creator Tracker::creator() const {
+    note_work();
     Creator creator{origin()};
     if (settings.validation) capture_frames(creator.birth.frames);
     return creator;

@@ -6,7 +6,8 @@
 
 #include <memory>
 
-#include "diagnosis/watchdog.h"
+#include "diagnosis/reality.h"
+#include "diagnosis/watched_device.h"
 #include "entry/device_loss.h"
 #include "entry/host_trace.h"
 #include "entry/referee.h"
@@ -18,12 +19,14 @@ using rules::Verdict;
 
 enum class Blocks {
     never,
-    not_this_time,  // A wait with a timeout of zero.
+    not_this_time,    // A wait with a timeout of zero.
+    in_some_drivers,  // A query that is not meant to.
+    for_a_time,
     maybe,
 };
 
 inline Blocks blocks_for(uint64_t timeout) {
-    return timeout == 0 ? Blocks::not_this_time : Blocks::maybe;
+    return timeout == 0 ? Blocks::not_this_time : (timeout == UINT64_MAX ? Blocks::maybe : Blocks::for_a_time);
 }
 
 class Tracker {
@@ -48,6 +51,7 @@ public:
     // Judges a call and delivers the findings.
     template <class Check>
     bool permits(const char* call, Check check) {
+        note_work();
         Verdict verdict(call);
         judge(verdict, [&] { check(verdict); });
         return allows(verdict);
@@ -56,6 +60,7 @@ public:
     // The same, and if the call goes on, `update` changes the model before the driver has it.
     template <class Check, class Update>
     bool permits(const char* call, Check check, Update update) {
+        note_work();
         Verdict verdict(call);
         judge(verdict, [&] {
             check(verdict);
@@ -84,27 +89,35 @@ public:
     // Runs `block`, in sight of the watchdog and the trace if it is a wait. `conclude` gets its result.
     template <class Block, class Conclude>
     VkResult call_driver(const diagnosis::Blockage& blockage, Blocks blocks, Block block, Conclude conclude) {
-        const bool traced = blocks != Blocks::never && model.trace;
+        const bool traced = blocks != Blocks::never && blocks != Blocks::in_some_drivers && model.trace;
         if (traced) trace_wait_began(model, blockage);
-        const bool watched = blocks == Blocks::maybe && watchdog_;
-        const size_t slot = watched ? watchdog_->enter(blockage) : 0;
+        const bool watched = blocks > Blocks::not_this_time && watch_ &&
+                             diagnosis::ThreadRecord::own().enter(*watch_, blockage, blocks == Blocks::maybe);
         VkResult result = VK_ERROR_OUT_OF_HOST_MEMORY;
         try {
             result = block();
         } catch (const std::bad_alloc&) {
             // The watchdog must still hear that the call is over.
         }
-        if (watched) watchdog_->leave(slot, blockage.call, result);
+        if (watched) diagnosis::ThreadRecord::own().leave();
         conclude(loss.noting(result));
         if (traced) trace_wait_ended(model, result);
+        if (blocks != Blocks::never && watch_) watch_->note_return(blockage, result, blocks != Blocks::in_some_drivers);
         return result;
     }
 
     Origin origin() const { return {remembered_thread_id(), settings.backtraces ? call_stack() : nullptr}; }
     Creator creator() const;
-    void note_activity() {
-        if (watchdog_) watchdog_->note_activity();
+
+    // For the watchdog, without the model's lock. permits() and creator() count as work already.
+    void note_work() const {
+        if (watch_) watch_->note_work();
     }
+    void note_query(const diagnosis::Blockage& blockage, bool is_ready) const {
+        if (watch_) watch_->note_query(blockage, is_ready);
+    }
+    // Null unless the watchdog is on.
+    diagnosis::Probes* probes() const { return watch_ && settings.stall_ms != 0 ? &watch_->probes : nullptr; }
 
     const Settings& settings;
     Driver& driver;
@@ -123,7 +136,7 @@ public:
     DeviceLoss loss;
 
 private:
-    std::unique_ptr<diagnosis::Watchdog> watchdog_;
+    std::unique_ptr<diagnosis::WatchedDevice> watch_;
 };
 
 }  // namespace signalbox

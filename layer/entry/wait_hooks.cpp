@@ -39,6 +39,10 @@ private:
     std::array<uint64_t, inline_wait_objects> values_;
 };
 
+Blockage blockage_of(const ThreadedCall& call, const WaitCondition& condition) {
+    return {call.name, Blockage::Kind::objects, condition[0].handle, &condition, condition[0].value};
+}
+
 bool is_met_by(const WaitCondition& condition, uint32_t met_items) {
     return met_items == condition.count || (condition.any && met_items > 0);
 }
@@ -97,8 +101,7 @@ void note_timeout(Tracker& tracker, const WaitCondition& condition, uint64_t tim
     }
     if (!claims.allowed()) return refused;
     return tracker.call_driver(
-        {call.name, Blockage::Kind::objects, 0, &condition}, blocks_for(timeout),
-        [&] { return tracker.driver.wait(condition, timeout); },
+        blockage_of(call, condition), blocks_for(timeout), [&] { return tracker.driver.wait(condition, timeout); },
         [&](VkResult result) {
             claims.release();
             if (result == VK_TIMEOUT) note_timeout(tracker, condition, timeout);
@@ -119,13 +122,14 @@ VkResult wait(Tracker& tracker, const ThreadedCall& call, const WaitCondition& c
               uint64_t timeout) {
     if (condition.count == 0) return VK_SUCCESS;  // Drivers disagree, and some never return.
     if (tracker.model.trace || !is_met_by(condition, known)) return wait_for_news(tracker, call, condition, timeout);
+    tracker.note_query(blockage_of(call, condition), true);
     return tracker.loss.noting(tracker.driver.wait(condition, timeout));
 }
 
 // In the waits and queries, only writing the message for a wrong call can run out of memory.
 VKAPI_ATTR VkResult VKAPI_CALL wait_semaphores(VkDevice handle, const VkSemaphoreWaitInfo* info, uint64_t timeout) {
     static constexpr ThreadedCall call = threaded_call("vkWaitSemaphores");
-    blocking_call_site = __builtin_return_address(0);
+    note_call_site();
     const auto body = [&](Device& device) {
         if (!device.tracker) {
             if (!info || (info->semaphoreCount > 0 && (!info->pSemaphores || !info->pValues))) return refused;
@@ -145,7 +149,7 @@ VKAPI_ATTR VkResult VKAPI_CALL wait_semaphores(VkDevice handle, const VkSemaphor
 VKAPI_ATTR VkResult VKAPI_CALL wait_for_fences(VkDevice handle, uint32_t count, const VkFence* fences, VkBool32 all,
                                                uint64_t timeout) {
     static constexpr ThreadedCall call = threaded_call("vkWaitForFences");
-    blocking_call_site = __builtin_return_address(0);
+    note_call_site();
     const auto body = [&](Device& device) {
         const WaitCondition condition{.count = count, .any = all == VK_FALSE, .fences = fences};
         if (!device.tracker) {
@@ -170,8 +174,11 @@ VKAPI_ATTR VkResult VKAPI_CALL get_fence_status(VkDevice handle, VkFence fence) 
         if (!tracker.allows(verdict)) return refused;
         const uint64_t resets = tracker.model.fence_resets.load(std::memory_order_acquire);
         const VkResult result = device.driver->fence_status(fence);
-        if (result == VK_SUCCESS && !record->seen())
+        if (result == VK_SUCCESS && !record->seen()) {
             tracker.record(call, [&](Verdict&) { record_met(tracker, {.count = 1, .fences = &fence}, resets); });
+            tracker.note_work();
+        }
+        tracker.note_query({call, Blockage::Kind::fence, handle_bits(fence)}, result == VK_SUCCESS);
         return tracker.loss.noting(result);
     };
     return with_device(call, handle, body, refused);
@@ -197,7 +204,7 @@ VkResult wait_idle(Device& device, const ThreadedCall& call, std::optional<uint3
 
 VKAPI_ATTR VkResult VKAPI_CALL wait_queue_idle(VkQueue handle) {
     static constexpr ThreadedCall call = threaded_call("vkQueueWaitIdle");
-    blocking_call_site = __builtin_return_address(0);
+    note_call_site();
     return with_queue(call.name, handle, [&](Device& device, uint32_t queue) {
         return wait_idle(
             device, call, queue, [&] { return device.driver->wait_queue_idle(queue); },
@@ -207,7 +214,7 @@ VKAPI_ATTR VkResult VKAPI_CALL wait_queue_idle(VkQueue handle) {
 
 VKAPI_ATTR VkResult VKAPI_CALL wait_device_idle(VkDevice handle) {
     static constexpr ThreadedCall call = threaded_call("vkDeviceWaitIdle");
-    blocking_call_site = __builtin_return_address(0);
+    note_call_site();
     return with_device(call.name, handle, [&](Device& device) {
         return wait_idle(
             device, call, std::nullopt, [&] { return device.driver->wait_device_idle(); },

@@ -23,6 +23,7 @@ struct Command {
         reset_queries,
         write_queries,
         read_queries,
+        await_queries,  // A read that waits for the results.
     };
 
     bool is_on_event() const { return kind >= Kind::set_event && kind <= Kind::wait_event2; }

@@ -13,6 +13,7 @@ Target target_of(const Model& model, const Command& command) {
 }
 
 void record_execution(Model& model, Operation& operation, CommandBuffer& buffer) {
+    operation.command_buffers.push_back(buffer.object.handle);
     buffer.add_submit({&operation, operation.step_count, buffer.object.handle});
     for_each_command(model, buffer, [&](const CommandBuffer& owner, const Command& command, const Target& target) {
         using Kind = Command::Kind;
@@ -26,11 +27,14 @@ void record_execution(Model& model, Operation& operation, CommandBuffer& buffer)
                 return target.event->change_by_command(step, command.kind == Kind::set_event);
             case Kind::wait_event:
             case Kind::wait_event2:
-                return target.event->add_wait(step, command.kind == Kind::wait_event2);
+                return target.event->add_wait(step, command.kind == Kind::wait_event2, model.observed);
             case Kind::reset_queries:
                 return target.queries->use(command.first, command.count, step, QueryPool::Change::reset);
             case Kind::write_queries:
                 return target.queries->use(command.first, command.count, step, QueryPool::Change::written);
+            case Kind::await_queries:
+                target.queries->add_wait(command.first, command.count, step, model.observed);
+                [[fallthrough]];
             case Kind::read_queries:
                 return target.queries->use(command.first, command.count, step, QueryPool::Change::none);
         }

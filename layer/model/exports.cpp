@@ -26,9 +26,12 @@ std::list<Export>& exports() {
 
 }  // namespace
 
-void remember_export(const Semaphore& semaphore, int descriptor, const Origin& origin) {
+void remember_export(Semaphore& semaphore, int descriptor, const Origin& origin) {
     constexpr size_t most_exports = 32;  // Each may keep a descriptor open.
-    Exporter exporter{reference(semaphore.object), semaphore.is_timeline(), semaphore.flags(), origin};
+    static std::atomic<uint64_t> payloads{0};
+    if (semaphore.sharing().payload == 0) semaphore.name_payload(++payloads);
+    Exporter exporter{reference(semaphore.object), semaphore.is_timeline(), semaphore.flags(), origin,
+                      semaphore.sharing().payload};
     const std::lock_guard lock(fork_safe_mutex());
     exports().emplace_front(semaphore, descriptor, std::move(exporter));
     if (exports().size() > most_exports) exports().pop_back();

@@ -15,9 +15,11 @@ struct Exporter {
     bool timeline;
     VkSemaphoreCreateFlags flags;
     Origin origin;
+    uint64_t payload;
 };
 
-void remember_export(const Semaphore& semaphore, int descriptor, const Origin& origin);
+// Gives the payload a number, if it has none.
+void remember_export(Semaphore& semaphore, int descriptor, const Origin& origin);
 void forget_exports(const Semaphore& semaphore) noexcept;
 std::optional<Exporter> find_exporter(int descriptor);
 

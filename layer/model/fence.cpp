@@ -14,14 +14,14 @@ void Fence::start(const Creation& creation) noexcept {
     changing = false;
     last_reset_ = 0;
     reset_by_ = object.creator;
-    failed_acquire_ = VK_SUCCESS;
+    failed_call_ = {};
 }
 
 void Fence::reset(const Origin& origin, Resets& resets) noexcept {
     seen_.store(false, std::memory_order_release);
     if (operation_) use_before_reset_ = std::exchange(operation_, nullptr);
     sharing_.temporary = 0;
-    failed_acquire_ = VK_SUCCESS;
+    failed_call_ = {};
     reset_by_ = origin;
     last_reset_ = resets.load(std::memory_order_relaxed) + 1;
     resets.store(last_reset_, std::memory_order_release);

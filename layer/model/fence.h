@@ -8,6 +8,14 @@
 
 namespace signalbox {
 
+struct FailedCall {
+    Call call = Call::submit;
+    VkResult result = VK_SUCCESS;  // With which there is none.
+    uint32_t thread = 0;
+    uint64_t moment = 0;
+    uint64_t fence_resets = 0;  // How many the device had had by then.
+};
+
 class Fence : public Pooled<Fence> {
 public:
     static constexpr VkObjectType object_type = VK_OBJECT_TYPE_FENCE;
@@ -31,7 +39,8 @@ public:
     const Operation* use_before_reset() const { return use_before_reset_.get(); }
     // Or who created it.
     const Origin& reset_by() const { return reset_by_; }
-    VkResult failed_acquire() const { return failed_acquire_; }
+    // The last call since then that was to signal it, if that failed.
+    const FailedCall& failed_call() const { return failed_call_; }
     bool is_event() const { return event_; }
     const Sharing& sharing() const { return sharing_; }
     // Whether others have its present payload itself, and not a copy.
@@ -44,7 +53,7 @@ public:
         if (operation_ != &operation) displaced_ = std::exchange(operation_, &operation);
     }
     void withdraw(const Operation& operation) noexcept { restore(operation_, operation, displaced_); }
-    void note_failed_acquire(VkResult result) { failed_acquire_ = result; }
+    void note_failed_call(const FailedCall& call) { failed_call_ = call; }
     void mark_seen() { seen_.store(true, std::memory_order_release); }
     void reset(const Origin& origin, Resets& resets) noexcept;
 
@@ -67,7 +76,7 @@ private:
     Ref<Operation> displaced_;  // What `operation_` was before the last submit, should that be withdrawn.
     uint64_t last_reset_ = 0;
     Origin reset_by_;
-    VkResult failed_acquire_ = VK_SUCCESS;
+    FailedCall failed_call_;
 };
 
 }  // namespace signalbox

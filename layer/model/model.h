@@ -53,6 +53,9 @@ public:
     Order order;
     Evidence evidence;
 
+    // The first of each of the last few runs of failures. They explain a frame that was left early.
+    std::array<FailedCall, 8> failed_acquires;
+
     mutable bool present_reuse_muted = false;  // Kept for the rules: by a setting, or since it has been reported.
 
 private:

@@ -69,6 +69,7 @@ struct Sharing {
     VkFlags imported = 0;   // The type of a permanently imported payload.
     VkFlags temporary = 0;  // The type of a temporarily imported one.
     bool opened = false;    // Someone outside can reach the permanent payload.
+    uint64_t payload = 0;   // Unless zero, the same in each object of this process that is known to have it.
 
     bool outside_access() const { return opened || temporary != 0; }
 };

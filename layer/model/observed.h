@@ -18,6 +18,7 @@ public:
         if (operation.is_acquire()) return acquire_finished(operation);
         return clock_[operation.lane->index] >= operation.position();
     }
+    uint64_t finished_count(const Lane& lane) const { return clock_[lane.index] / 2; }
     // Also proves the signals and the fence of the operation, which a single signal of it does not.
     bool wholly_finished(const Operation& operation) const;
     // Another process may have released work that is still held here, and told the application.

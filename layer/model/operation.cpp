@@ -11,6 +11,7 @@ void Operation::clear() {
     label.reset();
     waits.clear();
     signals.clear();
+    command_buffers.clear();
     fence = nullptr;
     ready = was_held = uses_binaries = overlapped = withdrawn = overtook = excused = needs_no_proof = false;
     blamed_epoch = 0;

@@ -41,7 +41,7 @@ struct Use {
     VkFlags ended_import = 0;
     HeldValues::iterator entry;
     // Dropped as soon as they have served, or every operation would keep all earlier ones alive.
-    Ref<Operation> source;  // The signal that a binary wait consumes.
+    Ref<Operation> source;  // The signal that a binary wait consumes. An acquire keeps nothing alive, so it stays.
     Ref<Operation> previous_wait;
     Ref<Operation> previous_use;
     Ref<Operation> previous_signal;
@@ -81,6 +81,7 @@ struct Operation : Pooled<Operation> {
     std::shared_ptr<const std::string> label;
     std::vector<Use> waits;
     std::vector<Use> signals;
+    std::vector<uint64_t> command_buffers;  // The handles of its primaries.
     Ref<Fence> fence;
     Clock clock;
     HeldValues::node_type spare_entry;  // So that being held allocates nothing the next time.

@@ -70,6 +70,7 @@ void Order::withdraw(Operation& operation) noexcept {
     for (Use& wait : operation.waits) wait.semaphore->withdraw_wait(operation, wait);
     operation.waits.clear();
     operation.signals.clear();
+    operation.command_buffers.clear();
     operation.fence = nullptr;
     if (operation.lane->last_orphan == &operation) operation.lane->last_orphan = nullptr;
     if (operation.number == operation.lane->count) leave_lane(operation);
@@ -172,7 +173,7 @@ void Order::promise_signals(Operation& operation) noexcept {
 // The last step for an operation that is both ready and accepted.
 void Order::close(Operation& operation) noexcept {
     for (Use& wait : operation.waits) {
-        wait.source = nullptr;
+        if (wait.source && !wait.source->is_acquire()) wait.source = nullptr;
         wait.previous_wait = nullptr;
     }
     for (Use& signal : operation.signals) {

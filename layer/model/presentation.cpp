@@ -32,7 +32,20 @@ void record_failed_acquire(Model& model, const Operation& acquire, const Acquisi
     const VkResult result = acquire.result;
     if (Semaphore* semaphore = model.semaphores.find(acquisition.semaphore))
         semaphore->note_failed_acquire(result, acquire.origin);
-    if (Fence* fence = model.fences.find(acquisition.fence)) fence->note_failed_acquire(result);
+    const FailedCall failure{acquire.call, result, acquire.origin.thread, acquire.id, model.fence_resets};
+    if (Fence* fence = model.fences.find(acquisition.fence)) fence->note_failed_call(failure);
+    if (Swapchain* swapchain = model.swapchains.find(acquire.swapchain)) swapchain->refuse(failure);
+    FailedCall& newest = model.failed_acquires.front();
+    if (newest.result == result && newest.thread == failure.thread && newest.fence_resets == failure.fence_resets)
+        return;
+    std::shift_right(model.failed_acquires.begin(), model.failed_acquires.end(), 1);
+    newest = failure;
+}
+
+void aim_present(Operation& present, const VkPresentInfoKHR& info) noexcept {
+    if (info.swapchainCount == 0 || !info.pSwapchains || !info.pImageIndices) return;
+    present.swapchain = handle_bits(info.pSwapchains[0]);
+    present.image = info.pImageIndices[0];
 }
 
 void record_present(Model& model, Operation& present, const VkPresentInfoKHR& info, VkResult result) noexcept try {
@@ -44,10 +57,6 @@ void record_present(Model& model, Operation& present, const VkPresentInfoKHR& in
     for (uint32_t i = 0; info.pSwapchains && info.pImageIndices && i < info.swapchainCount; ++i) {
         Swapchain* swapchain = model.swapchains.find(info.pSwapchains[i]);
         const uint32_t image = info.pImageIndices[i];
-        if (i == 0 && swapchain) {
-            present.swapchain = swapchain->object.handle;
-            present.image = image;
-        }
         // With no record of the swapchain, no acquire could prove the present.
         if (!swapchain || !swapchain->has_image(image)) {
             present.needs_no_proof = true;

@@ -13,6 +13,8 @@ Ref<Operation> prepare_acquire(Model& model, const Acquisition& acquisition, con
 void record_acquire(Model& model, Operation& acquire, const Acquisition& acquisition, uint32_t image) noexcept;
 void record_failed_acquire(Model& model, const Operation& acquire, const Acquisition& acquisition) noexcept;
 
+// Before the driver has it, since that call may block.
+void aim_present(Operation& present, const VkPresentInfoKHR& info) noexcept;
 void record_present(Model& model, Operation& present, const VkPresentInfoKHR& info, VkResult result) noexcept;
 
 }  // namespace signalbox

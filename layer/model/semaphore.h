@@ -58,6 +58,7 @@ public:
     void signal_by_acquire(Operation& acquire) noexcept;
 
     void open() { sharing_.opened = true; }
+    void name_payload(uint64_t payload) { sharing_.payload = payload; }
     // Copying the payload out is a wait. Returns the signal that it took, if that was one of ours.
     Ref<Operation> export_copy(const Origin& origin) noexcept;
     void import_for_now(VkFlags type) { sharing_.temporary = type; }

@@ -23,7 +23,7 @@ void record_export(Model& model, Semaphore& semaphore, VkFlags type, int descrip
     }
 }
 
-void record_import(Model& model, Semaphore& semaphore, VkFlags type, bool temporary) noexcept {
+void record_import(Model& model, Semaphore& semaphore, VkFlags type, bool temporary, uint64_t payload) noexcept {
     if (temporary && !semaphore.is_timeline()) {
         model.observed.note_shared(false);
         semaphore.import_for_now(type);
@@ -31,6 +31,7 @@ void record_import(Model& model, Semaphore& semaphore, VkFlags type, bool tempor
     }
     open_to_outside(model, semaphore);
     semaphore.import_for_good(type);
+    semaphore.name_payload(payload);
 }
 
 void record_export(Model& model, Fence& fence, VkFlags type, const Origin& origin) noexcept {

@@ -10,7 +10,7 @@ namespace signalbox {
 
 void open_to_outside(Model& model, Semaphore& semaphore) noexcept;
 void record_export(Model& model, Semaphore& semaphore, VkFlags type, int descriptor, const Origin& origin);
-void record_import(Model& model, Semaphore& semaphore, VkFlags type, bool temporary) noexcept;
+void record_import(Model& model, Semaphore& semaphore, VkFlags type, bool temporary, uint64_t payload) noexcept;
 
 void record_export(Model& model, Fence& fence, VkFlags type, const Origin& origin) noexcept;
 void record_import(Model& model, Fence& fence, VkFlags type, bool temporary, bool signalled) noexcept;

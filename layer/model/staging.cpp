@@ -84,6 +84,13 @@ void Staging::withdraw() noexcept {
     if (work_behind) model_.order.settle();
 }
 
+void Staging::fail(VkResult result) noexcept {
+    withdraw();
+    for (VkFence handle : submission_.fences) {
+        if (Fence* fence = model_.fences.find(handle)) fence->note_failed_call({submission_.call, result});
+    }
+}
+
 void Staging::trace(const Operation& operation, const Batch& batch, std::span<const VkFence> fences) const {
     std::deque<std::string> names;
     const auto points = [&](const std::vector<Use>& uses) {

@@ -18,6 +18,8 @@ public:
     void stage(const Origin& origin);
     void accept() noexcept;
     void withdraw() noexcept;
+    // Withdraws it, since the driver has returned this.
+    void fail(VkResult result) noexcept;
 
     std::span<Operation* const> operations() const { return room_.first(count_); }
     // A binary wait lacks its signal, so the driver might not return.

@@ -1,6 +1,5 @@
 #include "model/swapchain.h"
 
-#include "model/fence.h"
 #include "model/semaphore.h"
 
 namespace signalbox {
@@ -14,6 +13,8 @@ constexpr uint32_t most_images = 1024;
 void Swapchain::start(const VkSwapchainCreateInfoKHR& info, const Swapchain* replaced) {
     shared_image_ = info.presentMode == VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR ||
                     info.presentMode == VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR;
+    fewest_images_ = info.minImageCount;
+    refusals_ = 0;
     if (replaced) last_present_ = replaced->last_present_;
     images_.reserve(std::min(info.minImageCount, most_images) + 2);
 }
@@ -24,6 +25,7 @@ Operation* Swapchain::present_reaching(uint64_t present_id) const {
 }
 
 void Swapchain::acquire(Operation& acquire) {
+    refusals_ = 0;
     if (acquire.image >= most_images) return;
     if (!has_image(acquire.image)) images_.resize(acquire.image + 1);
     Image& image = images_[acquire.image];

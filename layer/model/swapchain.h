@@ -1,7 +1,7 @@
 // A swapchain. It owns the last present of each image, which the next acquire of that image proves finished.
 #pragma once
 
-#include "model/operation.h"
+#include "model/fence.h"
 #include "support/ring.h"
 
 namespace signalbox {
@@ -30,6 +30,23 @@ public:
         return has_image(image) ? images_[image].acquire.get() : nullptr;
     }
 
+    // Whether the application holds every image, as far as the requested count tells.
+    bool is_drained() const { return acquired_count() >= std::max<size_t>(images_.size(), fewest_images_); }
+    size_t image_count() const { return images_.size(); }  // Of those that it has given out so far.
+    // The acquires that have failed since the last that gave an image, and the newest of them.
+    uint64_t refusals() const { return refusals_; }
+    const FailedCall& last_refusal() const { return last_refusal_; }
+    bool is_refusing_for_good() const { return refusals_ > 0 && last_refusal_.result < VK_SUCCESS; }
+
+    void refuse(const FailedCall& acquire) {
+        ++refusals_;
+        last_refusal_ = acquire;
+    }
+    // The application gives an image back without presenting it.
+    void release(uint32_t image) {
+        if (has_image(image)) images_[image].acquire = nullptr;
+    }
+
     // Each orders the operation after the presents that it must follow. A present ID of zero is none.
     void acquire(Operation& acquire);
     void present(Operation& present, uint32_t image, uint64_t present_id);
@@ -51,6 +68,9 @@ private:
     };
 
     bool shared_image_ = false;
+    uint32_t fewest_images_ = 0;
+    uint64_t refusals_ = 0;
+    FailedCall last_refusal_;
     std::vector<Image> images_;
     Ref<Operation> last_present_;
     Ref<Operation> last_acquire_;

@@ -81,6 +81,7 @@ void Timeline::clear_timeline() noexcept {
     read_by_host_ = false;
     host_signal_stack.reset();
     timed_out.forget();
+    signallers.forget();
 }
 
 }  // namespace signalbox

@@ -4,6 +4,7 @@
 #include <atomic>
 
 #include "model/operation.h"
+#include "model/signallers.h"
 #include "model/timed_out.h"
 #include "support/ring.h"
 
@@ -41,6 +42,7 @@ public:
     }
     void signal_from_host(uint64_t value, uint32_t thread) {
         host_signaller_.store(thread, std::memory_order_relaxed);
+        signallers.add(thread);
         raise_reached(value);
     }
     void undo_host_signal(uint64_t value, uint64_t before) {
@@ -106,6 +108,7 @@ public:
 
     std::shared_ptr<const CallStack> host_signal_stack;
     TimedOut timed_out;
+    Signallers signallers;
 
 protected:
     void add_timeline_wait(uint64_t value) {
@@ -114,6 +117,7 @@ protected:
     }
     // Makes room for the signal, since it may become ready inside a wait, which must not allocate.
     void add_timeline_signal(const Operation& operation) {
+        signallers.add(operation.origin.thread);
         mark_busy();
         const size_t pending = ready_signals_.size() + held_signals_.size() + operation.signals.size();
         ready_signals_.reserve(std::min(pending, remembered_operations));

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -13,32 +15,37 @@ struct CallStack {
     uint32_t size = 0;
 };
 
-// Where the application made the calling thread's latest blocking call. It stands in for a stack that cannot be
-// walked back through a driver with no unwind tables.
-[[gnu::tls_model("initial-exec")]] inline constinit thread_local void* blocking_call_site = nullptr;
+// The registers from which a stack can be walked.
+struct StackTop {
+    const void* code = nullptr;
+    const void* stack = nullptr;
+    const void* frame = nullptr;  // Null where it is not known.
+};
 
-// Replaces a stack that does not reach `call_site` with that one frame.
-void make_stack_reach(CallStack& stack, void* call_site) noexcept;
+// Where the application made the calling thread's latest call that can block. A walk from there needs nothing of the
+// thread, nor of a driver that may have no unwind tables.
+[[gnu::tls_model("initial-exec")]] inline constinit thread_local StackTop blocking_call_site;
+
+// For the hook itself, into which it is inlined.
+[[gnu::always_inline]] inline void note_call_site() noexcept {
+    // One byte back is inside the call.
+    blocking_call_site = {static_cast<const char*>(__builtin_return_address(0)) - 1, __builtin_dwarf_cfa(),
+                          *static_cast<void* const*>(__builtin_frame_address(0))};
+}
 
 // Allocates nothing.
 void capture_call_stack(CallStack& stack) noexcept;
 
-// Captures another thread's stack by interrupting it with SIGURG, which programs ignore by default and debuggers
-// pass through. One capture runs at a time in the process.
-class RemoteCapture {
-public:
-    // Does nothing if the application has a handler for that signal, or if another capture is running.
-    explicit RemoteCapture(uint32_t thread_id) noexcept;
-    RemoteCapture(const RemoteCapture&) = delete;
-    RemoteCapture& operator=(const RemoteCapture&) = delete;
-    ~RemoteCapture();
-
-    // Empty if the thread does not answer soon, as when it blocks the signal.
-    CallStack collect() noexcept;
-
-private:
-    bool started_ = false;
+// A copy of another thread's stack. The thread is neither stopped nor signalled, since either would end a poll() or a
+// sleep of its own with EINTR; so it has to be one that stays where it is meanwhile.
+struct StackImage {
+    StackTop top;
+    std::vector<std::byte> bytes;
 };
+StackImage copy_stack(const StackTop& top);
+
+// One for each image. It starts a process, as symbolising does; if that fails, each stack is its innermost frame.
+std::vector<CallStack> unwind(std::span<const StackImage> images);
 
 // The file of the executable or library that holds an address; empty if none does.
 std::string module_path(const void* address);

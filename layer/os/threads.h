@@ -17,6 +17,12 @@ namespace detail {
 inline constinit std::atomic<bool> exiting{false};
 }  // namespace detail
 
+// The watchdog's record of the calling thread, or null.
+namespace diagnosis {
+class ThreadRecord;
+}
+[[gnu::tls_model("initial-exec")]] inline constinit thread_local diagnosis::ThreadRecord* own_thread_record = nullptr;
+
 // Starts a named thread that takes none of the application's signals. It takes the main thread's priority and
 // processors, as far as the system allows, and not its starter's. Not joinable if the system refused it.
 std::thread start_layer_thread(const char* name, std::function<void()> body) noexcept;

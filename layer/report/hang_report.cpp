@@ -7,6 +7,7 @@
 
 #include "os/files.h"
 #include "os/process.h"
+#include "report/hang_path.h"
 #include "report/provenance.h"
 #include "report/reporter.h"
 #include "support/concat.h"
@@ -18,7 +19,7 @@ namespace {
 using Frames = std::vector<std::vector<std::string>>;  // By node.
 
 constexpr int format_version = 1;
-constexpr size_t most_lines = 38;
+constexpr size_t lines_on_a_screen = 38;
 constexpr size_t most_objects = 16;
 
 Frames symbolise_nodes(const WaitGraph& graph) {
@@ -37,30 +38,37 @@ Frames symbolise_nodes(const WaitGraph& graph) {
 
 // The stacks share the lines that the story leaves. The saved file has them whole.
 std::string compose(const HangReport& report, const Frames& frames, std::span<const ObjectRef> objects) {
+    const size_t most_lines = report.is_whole ? size_t{1} << 20 : lines_on_a_screen;
     std::vector<std::string> lines(
         report.lines.begin(), report.lines.begin() + static_cast<ptrdiff_t>(std::min(report.lines.size(), most_lines)));
     std::string story;
     for (const std::string& line : lines) story += line;
-    const size_t most_births = std::min<size_t>((most_lines - lines.size()) / 4, 4);
-    for (std::string& line : describe_births(objects, story, most_births)) lines.push_back(std::move(line));
+    const size_t most_births = std::min<size_t>((most_lines - lines.size()) / 4, report.is_whole ? most_objects : 4);
+    const std::vector<std::string> births = describe_births(objects, story, most_births);
+    const size_t room = most_lines - lines.size() - births.size();
+    if (!report.is_whole) lines.insert(lines.end(), births.begin(), births.end());
+
+    constexpr size_t fewest_lines = 3;
     std::vector<size_t> shown;
     for (size_t node = 0; node < frames.size(); ++node) {
-        const bool fits = lines.size() + 2 * (shown.size() + 1) <= most_lines;
+        const bool fits = fewest_lines * (shown.size() + 1) <= room;
         if (fits && !frames[node].empty() && !report.graph.nodes[node].stack_heading.empty()) shown.push_back(node);
     }
-    const size_t depth = shown.empty() ? 0 : std::min<size_t>((most_lines - lines.size()) / shown.size() - 1, 8);
+    const size_t depth = shown.empty() ? 0 : std::min<size_t>(room / shown.size() - 1, report.is_whole ? 24 : 8);
     for (const size_t node : shown) {
         lines.push_back(concat("  ", report.graph.nodes[node].stack_heading, ":"));
         for (size_t i = 0; i < std::min(depth, frames[node].size()); ++i)
             lines.push_back(concat("    ", frames[node][i]));
     }
+    if (report.is_whole) lines.insert(lines.end(), births.begin(), births.end());
     std::string text;
     for (const std::string& line : lines) text += concat(text.empty() ? "" : "\n", line);
     return text;
 }
 
 nlohmann::ordered_json node_json(size_t id, const WaitGraph::Node& node, const std::vector<std::string>& frames) {
-    constexpr std::array kinds{"thread", "batch", "timeline", "binary", "fence", "queue", "swapchain"};
+    constexpr std::array kinds{"thread", "batch",     "timeline", "binary", "fence",
+                               "queue",  "swapchain", "event",    "query",  "mutex"};
     nlohmann::ordered_json json{{"id", id},
                                 {"kind", kinds[static_cast<size_t>(node.kind)]},
                                 {"label", node.label},
@@ -69,6 +77,7 @@ nlohmann::ordered_json node_json(size_t id, const WaitGraph::Node& node, const s
                                 {"root", node.root},
                                 {"cycle", node.cycle}};
     if (!node.object.name.empty()) json["name"] = node.object.name;
+    if (!node.device.empty()) json["device"] = node.device;
     if (node.object.handle != 0) json["handle"] = hex(node.object.handle);
     // Strings, since readers of JSON commonly lose the low bits of a 64-bit number.
     if (node.value) json["value"] = concat(*node.value);
@@ -80,11 +89,12 @@ nlohmann::ordered_json node_json(size_t id, const WaitGraph::Node& node, const s
 
 std::string to_json(const HangReport& report, const Frames& frames, const std::string& text,
                     const std::string& device) {
+    constexpr std::array severities{"info", "warning", "error"};
     constexpr std::array relations{"waits-for", "signalled-by", "queued-behind"};
     nlohmann::ordered_json json{{"format", "signalbox-hang"},
                                 {"version", format_version},
                                 {"id", report.id},
-                                {"severity", report.severity == Severity::error ? "error" : "warning"},
+                                {"severity", severities[static_cast<size_t>(report.severity)]},
                                 {"cause", report.cause},
                                 {"text", text},
                                 {"pid", process_id()},
@@ -102,39 +112,40 @@ std::string to_json(const HangReport& report, const Frames& frames, const std::s
     return json.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n";
 }
 
-// A process ID comes round again, as in every run of a container, and an earlier report must survive that.
-std::string unused_path(const std::string& folder) {
-    static std::atomic<uint32_t> count{0};
-    for (;;) {
-        std::string path = concat(folder, "/signalbox-hang-", process_id(), "-", ++count, ".json");
-        if (kind_of_path(path) == PathKind::missing) return path;
-    }
-}
-
-std::vector<ObjectRef> objects_of(const WaitGraph& graph) {
+std::vector<ObjectRef> objects_of(const HangReport& report) {
     std::vector<ObjectRef> objects;
+    const auto add = [&](const ObjectRef& object) {
+        const auto same = [&](const ObjectRef& other) {
+            return other.handle == object.handle && other.type == object.type;
+        };
+        if (object.handle != 0 && objects.size() < most_objects && std::ranges::none_of(objects, same))
+            objects.push_back(object);
+    };
     for (const bool roots : {true, false}) {
-        for (const WaitGraph::Node& node : graph.nodes) {
-            const auto same = [&](const ObjectRef& other) {
-                return other.handle == node.object.handle && other.type == node.object.type;
-            };
-            if (node.root != roots || node.object.handle == 0 || objects.size() == most_objects) continue;
-            if (std::ranges::none_of(objects, same)) objects.push_back(node.object);
+        for (const WaitGraph::Node& node : report.graph.nodes) {
+            if (node.root == roots) add(node.object);
         }
     }
+    std::ranges::for_each(report.other_objects, add);
     return objects;
 }
 
 }  // namespace
 
+std::string to_json(const HangReport& report, const std::string& device_name) {
+    const Frames frames = symbolise_nodes(report.graph);
+    return to_json(report, frames, compose(report, frames, objects_of(report)), device_name);
+}
+
 bool publish(const HangReport& report, const std::string& device_name, const std::string& folder, Reporter& reporter) {
     if (!reporter.wanted(report.id)) return false;
     const Frames frames = symbolise_nodes(report.graph);
-    const std::vector<ObjectRef> objects = objects_of(report.graph);
+    const std::vector<ObjectRef> objects = objects_of(report);
     std::string text = compose(report, frames, objects);
     std::string error;
     if (!folder.empty()) {
-        const std::string path = unused_path(folder);
+        static std::atomic<uint32_t> count{0};  // So that two threads start from different names.
+        const std::string path = unused_hang_path(folder, process_id(), ++count);
         error = write_atomically(path, to_json(report, frames, text, device_name));
         if (error.empty()) text += concat("\n  The wait graph is saved in ", quoted(path), ".");
     }

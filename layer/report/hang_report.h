@@ -14,7 +14,7 @@ namespace signalbox {
 class Reporter;
 
 struct WaitGraph {
-    enum class Kind { thread, batch, timeline, binary, fence, queue, swapchain };
+    enum class Kind { thread, batch, timeline, binary, fence, queue, swapchain, event, query, mutex };
     enum class Relation { waits_for, signalled_by, queued_behind };
 
     struct Node {
@@ -22,7 +22,8 @@ struct WaitGraph {
         std::string label;
         std::string detail;
         ObjectRef object;
-        bool any = false;  // One of the things that it waits for is enough.
+        std::string device;  // Empty unless the process has several.
+        bool any = false;    // One of the things that it waits for is enough.
         bool root = false;
         bool cycle = false;
         std::optional<uint64_t> value;
@@ -50,7 +51,12 @@ struct HangReport {
     std::string cause;  // One sentence.
     std::vector<std::string> lines;
     WaitGraph graph;
+    std::vector<ObjectRef> other_objects;  // That the lines speak of.
+    bool is_whole = false;                 // Otherwise its text is cut to fit a screen.
 };
+
+// The report as it is saved. Symbolises the stacks, so hold no lock.
+std::string to_json(const HangReport& report, const std::string& device_name);
 
 // Symbolises the stacks, saves the graph if `folder` is not empty, and reports. Slow: hold no lock.
 // True if a callback asked to skip the call.

@@ -56,18 +56,20 @@ constexpr SettingSpec table[] = {
     {"pedantic", &Settings::pedantic, SettingType::boolean, rules, "Pedantic",
      "Also report what breaks only the letter of the specification, in ways that working programs often do."},
     {"present_reuse", &Settings::present_reuse, SettingType::boolean, rules, "Present semaphore reuse",
-     "Report a semaphore that is signalled again while a present may still be waiting on it."},
+     "Report, once for each device, a semaphore that is signalled again or destroyed while a present may still be "
+     "waiting on it."},
 
     {"stall_ms", &Settings::stall_ms, SettingType::number, hangs, "Stall time (ms)",
-     "Report a stall once a thread has been blocked for this many milliseconds with no progress on the device. "
-     "0 turns the watchdog off."},
+     "Report a stall once a thread has been blocked or polling for this many milliseconds with no progress in what "
+     "it waits for. 0 turns the watchdog off."},
     {"driver_stall_ms", &Settings::driver_stall_ms, SettingType::number, hangs, "Driver stall time (ms)",
      "The stall time when every wait is met, so that only the GPU or driver can be at fault. "
      "0 means six times stall_ms."},
     {"on_stall", &Settings::on_stall, SettingType::choice, hangs, "Action on a stall",
      "What to do after reporting a stall.", on_stall_choices},
     {"backtraces", &Settings::backtraces, SettingType::boolean, hangs, "Backtraces",
-     "Record where each submit, signal and reset was made, for hang reports. This slows those calls."},
+     "Record where each call was made, so that a message shows the stacks of the earlier calls that it mentions. "
+     "This slows those calls."},
     {"gpu_markers", &Settings::gpu_markers, SettingType::boolean, hangs, "GPU markers",
      "Mark the GPU's progress through command buffers and label regions, so that a stall or a lost device names the "
      "pass, and a trace has the GPU's own times."},

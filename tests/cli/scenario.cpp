@@ -2,6 +2,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <atomic>
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
@@ -129,6 +130,22 @@ int draw_frames(Gpu& gpu, Pace pace, const char* label) {
     return EXIT_SUCCESS;
 }
 
+int poll_beside_worker(Gpu& gpu) {
+    VkSemaphore jobs = gpu.timeline("jobs");
+    VkFence forgotten = gpu.fence("forgotten");
+    std::atomic_flag started;
+    const std::jthread worker([&] {
+        example::name_thread("worker");
+        started.test_and_set();
+        started.notify_one();
+        gpu.try_wait({jobs, 1}, example::forever);
+    });
+    started.wait(false);
+    while (vkGetFenceStatus(gpu.device(), forgotten) == VK_NOT_READY)
+        std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    return EXIT_FAILURE;
+}
+
 int stream_in_new_instance(const char* name) {
     return example::run([name](Gpu& gpu) {
         stream(gpu, name, 2);
@@ -184,6 +201,7 @@ int main(int argc, char** argv) {
         {"gpu-bound", [&](Gpu& gpu) { return draw_frames(gpu, Pace::gpu, text); }},
         {"cpu-bound", [&](Gpu& gpu) { return draw_frames(gpu, Pace::cpu, text); }},
         {"in-turns", [&](Gpu& gpu) { return draw_frames(gpu, Pace::in_turns, text); }},
+        {"poll-beside-worker", poll_beside_worker},
         {"either", wait_for_either},
         {"huge", wait_for_huge_value},
         {"binary", chain_through_binary},

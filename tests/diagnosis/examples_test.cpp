@@ -72,6 +72,8 @@ TEST_CASE("each hanging example gets its root cause named, and ends under on_sta
         Case{"missing_signal", "SIGNALBOX-stall-missing-signal", {"decode >= 1"}},
         Case{"unsubmitted_fence", "SIGNALBOX-stall-unsubmitted-fence", {"frame in flight"}},
         Case{"threads", "SIGNALBOX-stall-threads", {"drawn >= 1", "simulated >= 1"}, {{"stall_ms", "400"}}},
+        Case{"event", "SIGNALBOX-stall-event", {"uploaded"}},
+        Case{"mutex", "SIGNALBOX-stall-missing-signal", {"presented >= 2"}, {{"stall_ms", "400"}}},
         Case{"driver", "SIGNALBOX-stall-driver", {R"(queue "graphics" submit #1)"}, {{"driver_stall_ms", "100"}}});
     const Platform platform = GENERATE(lavapipe_platforms());
     CAPTURE(hang.name, platform);
@@ -84,6 +86,15 @@ TEST_CASE("each hanging example gets its root cause named, and ends under on_sta
     CHECK(outcome.graph.id == hang.id);
     CHECK(outcome.graph.roots() == hang.roots);
     CHECK_FALSE(contains(outcome.err, "VUID-"));
+}
+
+TEST_CASE("a sleeping thread's stack is whole although its code keeps frame pointers, which the system does not show") {
+    need_stacks();
+    const Hang outcome = run_hang("mutex", native_lavapipe, {{"stall_ms", "400"}});
+
+    CAPTURE(outcome.err);
+    CHECK(outcome.graph.node("thread", "presenter").stack_has("hang_mutex.cpp:17"));
+    CHECK(outcome.graph.node("thread", "render").stack_has("main at hang_mutex.cpp"));
 }
 
 TEST_CASE("the examples with a cycle get it named, and end under on_stall=device_lost") {

@@ -57,23 +57,45 @@ TEST_CASE("among many fences only the unsubmitted one is blamed") {
     CHECK(stall.graph.roots() == Names{"forgotten"});
 }
 
-TEST_CASE("status queries and zero timeouts never make a stall") {
-    const Platform platform = GENERATE(lavapipe_platforms());
+TEST_CASE("a fence whose submit failed is reported with that result") {
+    const Platform platform = GENERATE(sim_platforms());
     CAPTURE(platform);
     Watched gpu(platform);
-    auto fence = gpu.fence("unsubmitted");
-    auto timeline = gpu.timeline("unsignalled");
-    const std::vector<std::function<bool()>> polls{
-        [&] { return fence.status() == VK_NOT_READY; }, [&] { return fence.wait(0) == VK_TIMEOUT; },
-        [&] { return timeline.value() == 0; }, [&] { return timeline.wait(1, 0) == VK_TIMEOUT; }};
+    auto done = gpu.fence("done");
+    VkCommandBuffer work = gpu.work();
 
-    for (const auto& poll : polls) {
-        for (const auto end = Clock::now() + 3 * stall_time; Clock::now() < end; std::this_thread::sleep_for(1ms)) {
-            REQUIRE(poll());
-        }
-    }
+    gpu.sim().fail_call("vkQueueSubmit");
+    REQUIRE(gpu.queue().submit({.commands = {work}, .fence = done}) == VK_ERROR_OUT_OF_DEVICE_MEMORY);
+    const Stall stall = gpu.stall([&] { return done.wait(); }, [&] { gpu.queue().submit({.fence = done}); });
 
-    CHECK(gpu.messages().empty());
+    CHECK(contains(opening_of(stall), "returned VK_ERROR_OUT_OF_DEVICE_MEMORY"));
+}
+
+TEST_CASE("the acquire that ended a frame early is in the first lines, and an older one is not") {
+    enum class Failure { after_reset, before_reset, in_earlier_frame };
+    const Failure failure = GENERATE(Failure::after_reset, Failure::before_reset, Failure::in_earlier_frame);
+    CAPTURE(failure);
+    Watched gpu(native_sim, {.swapchain = true});
+    auto swapchain = gpu.swapchain();
+    auto in_flight = gpu.fence("in flight");
+    const auto fail_if = [&](Failure when) {
+        if (failure != when) return;
+        gpu.sim().script_acquire(VK_ERROR_OUT_OF_DATE_KHR);
+        swapchain.acquire({gpu.binary()});
+    };
+
+    fail_if(Failure::in_earlier_frame);
+    gpu.queue().submit({.fence = in_flight});
+    REQUIRE(in_flight.wait() == VK_SUCCESS);
+    fail_if(Failure::before_reset);
+    in_flight.reset();
+    fail_if(Failure::after_reset);
+    const Stall stall = gpu.stall([&] { return in_flight.wait(); }, [&] { gpu.queue().submit({.fence = in_flight}); });
+
+    CAPTURE(stall.text);
+    const std::string words = "vkAcquireNextImageKHR returned VK_ERROR_OUT_OF_DATE_KHR";
+    CHECK(contains(opening_of(stall), words) == (failure != Failure::in_earlier_frame));
+    CHECK(contains(stall.graph.cause, words) == (failure != Failure::in_earlier_frame));
 }
 
 TEST_CASE("threads that wait for each other's next value are listed in one report") {

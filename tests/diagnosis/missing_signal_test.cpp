@@ -26,6 +26,7 @@ TEST_CASE("a missing signal is traced through queue order to its root") {
         place = stall.text.find(step, place);
         REQUIRE(place != std::string::npos);
     }
+    CHECK(lines_of(stall.text)[0].ends_with(R"(: Nothing submitted signals "decode".)"));
     CHECK(stall.names(decode));
     CHECK(stall.names(shown));
     CHECK(stall.graph.roots() == Names{"decode >= 1"});

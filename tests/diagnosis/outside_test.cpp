@@ -1,4 +1,4 @@
-// Stalls whose cause the layer cannot see: another process, the GPU, the driver or the presentation engine.
+// Stalls that reach beyond one device: to another process, or to another device of this one.
 #include "watched.h"
 
 using namespace signalbox::test;
@@ -6,18 +6,12 @@ using namespace signalbox::test;
 namespace {
 
 constexpr auto opaque_fd = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT;
-constexpr auto driver_stall_time = 200ms;
 
 Options with_fds() {
     return {.extensions = {VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME}};
 }
 
-Options with_driver_stalls(Options options = {}) {
-    options.settings.emplace_back("driver_stall_ms", std::to_string(driver_stall_time.count()));
-    return options;
-}
-
-/// One payload behind two handles. Nothing tells the layer that they are the same.
+/// One payload behind two handles.
 struct Shared {
     Shared(Gpu& exporter, Gpu& importer, bool timeline) {
         const VkExportSemaphoreCreateInfo exportable{VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO, nullptr,
@@ -81,160 +75,67 @@ TEST_CASE("a cycle through a shared timeline is never called a proven deadlock")
     CHECK_FALSE(gpu.messages().saw_error());
 }
 
-TEST_CASE("work that never finishes is blamed on the GPU, after the longer period") {
-    // Lavapipe 20.3 never sees an event that is set after its wait began.
-    const Platform platform = GENERATE(native_lavapipe, emulated_lavapipe, native_swiftshader);
-    CAPTURE(platform);
-    Watched gpu(platform, with_driver_stalls());
-    auto input = gpu.timeline("input", 1);
-    auto output = gpu.timeline("output");
-    auto gate = gpu.gate();
-
-    gpu.queue().submit({.wait = {{input, 1}}, .commands = {gate}, .signal = {{output, 1}}});
-    const Stall stall = gpu.stall([&] { return output.wait(1); }, [&] { gate.open(); });
-
-    CHECK(stall.id == "SIGNALBOX-stall-driver");
-    CHECK_SAYS(stall, R"(queue "q0" submit #1)");
-    CHECK_SAYS(stall, "driver");
-    CHECK(stall.graph.node("batch", "submit #1").root);
-    CHECK(stall.after >= driver_stall_time);
-}
-
-TEST_CASE("the driver's period is six times stall_ms unless it is set") {
-    Watched gpu(emulated_sim, {.settings = {{"driver_stall_ms", "0"}}});
+TEST_CASE("a chain crosses to another device through a semaphore that the two share") {
+    const bool timeline = GENERATE(true, false);
+    CAPTURE(timeline);
+    Watched gpu(native_sim, with_fds());
+    Gpu decoder = gpu.another_device();
+    gpu.name(VK_OBJECT_TYPE_DEVICE, gpu.device(), "display");
+    decoder.name(VK_OBJECT_TYPE_DEVICE, decoder.device(), "decoder");
+    const Shared shared(decoder, gpu, timeline);
+    auto input = decoder.timeline("input");
     auto done = gpu.fence("done");
 
-    gpu.sim().pause(gpu.queue());
-    gpu.queue().submit({.commands = {gpu.work()}, .fence = done});
-    const Stall stall = gpu.stall([&] { return done.wait(); }, [&] { gpu.sim().release_all(); });
+    decoder.queue().submit({.wait = {{input, 1}}, .signal = {{shared.exported, 1}}});
+    gpu.queue().submit({.wait = {{shared.imported, 1}}, .fence = done});
+    const Stall stall = gpu.stall([&] { return done.wait(); }, [&] { input.signal(1); });
 
-    CHECK(stall.id == "SIGNALBOX-stall-driver");
-    CHECK(stall.after >= 6 * stall_time);
+    CHECK(stall.id == "SIGNALBOX-stall-missing-signal");
+    CHECK(stall.graph.roots() == Names{"input >= 1"});
+    CHECK_SAYS(stall, R"(submit #1 on device "decoder" will signal)");
 }
 
-TEST_CASE("a driver that hangs on valid binary semaphores is blamed, not the program") {
+TEST_CASE("a device that waits for another's slow work through a shared timeline is silent") {
+    Watched gpu(native_sim, with_fds());
+    Gpu decoder = gpu.another_device();
+    const Shared shared(decoder, gpu, true);
+
+    gpu.sim().pause(decoder.queue());
+    decoder.queue().submit({.commands = {decoder.work()}, .signal = {{shared.exported, 1}}});
+    gpu.queue().submit({.wait = {{shared.imported, 1}}});
+    Thread waiter([&] { return gpu.queue().wait_idle(); });
+    std::this_thread::sleep_for(quiet_time);
+    gpu.sim().release_all();
+
+    CHECK(waiter.join() == VK_SUCCESS);
+    CHECK(gpu.messages().empty());
+}
+
+TEST_CASE("a relay through the host between two devices is silent, and a stuck one is blamed on its GPU") {
     const Platform platform = GENERATE(sim_platforms());
-    CAPTURE(platform);
-    Watched gpu(platform, with_driver_stalls());
-    auto link = gpu.binary("link");
+    const bool stuck = GENERATE(false, true);
+    CAPTURE(platform, stuck);
+    Watched first(platform, {.settings = {{"stall_ms", "300"}, {"driver_stall_ms", stuck ? "600" : "60000"}}});
+    Gpu second = first.another_device();
+    auto computed = first.timeline("computed");
+    auto relayed = second.timeline("relayed");
+    auto done = second.fence("done");
 
-    gpu.sim().pause(gpu.queue());
-    gpu.queue().submit({.signal = {link}});
-    gpu.queue().submit({.wait = {link}});
-    const Stall stall = gpu.stall([&] { return gpu.queue().wait_idle(); }, [&] { gpu.sim().release_all(); });
-
-    CHECK(stall.id == "SIGNALBOX-stall-driver");
-}
-
-TEST_CASE("a stuck batch is found between finished work and the work behind it") {
-    const Platform platform = GENERATE(lavapipe_platforms());
-    CAPTURE(platform);
-    Watched gpu(platform, with_driver_stalls());
-    auto frames = gpu.timeline("frames");
-    auto gate = gpu.gate();
-
-    for (uint64_t frame = 1; frame <= 4; ++frame) {
-        gpu.queue().submit({.commands = {frame == 2 ? gate.commands : gpu.work()}, .signal = {{frames, frame}}});
+    first.queue().submit({.commands = {first.endless("simulate")}, .signal = {{computed, 1}}});
+    Thread relay("relay", [&] { return computed.wait(1) == VK_SUCCESS ? relayed.signal(1) : VK_ERROR_UNKNOWN; });
+    REQUIRE(relay.blocks());
+    second.queue().submit({.wait = {{relayed, 1}}, .fence = done});
+    Thread reader("reader", [&] { return done.wait(); });
+    if (stuck) {
+        const Message stall = first.messages().await("SIGNALBOX-stall-driver");
+        CHECK_SAYS(stall, R"("simulate")");
+        CHECK_FALSE(stall.says("Nothing submitted"));
+        first.messages().ignore("SIGNALBOX-stall-ended");
+    } else {
+        CHECK(relayed.wait(1, 700 * millisecond) == VK_TIMEOUT);
     }
-    REQUIRE(eventually([&] { return frames.value() == 1; }));
-    const Stall stall = gpu.stall([&] { return frames.wait(4); }, [&] { gate.open(); });
+    first.sim().release_all();
 
-    CHECK(stall.id == "SIGNALBOX-stall-driver");
-    CHECK(stall.graph.roots() == Names{R"(queue "q0" submit #2)"});
-}
-
-TEST_CASE("a stuck queue is found behind the queue that waits for it") {
-    const Platform platform = GENERATE(sim_platforms());
-    const bool binary = GENERATE(false, true);
-    CAPTURE(platform, binary);
-    Watched gpu(platform, with_driver_stalls());
-    const Point computed = binary ? Point(gpu.binary("computed")) : Point(gpu.timeline("computed"), 1);
-    auto done = gpu.fence("done");
-
-    gpu.sim().pause(gpu.queue(1));
-    gpu.queue(1).submit({.commands = {gpu.work()}, .signal = {computed}, .fence = gpu.fence()});
-    gpu.queue(0).submit({.wait = {computed}, .commands = {gpu.work()}, .fence = done});
-    const Stall stall = gpu.stall([&] { return done.wait(); }, [&] { gpu.sim().release_all(); });
-
-    CHECK(stall.id == "SIGNALBOX-stall-driver");
-    CHECK(stall.graph.roots() == Names{R"(queue "q1" submit #1)"});
-}
-
-TEST_CASE("a wait for any with slow work behind one alternative is not a missing signal") {
-    const Platform platform = GENERATE(sim_platforms());
-    CAPTURE(platform);
-    Watched gpu(platform, with_driver_stalls());
-    auto drawn = gpu.timeline("drawn");
-    auto quit = gpu.timeline("quit");
-
-    gpu.sim().pause(gpu.queue());
-    gpu.queue().submit({.commands = {gpu.work()}, .signal = {{drawn, 1}}});
-    const Stall stall = gpu.stall(
-        [&] {
-            return gpu.wait_any({{quit, 1}, {drawn, 1}});
-        },
-        [&] { gpu.sim().release_all(); });
-
-    CHECK(stall.id == "SIGNALBOX-stall-driver");
-}
-
-TEST_CASE("a blocked acquire is reported with its swapchain and the images that the application holds") {
-    const Platform platform = GENERATE(sim_platforms());
-    CAPTURE(platform);
-    Watched gpu(platform, with_driver_stalls({.swapchain = true}));
-    auto swapchain = gpu.swapchain();
-    gpu.name(VK_OBJECT_TYPE_SWAPCHAIN_KHR, swapchain.handle(), "window");
-    auto acquired = gpu.fence();
-
-    for (uint32_t image = 0; image < swapchain.image_count(); ++image) {
-        REQUIRE(swapchain.acquire({.fence = acquired}).result == VK_SUCCESS);
-        acquired.wait();
-        acquired.reset();
-    }
-    // A present needs the swapchain, which a blocked acquire holds, so this one retries.
-    std::mutex swapchain_mutex;
-    const Stall stall = gpu.stall(
-        [&] {
-            for (;; std::this_thread::sleep_for(1ms)) {
-                const std::lock_guard lock(swapchain_mutex);
-                const VkResult result = swapchain.acquire({.fence = acquired, .timeout = 5 * millisecond}).result;
-                if (result != VK_TIMEOUT) return result;
-            }
-        },
-        [&] {
-            const std::lock_guard lock(swapchain_mutex);
-            gpu.queue().present({.swapchain = swapchain, .image = 0});
-        });
-    acquired.wait();
-
-    CHECK(stall.id == "SIGNALBOX-stall-driver");
-    for (const char* words : {"vkAcquireNextImageKHR", R"("window")", "holds 3 images"}) CHECK_SAYS(stall, words);
-    CHECK(stall.graph.roots() == Names{"window"});
-}
-
-TEST_CASE("a blocked present wait is reported with its swapchain") {
-    const Platform platform = GENERATE(sim_platforms());
-    CAPTURE(platform);
-    VkPhysicalDevicePresentIdFeaturesKHR ids{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_FEATURES_KHR, nullptr,
-                                             VK_TRUE};
-    const VkPhysicalDevicePresentWaitFeaturesKHR waits{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_WAIT_FEATURES_KHR,
-                                                       &ids, VK_TRUE};
-    const Names extensions{VK_KHR_PRESENT_ID_EXTENSION_NAME, VK_KHR_PRESENT_WAIT_EXTENSION_NAME};
-    Watched gpu(platform, with_driver_stalls({.extensions = extensions, .swapchain = true, .device_next = &waits}));
-    auto swapchain = gpu.swapchain();
-    gpu.name(VK_OBJECT_TYPE_SWAPCHAIN_KHR, swapchain.handle(), "window");
-    auto acquired = gpu.binary();
-    const uint64_t id = 1;
-    const VkPresentIdKHR present_id{VK_STRUCTURE_TYPE_PRESENT_ID_KHR, nullptr, 1, &id};
-    const auto wait_for_present = gpu.proc<PFN_vkWaitForPresentKHR>("vkWaitForPresentKHR");
-
-    gpu.sim().hold_presents();
-    const uint32_t image = swapchain.acquire({.semaphore = acquired}).image;
-    gpu.queue().present({.wait = {acquired}, .swapchain = swapchain, .image = image, .next = &present_id});
-    const Stall stall = gpu.stall([&] { return wait_for_present(gpu.device(), swapchain, id, patience_ns); },
-                                  [&] { gpu.sim().release_all(); });
-
-    CHECK(stall.id == "SIGNALBOX-stall-driver");
-    CHECK_SAYS(stall, "vkWaitForPresentKHR");
-    CHECK(stall.graph.roots() == Names{"window"});
+    CHECK(reader.join() == VK_SUCCESS);
+    CHECK(first.messages().empty());
 }

@@ -20,7 +20,8 @@ std::string one_of(const json& value, const Names& choices) {
 }
 
 Report::Node read_node(const json& node) {
-    return {.kind = one_of(node.at("kind"), {"thread", "batch", "timeline", "binary", "fence", "queue", "swapchain"}),
+    return {.kind = one_of(node.at("kind"), {"thread", "batch", "timeline", "binary", "fence", "queue", "swapchain",
+                                             "event", "query", "mutex"}),
             .label = node.at("label"),
             .detail = node.at("detail"),
             .mode = one_of(node.at("mode"), {"all", "any"}),

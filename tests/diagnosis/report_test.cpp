@@ -21,10 +21,6 @@ namespace {
     fence.reset();
 }
 
-void need_stacks() {
-    if (!LAYER_HAS_STACKS) skip("the layer was built without a library for stacks");
-}
-
 Options with_backtraces(bool on) {
     return {.settings = {{"backtraces", on ? "true" : "false"}}};
 }

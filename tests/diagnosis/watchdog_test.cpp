@@ -23,22 +23,6 @@ struct Held {
     Fence done;
 };
 
-// Tests of silence during progress need a period that a busy machine's scheduler cannot use up between two steps.
-constexpr auto long_stall_time = 500ms;
-
-Options with_long_stalls() {
-    const std::string period = std::to_string(long_stall_time.count());
-    return {.settings = {{"stall_ms", period}, {"driver_stall_ms", period}}};
-}
-
-void keep_doing(const std::function<void(uint64_t step)>& action) {
-    const auto end = Clock::now() + long_stall_time * 3 / 2;
-    for (uint64_t step = 1; Clock::now() < end; ++step) {
-        action(step);
-        std::this_thread::sleep_for(10ms);
-    }
-}
-
 int count_threads() {
     const std::string status = read_file("/proc/self/status");
     const std::string label = "Threads:";
@@ -63,6 +47,45 @@ TEST_CASE("a stall is reported once, with a short follow-up when it ends") {
     CHECK(lines_of(stall.follow_up.text).size() <= 2);
     CHECK(gpu.messages().empty());
     CHECK(gpu.report_files().size() == 1);
+}
+
+TEST_CASE("the follow-up never overtakes its report") {
+    Watched gpu(native_lavapipe);
+    const Held held(gpu);
+    std::promise<void> returned;
+    std::vector<std::string> finished;
+    // The wait ends while the report is being delivered.
+    gpu.messages().on_message([&](const Message& message) {
+        if (message.id != "SIGNALBOX-stall-ended") {
+            Thread([&] { return held.input.signal(1); }).join();
+            returned.get_future().wait_for(patience);
+        }
+        finished.push_back(message.id);
+        if (finished.size() == 2) held.output.signal(2);
+    });
+
+    CHECK(held.wait() == VK_SUCCESS);
+    returned.set_value();
+
+    gpu.messages().await("SIGNALBOX-stall-ended");
+    gpu.messages().take("SIGNALBOX-stall-missing-signal");
+    REQUIRE(held.output.wait(2) == VK_SUCCESS);
+    CHECK(finished == Names{"SIGNALBOX-stall-missing-signal", "SIGNALBOX-stall-ended"});
+}
+
+TEST_CASE("delays made by shake are nobody's stall") {
+    // Each batch waits for the one before, so the delays add up, and only the last shows its end.
+    Watched gpu(emulated_sim, with_long_stalls({.settings = {{"shake", "1"}}}));
+    const auto link = gpu.binary();
+    const auto start = Clock::now();
+
+    gpu.queue().submit({.signal = {link}});
+    for (int batch = 0; batch < 300; ++batch) gpu.queue().submit({.wait = {link}, .signal = {link}});
+    gpu.queue().submit({.wait = {link}});
+    CHECK(gpu.wait_idle() == VK_SUCCESS);
+
+    CHECK(Clock::now() - start > 2 * long_stall_time);
+    CHECK(gpu.messages().empty());
 }
 
 TEST_CASE("a later stall gets a report of its own") {
@@ -112,24 +135,6 @@ TEST_CASE("a wait that timed out and was given up is not a stall") {
 
     CHECK(gpu.messages().empty());
     held.release();
-}
-
-TEST_CASE("a worker parked on a future value is not a stall while the program runs") {
-    const Platform platform = GENERATE(lavapipe_platforms());
-    const bool submits = GENERATE(true, false);
-    CAPTURE(platform, submits);
-    Watched gpu(platform, with_long_stalls());
-    auto jobs = gpu.timeline("jobs");
-    auto frames = gpu.timeline("frames");
-
-    Thread worker("worker", [&] { return jobs.wait(1); });
-    keep_doing([&](uint64_t frame) {
-        submits ? gpu.queue().submit({.signal = {{frames, frame}}}) : frames.signal(frame);
-    });
-    jobs.signal(1);
-
-    CHECK(worker.join() == VK_SUCCESS);
-    CHECK(gpu.messages().empty());
 }
 
 TEST_CASE("a long wait is not a stall while the GPU gets through its work") {

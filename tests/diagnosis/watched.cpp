@@ -23,6 +23,49 @@ Options watched_options(Platform platform, Options options, const std::string& r
     return options;
 }
 
+Options with_driver_stalls(Options options) {
+    options.settings.emplace_back("driver_stall_ms", std::to_string(driver_stall_time.count()));
+    return options;
+}
+
+Options with_long_stalls(Options options) {
+    for (const char* key : {"stall_ms", "driver_stall_ms"})
+        options.settings.emplace_back(key, std::to_string(long_stall_time.count()));
+    return options;
+}
+
+void keep_doing(const std::function<void(uint64_t step)>& action) {
+    const auto end = Clock::now() + long_stall_time * 3 / 2;
+    for (uint64_t step = 1; Clock::now() < end; ++step) {
+        action(step);
+        std::this_thread::sleep_for(10ms);
+    }
+}
+
+VkResult poll_until(const std::function<bool()>& is_ready) {
+    for (const auto end = Clock::now() + patience; !is_ready(); std::this_thread::sleep_for(1ms)) {
+        if (Clock::now() > end) return VK_TIMEOUT;
+    }
+    return VK_SUCCESS;
+}
+
+void need_stacks() {
+    if (!LAYER_HAS_STACKS) skip("the layer was built without a library for stacks");
+}
+
+std::string opening_of(const Message& message) {
+    std::vector<std::string> lines = lines_of(message.text);
+    lines.resize(3);
+    return lines[0] + lines[1] + lines[2];
+}
+
+VkCommandBuffer Watched::endless(const std::string& text) {
+    constexpr uint32_t marker = 1;
+    sim().hold_marker(marker);
+    return named(VK_OBJECT_TYPE_COMMAND_BUFFER, record([&](VkCommandBuffer commands) { sim().mark(commands, marker); }),
+                 text);
+}
+
 Watched::Watched(Platform platform, Options options) : Gpu(watched_options(platform, std::move(options), path())) {
     pthread_setname_np(pthread_self(), "render");
 }

@@ -41,6 +41,19 @@ inline constexpr auto quiet_time = 5 * stall_time;
 /// Adds the platform, stall_time, and a driver_stall_ms that a busy machine cannot reach. The options' settings win.
 Options watched_options(Platform platform, Options options, const std::string& report_dir);
 
+inline constexpr auto driver_stall_time = 200ms;
+Options with_driver_stalls(Options options = {});
+
+/// Tests of silence during progress need a period that a busy machine's scheduler cannot use up between two steps.
+inline constexpr auto long_stall_time = 500ms;
+Options with_long_stalls(Options options = {});
+/// Every few milliseconds, for one and a half of that period.
+void keep_doing(const std::function<void(uint64_t step)>& action);
+/// Every millisecond, until it is true.
+VkResult poll_until(const std::function<bool()>& is_ready);
+
+void need_stacks();
+
 /// The host calls that can block on a batch.
 enum class Call { wait_semaphores, wait_for_fences, queue_wait_idle, device_wait_idle };
 std::ostream& operator<<(std::ostream& stream, Call call);
@@ -66,10 +79,21 @@ public:
     /// Waits in this way for a batch on queue 0 that signals both.
     VkResult block_in(Call call, const Point& point, const Fence& fence) const;
 
+    template <class Handle>
+    Handle named(VkObjectType type, Handle handle, const std::string& text) const {
+        name(type, handle, text);
+        return handle;
+    }
+    /// A command buffer that never ends on the simulated driver, until release_all().
+    VkCommandBuffer endless(const std::string& text);
+
     std::vector<std::string> report_files() const { return files(); }
     /// The saved report of a message.
     Report report_of(const Message& message) const;
 };
+
+/// The first three lines.
+std::string opening_of(const Message& message);
 
 /// Shows the whole text when the words are not in it.
 #define CHECK_SAYS(message, words)              \

@@ -12,13 +12,20 @@ namespace signalbox::random {
 size_t mistake_kinds();
 Program generate_with_mistake(uint64_t seed, Shape shape);
 
-struct MissingSignal {
-    std::string name;
-    std::vector<uint64_t> wanted;  // the values whose waits now never end
+// What the report of the stall must have.
+struct Removal {
+    std::string id;
+    std::vector<std::string> phrases;  // one of them
 };
 
-// Takes out the last signal of some timeline that a wait needs. Nothing if no signal can go without making the program
-// invalid, as it would be if a binary wait came to depend on a signal never submitted.
-std::optional<MissingSignal> remove_needed_signal(Generator& generator, Program& program);
+// Each takes out one step that the program needs to end, and gives nothing if it has no such step.
+
+// The last signal of some timeline. None that would make the program invalid by going, as it would be if a binary wait
+// came to depend on a signal never submitted.
+std::optional<Removal> remove_needed_signal(Generator& generator, Program& program);
+// These are for programs of one thread. The only set of an event, the fence of a submit, and the present of an image.
+std::optional<Removal> remove_needed_set(Generator& generator, Program& program);
+std::optional<Removal> remove_needed_fence(Generator& generator, Program& program);
+std::optional<Removal> remove_needed_present(Generator& generator, Program& program);
 
 }  // namespace signalbox::random

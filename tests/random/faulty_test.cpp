@@ -24,43 +24,54 @@ std::string run_with_mistake(uint64_t seed, bool native) {
 }
 
 // One thread cannot stall by being slow, so its watchdog can be quick. Among several, a descheduled one looks the same
-// as a missing signal.
-Options watched(uint64_t seed, uint32_t threads) {
-    return simulated(seed, {.settings = {{"stall_ms", threads == 1 ? "10" : "400"},
+// as a missing signal, and so does a slow presentation engine.
+Options watched(uint64_t seed, uint32_t threads, bool presents) {
+    return simulated(seed, {.settings = {{"stall_ms", threads == 1 && !presents ? "20" : "400"},
                                          {"driver_stall_ms", "20000"},
                                          {"on_stall", "device_lost"}},
+                            .swapchain = presents,
                             .sim = {.timelines = seed % 3 == 0}});
 }
 
-bool names(const Message& message, const MissingSignal& missing) {
-    return message.id.starts_with("SIGNALBOX-stall-") &&
-           std::any_of(missing.wanted.begin(), missing.wanted.end(), [&](uint64_t value) {
-               return message.says('"' + missing.name + "\" >= " + std::to_string(value) + ' ');
-           });
+bool names(const Message& message, const Removal& removal) {
+    return message.id.starts_with(removal.id) &&
+           std::ranges::any_of(removal.phrases, [&](const std::string& phrase) { return message.says(phrase); });
 }
 
-std::string run_starved(uint64_t seed, uint32_t threads) {
-    const auto instance = std::make_shared<Instance>(watched(seed, threads));
+using Remover = std::optional<Removal> (*)(Generator&, Program&);
+
+std::string run_starved(uint64_t seed, uint32_t threads, Remover remove) {
+    const auto instance =
+        std::make_shared<Instance>(watched(seed, threads, remove == remove_needed_present || seed % 8 == 0));
     Shape shape = shape_of(*instance);
     shape.max_threads = threads;
-    shape.unseen_waits = false;
-    // A few programs have no signal to spare; the stride keeps the seed's number of threads.
+    shape.watches_work = false;
+    shape.present_fences = false;
+    // Only a real loss frees a batch that waits for an event.
+    if (remove == remove_needed_set) {
+        instance->messages().on_message([&](const Message& message) {
+            if (message.id == "SIGNALBOX-stall-event") instance->sim().lose_device();
+        });
+    }
+    // Some programs have no step to spare; the stride keeps the seed's number of threads.
     for (uint64_t variant = seed;; variant += uint64_t{threads} << 32) {
         Generator generator(variant, shape);
         generator.act(generator.length());
         Program program = generator.finish();
-        const auto missing = remove_needed_signal(generator, program);
-        if (!missing) continue;
+        const std::optional<Removal> removal = remove(generator, program);
+        if (!removal) continue;
 
-        const Outcome outcome = run(program, instance, {label_of(seed) + ", without " + missing->name, true});
-        const auto& messages = outcome.messages;
-        const bool named =
-            std::any_of(messages.begin(), messages.end(), [&](auto& one) { return names(one, *missing); });
-        const bool only_stalls = std::all_of(messages.begin(), messages.end(), [](const Message& message) {
-            return message.id.starts_with("SIGNALBOX-stall-") || message.id == "SIGNALBOX-device-lost";
-        });
-        if (named && only_stalls && outcome.lost && outcome.problems.empty()) return "";
-        return "expected a stall on " + missing->name + "\n" + report(program, outcome);
+        const Outcome outcome = run(program, instance, {label_of(seed) + ", for " + removal->phrases[0], true});
+        const auto is_stall = [](const Message& message) { return message.id.starts_with("SIGNALBOX-stall-"); };
+        const auto stall = std::ranges::find_if(outcome.messages, is_stall);
+        // Any other step that goes makes some later calls wrong.
+        const bool stays_valid =
+            remove != remove_needed_signal ||
+            (outcome.problems.empty() && std::ranges::all_of(outcome.messages, [&](const Message& message) {
+                 return is_stall(message) || message.id == "SIGNALBOX-device-lost";
+             }));
+        if (stall != outcome.messages.end() && names(*stall, *removal) && outcome.lost && stays_valid) return "";
+        return "expected a stall with " + removal->phrases[0] + "\n" + report(program, outcome);
     }
 }
 
@@ -73,16 +84,24 @@ TEST_CASE("one planted mistake draws its message and no other") {
 }
 
 TEST_CASE("removing a needed signal makes the stall report name it") {
-    for_each_seed(60, [](uint64_t seed) { return run_starved(seed, 1); });
+    for_each_seed(60, [](uint64_t seed) { return run_starved(seed, 1, remove_needed_signal); });
+}
+
+TEST_CASE("removing the set of an event, a fence or a present makes the stall report name it") {
+    const Remover remove =
+        GENERATE(Remover(remove_needed_set), Remover(remove_needed_fence), Remover(remove_needed_present));
+    for_each_seed(remove == remove_needed_present ? 8 : 24,
+                  [&](uint64_t seed) { return run_starved(seed, 1, remove); });
 }
 
 TEST_CASE("removing a signal that several threads need makes the stall report name it") {
-    for_each_seed(8, [](uint64_t seed) { return run_starved(seed, 4); });
+    for_each_seed(8, [](uint64_t seed) { return run_starved(seed, 4, remove_needed_signal); });
 }
 
 TEST_CASE("intact programs draw no report from the same watchdog") {
     const uint32_t threads = GENERATE(1U, 4U);
     for_each_seed(100, [&](uint64_t seed) {
-        return run_valid(seed, watched(seed, threads), [&](Shape& shape) { shape.max_threads = threads; });
+        return run_valid(seed, watched(seed, threads, seed % 2 == 0),
+                         [&](Shape& shape) { shape.max_threads = threads; });
     });
 }

@@ -248,7 +248,8 @@ void Generator::watch_work(int thread) {
     for (const Step& step : model.program.steps) {
         for (const Batch& batch : step.batches) newest = batch.visible ? std::max(newest, batch.work) : newest;
     }
-    if (newest != none && shape.unseen_waits) model.append(thread, Action::watch_work).watched = newest;
+    if (newest != none && shape.unseen_waits && shape.watches_work)
+        model.append(thread, Action::watch_work).watched = newest;
 }
 
 // Resets and destroys objects the moment that their work has been seen to finish.

@@ -14,7 +14,8 @@ struct Shape {
     uint32_t max_threads = 4;
     uint32_t max_actions = 60;
     bool submit2 = false, sparse = false, swapchain = false, present_fences = false;
-    bool unseen_waits = true;       // polling loops and watching for work, which a watchdog cannot see
+    bool unseen_waits = true;       // polling loops, and watching for work
+    bool watches_work = true;       // with no Vulkan call, so that a watchdog cannot see it
     bool early_fence_waits = true;  // begun before another thread's submit of the fence has returned
     bool commands = true;           // command buffers that are recorded, reused and freed as the program runs
     bool events = true;

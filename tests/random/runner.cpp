@@ -35,9 +35,11 @@ public:
         if (options_.failing_call) gpu_.sim().fail_call("", *options_.failing_call);
         std::vector<std::thread> threads;
         for (size_t index = 0; index < running_.size(); ++index) threads.emplace_back([=, this] { run_thread(index); });
-        std::unique_lock lock(mutex_);
-        if (!ended_.wait_for(lock, 2 * test::patience, [&] { return finished_ == threads.size(); })) report_hang();
-        lock.unlock();
+        // This thread joins, so that the layer does not take the others for workers of an idle program.
+        const std::jthread guard([this] {
+            std::unique_lock lock(mutex_);
+            if (!ended_.wait_for(lock, 2 * test::patience, [&] { return finished_ == running_.size(); })) report_hang();
+        });
         for (std::thread& thread : threads) thread.join();
         if (!stopped_) oracle_.finished();
         if (!stopped_ && options_.exact_waits) errors_ += excess_ordering(program_, gpu_.sim().batches());

@@ -13,6 +13,7 @@
 #include <optional>
 
 #include "failure.h"
+#include "os/processes.h"
 #include "support/text.h"
 
 namespace signalbox::cli {
@@ -37,6 +38,10 @@ sigset_t signals_to_await() {
 // alone.
 bool came_from_terminal(const siginfo_t& info) {
     return info.si_code == SI_KERNEL && info.si_signo != SIGALRM && !(info.si_signo == SIGHUP && getsid(0) == getpid());
+}
+
+void signal_descendants(int signal) {
+    for (const uint32_t pid : descendants()) kill(static_cast<pid_t>(pid), signal);
 }
 
 [[noreturn]] void cannot_run(const std::string& program, int error) {
@@ -83,7 +88,7 @@ Child::Child(const std::vector<std::string>& command) {
     if (failed) cannot_run(command.front(), error);
 }
 
-Child::Ending Child::wait(const std::function<void()>& tick) {
+Child::Ending Child::wait(const std::function<void()>& tick, const std::optional<Limit>& limit) {
     using Clock = std::chrono::steady_clock;
     constexpr auto grace = std::chrono::seconds(2);
     constexpr timespec tick_period = {.tv_sec = 0, .tv_nsec = 100'000'000};
@@ -92,6 +97,8 @@ Child::Ending Child::wait(const std::function<void()>& tick) {
     Ending ending;
     std::optional<Clock::time_point> give_up;
     bool saw_interrupt = false;
+    const Clock::time_point start = Clock::now();
+    std::optional<Clock::time_point> kill_after;
     while (true) {
         int status = 0;
         const pid_t ended = waitpid(-1, &status, WNOHANG);
@@ -103,7 +110,17 @@ Child::Ending Child::wait(const std::function<void()>& tick) {
         if (ended > 0) continue;
         tick();
         ending.left_processes = ended == 0;
-        if (!ending.left_processes || (give_up && Clock::now() > *give_up)) break;
+        if (!ending.left_processes) break;
+        if (limit && !give_up && !kill_after && Clock::now() - start >= limit->time) {
+            ending.timed_out = true;
+            limit->on_expiry();
+            signal_descendants(SIGTERM);
+            signal_descendants(SIGCONT);
+            kill_after = Clock::now() + grace;
+        }
+        if (kill_after && Clock::now() > *kill_after) signal_descendants(SIGKILL);
+        // A process that is stuck in a kernel driver outlasts even SIGKILL.
+        if (kill_after ? Clock::now() > *kill_after + grace : give_up && Clock::now() > *give_up) break;
 
         siginfo_t info{};
         const int signal = sigtimedwait(&awaited, &info, &tick_period);

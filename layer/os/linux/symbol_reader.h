@@ -1,5 +1,4 @@
-// Names and lines for code addresses. A program of its own reads them with libdw, so a libdw or libelf that is missing,
-// crashes or hangs costs only the names.
+// Names and lines for code addresses.
 #pragma once
 
 #include <span>

@@ -2,6 +2,7 @@
 #include <sys/auxv.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <climits>
 #include <string_view>
 
@@ -38,6 +39,16 @@ std::string frame_line(std::string_view function, std::string_view place) {
     return safe.substr(1, safe.size() - 2);
 }
 
+bool is_in(const void* address, std::string_view library) {
+    const char* path = module_of(address).dli_fname;
+    return path && base_name(path).starts_with(library);
+}
+
+// Its debug information, if installed, is slow to load, and its exported names say enough.
+bool is_in_libc(const void* address) {
+    return is_in(address, "libc.so");
+}
+
 // Skips the driver's frames and the layer's: the reader wants their own code first.
 uint32_t first_caller_frame(const CallStack& stack) {
     const void* layer = module_of(reinterpret_cast<const void*>(&first_caller_frame)).dli_fbase;
@@ -45,19 +56,19 @@ uint32_t first_caller_frame(const CallStack& stack) {
     for (uint32_t i = 0; i < stack.size; ++i) {
         if (module_of(stack.frames[i]).dli_fbase == layer) first = i + 1;
     }
-    return first < stack.size ? first : 0;
+    if (first == stack.size) first = 0;
+    // Of a thread that sleeps in the C library, the function that it called is enough.
+    while (first + 1 < stack.size && is_in_libc(stack.frames[first]) && is_in_libc(stack.frames[first + 1])) ++first;
+    return first;
 }
 
-// Leaves out the C library's start of the thread, whose debug information, if installed, is slow to load.
+// Leaves out the libraries' start of the thread.
 uint32_t end_of_caller_frames(const CallStack& stack, uint32_t first) {
-    const auto in_libc = [&](uint32_t frame) {
-        const char* path = module_of(stack.frames[frame]).dli_fname;
-        return path && base_name(path).starts_with("libc.so");
-    };
+    const auto in_libc = [&](uint32_t frame) { return is_in_libc(stack.frames[frame]); };
     uint32_t end = stack.size;
     const bool is_main_thread = end >= 3 && in_libc(end - 2) && in_libc(end - 3) && !in_libc(end - 1);
     if (is_main_thread && stack.size < stack.frames.size()) --end;  // _start
-    while (end > first && in_libc(end - 1)) --end;
+    while (end > first && (in_libc(end - 1) || is_in(stack.frames[end - 1], "libstdc++.so"))) --end;
     return end;
 }
 
@@ -68,7 +79,7 @@ void add_lines(const void* address, const SourcePlaces& places, std::vector<std:
     }
     for (const auto& [function, file, line] : places) {
         // The standard library's plumbing would crowd the application's frames out.
-        if (file.find("/include/c++/") != std::string::npos) continue;
+        if (file.find("/c++/") != std::string::npos) continue;
         lines.push_back(
             frame_line(function, file.empty() ? module_and_offset(address) : concat(base_name(file), ":", line)));
     }
@@ -109,9 +120,12 @@ std::vector<std::vector<std::string>> symbolise(const std::vector<const CallStac
                          stack.frames.begin() + end_of_caller_frames(stack, first));
         owners.resize(addresses.size(), owner);
     }
-    const std::vector<SourcePlaces> places = read_symbols(addresses);
+    std::vector<const void*> to_read;
+    std::ranges::remove_copy_if(addresses, std::back_inserter(to_read), is_in_libc);
+    const std::vector<SourcePlaces> places = read_symbols(to_read);
     std::vector<std::vector<std::string>> symbolised(stacks.size());
-    for (size_t i = 0; i < addresses.size(); ++i) add_lines(addresses[i], places[i], symbolised[owners[i]]);
+    for (size_t i = 0, next = 0; i < addresses.size(); ++i)
+        add_lines(addresses[i], is_in_libc(addresses[i]) ? SourcePlaces() : places[next++], symbolised[owners[i]]);
     return symbolised;
 }
 

@@ -1,10 +1,15 @@
-// signalbox-symbols PID ADDRESS...: the layer's reader of names and lines; see symbol_reader.h.
+// signalbox-symbols PID ADDRESS...: the layer's reader of names and lines; see reader_process.h.
 // For each place it writes the address's index, the function, the file and the line, each ended by a zero byte.
+//
+// signalbox-symbols PID --unwind: see walk.h.
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <cstdlib>
 #include <iostream>
+#include <string_view>
+
+#include "walk.h"
 
 namespace {
 
@@ -25,6 +30,7 @@ int main(int count, char** words) {
     const rlimit no_core{0, 0};
     setrlimit(RLIMIT_CORE, &no_core);
     subject = std::atoi(words[1]);
+    if (count == 3 && std::string_view(words[2]) == "--unwind") std::_Exit(signalbox::walk_stacks(subject));
 
     backward::TraceResolver resolver;
     for (int i = 2; i < count; ++i) {

@@ -1,0 +1,43 @@
+// The threads of a report: those that wait in Vulkan, the others that have used a device, and whoever is blocked on
+// the mutex of one. It takes their stacks without disturbing them, and folds those that are alike.
+#pragma once
+
+#include <map>
+
+#include "diagnosis/stall_graph.h"
+#include "os/thread_state.h"
+
+namespace signalbox::diagnosis {
+
+class Crowd {
+public:
+    // Takes some milliseconds, so hold no model's lock.
+    Crowd(std::span<Waiter* const> waiters, std::span<const User> users);
+
+    // Sentences on the threads that cannot go on until this one does. Each starts with a space.
+    std::string held_up_by(uint32_t thread) const;
+
+    // Adds the other threads, first those that last supplied what is missing.
+    void join(std::span<const Outlook> outlooks, HangReport& report);
+    // At most so many stacks of the others are printed. Starts a process, so hold no lock.
+    void add_stacks(HangReport& report, size_t most_printed);
+
+private:
+    struct Member {
+        uint32_t thread = 0;
+        bool is_waiter = false;
+        Sleep sleep;
+        StackImage image;
+        std::optional<CallStack> stack;
+        std::optional<size_t> node;
+        std::string deed;
+    };
+
+    Member& add(uint32_t thread, ThreadRecord* record, bool polls);
+    void add_mutex_waiters();
+    const Member* find(uint32_t thread) const;
+
+    std::deque<Member> members_;
+};
+
+}  // namespace signalbox::diagnosis

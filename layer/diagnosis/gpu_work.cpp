@@ -1,0 +1,89 @@
+#include "diagnosis/gpu_work.h"
+
+#include "model/describe.h"
+#include "support/concat.h"
+
+namespace signalbox::diagnosis {
+namespace {
+
+std::string submits(uint64_t count) {
+    return concat(count, count == 1 ? " submit" : " submits");
+}
+
+std::string with_commands(std::string name, const Model& model, const Operation& operation, Root& root) {
+    const std::string buffers = describe_command_buffers(model, operation, root.objects);
+    return buffers.empty() ? name : concat(name, " (", buffers, ")");
+}
+
+// The submits that it may be instead, since nothing shows the end of those before them.
+std::string other_suspects(const Model& model, const Operation& operation, const Unfinished& unfinished, Root& root) {
+    constexpr size_t most_listed = 7;
+    std::string list;
+    size_t count = 0;
+    for (const Operation* suspect : unfinished.suspects) {
+        if (suspect->number <= operation.number || suspect->command_buffers.empty() || ++count > most_listed) continue;
+        list += concat(count == 1 ? "" : ", or ", with_commands(describe_on_queue(*suspect), model, *suspect, root));
+    }
+    if (count == 0) return {};
+    return concat("It has no fence or timeline signal, so the holdup may instead be ", list,
+                  count > most_listed ? ", or a later one. " : ". ");
+}
+
+}  // namespace
+
+std::string describe_command_buffers(const Model& model, const Operation& operation, std::vector<ObjectRef>& objects) {
+    constexpr size_t most_listed = 4;
+    const std::vector<uint64_t>& handles = operation.command_buffers;
+    std::string list;
+    for (size_t i = 0; i < std::min(handles.size(), most_listed); ++i) {
+        const CommandBuffer* buffer = model.command_buffers.find(handles[i]);
+        objects.push_back(buffer ? reference(buffer->object) : ObjectRef{VK_OBJECT_TYPE_COMMAND_BUFFER, handles[i]});
+        list += concat(i == 0 ? "" : (i + 1 == handles.size() ? " and " : ", "), describe(objects.back()));
+    }
+    if (handles.size() > most_listed) list += concat(" and ", handles.size() - most_listed, " more");
+    return list.empty() ? list : concat(handles.size() == 1 ? "command buffer " : "command buffers ", list);
+}
+
+Root silent_driver() {
+    return {Cause::running, "Every wait is met, yet the call has not returned.",
+            "The layer knows of no unfinished work that it depends on, so look at the driver."};
+}
+
+Root running_work(Progress& progress, const Operation& operation) {
+    const Model& model = progress.model;
+    const Lane& lane = *operation.lane;
+    const Unfinished& unfinished = progress.unfinished(lane);
+    const uint64_t newest = lane.last_ready ? std::max(lane.last_ready->number, operation.number) : operation.number;
+    const uint64_t finished = std::min(unfinished.finished, operation.number - 1);
+    const bool is_shown = unfinished.ends_unfinished && unfinished.suspects.back() == &operation;
+
+    Root root{.cause = Cause::running, .progress = finished};
+    const std::string name = with_commands(describe(operation), model, operation, root);
+    root.fact = is_shown || unfinished.suspects.empty()
+                    ? concat("Every wait of ", name, " is met, yet it has not finished.")
+                    : concat("The oldest work that is not known to have finished is ", name, ", whose waits are met.");
+    if (lane.recent.size() == remembered_operations && finished + 1 < operation.number) {
+        root.advice = concat("The layer no longer has the ", submits(operation.number - finished - 1), " before it. ");
+        // Their signals still move the same timelines.
+        for (const Use& signal : operation.signals)
+            root.progress += signal.timeline ? progress.reality.counter(*signal.semaphore) : 0;
+    }
+    if (operation.excused) root.advice += "It shares an object with outsiders, so earlier work may be the holdup. ";
+    root.advice += other_suspects(model, operation, unfinished, root);
+    if (const Operation* unseen = progress.unseen_dependency(operation)) {
+        root.advice += concat("Nor does anything show the end of ",
+                              with_commands(describe(*unseen), model, *unseen, root), ", which it waits for. ");
+    }
+    if (newest > operation.number) root.advice += concat("Behind it: ", submits(newest - operation.number), ". ");
+    root.advice +=
+        "No semaphore, event or image is missing: the work is very long or endless, or the GPU or the driver is stuck.";
+
+    if (unfinished.by_probe || !unfinished.ends_unfinished) {
+        root.backlog = concat(describe(*lane.queue), " is working through a backlog of ",
+                              submits(newest - std::min(model.observed.finished_count(lane), finished)),
+                              ", and has at most ", newest - finished, " left, from ", name, " on.");
+    }
+    return root;
+}
+
+}  // namespace signalbox::diagnosis

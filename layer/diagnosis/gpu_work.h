@@ -1,0 +1,18 @@
+// The words for work that can run and has not finished: which it is, and whether it is a backlog.
+#pragma once
+
+#include "diagnosis/cause.h"
+#include "diagnosis/progress.h"
+
+namespace signalbox::diagnosis {
+
+// For the front of a lane, where nothing is known to hold it up.
+Root running_work(Progress& progress, const Operation& operation);
+
+// For a call that waits for nothing any more.
+Root silent_driver();
+
+// 'command buffers "a" and "b"'; empty if it has none. Those that are named join `objects`.
+std::string describe_command_buffers(const Model& model, const Operation& operation, std::vector<ObjectRef>& objects);
+
+}  // namespace signalbox::diagnosis

@@ -1,0 +1,91 @@
+// Fences of the layer's own, for work whose end nothing else would show. Without them a long queue looks like a stuck
+// one, and an image that never comes like a batch that never ends.
+//
+// It takes its own lock, after the model's. A probe that cannot be had is done without.
+#pragma once
+
+#include <mutex>
+#include <optional>
+#include <vector>
+
+#include "driver/driver.h"
+#include "model/queue.h"
+#include "support/ring.h"
+
+namespace signalbox::diagnosis {
+
+class Probes {
+public:
+    // Lends a fence to one call, and takes it back unless that call is said to have succeeded.
+    class Loan {
+    public:
+        Loan(Probes* probes, std::optional<uint32_t> queue) noexcept
+            : probes_(probes), queue_(queue), fence_(probes ? probes->take(queue) : VK_NULL_HANDLE) {}
+        Loan(const Loan&) = delete;
+        Loan& operator=(const Loan&) = delete;
+        ~Loan() {
+            if (fence_) probes_->settle(queue_, fence_, number_);
+        }
+
+        const VkFence& fence() const { return fence_; }
+        // A submit's number on its queue, or an acquire's ID.
+        void went_with(uint64_t number) { number_ = number; }
+
+    private:
+        Probes* probes_;
+        std::optional<uint32_t> queue_;  // None for an acquire.
+        VkFence fence_;
+        uint64_t number_ = 0;
+    };
+
+    struct Reading {
+        uint64_t finished = 0;  // Submit numbers; zero where no probe tells.
+        uint64_t unfinished = 0;
+    };
+
+    Probes(Driver& driver, const DeviceTraits& traits);
+
+    // Counts the calls of a queue that have commands and show nothing of their end. Under the model's lock.
+    bool is_due_for(const Submission& submission, const Operation& last) {
+        uint32_t& blind = queues_[submission.queue].blind_calls;
+        if (submission.call == Call::present) return false;
+        if (!submission.fences.empty() || std::ranges::any_of(last.signals, &Use::timeline)) {
+            blind = 0;
+        } else if (!last.command_buffers.empty() && ++blind == stride_) {
+            blind = 0;
+            return true;
+        }
+        return false;
+    }
+
+    Reading read(uint32_t queue);
+    bool shows_pending(const Operation& acquire);
+
+    // Destroys the fences, just before the driver shuts down.
+    void shut_down();
+
+private:
+    struct Probe {
+        VkFence fence = VK_NULL_HANDLE;
+        uint64_t number = 0;
+    };
+    struct OnQueue {
+        uint32_t blind_calls = 0;
+        uint64_t finished = 0;
+        Ring<Probe> probes;
+    };
+
+    VkFence take(std::optional<uint32_t> queue) noexcept;
+    void settle(std::optional<uint32_t> queue, VkFence fence, uint64_t number) noexcept;
+    bool recycle(const Probe& probe);
+    void collect(std::optional<uint32_t> queue);
+
+    Driver& driver_;
+    const uint32_t stride_;
+    std::mutex mutex_;
+    std::vector<OnQueue> queues_;
+    std::vector<Probe> acquires_;
+    std::vector<VkFence> spares_;
+};
+
+}  // namespace signalbox::diagnosis

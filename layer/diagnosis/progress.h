@@ -1,0 +1,64 @@
+// How far a device has really got, and what keeps its ready work from finishing. It holds the model's lock, and
+// remembers its answers for as long as it lives.
+#pragma once
+
+#include <map>
+
+#include "diagnosis/reality.h"
+#include "diagnosis/watched_device.h"
+
+namespace signalbox::diagnosis {
+
+// The front of a lane.
+struct Unfinished {
+    // From the oldest that is not known to have finished, up to the first that is known not to have.
+    std::vector<const Operation*> suspects;
+    bool ends_unfinished = false;  // Otherwise nothing shows the end of any of them.
+    bool by_probe = false;         // Only a probe does.
+    uint64_t finished = 0;         // The number of the last that is known to have. Older suspects may be forgotten.
+};
+
+// Something that is established to keep an operation from finishing. At most one member is set.
+struct Holdup {
+    explicit operator bool() const { return wait || work || event || queries; }
+
+    const Use* wait = nullptr;  // For a value that has not been reached, or for an acquire that has not finished.
+    const Operation* work = nullptr;
+    const Event* event = nullptr;
+    const QueryPool* queries = nullptr;
+};
+
+class Progress {
+public:
+    explicit Progress(WatchedDevice& watched);
+
+    const Unfinished& unfinished(const Lane& lane);
+    // By its own fence or timeline signal; nothing if it has neither.
+    std::optional<bool> has_finished(const Operation& operation);
+    // By any evidence. False unless it is known.
+    bool is_finished(const Operation& operation);
+    // Of the suspects up to a position, the first with a holdup, or else the oldest. Null if there is none.
+    const Operation* front(const Lane& lane, uint64_t position);
+    // For a ready operation. The work before it on its own lane does not count.
+    Holdup holdup(const Operation& operation);
+    // Work of another queue that it waits for, and whose end nothing shows.
+    const Operation* unseen_dependency(const Operation& operation);
+    bool is_shaken(const Operation& operation);
+
+    WatchedDevice& device;
+    Model& model;
+    Reality reality;
+
+private:
+    std::vector<const Operation*> on_record(const Lane& lane) const;
+    bool is_pending(const Operation& acquire);
+    Holdup find_holdup(const Operation& operation);
+    void find_unmet_commands();
+
+    std::unique_lock<Model> lock_;
+    std::map<const Lane*, Unfinished> lanes_;
+    std::map<const Operation*, Holdup> holdups_;
+    std::optional<std::map<const Operation*, std::pair<uint32_t, Holdup>>> unmet_commands_;  // With their steps.
+};
+
+}  // namespace signalbox::diagnosis

@@ -1,0 +1,122 @@
+#include "diagnosis/state.h"
+
+#include "diagnosis/gpu_work.h"
+#include "diagnosis/pending_work.h"
+#include "diagnosis/stall.h"
+#include "model/describe.h"
+#include "support/concat.h"
+#include "support/text.h"
+
+namespace signalbox::diagnosis {
+namespace {
+
+using Lines = std::vector<std::string>;
+
+void add_section(HangReport& report, const char* title, const Lines& lines, size_t most_lines) {
+    report.lines.push_back(concat("  ", title, lines.empty() ? ": none" : ":"));
+    for (size_t i = 0; i < std::min(lines.size(), most_lines); ++i) report.lines.push_back(concat("    ", lines[i]));
+    if (lines.size() > most_lines) report.lines.push_back(concat("    ... and ", lines.size() - most_lines, " more."));
+}
+
+// It mostly passes a wait of a moment, so advice is for those that the watchdog has reported.
+void tell_waiters(StallGraph& graph, std::span<const Outlook> outlooks, const Crowd& crowd, HangReport& report) {
+    constexpr size_t chain_lines = 16;
+    for (const Outlook& outlook : outlooks) {
+        tell_chain(graph, outlook, chain_lines, report);
+        const Root& root = outlook.root;
+        const std::string facts = root.fact + crowd.held_up_by(outlook.waiter->thread);
+        if (!facts.empty())
+            report.lines.push_back(concat("  ", facts, outlook.waiter->reported ? " " + root.advice : ""));
+    }
+    if (outlooks.empty()) report.lines.emplace_back("No thread is blocked in Vulkan or polling.");
+}
+
+Lines work_in_flight(Progress& progress, HangReport& report) {
+    constexpr size_t most_on_a_lane = 8;
+    Lines lines;
+    for (const Lane* lane : progress.model.lanes()) {
+        std::vector<const Operation*> operations;
+        // Nothing shows the end of most presents.
+        const bool is_shown = lane == &lane->queue->submits || progress.unfinished(*lane).ends_unfinished;
+        for (size_t i = 0; is_shown && i < lane->recent.size(); ++i) {
+            if (!progress.is_finished(*lane->recent[i])) operations.push_back(lane->recent[i].get());
+        }
+        for (size_t i = 0; i < lane->held.size(); ++i) operations.push_back(lane->held[i].get());
+        std::erase_if(operations, [](const Operation* operation) { return operation->withdrawn; });
+        for (const Operation* operation : std::span(operations).first(std::min(operations.size(), most_on_a_lane))) {
+            const std::string buffers = describe_command_buffers(progress.model, *operation, report.other_objects);
+            const char* status = progress.unfinished(*lane).ends_unfinished ? ": unfinished" : ": may have finished";
+            lines.push_back(concat(history(*operation), operation->ready ? status : ": held",
+                                   buffers.empty() ? "" : "; ", buffers, describe_synchronisation(*operation)));
+        }
+        if (operations.size() > most_on_a_lane)
+            lines.push_back(
+                concat("... and ", operations.size() - most_on_a_lane, " more, up to ", describe(*lane->last())));
+    }
+    return lines;
+}
+
+// The most recently reset come first.
+Lines unsubmitted_fences(const Model& model, GraphBuilder& builder, HangReport& report) {
+    std::vector<const Fence*> fences;
+    model.fences.for_each([&](const Fence& fence) {
+        if (fence.last_reset() != 0 && !fence.operation() && !fence.seen() && !fence.sharing().outside_access())
+            fences.push_back(&fence);
+    });
+    std::ranges::sort(fences, std::greater<>(), &Fence::last_reset);
+    Lines lines;
+    for (const Fence* fence : fences) {
+        const Root root = unsubmitted_fence(model, *fence);
+        const size_t node = builder.add_object(WaitGraph::Kind::fence, fence->object, with_kind(fence->object)).node;
+        WaitGraph::Node& shown = report.graph.nodes[node];
+        std::tie(shown.detail, shown.stack, shown.stack_heading) = std::tie(root.fact, root.stack, root.stack_heading);
+        lines.push_back(root.fact);
+    }
+    return lines;
+}
+
+Lines acquired_images(const Model& model, HangReport& report) {
+    Lines lines;
+    model.swapchains.for_each([&](const Swapchain& swapchain) {
+        for (uint32_t image = 0; image < swapchain.image_count(); ++image) {
+            const Operation* acquire = swapchain.acquire_of(image);
+            if (!acquire) continue;
+            report.other_objects.push_back(reference(swapchain.object));
+            lines.push_back(
+                concat("image ", image, " of ", with_kind(swapchain.object), " (", describe_origin(*acquire), ")"));
+        }
+    });
+    return lines;
+}
+
+}  // namespace
+
+HangReport describe_state(Devices devices, std::span<Waiter* const> waiters, Crowd& crowd) {
+    constexpr size_t most_lines = 64;
+    HangReport report{.id = "SIGNALBOX-state", .severity = Severity::info, .is_whole = true};
+    StallGraph graph(devices, report.graph);
+    std::vector<Outlook> outlooks = graph.follow(waiters);
+    std::ranges::stable_sort(outlooks, {}, [](const Outlook& outlook) { return !outlook.waiter->reported; });
+    tell_waiters(graph, outlooks, crowd, report);
+    const bool has_cause = !outlooks.empty() && !outlooks[0].root.fact.empty();
+    report.cause = has_cause ? concat(report.lines[0], ". ", outlooks[0].root.fact) : report.lines[0];
+
+    for (WatchedDevice* device : devices) {
+        const Model& model = device->model;
+        report.lines.push_back(concat(with_kind(model.device), ", on ", quoted(model.traits.name)));
+        const auto progress = std::ranges::find(graph.devices(), device, [](Progress& one) { return &one.device; });
+        if (progress == graph.devices().end()) {
+            report.lines.back() += ", is lost.";
+            continue;
+        }
+        add_section(report, "Work in flight", work_in_flight(*progress, report), most_lines);
+        add_section(report, "Fences reset and not submitted since", unsubmitted_fences(model, graph.builder(), report),
+                    most_lines);
+        add_section(report, "Images acquired and not presented", acquired_images(model, report), most_lines);
+    }
+    report.lines.emplace_back("Stacks:");
+    crowd.join(outlooks, report);
+    return report;
+}
+
+}  // namespace signalbox::diagnosis

@@ -1,0 +1,142 @@
+// What one of the application's threads is doing with Vulkan. The thread writes it, without allocating or reading a
+// clock, and the watchdog samples it.
+//
+// A thread *works* when it changes something or learns something new. It *asks* when the answer is "not yet".
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <condition_variable>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <vector>
+
+#include "diagnosis/blockage.h"
+#include "os/call_stack.h"
+#include "os/threads.h"
+
+namespace signalbox::diagnosis {
+
+class FollowUp;
+
+// The counters are relaxed: one thread writes each, and a reader that is a step behind only samples a little earlier.
+class alignas(64) ThreadRecord {
+public:
+    struct Sample {
+        uint64_t work = 0;
+        uint64_t asks = 0;
+        std::vector<Target> targets;  // Of the present call, and of the asks since the last sample and the last work.
+        const char* call = "";
+        size_t call_targets = 0;  // How many the newest call had, and whether one of those was enough.
+        bool any = false;
+        bool in_call = false;
+        bool forever = false;
+    };
+    using Targets = std::array<Target, inline_wait_objects>;
+
+    static ThreadRecord& own() noexcept { return own_thread_record ? *own_thread_record : enrol(); }
+
+    // For the thread itself.
+
+    void note_work() noexcept { bump(work_); }
+    // Only the first few after each sample are written down, so that polling stays cheap.
+    void note_ask(const WatchedDevice& device, const Blockage& blockage) noexcept {
+        bump(asks_);
+        last_subject_.store(blockage.subject, std::memory_order_relaxed);
+        last_value_.store(blockage.value, std::memory_order_relaxed);
+        if (wanted_asks_.load(std::memory_order_relaxed) > 0) write_down(device, blockage);
+    }
+    // Whether this answers its last ask, although the model may have known already.
+    bool is_answered_by(const Blockage& blockage) noexcept {
+        if (last_subject_.load(std::memory_order_relaxed) != blockage.subject) return false;
+        const bool same_value = last_value_.load(std::memory_order_relaxed) == blockage.value;
+        if (same_value == (blockage.kind == Blockage::Kind::counter)) return false;
+        last_subject_.store(0, std::memory_order_relaxed);
+        return true;
+    }
+    // False if the call is not watched, as when a callback has re-entered the layer.
+    bool enter(const WatchedDevice& device, const Blockage& blockage, bool forever) noexcept;
+    void leave() noexcept;
+    bool is_stalled() const noexcept { return stalled_.load(std::memory_order_relaxed); }
+    // Returns the follow-up of the report that it was in, and the call that it was stalled in.
+    std::pair<std::shared_ptr<FollowUp>, const char*> end_stall() noexcept;
+
+    // For other threads.
+
+    uint32_t thread() const { return thread_.load(std::memory_order_acquire); }
+    uint64_t work() const { return work_.load(std::memory_order_relaxed); }
+    Sample sample();
+    void begin_stall(std::shared_ptr<FollowUp> follow_up, const char* call);
+    // Nothing unless it is in a watched call, which it cannot leave meanwhile.
+    std::optional<StackImage> copy_blocked_stack();
+    // It leaves its stack at its next ask.
+    void request_stack();
+    std::optional<CallStack> requested_stack();
+
+private:
+    friend class ThreadTable;
+
+    static void bump(std::atomic<uint64_t>& counter) {
+        counter.store(counter.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed);
+    }
+    static ThreadRecord& enrol() noexcept;
+    void become(uint32_t thread, Targets& room) noexcept;
+    void write_down(const WatchedDevice& device, const Blockage& blockage) noexcept;
+    void note_call(const Blockage& blockage) noexcept;
+
+    std::atomic<uint64_t> work_{0};
+    std::atomic<uint64_t> asks_{0};
+    std::atomic<uint64_t> last_subject_{0};
+    std::atomic<uint64_t> last_value_{0};
+    std::atomic<uint32_t> wanted_asks_{0};
+    std::atomic<uint32_t> thread_{0};
+    std::atomic<bool> stalled_{false};
+
+    std::mutex mutex_;
+    const WatchedDevice* device_ = nullptr;  // Of the call that it is in.
+    Blockage blockage_;                      // Of its newest call. The condition lasts only as long as that.
+    size_t call_targets_ = 0;
+    bool any_ = false;
+    bool forever_ = false;
+    StackTop call_site_;
+    Targets* asked_ = nullptr;
+    size_t asked_count_ = 0;
+    uint64_t asked_after_work_ = 0;
+    std::unique_ptr<CallStack> stack_;
+    std::shared_ptr<FollowUp> follow_up_;
+    const char* stalled_call_ = "";
+};
+
+// The records of a process, and the alarm by which they wake the watchdog. Never destroyed; a forked child has its own.
+class ThreadTable {
+public:
+    // Call it before any record is used. After that it cannot fail.
+    static ThreadTable& get();
+
+    std::span<ThreadRecord> records() { return {records_.data(), used_.load(std::memory_order_acquire)}; }
+
+    std::mutex alarm_mutex;
+    std::condition_variable alarm;
+    // The watchdog sets it before it samples, and a thread reads it after it has written, both around the record's
+    // mutex. So one of the two sees the other.
+    std::atomic<bool> wake_at_next_wait{false};
+
+private:
+    friend class ThreadRecord;
+
+    static constexpr size_t capacity = 256;
+
+    ThreadRecord& enrol(uint32_t thread) noexcept;
+    void wake() noexcept;
+
+    std::mutex mutex_;
+    std::array<ThreadRecord, capacity> records_;
+    std::atomic<size_t> used_{0};
+    ThreadRecord unwatched_;  // Shared by the threads for which there is no room.
+    // Left uninitialised, so that unused pages cost nothing.
+    std::unique_ptr<std::array<ThreadRecord::Targets, capacity>> targets_{
+        new std::array<ThreadRecord::Targets, capacity>};
+};
+
+}  // namespace signalbox::diagnosis

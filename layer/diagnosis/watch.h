@@ -1,0 +1,44 @@
+// The process's watched devices, and the two threads that look at them while there are any: the watchdog, which sleeps
+// unless a thread waits, and the one that answers `signalbox inspect`.
+#pragma once
+
+#include <thread>
+
+#include "diagnosis/watchdog.h"
+#include "os/enquiry_port.h"
+
+namespace signalbox::diagnosis {
+
+class Watch {
+public:
+    // Never destroyed. A forked child gets its own.
+    static Watch& get();
+
+    // False if it needs the watchdog, and the system has refused the thread.
+    bool add(WatchedDevice& device);
+    void remove(WatchedDevice& device);
+
+private:
+    void stop_threads();
+    void run_watchdog();
+    bool tick(uint64_t elapsed_ms, bool was_paused);
+    void set_tick();
+    std::string answer_enquiry();
+
+    std::mutex threads_mutex_;  // Held while devices come and go.
+    std::thread watchdog_thread_;
+    std::thread enquiry_thread_;
+    std::optional<EnquiryPort> port_;
+
+    // Under the thread table's alarm mutex.
+    bool stopping_ = false;
+    uint32_t tick_ms_ = 0;
+
+    std::mutex mutex_;  // Before any model's lock, and never held across a callback.
+    std::condition_variable delivered_;
+    std::vector<WatchedDevice*> devices_;
+    std::vector<WatchedDevice*> in_delivery_;
+    Watchdog watchdog_;
+};
+
+}  // namespace signalbox::diagnosis
