@@ -10,9 +10,19 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 
 # Compiles a target as one unit, so that its headers and templates are worked through once.
-option(SIGNALBOX_UNITY "Compile some targets as one unit each; off, compile_commands.json lists every file" ON)
+option(SIGNALBOX_UNITY "Compile each folder or target as one unit; off, compile_commands.json lists every file" ON)
 function(signalbox_unity target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${SIGNALBOX_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+endfunction()
+
+function(signalbox_unity_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${SIGNALBOX_UNITY} UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_property(SOURCE ${source} PROPERTY UNITY_GROUP ${group})
+  endforeach()
 endfunction()
 
 # Vulkan structures are meant to be initialised in part.

@@ -4,18 +4,15 @@ add_library(signalbox_support STATIC ${support_sources} trace/header.cpp)
 target_include_directories(signalbox_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR})
 target_link_libraries(signalbox_support PUBLIC Vulkan::Headers Threads::Threads ${CMAKE_DL_LIBS}
                                         PRIVATE signalbox_vulkan_utils)
-target_precompile_headers(signalbox_support PRIVATE <algorithm> <chrono> <functional> <mutex> <string> <vector>)
+signalbox_unity_by_folder(signalbox_support)
 
 file(GLOB layer_sources CONFIGURE_DEPENDS
      diagnosis/*.cpp driver/*.cpp emulation/*.cpp entry/*.cpp markers/*.cpp model/*.cpp report/*.cpp rules/*.cpp trace/*.cpp)
 list(FILTER layer_sources EXCLUDE REGEX "/trace/header\\.cpp$")
 add_library(VkLayer_signalbox_sync MODULE ${layer_sources})
 target_link_libraries(VkLayer_signalbox_sync PRIVATE signalbox_support nlohmann_json::nlohmann_json)
-# Most of a source's time goes on these.
-target_precompile_headers(VkLayer_signalbox_sync PRIVATE
-  <algorithm> <array> <atomic> <condition_variable> <deque> <functional> <map> <memory> <mutex> <optional> <span> <string>
-  <thread> <unordered_map> <vector> <vulkan/vulkan_core.h>)
-set_property(SOURCE entry/physical_device_hooks.cpp PROPERTY COMPILE_DEFINITIONS SIGNALBOX_VERSION="${PROJECT_VERSION}")
+signalbox_unity_by_folder(VkLayer_signalbox_sync)
+target_compile_definitions(VkLayer_signalbox_sync PRIVATE SIGNALBOX_VERSION="${PROJECT_VERSION}")
 
 # nodelete: the fork and signal handlers, and threads that outlive their instance, must never lose their code.
 target_link_options(VkLayer_signalbox_sync PRIVATE

@@ -15,7 +15,7 @@ bool can_be_locked(const Use& wait) {
 }
 
 // One edge of the cycle. With no wait, it is queue order.
-struct Step {
+struct Link {
     Operation* from = nullptr;
     const Use* wait = nullptr;
     uint64_t signalled = 0;
@@ -23,11 +23,11 @@ struct Step {
 };
 
 // The shortest cycle through `start`, or none. Breadth first, and linear in the held work.
-std::vector<Step> find_cycle(Operation& start, bool through_queue_order) {
-    std::unordered_map<const Operation*, Step> reached_by;
+std::vector<Link> find_cycle(Operation& start, bool through_queue_order) {
+    std::unordered_map<const Operation*, Link> reached_by;
     std::unordered_map<const Semaphore*, uint64_t> followed_up_to;
     std::deque<Operation*> open{&start};
-    const auto follow = [&](const Step& step) {
+    const auto follow = [&](const Link& step) {
         if (reached_by.try_emplace(step.to, step).second) open.push_back(step.to);
     };
     for (; !open.empty() && !reached_by.contains(&start); open.pop_front()) {
@@ -52,7 +52,7 @@ std::vector<Step> find_cycle(Operation& start, bool through_queue_order) {
         }
     }
 
-    std::vector<Step> cycle;
+    std::vector<Link> cycle;
     for (auto step = reached_by.find(&start); step != reached_by.end(); step = reached_by.find(step->second.from)) {
         // A run of queue order reads as one step.
         if (!step->second.wait && !cycle.empty() && !cycle.back().wait) {
@@ -66,12 +66,12 @@ std::vector<Step> find_cycle(Operation& start, bool through_queue_order) {
     return cycle;
 }
 
-HangReport describe_cycle(const Operation& closer, const std::vector<Step>& cycle) {
+HangReport describe_cycle(const Operation& closer, const std::vector<Link>& cycle) {
     HangReport report{"SIGNALBOX-deadlock", Severity::error};
     GraphBuilder builder(report.graph);
     std::vector<size_t> path;
     const Use* closing_wait = cycle.back().wait;
-    for (const Step& step : cycle) {
+    for (const Link& step : cycle) {
         const size_t from = builder.add_operation(*step.from).node;
         const size_t to = builder.add_operation(*step.to).node;
         if (!step.wait) {
@@ -94,7 +94,7 @@ HangReport describe_cycle(const Operation& closer, const std::vector<Step>& cycl
         concat(call_name(closer.call), ": ", history(closer), " closes a cycle that no later call can break:"));
     constexpr size_t most_lines = 16;
     builder.narrate(path, most_lines, report.lines);
-    const bool one_queue = std::ranges::all_of(cycle, [&](const Step& step) { return step.to->lane == closer.lane; });
+    const bool one_queue = std::ranges::all_of(cycle, [&](const Link& step) { return step.to->lane == closer.lane; });
     report.lines.emplace_back(
         one_queue ? "  A queue runs its batches in order. Submit the signal before the wait, or to another VkQueue."
                   : "  Each queue waits for the next. Remove one of these waits, or signal before waiting.");
@@ -164,9 +164,9 @@ std::unique_ptr<HangReport> DeadlockFinder::examine(Operation& operation) {
         }
     }
     if (!closes || operation.lane->deadlocked()) return nullptr;
-    const std::vector<Step> cycle = find_cycle(operation, model_.order.keeps_order());
+    const std::vector<Link> cycle = find_cycle(operation, model_.order.keeps_order());
     if (cycle.empty()) return nullptr;
-    for (const Step& step : cycle) step.to->lane->deadlocked_by = &operation;
+    for (const Link& step : cycle) step.to->lane->deadlocked_by = &operation;
     return std::make_unique<HangReport>(describe_cycle(operation, cycle));
 }
 

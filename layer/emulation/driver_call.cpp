@@ -43,7 +43,7 @@ template <class Element>
 const Element* prepend(Arena& scratch, const Element& first, const void* rest, uint32_t total) {
     const std::span<Element> joined = scratch.array<Element>(total);
     joined[0] = first;
-    std::copy_n(static_cast<const Element*>(rest), total - 1, joined.begin() + 1);
+    if (rest) std::copy_n(static_cast<const Element*>(rest), total - 1, joined.begin() + 1);
     return joined.data();
 }
 

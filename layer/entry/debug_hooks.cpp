@@ -82,7 +82,7 @@ VKAPI_ATTR VkResult VKAPI_CALL set_marker_tag(VkDevice handle, const VkDebugMark
     });
 }
 
-VKAPI_ATTR void VKAPI_CALL begin_label(VkQueue handle, const VkDebugUtilsLabelEXT* label) {
+VKAPI_ATTR void VKAPI_CALL begin_queue_label(VkQueue handle, const VkDebugUtilsLabelEXT* label) {
     static constexpr ThreadedCall call = threaded_call("vkQueueBeginDebugUtilsLabelEXT");
     with_locked_queue(call, handle, [&](Device& device, uint32_t queue) {
         if (device.vk.QueueBeginDebugUtilsLabelEXT) device.vk.QueueBeginDebugUtilsLabelEXT(handle, label);
@@ -90,7 +90,7 @@ VKAPI_ATTR void VKAPI_CALL begin_label(VkQueue handle, const VkDebugUtilsLabelEX
     });
 }
 
-VKAPI_ATTR void VKAPI_CALL insert_label(VkQueue handle, const VkDebugUtilsLabelEXT* label) {
+VKAPI_ATTR void VKAPI_CALL insert_queue_label(VkQueue handle, const VkDebugUtilsLabelEXT* label) {
     static constexpr ThreadedCall call = threaded_call("vkQueueInsertDebugUtilsLabelEXT");
     with_locked_queue(call, handle, [&](Device& device, uint32_t queue) {
         if (device.vk.QueueInsertDebugUtilsLabelEXT) device.vk.QueueInsertDebugUtilsLabelEXT(handle, label);
@@ -98,7 +98,7 @@ VKAPI_ATTR void VKAPI_CALL insert_label(VkQueue handle, const VkDebugUtilsLabelE
     });
 }
 
-VKAPI_ATTR void VKAPI_CALL end_label(VkQueue handle) {
+VKAPI_ATTR void VKAPI_CALL end_queue_label(VkQueue handle) {
     static constexpr ThreadedCall call = threaded_call("vkQueueEndDebugUtilsLabelEXT");
     with_locked_queue(call, handle, [&](Device& device, uint32_t queue) {
         if (device.vk.QueueEndDebugUtilsLabelEXT) device.vk.QueueEndDebugUtilsLabelEXT(handle);
@@ -112,10 +112,13 @@ VKAPI_ATTR void VKAPI_CALL end_label(VkQueue handle) {
 
 std::span<const Hook> debug_hooks() {
     static const std::array hooks{
-        Hook("vkSetDebugUtilsObjectNameEXT", set_name),         Hook("vkSetDebugUtilsObjectTagEXT", set_tag),
-        Hook("vkDebugMarkerSetObjectNameEXT", set_marker_name), Hook("vkDebugMarkerSetObjectTagEXT", set_marker_tag),
-        Hook("vkQueueBeginDebugUtilsLabelEXT", begin_label),    Hook("vkQueueInsertDebugUtilsLabelEXT", insert_label),
-        Hook("vkQueueEndDebugUtilsLabelEXT", end_label),
+        Hook("vkSetDebugUtilsObjectNameEXT", set_name),
+        Hook("vkSetDebugUtilsObjectTagEXT", set_tag),
+        Hook("vkDebugMarkerSetObjectNameEXT", set_marker_name),
+        Hook("vkDebugMarkerSetObjectTagEXT", set_marker_tag),
+        Hook("vkQueueBeginDebugUtilsLabelEXT", begin_queue_label),
+        Hook("vkQueueInsertDebugUtilsLabelEXT", insert_queue_label),
+        Hook("vkQueueEndDebugUtilsLabelEXT", end_queue_label),
     };
     return hooks;
 }

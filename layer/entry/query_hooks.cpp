@@ -10,8 +10,8 @@ namespace {
 
 using Kind = Command::Kind;
 
-VKAPI_ATTR VkResult VKAPI_CALL create_pool(VkDevice handle, const VkQueryPoolCreateInfo* info,
-                                           const VkAllocationCallbacks* allocator, VkQueryPool* pool) {
+VKAPI_ATTR VkResult VKAPI_CALL create_query_pool(VkDevice handle, const VkQueryPoolCreateInfo* info,
+                                                 const VkAllocationCallbacks* allocator, VkQueryPool* pool) {
     return with_device("vkCreateQueryPool", handle, [&](Device& device) {
         const VkResult result = device.vk.CreateQueryPool(handle, info, allocator, pool);
         if (result != VK_SUCCESS || !device.tracker) return result;
@@ -23,7 +23,8 @@ VKAPI_ATTR VkResult VKAPI_CALL create_pool(VkDevice handle, const VkQueryPoolCre
     });
 }
 
-VKAPI_ATTR void VKAPI_CALL destroy_pool(VkDevice handle, VkQueryPool pool, const VkAllocationCallbacks* allocator) {
+VKAPI_ATTR void VKAPI_CALL destroy_query_pool(VkDevice handle, VkQueryPool pool,
+                                              const VkAllocationCallbacks* allocator) {
     static constexpr ThreadedCall call = threaded_call("vkDestroyQueryPool");
     with_device(call.name, handle, [&](Device& device) {
         const auto check = [&](Verdict& verdict, const QueryPool* record) {
@@ -106,50 +107,50 @@ VKAPI_ATTR VkResult VKAPI_CALL get_results(VkDevice handle, VkQueryPool pool, ui
 }
 
 template <class Forward>
-void record(const ThreadedCall& call, VkCommandBuffer buffer, Kind kind, VkQueryPool pool, uint32_t first,
-            uint32_t count, Forward forward) {
+void record_on_queries(const ThreadedCall& call, VkCommandBuffer buffer, Kind kind, VkQueryPool pool, uint32_t first,
+                       uint32_t count, Forward forward) {
     record_command(call, buffer, &Model::query_pools, std::span<const VkQueryPool>(&pool, 1),
                    {.kind = kind, .first = first, .count = count}, forward);
 }
 
 VKAPI_ATTR void VKAPI_CALL cmd_reset(VkCommandBuffer buffer, VkQueryPool pool, uint32_t first, uint32_t count) {
     static constexpr ThreadedCall call = threaded_call("vkCmdResetQueryPool");
-    record(call, buffer, Kind::reset_queries, pool, first, count,
-           [&](const DeviceDispatch& vk) { vk.CmdResetQueryPool(buffer, pool, first, count); });
+    record_on_queries(call, buffer, Kind::reset_queries, pool, first, count,
+                      [&](const DeviceDispatch& vk) { vk.CmdResetQueryPool(buffer, pool, first, count); });
 }
 
 // A query that is begun is also ended, in the same command buffer, and only the end writes it.
 VKAPI_ATTR void VKAPI_CALL cmd_end(VkCommandBuffer buffer, VkQueryPool pool, uint32_t query) {
     static constexpr ThreadedCall call = threaded_call("vkCmdEndQuery");
-    record(call, buffer, Kind::write_queries, pool, query, 1,
-           [&](const DeviceDispatch& vk) { vk.CmdEndQuery(buffer, pool, query); });
+    record_on_queries(call, buffer, Kind::write_queries, pool, query, 1,
+                      [&](const DeviceDispatch& vk) { vk.CmdEndQuery(buffer, pool, query); });
 }
 
 VKAPI_ATTR void VKAPI_CALL cmd_end_indexed(VkCommandBuffer buffer, VkQueryPool pool, uint32_t query, uint32_t index) {
     static constexpr ThreadedCall call = threaded_call("vkCmdEndQueryIndexedEXT");
-    record(call, buffer, Kind::write_queries, pool, query, 1,
-           [&](const DeviceDispatch& vk) { vk.CmdEndQueryIndexedEXT(buffer, pool, query, index); });
+    record_on_queries(call, buffer, Kind::write_queries, pool, query, 1,
+                      [&](const DeviceDispatch& vk) { vk.CmdEndQueryIndexedEXT(buffer, pool, query, index); });
 }
 
 VKAPI_ATTR void VKAPI_CALL cmd_write_timestamp(VkCommandBuffer buffer, VkPipelineStageFlagBits stage, VkQueryPool pool,
                                                uint32_t query) {
     static constexpr ThreadedCall call = threaded_call("vkCmdWriteTimestamp");
-    record(call, buffer, Kind::write_queries, pool, query, 1,
-           [&](const DeviceDispatch& vk) { vk.CmdWriteTimestamp(buffer, stage, pool, query); });
+    record_on_queries(call, buffer, Kind::write_queries, pool, query, 1,
+                      [&](const DeviceDispatch& vk) { vk.CmdWriteTimestamp(buffer, stage, pool, query); });
 }
 
 VKAPI_ATTR void VKAPI_CALL cmd_write_timestamp2(VkCommandBuffer buffer, VkPipelineStageFlags2 stage, VkQueryPool pool,
                                                 uint32_t query) {
     static constexpr ThreadedCall call = threaded_call("vkCmdWriteTimestamp2");
-    record(call, buffer, Kind::write_queries, pool, query, 1,
-           [&](const DeviceDispatch& vk) { vk.CmdWriteTimestamp2(buffer, stage, pool, query); });
+    record_on_queries(call, buffer, Kind::write_queries, pool, query, 1,
+                      [&](const DeviceDispatch& vk) { vk.CmdWriteTimestamp2(buffer, stage, pool, query); });
 }
 
 VKAPI_ATTR void VKAPI_CALL cmd_write_structure_properties(VkCommandBuffer buffer, uint32_t count,
                                                           const VkAccelerationStructureKHR* objects, VkQueryType type,
                                                           VkQueryPool pool, uint32_t first) {
     static constexpr ThreadedCall call = threaded_call("vkCmdWriteAccelerationStructuresPropertiesKHR");
-    record(call, buffer, Kind::write_queries, pool, first, count, [&](const DeviceDispatch& vk) {
+    record_on_queries(call, buffer, Kind::write_queries, pool, first, count, [&](const DeviceDispatch& vk) {
         vk.CmdWriteAccelerationStructuresPropertiesKHR(buffer, count, objects, type, pool, first);
     });
 }
@@ -158,7 +159,7 @@ VKAPI_ATTR void VKAPI_CALL cmd_write_structure_properties_nv(VkCommandBuffer buf
                                                              const VkAccelerationStructureNV* objects, VkQueryType type,
                                                              VkQueryPool pool, uint32_t first) {
     static constexpr ThreadedCall call = threaded_call("vkCmdWriteAccelerationStructuresPropertiesNV");
-    record(call, buffer, Kind::write_queries, pool, first, count, [&](const DeviceDispatch& vk) {
+    record_on_queries(call, buffer, Kind::write_queries, pool, first, count, [&](const DeviceDispatch& vk) {
         vk.CmdWriteAccelerationStructuresPropertiesNV(buffer, count, objects, type, pool, first);
     });
 }
@@ -167,7 +168,7 @@ VKAPI_ATTR void VKAPI_CALL cmd_write_micromap_properties(VkCommandBuffer buffer,
                                                          const VkMicromapEXT* objects, VkQueryType type,
                                                          VkQueryPool pool, uint32_t first) {
     static constexpr ThreadedCall call = threaded_call("vkCmdWriteMicromapsPropertiesEXT");
-    record(call, buffer, Kind::write_queries, pool, first, count, [&](const DeviceDispatch& vk) {
+    record_on_queries(call, buffer, Kind::write_queries, pool, first, count, [&](const DeviceDispatch& vk) {
         vk.CmdWriteMicromapsPropertiesEXT(buffer, count, objects, type, pool, first);
     });
 }
@@ -177,7 +178,7 @@ VKAPI_ATTR void VKAPI_CALL cmd_read_results(VkCommandBuffer buffer, VkQueryPool 
                                             VkQueryResultFlags flags) {
     static constexpr ThreadedCall call = threaded_call("vkCmdCopyQueryPoolResults");
     const Kind kind = (flags & VK_QUERY_RESULT_WAIT_BIT) != 0 ? Kind::await_queries : Kind::read_queries;
-    record(call, buffer, kind, pool, first, count, [&](const DeviceDispatch& vk) {
+    record_on_queries(call, buffer, kind, pool, first, count, [&](const DeviceDispatch& vk) {
         vk.CmdCopyQueryPoolResults(buffer, pool, first, count, target, offset, stride, flags);
     });
 }
@@ -187,8 +188,8 @@ VKAPI_ATTR void VKAPI_CALL cmd_read_results(VkCommandBuffer buffer, VkQueryPool 
 std::span<const Hook> query_hooks() {
     constexpr Hook::Need tracking = Hook::Need::tracking;
     static const std::array hooks{
-        Hook("vkCreateQueryPool", create_pool, tracking),
-        Hook("vkDestroyQueryPool", destroy_pool, tracking),
+        Hook("vkCreateQueryPool", create_query_pool, tracking),
+        Hook("vkDestroyQueryPool", destroy_query_pool, tracking),
         Hook("vkResetQueryPool", reset_on_host, tracking),
         Hook("vkResetQueryPoolEXT", reset_on_host, tracking),
         Hook("vkGetQueryPoolResults", get_results, tracking),

@@ -18,7 +18,7 @@ namespace {
 
 using Frames = std::vector<std::vector<std::string>>;  // By node.
 
-constexpr int format_version = 1;
+constexpr int hang_format_version = 1;
 constexpr size_t lines_on_a_screen = 38;
 constexpr size_t most_objects = 16;
 
@@ -92,7 +92,7 @@ std::string to_json(const HangReport& report, const Frames& frames, const std::s
     constexpr std::array severities{"info", "warning", "error"};
     constexpr std::array relations{"waits-for", "signalled-by", "queued-behind"};
     nlohmann::ordered_json json{{"format", "signalbox-hang"},
-                                {"version", format_version},
+                                {"version", hang_format_version},
                                 {"id", report.id},
                                 {"severity", severities[static_cast<size_t>(report.severity)]},
                                 {"cause", report.cause},

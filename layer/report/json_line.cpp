@@ -10,7 +10,7 @@
 namespace signalbox {
 namespace {
 
-constexpr int format_version = 1;
+constexpr int message_format_version = 1;
 
 const char* severity_name(Severity severity) {
     return severity == Severity::error ? "error" : severity == Severity::warning ? "warning" : "info";
@@ -26,7 +26,7 @@ std::string json_line(const Finding& finding) {
             {{"type", handle_type_name(object.type)}, {"handle", hex(object.handle)}, {"name", object.name}});
     }
     const Json record = {{"format", "signalbox-message"},
-                         {"version", format_version},
+                         {"version", message_format_version},
                          {"id", finding.id},
                          {"number", message_number(finding.id)},
                          {"severity", severity_name(finding.severity)},

@@ -1,6 +1,5 @@
 signalbox_test(markers drawing_test.cpp fault_test.cpp marked.cpp place_test.cpp times_test.cpp
   LABELS sanitize LIBRARIES diagnosis_report)
-signalbox_unity(test_markers)
 target_include_directories(test_markers PRIVATE ..)
 
 # The parser is a library of its own, so that nlohmann/json is compiled once.

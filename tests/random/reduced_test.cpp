@@ -30,7 +30,7 @@ TEST_CASE("a sparse call's fence proves its signals to the pedantic rules, even 
 TEST_CASE("a failed submit may be tried again after another thread has come to wait for it") {
     auto gpu = Gpu::simulated({.sim = {.timelines = GENERATE(false, true)}});
     auto frames = gpu.timeline("frames");
-    const Batch first{.commands = {gpu.work()}, .signal = {{frames, 1}}};
+    const signalbox::test::Batch first{.commands = {gpu.work()}, .signal = {{frames, 1}}};
     gpu.sim().on_call([&](std::string_view name) {
         if (name != "vkQueueSubmit") return;
         gpu.sim().on_call(nullptr);

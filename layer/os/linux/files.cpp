@@ -12,6 +12,7 @@
 #include <cstdio>
 #include <system_error>
 
+#include "os/linux/descriptor.h"
 #include "os/process.h"
 #include "support/text.h"
 
@@ -21,20 +22,6 @@ namespace {
 std::string failure(std::string_view action, const std::string& path, int error) {
     return "cannot " + std::string(action) + " " + quoted(path) + ": " + std::generic_category().message(error);
 }
-
-class Descriptor {
-public:
-    explicit Descriptor(int value) : value_(value) {}
-    Descriptor(const Descriptor&) = delete;
-    Descriptor& operator=(const Descriptor&) = delete;
-    ~Descriptor() {
-        if (value_ >= 0) ::close(value_);
-    }
-    int get() const { return value_; }
-
-private:
-    int value_;
-};
 
 // Returns zero or the error number.
 int write_all(int descriptor, std::string_view bytes) {

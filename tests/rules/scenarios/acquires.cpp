@@ -4,7 +4,7 @@
 namespace signalbox::test {
 namespace {
 
-constexpr Needs scripted = needs::swapchain | needs::simulator;
+constexpr Needs scripted_acquires = needs::swapchain | needs::simulator;
 
 struct AcquireRules {
     bool second;  ///< vkAcquireNextImage2KHR.
@@ -28,7 +28,7 @@ void add_reuse(Table& table, const AcquireRules& acquire) {
         SUSPECT(acquire(s.swapchain(), {s.a}));
         s.q0.submit({.wait = {s.a}});
     });
-    table.rule(acquire.signalled, "a suboptimal acquire signals too", scripted, [&acquire](Scene& s) {
+    table.rule(acquire.signalled, "a suboptimal acquire signals too", scripted_acquires, [&acquire](Scene& s) {
         s.gpu.sim().script_acquire(s.pick(VK_SUBOPTIMAL_KHR, VK_ERROR_OUT_OF_DATE_KHR));
         acquire(s.swapchain(), {s.a});
         const Swapchain next = s.swapchain().recreate();
@@ -63,12 +63,12 @@ void add_failures(Table& table) {
                                                          {VK_ERROR_OUT_OF_HOST_MEMORY, "runs out of memory"}};
     for (const auto& [failure, how] : failures) {
         const std::string acquire = std::string("an acquire that ") + how;
-        table.rule(entries[0].no_signal, acquire + " signals nothing", scripted, [result = failure](Scene& s) {
+        table.rule(entries[0].no_signal, acquire + " signals nothing", scripted_acquires, [result = failure](Scene& s) {
             s.gpu.sim().script_acquire(s.pick(result, VK_SUBOPTIMAL_KHR));
             s.swapchain().acquire({s.a});
             SUSPECT(s.q0.submit({.wait = {s.a}}));
         });
-        table.valid(acquire + " leaves its objects free", scripted, [result = failure](Scene& s) {
+        table.valid(acquire + " leaves its objects free", scripted_acquires, [result = failure](Scene& s) {
             s.gpu.sim().script_acquire(result);
             s.swapchain().acquire({s.a, s.f});
             SUSPECT(s.q0.submit({.signal = {s.a}, .fence = s.f}));

@@ -98,7 +98,7 @@ void add_waits(Table& table, const EntryRules& rules) {
     });
 }
 
-void add_valid_programs(Table& table) {
+void add_valid_binary_programs(Table& table) {
     table.valid("one queue passes a binary semaphore from batch to batch", needs::nothing, [](Scene& s) {
         s.signal_now(s.b);
         for (int i = 0; i < 3; ++i) s.q0.submit({.wait = {s.b}, .signal = {s.b}});
@@ -175,7 +175,7 @@ Table binary_order() {
         add_signals(table, rules);
         add_waits(table, rules);
     }
-    add_valid_programs(table);
+    add_valid_binary_programs(table);
     return table;
 }
 

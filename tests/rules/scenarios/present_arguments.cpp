@@ -53,12 +53,12 @@ struct FencedPresent : QueuePresent {
     VkSwapchainPresentFenceInfoEXT fence_info{VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT, nullptr, 1, fences};
 };
 
-struct AcquireRules {
+struct AcquireArgumentRules {
     std::string owner, foreign_semaphore, foreign_fence, nothing_to_signal, timeline;
 };
 
 template <class Arguments>
-void add_acquire(Spoiler<Arguments>& acquire, const AcquireRules& rules) {
+void add_acquire(Spoiler<Arguments>& acquire, const AcquireArgumentRules& rules) {
     const std::string stem = rules.owner + "-";
     acquire.bad_device();
     acquire.bad_handle(

@@ -6,7 +6,7 @@ namespace {
 
 constexpr Needs scripted = needs::swapchain | needs::simulator;
 const std::string no_signal = "vkQueuePresentKHR-pWaitSemaphores-03268";
-const std::string semaphore_in_use = "vkDestroySemaphore-semaphore-05149";
+const std::string still_in_use = "vkDestroySemaphore-semaphore-05149";
 
 /// The frame loop of most applications, with two frames in flight.
 class Renderer {
@@ -123,14 +123,15 @@ void add_frame_loops(Table& table) {
 }
 
 /// After a present of image 0 that waits for B, the wrong programs leave out `observe` and then destroy or signal B.
-void add_proof(Table& table, const std::string& proof, Needs needs, const std::function<void(Scene&)>& observe) {
+void add_present_proof(Table& table, const std::string& proof, Needs needs,
+                       const std::function<void(Scene&)>& observe) {
     const auto present = [observe, fenced = (needs & needs::present_fences) != 0](Scene& s) {
         s.signal_now(s.b);
         s.present({s.b}, fenced ? s.g.handle() : VK_NULL_HANDLE);
         if (!s.wrong) observe(s);
         return fenced;
     };
-    table.rule(semaphore_in_use, "no proof of a present by " + proof, needs, [present](Scene& s) {
+    table.rule(still_in_use, "no proof of a present by " + proof, needs, [present](Scene& s) {
         const bool fenced = present(s);
         SUSPECT(s.b.destroy());
         if (fenced) s.g.wait();
@@ -147,25 +148,26 @@ void cycle(Scene& s, const Swapchain& swapchain) {
     for (uint32_t i = 0; i <= swapchain.image_count(); ++i) s.q0.present({{}, swapchain, s.ready_image(swapchain)});
 }
 
-void add_proofs(Table& table) {
-    add_proof(table, "acquiring its image again", needs::swapchain, [](Scene& s) { cycle(s, s.swapchain()); });
-    add_proof(table, "its fence", needs::present_fences, [](Scene& s) { s.g.wait(); });
-    add_proof(table, "a present on the next swapchain", needs::swapchain,
-              [](Scene& s) { cycle(s, s.swapchain().recreate()); });
-    add_proof(table, "a queue idle, with no present fences", needs::swapchain, [](Scene& s) { s.q0.wait_idle(); });
-    add_proof(table, "a device idle, with no present fences", needs::swapchain, [](Scene& s) { s.gpu.wait_idle(); });
+void add_present_proofs(Table& table) {
+    add_present_proof(table, "acquiring its image again", needs::swapchain, [](Scene& s) { cycle(s, s.swapchain()); });
+    add_present_proof(table, "its fence", needs::present_fences, [](Scene& s) { s.g.wait(); });
+    add_present_proof(table, "a present on the next swapchain", needs::swapchain,
+                      [](Scene& s) { cycle(s, s.swapchain().recreate()); });
+    add_present_proof(table, "a queue idle, with no present fences", needs::swapchain,
+                      [](Scene& s) { s.q0.wait_idle(); });
+    add_present_proof(table, "a device idle, with no present fences", needs::swapchain,
+                      [](Scene& s) { s.gpu.wait_idle(); });
 
-    table.rule(semaphore_in_use, "the image is acquired again, but that acquire is not waited for", scripted,
-               [](Scene& s) {
-                   const uint32_t image = s.ready_image();
-                   s.signal_now(s.b);
-                   s.q0.present({{s.b}, s.swapchain(), image});
-                   s.gpu.sim().script_acquire(VK_SUCCESS, image);
-                   s.swapchain().acquire({.fence = s.f});
-                   if (!s.wrong) s.f.wait();
-                   SUSPECT(s.b.destroy());
-                   s.f.wait();
-               });
+    table.rule(still_in_use, "the image is acquired again, but that acquire is not waited for", scripted, [](Scene& s) {
+        const uint32_t image = s.ready_image();
+        s.signal_now(s.b);
+        s.q0.present({{s.b}, s.swapchain(), image});
+        s.gpu.sim().script_acquire(VK_SUCCESS, image);
+        s.swapchain().acquire({.fence = s.f});
+        if (!s.wrong) s.f.wait();
+        SUSPECT(s.b.destroy());
+        s.f.wait();
+    });
     table.valid("the fence of a present on the next swapchain shows an unfenced one", needs::present_fences,
                 [](Scene& s) {
                     s.signal_now(s.b);
@@ -230,7 +232,7 @@ void add_proofs(Table& table) {
                    });
 }
 
-void add_waits(Table& table) {
+void add_present_waits(Table& table) {
     table.rule(no_signal, "the present comes before the submit", needs::swapchain, [](Scene& s) {
         const uint32_t image = s.ready_image();
         if (!s.wrong) s.q0.submit({.signal = {s.b}});
@@ -267,7 +269,7 @@ void add_waits(Table& table) {
     });
 }
 
-void add_failures(Table& table) {
+void add_failed_presents(Table& table) {
     const std::pair<VkResult, const char*> rejections[] = {{VK_ERROR_OUT_OF_DATE_KHR, "is out of date"},
                                                            {VK_ERROR_SURFACE_LOST_KHR, "has lost its surface"}};
     for (const auto& [rejection, how] : rejections) {
@@ -289,7 +291,7 @@ void add_failures(Table& table) {
     });
 }
 
-void add_fences(Table& table) {
+void add_fence_rules(Table& table) {
     const std::string stem = "VkSwapchainPresentFenceInfoKHR-pFences-";
     table.rule(stem + "07758", "signalled", needs::present_fences, [](Scene& s) {
         const Fence fence = s.gpu.fence("shown", s.pick<VkFlags>(VK_FENCE_CREATE_SIGNALED_BIT, 0));
@@ -310,10 +312,10 @@ void add_fences(Table& table) {
 Table presents() {
     Table table;
     add_frame_loops(table);
-    add_proofs(table);
-    add_waits(table);
-    add_failures(table);
-    add_fences(table);
+    add_present_proofs(table);
+    add_present_waits(table);
+    add_failed_presents(table);
+    add_fence_rules(table);
     return table;
 }
 
