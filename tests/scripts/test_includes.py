@@ -49,7 +49,7 @@ class Includes(unittest.TestCase):
         self.assertEqual(self.verdict("cli/a.cpp", "<string_view>"), "")
 
     def test_a_new_folder_needs_a_place(self) -> None:
-        self.assertIn("has no place in the order", self.verdict("layer/markers/a.cpp", "<vector>"))
+        self.assertIn("has no place in the order", self.verdict("layer/unlisted/a.cpp", "<vector>"))
 
 
 if __name__ == "__main__":
