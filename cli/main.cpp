@@ -186,7 +186,7 @@ int execute(std::vector<std::string> words) {
         report(report_options);
         return 0;
     }
-    if (!run_app->parsed()) throw Failure("say what to do: run, inspect, report or doctor; see --help");
+    if (!run_app->parsed()) throw Failure("say what to do: inspect, run, report or doctor; see --help");
     if (program.empty()) throw Failure("say which program to run: signalbox run [OPTIONS] -- PROGRAM");
     return run(program, settings, timeout);
 }

@@ -220,6 +220,7 @@ Root silent_swapchain(const Swapchain* swapchain, Awaited awaited, const Operati
     if (wants_image && held > 0)
         root.advice += concat(" The application ", holds, ": the engine may need one of those first.");
     if (unseen) {
+        root.may_be_work = true;
         root.advice +=
             concat(" Not ruled out: ", describe(*unseen), ", which comes first, has no fence or timeline signal.");
     }

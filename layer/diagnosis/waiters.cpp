@@ -54,8 +54,17 @@ void Waiters::update_threads(Devices devices, uint64_t elapsed_ms) {
         const uint64_t new_asks = sample.asks - std::exchange(user.asks, sample.asks);
         user.idle_ms += elapsed_ms;
         if (sample.work != user.work) user = {records[i].thread(), &records[i], sample.work, sample.asks};
+        if (user.waiter && user.waiter->reported) user.reported = user.waiter;
         merge(user.waiter, sample, new_asks, devices, elapsed_ms);
         if (!user.waiter) continue;
+        // The same stall is reported once, however it pauses. Anything else is news.
+        const auto was_reported = [&](const Waiter::Wish& wish) {
+            return std::ranges::count(user.reported->wishes, wish.target, &Waiter::Wish::target) > 0;
+        };
+        if (user.reported) {
+            const bool is_same = std::ranges::any_of(user.waiter->wishes, was_reported);
+            user.waiter->reported = is_same ? user.reported->reported : std::nullopt;
+        }
         user.waiter->thread = user.thread;
         user.waiter->record = user.record;
     }

@@ -52,6 +52,7 @@ struct User {
     uint64_t asks = 0;
     uint64_t idle_ms = 0;  // Since its last work.
     std::optional<Waiter> waiter;
+    std::optional<Waiter> reported;  // The last that was reported, since its last work.
 };
 
 using Devices = std::span<WatchedDevice* const>;

@@ -38,8 +38,8 @@ bool Watch::add(WatchedDevice& device) {
     const std::lock_guard threads_lock(threads_mutex_);
     if (!port_) {
         port_.emplace();
-        enquiry_thread_ =
-            start_layer_thread("signalbox-ask", [this] { port_->serve([this] { return answer_enquiry(); }); });
+        enquiry_thread_ = start_layer_thread("signalbox-ask",
+                                             [this] { port_->serve(std::bind_front(&Watch::answer_enquiry, this)); });
     }
     {
         const std::lock_guard lock(mutex_);
@@ -131,7 +131,7 @@ void Watch::run_watchdog() {
 }
 
 // Only two samples can show that a thread polls.
-std::string Watch::answer_enquiry() {
+std::string Watch::answer_enquiry(const EnquiryPort::SendReceipt& send_receipt) {
     std::unique_lock lock(mutex_);
     std::vector<std::pair<uint32_t, uint64_t>> asks_before;
     watchdog_.waiters.update_threads(devices_, 0);
@@ -150,11 +150,13 @@ std::string Watch::answer_enquiry() {
         return !waiter->in_call && !waiter->reported && (is_silent || !waiter->polls());
     });
     Crowd crowd(waiters, watchdog_.waiters.users());
-    const LeaveToCallDown leave;
-    if (!leave || devices_.empty()) return {};
+    std::optional<LeaveToCallDown> leave(std::in_place);
+    if (!*leave || devices_.empty()) return {};
     HangReport report = describe_state(devices_, waiters, crowd);
     const std::string device_name = devices_.front()->model.traits.name;
     lock.unlock();
+    leave.reset();
+    send_receipt();
     crowd.add_stacks(report, SIZE_MAX);
     return to_json(report, device_name);
 }

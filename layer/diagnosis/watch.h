@@ -23,7 +23,7 @@ private:
     void run_watchdog();
     bool tick(uint64_t elapsed_ms, bool was_paused);
     void set_tick();
-    std::string answer_enquiry();
+    std::string answer_enquiry(const EnquiryPort::SendReceipt& send_receipt);
 
     std::mutex threads_mutex_;  // Held while devices come and go.
     std::thread watchdog_thread_;

@@ -19,13 +19,14 @@ bool is_backlog(const Outlook& outlook) {
     return !outlook.root.backlog.empty() && waiter.has_moved && waiter.quiet_ms <= waiter.device->driver_stall_ms() / 2;
 }
 
-// A thread that waits for long work may be the one to signal the others afterwards.
+// A thread that waits for long work may be the one to signal the others afterwards. One long wait after another is
+// given the benefit of that doubt for the driver's period.
 bool may_relay(const Outlook& outlook, const Waiter& other) {
     const Waiter& waiter = *outlook.waiter;
-    return waiter.thread != other.thread && !waiter.is_for_swapchain() && waiter.is_waiting() &&
-           outlook.root.cause >= Cause::running &&
-           (waiter.age_ms >= period_of(other) / 2 || waiter.age_ms >= other.age_ms) &&
-           (waiter.in_call || !outlook.trail.path.empty());
+    const bool waits_for_work = outlook.root.cause >= Cause::running && waiter.is_waiting() &&
+                                !waiter.is_for_swapchain() && (waiter.in_call || !outlook.trail.path.empty());
+    const uint64_t span = other.age_ms < other.device->driver_stall_ms() ? period_of(other) : other.age_ms;
+    return waits_for_work && waiter.thread != other.thread && waiter.age_ms >= std::min(span / 2, other.age_ms);
 }
 
 bool is_up_to_the_host(Cause cause) {
@@ -69,7 +70,8 @@ bool Watchdog::is_due(const Outlook& outlook, std::span<const Outlook> all) cons
     const uint64_t driver_period = waiter.device->driver_stall_ms();
     if (is_backlog(outlook)) return !waiter.reported && waiter.age_ms >= driver_period;
     if (waiter.reported.value_or(Cause::backlog) != Cause::backlog) return false;
-    if (waiter.quiet_ms - waiter.deferred_ms < (cause == Cause::running ? driver_period : period_of(waiter)))
+    if (waiter.quiet_ms - waiter.deferred_ms <
+        (cause == Cause::running || outlook.root.may_be_work ? driver_period : period_of(waiter)))
         return false;
     // One more waiter on a cause that has been reported is no news.
     const auto has_told = [&](const Outlook& other) {

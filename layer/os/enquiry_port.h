@@ -9,7 +9,8 @@
 
 namespace signalbox {
 
-// The asker sends the request. The layer sends the receipt at once, then the answer, and hangs up.
+// The asker sends the request. The layer sends the receipt when it has the state, which is quick, and the answer
+// when it has read the symbols too. Then it hangs up.
 inline constexpr std::string_view enquiry_port_prefix = "signalbox-inspect-";
 inline constexpr std::string_view enquiry_request = "signalbox state 1\n";
 inline constexpr std::string_view enquiry_receipt = "signalbox receipt 1\n";
@@ -17,6 +18,8 @@ inline constexpr std::string_view enquiry_receipt = "signalbox receipt 1\n";
 // A process has one at a time.
 class EnquiryPort {
 public:
+    using SendReceipt = std::function<void()>;
+
     EnquiryPort();
     EnquiryPort(const EnquiryPort&) = delete;
     EnquiryPort& operator=(const EnquiryPort&) = delete;
@@ -24,7 +27,7 @@ public:
 
     // Answers one asker after another, until close() or a failure of the port. Anything but a proper request is
     // dropped.
-    void serve(const std::function<std::string()>& answer) noexcept;
+    void serve(const std::function<std::string(const SendReceipt&)>& answer) noexcept;
     // For another thread.
     void close() noexcept;
 

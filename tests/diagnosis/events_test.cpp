@@ -214,4 +214,5 @@ TEST_CASE("a batch that copies a query which nothing writes, and waits for it, e
 
     CHECK(stall.id == (written ? "SIGNALBOX-stall-driver" : "SIGNALBOX-stall-query"));
     CHECK(stall.says("query 1") == !written);
+    CHECK(gpu.sim().take_violations().empty() == written);
 }

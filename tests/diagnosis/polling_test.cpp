@@ -28,6 +28,20 @@ TEST_CASE("polling what will never be ready is a stall, whichever call asks") {
     CHECK(stall.after >= stall_time);
 }
 
+TEST_CASE("a stall is reported once although its thread pauses between its tries") {
+    Watched gpu(native_lavapipe);
+    auto fence = gpu.fence("forgotten");
+
+    poll_until([&] { return fence.status() == VK_SUCCESS || !gpu.messages().empty(); });
+    std::this_thread::sleep_for(quiet_time);
+    const auto end = Clock::now() + quiet_time;
+    poll_until([&] { return fence.status() == VK_SUCCESS || Clock::now() > end; });
+
+    CHECK(gpu.messages().take_ids() == Names{"SIGNALBOX-stall-unsubmitted-fence"});
+    gpu.queue().submit({.fence = fence});
+    gpu.messages().await("SIGNALBOX-stall-ended");
+}
+
 TEST_CASE("a thread that spins without a pause shows its stack") {
     need_stacks();
     Watched gpu(native_lavapipe);

@@ -169,6 +169,21 @@ TEST_CASE("a frame that has its image and never ends is not blamed on the window
     CHECK(contains(stall.graph.cause, R"("scene")"));
 }
 
+TEST_CASE("a present behind work whose end nothing shows gets the longer period, and the report admits that work") {
+    Watched gpu(native_sim, with_driver_stalls({.present_wait2 = true}));
+    const Swapchain swapchain = window(gpu);
+    auto acquired = gpu.binary();
+    auto drawn = gpu.binary();
+
+    const uint32_t image = swapchain.acquire({acquired}).image;
+    gpu.queue().submit({.wait = {acquired}, .commands = {gpu.endless("scene")}, .signal = {drawn}});
+    gpu.queue().present({.wait = {drawn}, .swapchain = swapchain, .image = image, .id = 1});
+    const Stall stall = gpu.stall([&] { return swapchain.wait_for_present(1); }, [&] { gpu.sim().release_all(); });
+
+    CHECK_SAYS(stall, R"(Not ruled out: queue "q0" submit #1)");
+    CHECK(stall.after >= driver_stall_time);
+}
+
 TEST_CASE("a swapchain that yields no image is reported although another window goes on") {
     const Platform platform = GENERATE(sim_platforms());
     const bool recovers_often = GENERATE(false, true);

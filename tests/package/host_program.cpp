@@ -117,6 +117,7 @@ void report_a_stall() {
     options.settings.emplace_back("stall_ms", "1");
     Gpu gpu(options);
     const Semaphore late = gpu.timeline("late");
+    gpu.queue().submit({.wait = {{late, 1}}});
     Thread waiter([=] { return late.wait(1); });
     gpu.messages().await("SIGNALBOX-stall-missing-signal");
     gpu.messages().ignore("SIGNALBOX-stall-ended");

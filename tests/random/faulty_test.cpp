@@ -41,18 +41,18 @@ bool names(const Message& message, const Removal& removal) {
 using Remover = std::optional<Removal> (*)(Generator&, Program&);
 
 std::string run_starved(uint64_t seed, uint32_t threads, Remover remove) {
-    const auto instance =
-        std::make_shared<Instance>(watched(seed, threads, remove == remove_needed_present || seed % 8 == 0));
+    // Only a real loss frees a batch that waits for an event. And an acquire that is made in slices loses its script.
+    const bool really_lost = remove == remove_needed_set || remove == remove_needed_present;
+    Options options = watched(seed, threads, remove == remove_needed_present || seed % 8 == 0);
+    if (remove == remove_needed_present) options.settings.emplace_back("on_stall", "report");
+    const auto instance = std::make_shared<Instance>(options);
+    instance->messages().on_message([&](const Message& message) {
+        if (really_lost && message.id.starts_with("SIGNALBOX-stall-")) instance->sim().lose_device();
+    });
     Shape shape = shape_of(*instance);
     shape.max_threads = threads;
     shape.watches_work = false;
     shape.present_fences = false;
-    // Only a real loss frees a batch that waits for an event.
-    if (remove == remove_needed_set) {
-        instance->messages().on_message([&](const Message& message) {
-            if (message.id == "SIGNALBOX-stall-event") instance->sim().lose_device();
-        });
-    }
     // Some programs have no step to spare; the stride keeps the seed's number of threads.
     for (uint64_t variant = seed;; variant += uint64_t{threads} << 32) {
         Generator generator(variant, shape);

@@ -24,7 +24,7 @@
 namespace signalbox::cli {
 namespace {
 
-constexpr uint64_t receipt_seconds = 3;
+constexpr uint64_t receipt_seconds = 4;
 constexpr uint64_t answer_seconds = 25;  // A large program's symbols are slow to read.
 
 std::string read_proc(uint32_t pid, const char* file) {
@@ -150,7 +150,7 @@ std::string ask_for_state(uint32_t pid) {
     if (!receive(connection.get(), bytes, enquiry_receipt.size(), receipt_seconds))
         throw Failure(concat("does not answer within ", receipt_seconds, " s"));
     if (!receive(connection.get(), bytes, largest_answer, answer_seconds))
-        throw Failure(concat("took the request, but does not answer within ", answer_seconds, " s"));
+        throw Failure(concat("has not read its symbols within ", answer_seconds, " s"));
     if (bytes.starts_with(enquiry_receipt) && bytes.size() > enquiry_receipt.size())
         return bytes.substr(enquiry_receipt.size());
     require_askable(pid);

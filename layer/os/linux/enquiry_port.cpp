@@ -105,7 +105,7 @@ void EnquiryPort::close() noexcept {
     shutdown(listener, SHUT_RDWR);
 }
 
-void EnquiryPort::serve(const std::function<std::string()>& answer) noexcept {
+void EnquiryPort::serve(const std::function<std::string(const SendReceipt&)>& answer) noexcept {
     while (!closed_) {
         const int connection = accept4(listener, nullptr, nullptr, SOCK_CLOEXEC);
         if (connection < 0) {
@@ -115,8 +115,8 @@ void EnquiryPort::serve(const std::function<std::string()>& answer) noexcept {
         }
         try {
             const Asker asker(connection, closed_);
-            if (asker.is_same_user() && asker.sends(enquiry_request) && asker.takes(enquiry_receipt))
-                asker.takes(answer());
+            if (asker.is_same_user() && asker.sends(enquiry_request))
+                asker.takes(answer([&] { asker.takes(enquiry_receipt); }));
         } catch (const std::exception&) {
             // The asker finds its answer missing.
         }
