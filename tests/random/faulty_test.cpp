@@ -44,7 +44,8 @@ std::string run_starved(uint64_t seed, uint32_t threads, Remover remove) {
     // Only a real loss frees a batch that waits for an event. And an acquire that is made in slices loses its script.
     const bool really_lost = remove == remove_needed_set || remove == remove_needed_present;
     Options options = watched(seed, threads, remove == remove_needed_present || seed % 8 == 0);
-    if (remove == remove_needed_present) options.settings.emplace_back("on_stall", "report");
+    if (remove == remove_needed_present)
+        options.settings.insert(options.settings.end(), {{"on_stall", "report"}, {"driver_stall_ms", "800"}});
     const auto instance = std::make_shared<Instance>(options);
     instance->messages().on_message([&](const Message& message) {
         if (really_lost && message.id.starts_with("SIGNALBOX-stall-")) instance->sim().lose_device();
