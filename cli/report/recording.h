@@ -98,8 +98,8 @@ struct Recording {
 
     bool is_present(const Slice& slice) const { return strings[slice.call] == "vkQueuePresentKHR"; }
     std::span<const Arrow> arrows_to(Index slice) const {
-        const auto [first, last] = std::ranges::equal_range(arrows, slice, {}, &Arrow::to);
-        return {first, last};
+        return {std::ranges::lower_bound(arrows, slice, {}, &Arrow::to),
+                std::ranges::upper_bound(arrows, slice, {}, &Arrow::to)};
     }
     std::span<const Point> waits_of(const Slice& slice) const {
         return std::span(points).subspan(slice.first_point, slice.wait_count);

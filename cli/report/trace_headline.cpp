@@ -48,7 +48,7 @@ std::vector<MessageGroup> group_messages(const Recording& recording) {
 
 std::string worst_message(std::span<const MessageGroup> groups) {
     if (groups.empty() || gravity_of(groups[0]) > Gravity::error) return "";
-    const std::string line = first_line(groups[0].first().text);
+    std::string line = first_line(groups[0].first().text);
     if (gravity_of(groups[0]) == Gravity::hang) return line;
     uint64_t errors = 0;
     for (const MessageGroup& group : groups) errors += gravity_of(group) == Gravity::error ? group.findings.size() : 0;

@@ -68,8 +68,10 @@ std::string verdict_of(const Pace& pace, std::span<const Idleness> idleness) {
     if (percent(shares.gpu) >= saturated_percent)
         return "Bound by the GPU, which is busy " + std::to_string(percent(shares.gpu)) + "% of the time.";
 
-    const auto largest = std::ranges::max({&Shares::unknown, &Shares::cpu, &Shares::display, &Shares::wait}, {},
-                                          [&](Time Shares::*share) { return shares.*share; });
+    Time Shares::*largest = &Shares::unknown;
+    for (Time Shares::*share : {&Shares::cpu, &Shares::display, &Shares::wait}) {
+        if (shares.*share > shares.*largest) largest = share;
+    }
     if (largest == &Shares::unknown) {
         return "What bounds this program cannot be told: " + std::to_string(percent(shares.unknown)) +
                "% of the time goes to work or signals that have no times.";

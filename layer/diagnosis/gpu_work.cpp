@@ -1,5 +1,6 @@
 #include "diagnosis/gpu_work.h"
 
+#include "markers/markers.h"
 #include "model/describe.h"
 #include "support/concat.h"
 
@@ -29,7 +30,62 @@ std::string other_suspects(const Model& model, const Operation& operation, const
                   count > most_listed ? ", or a later one. " : ". ");
 }
 
+// Why the holdup may be other work than this.
+void add_doubts(Root& root, Progress& progress, const Operation& operation, uint64_t finished) {
+    const Model& model = progress.model;
+    const Lane& lane = *operation.lane;
+    const Unfinished& unfinished = progress.unfinished(lane);
+    if (lane.recent.size() == remembered_operations && finished + 1 < operation.number) {
+        root.advice = concat("The layer no longer has the ", submits(operation.number - finished - 1), " before it. ");
+        // Their signals still move the same timelines.
+        for (const Use& signal : operation.signals)
+            root.progress += signal.timeline ? progress.reality.counter(*signal.semaphore) : 0;
+    }
+    if (operation.excused) root.advice += "It shares an object with outsiders, so earlier work may be the holdup. ";
+    root.advice += other_suspects(model, operation, unfinished, root);
+    if (const Operation* unseen = progress.unseen_dependency(operation)) {
+        root.advice += concat("Nor does anything show the end of ",
+                              with_commands(describe(*unseen), model, *unseen, root), ", which it waits for. ");
+    }
+}
+
+std::optional<markers::Whereabouts> whereabouts_in(const Model& model, const Operation& operation) {
+    if (!model.markers || !operation.ready) return std::nullopt;
+    std::optional<markers::Whereabouts> found = model.markers->whereabouts(*operation.lane->queue);
+    return found && found->operation == &operation ? found : std::nullopt;
+}
+
+bool is_inside(const std::optional<markers::Whereabouts>& found) {
+    return found && found->state == markers::Whereabouts::State::inside;
+}
+
+// Only a region that is established becomes part of the cause.
+void add_whereabouts(Root& root, const markers::Whereabouts& found) {
+    std::string lines;
+    if (is_inside(found)) {
+        root.fact += concat(root.fact.empty() ? "" : " ", found.cause);
+        root.objects.push_back(found.command_buffer);
+    } else {
+        lines = concat(found.cause, "\n  ");
+    }
+    for (const std::string& line : found.detail) lines += concat(line, "\n  ");
+    root.advice.insert(0, lines);
+}
+
 }  // namespace
+
+Root with_whereabouts(Root root, const Model& model, const Operation& operation) {
+    if (const auto found = whereabouts_in(model, operation)) add_whereabouts(root, *found);
+    return root;
+}
+
+std::string describe_whereabouts(const Model& model, const Operation& operation) {
+    const auto found = whereabouts_in(model, operation);
+    if (!found) return {};
+    std::string text = found->cause;
+    for (const std::string& line : found->detail) text += concat(" ", line);
+    return text;
+}
 
 std::string describe_command_buffers(const Model& model, const Operation& operation, std::vector<ObjectRef>& objects) {
     constexpr size_t most_listed = 4;
@@ -62,25 +118,21 @@ Root running_work(Progress& progress, const Operation& operation) {
     root.fact = is_shown || unfinished.suspects.empty()
                     ? concat("Every wait of ", name, " is met, yet it has not finished.")
                     : concat("The oldest work that is not known to have finished is ", name, ", whose waits are met.");
-    if (lane.recent.size() == remembered_operations && finished + 1 < operation.number) {
-        root.advice = concat("The layer no longer has the ", submits(operation.number - finished - 1), " before it. ");
-        // Their signals still move the same timelines.
-        for (const Use& signal : operation.signals)
-            root.progress += signal.timeline ? progress.reality.counter(*signal.semaphore) : 0;
-    }
-    if (operation.excused) root.advice += "It shares an object with outsiders, so earlier work may be the holdup. ";
-    root.advice += other_suspects(model, operation, unfinished, root);
-    if (const Operation* unseen = progress.unseen_dependency(operation)) {
-        root.advice += concat("Nor does anything show the end of ",
-                              with_commands(describe(*unseen), model, *unseen, root), ", which it waits for. ");
+    const auto found = whereabouts_in(model, operation);
+    if (model.markers) root.progress += model.markers->progress(*lane.queue);
+    if (is_inside(found)) {
+        root.fact.clear();
+    } else {
+        add_doubts(root, progress, operation, finished);
     }
     if (newest > operation.number) root.advice += concat("Behind it: ", submits(newest - operation.number), ". ");
     root.advice +=
         "No semaphore, event or image is missing: the work is very long or endless, or the GPU or the driver is stuck.";
+    if (found) add_whereabouts(root, *found);
 
-    if (unfinished.by_probe || !unfinished.ends_unfinished) {
-        root.backlog = concat(describe(*lane.queue), " is working through a backlog of ",
-                              submits(newest - std::min(model.observed.finished_count(lane), finished)),
+    const uint64_t length = newest - std::min(model.observed.finished_count(lane), finished);
+    if (length > 1 && (unfinished.by_probe || !unfinished.ends_unfinished)) {
+        root.backlog = concat(describe(*lane.queue), " is working through a backlog of ", submits(length),
                               ", and has at most ", newest - finished, " left, from ", name, " on.");
     }
     return root;

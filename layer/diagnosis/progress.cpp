@@ -1,5 +1,7 @@
 #include "diagnosis/progress.h"
 
+#include "markers/markers.h"
+
 namespace signalbox::diagnosis {
 namespace {
 
@@ -55,10 +57,12 @@ const Unfinished& Progress::unfinished(const Lane& lane) {
     if (!is_new) return found;
     const Probes::Reading probed = is_for_submits(&lane) ? device.probes.read(lane.queue->index) : Probes::Reading();
     found.finished = std::max(probed.finished, model.observed.finished_count(lane));
+    markers::Markers* markers = is_for_submits(&lane) ? model.markers : nullptr;
+    const uint64_t marked = markers ? markers->finished(*lane.queue) : 0;
     for (const Operation* operation : on_record(lane)) {
         if (operation->withdrawn || (operation->number <= found.finished && !operation->is_sparse())) continue;
         const std::optional<bool> finished = has_finished(*operation);
-        if (finished.value_or(false)) {
+        if (finished.value_or(operation->number <= marked && !operation->is_sparse())) {
             // A sparse bind says nothing of the submits before it.
             if (operation->is_sparse()) continue;
             found.suspects.clear();
@@ -70,6 +74,7 @@ const Unfinished& Progress::unfinished(const Lane& lane) {
         found.ends_unfinished = finished || found.by_probe;
         if (found.ends_unfinished) break;
     }
+    if (markers) markers->note_finished(*lane.queue, found.finished);
     return found;
 }
 

@@ -137,7 +137,8 @@ size_t StallGraph::add_event(Progress& on, const Event& event, const Operation* 
         link(added.node, add_operation(on, *changer), last.sets ? Relation::signalled_by : Relation::waits_for);
     } else {
         const bool never_met = waiter && event.unmet_wait().step.operation.get() == waiter;
-        set_root(added.node, unset_event(on.model, event, never_met ? event.unmet_wait().after : last));
+        Root root = unset_event(on.model, event, never_met ? event.unmet_wait().after : last);
+        set_root(added.node, waiter ? with_whereabouts(std::move(root), on.model, *waiter) : std::move(root));
     }
     return added.node;
 }
@@ -236,7 +237,10 @@ bool StallGraph::link_holdup(Progress& on, size_t node, const Operation& operati
     } else if (holdup.event) {
         link(node, add_event(on, *holdup.event, &operation));
     } else if (const QueryPool* pool = holdup.queries) {
-        link(node, add_query(on, *pool, pool->unmet_wait().query, pool->unmet_wait().state));
+        const size_t query = add_query(on, *pool, pool->unmet_wait().query, pool->unmet_wait().state);
+        link(node, query);
+        if (query < roots_.size() && !roots_[query].fact.empty())
+            roots_[query] = with_whereabouts(roots_[query], on.model, operation);
     }
     return static_cast<bool>(holdup);
 }
@@ -246,6 +250,8 @@ void StallGraph::expand_ready(Progress& on, size_t node, const Operation& operat
     if (link_orphans(on, node, operation)) return;
     const Operation* front = is_queue_work ? on.front(*operation.lane, operation.position()) : nullptr;
     if (front && front != &operation) return link(node, add_operation(on, *front), Relation::queued_behind);
+    if (const std::string where = is_queue_work ? describe_whereabouts(on.model, operation) : ""; !where.empty())
+        graph_.nodes[node].detail += concat(graph_.nodes[node].detail.empty() ? "" : ". ", where);
     if (link_holdup(on, node, operation)) return;
     if (on.is_shaken(operation)) {
         set_root(node, {Cause::none, concat("The shake setting is delaying ", describe(operation), ".")});

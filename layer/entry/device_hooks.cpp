@@ -71,6 +71,10 @@ void end_device(std::unique_ptr<Device> device, const VkAllocationCallbacks* all
     } catch (const std::exception&) {
         // As above.
     }
+    if (!inherited && device->markers) {
+        const std::lock_guard lock(device->tracker->model);
+        device->markers->shut_down(device->tracker->loss.happened());
+    }
     registry().devices.erase(vk.device);
     if (!inherited && device->tracker) {
         device->tracker->model.command_buffers.for_each(

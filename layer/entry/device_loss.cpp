@@ -28,7 +28,7 @@ void DeviceLoss::announce_real_loss() noexcept {
     if (lost_.exchange(true)) return;
     try {
         const bool in_driver = !driver_.feigns_loss();
-        if (const std::lock_guard lock(model_); in_driver && model_.markers) model_.markers->note_loss();
+        if (const std::lock_guard lock(model_); in_driver && model_.markers) model_.markers->read_checkpoints();
         if (!instance_.settings.validation) return;
         report_loss(instance_, model_, Severity::error, "The device is lost.",
                     in_driver && vk_ ? read_device_fault(*vk_, fault_source_) : DeviceFault());

@@ -43,10 +43,12 @@ Markers::Markers(Model& model, const Functions& functions, Abilities device_abil
         tracks_.push_back({GpuClock(vk, abilities, abilities.families[queue.family].timestampValidBits)});
 }
 
-Markers::~Markers() {
+void Markers::shut_down(bool lost) noexcept {
     collect();
-    const auto is_busy = [](const Track& track) { return !track.runs.empty(); };
-    if (!lost_ && std::ranges::any_of(tracks_, is_busy)) storage_.abandon();
+    // A program may wrongly destroy a device that is at work, and the marks must not then be written to freed memory.
+    const auto is_busy = [](const Track& track) { return std::ranges::any_of(track.runs, shows_its_end); };
+    if (!lost && std::ranges::any_of(tracks_, is_busy)) storage_.abandon();
+    model_.markers = nullptr;
 }
 
 void Markers::submitted(const Submission& submission, std::span<Operation* const> operations) noexcept try {
@@ -85,8 +87,20 @@ void Markers::start(uint32_t queue, Run run) {
     });
 }
 
-bool Markers::has_finished(const Run& run) const {
-    return has_passed_its_end(run) || model_.observed.finished(*run.operation);
+bool Markers::has_finished(const Track& track, const Run& run) const {
+    return run.operation->number <= track.finished || has_passed_its_end(run) ||
+           model_.observed.finished(*run.operation);
+}
+
+// A mark is written only once all earlier work of its queue has finished.
+void Markers::collect_up_to_last_mark(Track& track) {
+    for (const Run& run : track.runs) {
+        for_each_script(run, [&](const Script& script) {
+            if (!script.overlapped && !script.unmarked_because && script.word() > 0)
+                track.finished = std::max(track.finished, run.operation->number - 1);
+        });
+    }
+    collect();
 }
 
 void Markers::collect() noexcept {
@@ -97,7 +111,7 @@ void Markers::collect() noexcept {
             release(track.runs.back());
             track.runs.pop_back();
         }
-        for (; !track.runs.empty() && has_finished(track.runs.front()); track.runs.pop_front()) {
+        for (; !track.runs.empty() && has_finished(track, track.runs.front()); track.runs.pop_front()) {
             const Run& run = track.runs.front();
             try {
                 if (abilities.timestamps && has_passed_its_end(run)) trace_times(model_, run, track.clock);
@@ -105,16 +119,25 @@ void Markers::collect() noexcept {
                 // The trace lacks the times.
             }
             release(run);
-            ++track.finished_runs;
+            if (!run.operation->withdrawn) track.finished = std::max(track.finished, run.operation->number);
         }
     }
 }
 
 std::optional<Whereabouts> Markers::whereabouts(const Queue& queue) {
-    collect();
-    const Track& track = tracks_[queue.index];
+    Track& track = tracks_[queue.index];
+    collect_up_to_last_mark(track);
     if (track.runs.empty()) return std::nullopt;
     return find_whereabouts(model_, track.runs, track.checkpoint);
+}
+
+uint64_t Markers::finished(const Queue& queue) {
+    collect_up_to_last_mark(tracks_[queue.index]);
+    return tracks_[queue.index].finished;
+}
+
+void Markers::note_finished(const Queue& queue, uint64_t number) {
+    tracks_[queue.index].finished = std::max(tracks_[queue.index].finished, number);
 }
 
 uint64_t Markers::progress(const Queue& queue) {
@@ -122,7 +145,7 @@ uint64_t Markers::progress(const Queue& queue) {
     const Track& track = tracks_[queue.index];
     // Submitting must not change it, so a script counts once however often it is pending.
     std::unordered_set<const Script*> counted;
-    uint64_t sum = track.finished_runs << 32;
+    uint64_t sum = track.finished << 32;
     for (const Run& run : track.runs) {
         for_each_script(run, [&](const Script& script) {
             if (counted.insert(&script).second) sum += script.word();
@@ -131,8 +154,7 @@ uint64_t Markers::progress(const Queue& queue) {
     return sum;
 }
 
-void Markers::note_loss() {
-    lost_ = true;
+void Markers::read_checkpoints() {
     if (!abilities.checkpoints) return;
     for (size_t queue = 0; queue < tracks_.size(); ++queue) {
         if (tracks_[queue].runs.empty()) continue;

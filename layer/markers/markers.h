@@ -14,8 +14,6 @@ namespace signalbox::markers {
 class Markers {
 public:
     Markers(Model& model, const Functions& functions, Abilities abilities);
-    // No other thread may be using the model.
-    ~Markers();
 
     // These need no lock.
     const Functions vk;
@@ -32,29 +30,35 @@ public:
 
     // Empty if every command buffer that the queue was given has finished. The batch may still be held by a wait.
     std::optional<Whereabouts> whereabouts(const Queue& queue);
+    // The number of the queue's last submit whose commands are known to have finished.
+    uint64_t finished(const Queue& queue);
+    // For what fences and timelines show, and the marks of runs that overlap do not.
+    void note_finished(const Queue& queue, uint64_t number);
     // Changes whenever the queue passes a mark.
     uint64_t progress(const Queue& queue);
     // The driver itself has lost the device. Only then can it be asked for checkpoints.
-    void note_loss();
+    void read_checkpoints();
+    // Just before the device goes.
+    void shut_down(bool lost) noexcept;
 
 private:
     struct Track {
         GpuClock clock;
         std::deque<Run> runs;
         std::shared_ptr<const std::vector<std::string>> open_labels = std::make_shared<std::vector<std::string>>();
-        uint64_t finished_runs = 0;
+        uint64_t finished = 0;  // The number of a submit.
         std::optional<uintptr_t> checkpoint;
     };
 
     void start(uint32_t queue, Run run);
-    bool has_finished(const Run& run) const;
+    bool has_finished(const Track& track, const Run& run) const;
+    void collect_up_to_last_mark(Track& track);
 
     Model& model_;
     Storage storage_;
     Workshop workshop_{vk, abilities, storage_};
     Writers writers_;
     std::deque<Track> tracks_;  // By queue.
-    bool lost_ = false;
 };
 
 }  // namespace signalbox::markers

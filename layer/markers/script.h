@@ -45,6 +45,11 @@ struct Script {
     uintptr_t checkpoint(size_t steps_passed) const {
         return static_cast<uintptr_t>(id * checkpoint_steps + steps_passed);
     }
+    // Zero for another script's.
+    uint32_t steps_at(uintptr_t found) const {
+        const uintptr_t passed = found - checkpoint(0);
+        return passed <= steps.size() && passed < checkpoint_steps ? static_cast<uint32_t>(passed) : 0;
+    }
 
     Storage& storage;
     const uint64_t command_buffer;

@@ -42,8 +42,7 @@ public:
 
 private:
     uint32_t steps_at_checkpoint(const Script& script) const {
-        if (!checkpoint_ || *checkpoint_ - script.checkpoint(0) > script.steps.size()) return 0;
-        const auto passed = static_cast<uint32_t>(*checkpoint_ - script.checkpoint(0));
+        const uint32_t passed = checkpoint_ ? script.steps_at(*checkpoint_) : 0;
         // The last may be left from an earlier run. Where it is marked too, the word tells.
         return passed == script.steps.size() && script.steps.back().marked ? 0 : passed;
     }
@@ -218,31 +217,23 @@ private:
     const Window& window_;
 };
 
-// The last run that the marks show to have begun, or else the first.
-size_t first_candidate(const std::deque<Run>& runs, Reading& reading) {
-    size_t found = 0;
-    for (size_t index = 0; index < runs.size(); ++index) {
-        for_each_script(runs[index], [&](const Script& script) {
-            if (!script.overlapped && !script.unmarked_because && reading.steps_passed(script) > 0) found = index;
-        });
-    }
-    return found;
-}
-
 }  // namespace
 
 Whereabouts find_whereabouts(const Model& model, const std::deque<Run>& runs, std::optional<uintptr_t> checkpoint) {
-    Reading reading(checkpoint);
-    const size_t first = first_candidate(runs, reading);
-    const Outline outline(runs[first]);
+    // One from earlier work says nothing of this run, and may only mean that the driver keeps no better.
+    bool is_in_run = false;
+    for_each_script(runs[0],
+                    [&](const Script& script) { is_in_run |= checkpoint && script.steps_at(*checkpoint) > 0; });
+    Reading reading(is_in_run ? checkpoint : std::nullopt);
+    const Outline outline(runs[0]);
     Window window = window_of(outline, reading);
     const Window wide = window;
 
     // The other runs of it that may be the one in which the GPU is.
-    size_t last = first;
+    size_t last = 0;
     const Region* repeated = narrow_by_overlapped(window, outline, reading);
     size_t repeats = repeated ? count_runs(outline, wide, repeated->script) : 0;
-    for (size_t index = first + 1; repeated && !wide.bounded && index < runs.size(); ++index) {
+    for (size_t index = 1; repeated && !wide.bounded && index < runs.size(); ++index) {
         const Outline later(runs[index]);
         const Window later_window = window_of(later, reading);
         const size_t more = count_runs(later, later_window, repeated->script);
@@ -251,7 +242,7 @@ Whereabouts find_whereabouts(const Model& model, const std::deque<Run>& runs, st
         if (later_window.bounded) break;
     }
 
-    Whereabouts found{.operation = runs[first].operation.get()};
+    Whereabouts found{.operation = runs[0].operation.get()};
     const std::string batch = describe(*found.operation);
     const Narrator narrator(model, outline, repeats > 1 ? wide : window);
     if (narrator.is_inside()) {
@@ -271,7 +262,7 @@ Whereabouts find_whereabouts(const Model& model, const std::deque<Run>& runs, st
     if (repeats > 1) {
         Whereabouts some_run;
         Narrator(model, outline, window).tell_place(some_run, repeated->begin);
-        const std::string up_to = last == first ? "" : concat(", up to ", describe_on_queue(*runs[last].operation));
+        const std::string up_to = last == 0 ? "" : concat(", up to ", describe_on_queue(*runs[last].operation));
         found.detail.push_back(
             concat("In one of ", repeats, " runs", up_to, ", the GPU has begun and not ended ", some_run.place, "."));
     }

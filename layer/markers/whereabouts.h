@@ -23,7 +23,8 @@ struct Whereabouts {
     ObjectRef command_buffer;
 };
 
-// `runs` is not empty. `checkpoint` is the last that a lost queue had finished, where the driver tells.
+// The GPU is not known to be past the first of `runs`. `checkpoint` is the last that a lost queue had finished, where
+// the driver tells.
 Whereabouts find_whereabouts(const Model& model, const std::deque<Run>& runs, std::optional<uintptr_t> checkpoint);
 
 }  // namespace signalbox::markers

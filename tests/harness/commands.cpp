@@ -79,7 +79,8 @@ VkCommandBuffer Gpu::work(uint32_t family) {
 Buffer Gpu::buffer(uint32_t words) {
     const VkBufferCreateInfo info{.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
                                   .size = words * sizeof(uint32_t),
-                                  .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+                                  .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT |
+                                           VK_BUFFER_USAGE_STORAGE_BUFFER_BIT};
     VkBuffer buffer = VK_NULL_HANDLE;
     must(vkCreateBuffer(device_, &info, nullptr, &buffer), "vkCreateBuffer");
     VkMemoryRequirements needs;

@@ -17,6 +17,11 @@ Options sim_with(const std::string& extension) {
     return options;
 }
 
+Options impatient(Options options) {
+    options.settings.insert(options.settings.begin(), {{"stall_ms", "200"}, {"driver_stall_ms", "200"}});
+    return options;
+}
+
 Commands in_turn(const std::vector<Commands>& commands) {
     return [commands](VkCommandBuffer buffer) {
         for (const Commands& each : commands) each(buffer);
@@ -84,6 +89,19 @@ Said Marked::lose() {
     REQUIRE(wait_idle() == VK_ERROR_DEVICE_LOST);
     CHECK(sim().violation_text() == "");
     return with_report(messages().take("SIGNALBOX-device-lost"));
+}
+
+Said Marked::stall(const Fence& fence, const std::function<void()>& release) {
+    Thread rescuer([&] {
+        const bool reported = eventually([&] { return !messages().empty(); });
+        release();
+        return reported ? VK_SUCCESS : VK_TIMEOUT;
+    });
+    CHECK(fence.wait(forever) == VK_SUCCESS);
+    REQUIRE(rescuer.join() == VK_SUCCESS);
+    const Message message = messages().take("");
+    messages().ignore("SIGNALBOX-stall-ended");
+    return with_report(message);
 }
 
 Said Marked::with_report(const Message& message) const {

@@ -16,6 +16,9 @@ inline constexpr const char* checkpoints = VK_NV_DEVICE_DIAGNOSTIC_CHECKPOINTS_E
 /// The simulated driver, which offers this extension too unless it is empty.
 Options sim_with(const std::string& extension = "");
 
+/// With a watchdog that soon speaks.
+Options impatient(Options options = {});
+
 struct Said : Message {
     Report saved;
 };
@@ -45,6 +48,8 @@ public:
     Said lose_at_stop();
     /// Loses the simulated device now.
     Said lose();
+    /// Waits for the fence, and has another thread run `release` once a stall has been reported.
+    Said stall(const Fence& fence, const std::function<void()>& release);
     /// The saved report of a message.
     Said with_report(const Message& message) const;
 };

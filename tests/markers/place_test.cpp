@@ -173,6 +173,29 @@ TEST_CASE("a command buffer that is pending several times says what it cannot te
     CHECK(loss.says("not ended") == (second_queue == 0));
 }
 
+TEST_CASE("runs that overlapped hide nothing once later work has begun") {
+    Marked gpu(sim_with());
+    const auto shared = gpu.primary("shared", {}, simultaneous);
+
+    gpu.queue().submit({.commands = {shared, shared}});
+    gpu.queue().submit({.commands = {gpu.primary("next", {})}});
+    REQUIRE(gpu.sim().wait_until_settled());
+
+    CHECK_FALSE(gpu.lose().says("cannot tell"));
+}
+
+TEST_CASE("a device that the layer lost with work held leaves no object of the markers behind") {
+    Options options = sim_with();
+    options.sim.timelines = false;
+    options.settings = {{"lose_device_after", "2"}};
+    Marked gpu(options);
+
+    gpu.queue().submit({.wait = {{gpu.timeline(), 1}}, .commands = {gpu.work()}});
+
+    CHECK(gpu.queue().submit({}) == VK_ERROR_DEVICE_LOST);
+    CHECK_FALSE(gpu.messages().take("SIGNALBOX-device-lost").says("not ended"));
+}
+
 TEST_CASE("a secondary that is executed twice is placed by the marks around it") {
     Marked gpu(sim_with(each_route()));
     const Commands stop = gpu.stop();
