@@ -11,7 +11,7 @@ std::string submits(uint64_t count) {
     return concat(count, count == 1 ? " submit" : " submits");
 }
 
-std::string with_commands(std::string name, const Model& model, const Operation& operation, Root& root) {
+std::string with_commands(const std::string& name, const Model& model, const Operation& operation, Root& root) {
     const std::string buffers = describe_command_buffers(model, operation, root.objects);
     return buffers.empty() ? name : concat(name, " (", buffers, ")");
 }

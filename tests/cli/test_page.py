@@ -4,8 +4,9 @@ import json
 from pathlib import Path
 
 from browser import Browser
-from command_test_case import (GPU_TRACE_SAMPLE, HANG_SAMPLE, HOSTILE_NAME, SCENARIO, TRACE_SAMPLE, CommandTestCase,
-                               example, main, need_program, read_json)
+from command_test_case import (END_HANGS_QUICKLY, GPU_TRACE_SAMPLE, HANG_SAMPLE, HOSTILE_NAME, SCENARIO,
+                               STATUS_DEVICE_LOST, TRACE_SAMPLE, CommandTestCase, example, main, need_program,
+                               read_json)
 from made_trace import MadeTrace
 
 # Draws the timeline, and gives the texts that another text overlaps, or that something is then drawn over.
@@ -152,6 +153,14 @@ class Page(CommandTestCase):
         self.assertRegex(self.browser.texts("#slice-details")[0], r'(?s)^queue "compute" is idle.*"depth"')
         self.browser.click("#regions button")
         self.assertRegex(self.browser.texts("#slice-details")[0], r"(?s)^ambient occlusion\s+Kind\s+label")
+
+    def test_a_stuck_pass_is_in_the_headline_and_its_neighbours_in_the_details(self) -> None:
+        self.signalbox("run", "--gpu-markers", *END_HANGS_QUICKLY, "--report", ".", example("hang_pass"),
+                       status=STATUS_DEVICE_LOST)
+        self.open(min(self.folder.glob("signalbox-hang-*.json")))
+        self.assertIn('"frame" > "lighting"', self.browser.texts("h1")[0])
+        self.browser.click('.node[data-kind="batch"]')
+        self.assertIn('Finished: "shadows". Not begun: "bloom".', self.browser.texts("#node-details")[0])
 
     def test_vkcube_has_its_frames_and_its_render_pass(self) -> None:
         self.signalbox("run", "--gpu-markers", "--trace", "trace.json", "--set", "present_reuse=false", "--",
