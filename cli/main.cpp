@@ -127,6 +127,14 @@ struct Help : CLI::Formatter {
         if (app->get_name() == "run") return "Usage: signalbox run [OPTIONS] -- PROGRAM [ARGUMENT...]\n";
         return CLI::Formatter::make_usage(app, name);
     }
+
+    // Newer versions of the parser fill a footer as a paragraph, which would undo the columns of the examples.
+    std::string make_footer(const CLI::App* /*app*/) const override { return {}; }
+    std::string make_help(const CLI::App* app, std::string name, CLI::AppFormatMode mode) const override {
+        std::string help = CLI::Formatter::make_help(app, name, mode);
+        help.erase(help.find_last_not_of('\n') + 1);
+        return help + "\n\n" + app->get_footer() + "\n";
+    }
 };
 
 // Removes the program's words, which must reach it untouched whatever they look like. They follow "--", or begin with
