@@ -3,6 +3,7 @@
 import json
 import re
 from pathlib import Path
+from xml.etree import ElementTree
 from typing import Any
 
 from command_test_case import (END_HANGS_QUICKLY, HANG_SAMPLE, HOSTILE_NAME, SCENARIO, SIGNALBOX, STATUS_DEVICE_LOST,
@@ -72,10 +73,10 @@ class Graphs(ReportTestCase):
 class Outputs(ReportTestCase):
     def drawn_texts(self, file: Path) -> list[str]:
         source = self.signalbox("report", "--format", "dot", file).stdout
-        drawn = self.execute(need_program("dot"), "-Tjson", stdin=source)
+        drawn = self.execute(need_program("dot"), "-Tsvg", stdin=source)
         self.assertEqual((drawn.returncode, drawn.stderr), (0, ""))
-        nodes = json.loads(drawn.stdout)["objects"]
-        return [step["text"] for node in nodes for step in node["_ldraw_"] if "text" in step]
+        texts = ElementTree.fromstring(drawn.stdout).iterfind(".//{*}g[@class='node']/{*}text")
+        return [text.text or "" for text in texts]
 
     def test_graphviz_draws_every_node(self) -> None:
         texts = self.drawn_texts(HANG_SAMPLE)

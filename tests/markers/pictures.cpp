@@ -45,6 +45,8 @@ Picture make_picture(Gpu& gpu, uint32_t layers, VkSampleCountFlagBits samples) {
                                          .subresourceRange = all};
     gpu.queue().submit(
         {.commands = {gpu.record([&](VkCommandBuffer commands) { full_barrier(commands, &first_use); })}});
+    // The Khronos layer 1.4.363 objects to a host reset of some queries while any other of their pool is in use.
+    gpu.queue().wait_idle();
     return picture;
 }
 
