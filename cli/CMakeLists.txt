@@ -21,6 +21,8 @@ add_executable(signalbox
   run/message_log.cpp run/run.cpp run/saved_files.cpp
   ${page_template})
 signalbox_unity(signalbox)
+# It does not exist before a build, and the linter reads the unit without one.
+set_property(SOURCE ${page_template} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 # Options are parsed once, and CLI11 is slow to optimise.
 set_property(SOURCE main.cpp PROPERTY COMPILE_OPTIONS -O0)
 target_include_directories(signalbox PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
