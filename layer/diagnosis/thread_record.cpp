@@ -119,9 +119,11 @@ void ThreadRecord::leave() noexcept {
     device_ = nullptr;
 }
 
-ThreadRecord::Sample ThreadRecord::sample() {
+void ThreadRecord::take_sample(Sample& sample) {
     const std::lock_guard lock(mutex_);
-    Sample sample{work(), asks_.load(std::memory_order_relaxed), {}, blockage_.call, call_targets_, any_};
+    sample.targets.clear();
+    sample = {work(), asks_.load(std::memory_order_relaxed), std::move(sample.targets), blockage_.call, call_targets_,
+              any_};
     sample.in_call = device_ != nullptr;
     sample.forever = sample.in_call && forever_;
     if (sample.in_call)
@@ -130,7 +132,6 @@ ThreadRecord::Sample ThreadRecord::sample() {
         std::copy_n(asked_->begin(), asked_count_, std::back_inserter(sample.targets));
     asked_count_ = 0;
     wanted_asks_.store(asks_in_a_sample, std::memory_order_relaxed);
-    return sample;
 }
 
 void ThreadRecord::begin_stall(std::shared_ptr<FollowUp> follow_up, const char* call) {

@@ -66,7 +66,8 @@ public:
 
     uint32_t thread() const { return thread_.load(std::memory_order_acquire); }
     uint64_t work() const { return work_.load(std::memory_order_relaxed); }
-    Sample sample();
+    // Reuses the room that the sample has.
+    void take_sample(Sample& sample);
     void begin_stall(std::shared_ptr<FollowUp> follow_up, const char* call);
     // Nothing unless it is in a watched call, which it cannot leave meanwhile.
     std::optional<StackImage> copy_blocked_stack();
@@ -116,6 +117,8 @@ public:
 
     std::span<ThreadRecord> records() { return {records_.data(), used_.load(std::memory_order_acquire)}; }
 
+    static constexpr size_t capacity = 256;
+
     std::mutex alarm_mutex;
     std::condition_variable alarm;
     // The watchdog sets it before it samples, and a thread reads it after it has written, both around the record's
@@ -124,8 +127,6 @@ public:
 
 private:
     friend class ThreadRecord;
-
-    static constexpr size_t capacity = 256;
 
     ThreadRecord& enrol(uint32_t thread) noexcept;
     void wake() noexcept;

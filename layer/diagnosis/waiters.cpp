@@ -45,18 +45,32 @@ void merge(std::optional<Waiter>& kept, const ThreadRecord::Sample& sample, uint
 
 }  // namespace
 
+Waiters::Waiters() {
+    sample_.targets.reserve(size_t{2} * inline_wait_objects);
+    users_.reserve(ThreadTable::capacity);
+}
+
 void Waiters::update_threads(Devices devices, uint64_t elapsed_ms) {
     const std::span<ThreadRecord> records = ThreadTable::get().records();
     users_.resize(records.size());
     for (size_t i = 0; i < records.size(); ++i) {
         User& user = users_[i];
-        const ThreadRecord::Sample sample = records[i].sample();
-        const uint64_t new_asks = sample.asks - std::exchange(user.asks, sample.asks);
+        records[i].take_sample(sample_);
+        if (sample_.work != user.work) {
+            user = {records[i].thread(), &records[i], sample_.work, sample_.asks};
+            if (!sample_.targets.empty()) user.glimpse = sample_.targets.front();
+            continue;
+        }
+        const uint64_t new_asks = sample_.asks - std::exchange(user.asks, sample_.asks);
+        const std::optional<Target> glimpse = std::exchange(user.glimpse, std::nullopt);
         user.idle_ms += elapsed_ms;
-        if (sample.work != user.work) user = {records[i].thread(), &records[i], sample.work, sample.asks};
         if (user.waiter && user.waiter->reported) user.reported = user.waiter;
-        merge(user.waiter, sample, new_asks, devices, elapsed_ms);
+        merge(user.waiter, sample_, new_asks, devices, elapsed_ms);
         if (!user.waiter) continue;
+        if (glimpse && std::ranges::count(sample_.targets, *glimpse) > 0) {
+            user.waiter->age_ms = user.waiter->quiet_ms = elapsed_ms;
+            user.waiter->tries = new_asks;
+        }
         // The same stall is reported once, however it pauses. Anything else is news.
         const auto was_reported = [&](const Waiter::Wish& wish) {
             return std::ranges::count(user.reported->wishes, wish.target, &Waiter::Wish::target) > 0;
@@ -110,6 +124,11 @@ void Waiters::forget(const WatchedDevice& device) {
         if (user.waiter && std::ranges::any_of(user.waiter->wishes, is_on_it)) user.waiter.reset();
     }
     std::erase_if(swapchains_, [&](const auto& entry) { return entry.first.first == &device; });
+}
+
+bool Waiters::any() const {
+    return std::ranges::any_of(users_, [](const User& user) { return user.glimpse || user.waiter; }) ||
+           std::ranges::any_of(swapchains_, [](const auto& entry) { return entry.second.waiter.has_value(); });
 }
 
 std::vector<Waiter*> Waiters::all() {

@@ -50,21 +50,27 @@ struct User {
     ThreadRecord* record = nullptr;
     uint64_t work = 0;
     uint64_t asks = 0;
-    uint64_t idle_ms = 0;  // Since its last work.
+    uint64_t idle_ms = 0;           // Since its last work.
+    std::optional<Target> glimpse;  // What it was waiting for in the sample that showed that work.
     std::optional<Waiter> waiter;
     std::optional<Waiter> reported;  // The last that was reported, since its last work.
 };
 
 using Devices = std::span<WatchedDevice* const>;
 
+// While threads only wait for moments between their work, it allocates nothing.
 class Waiters {
 public:
+    Waiters();
+
     // Returns the swapchains that were reported and are starved no more.
     std::vector<Waiter> update(Devices devices, uint64_t elapsed_ms);
     // The threads alone. It may come between the ticks, with no time elapsed.
     void update_threads(Devices devices, uint64_t elapsed_ms);
     void forget(const WatchedDevice& device);
 
+    // Whether the next sample could tell more.
+    bool any() const;
     // The longest waiting first.
     std::vector<Waiter*> all();
     std::span<const User> users() const { return users_; }
@@ -79,6 +85,7 @@ private:
 
     void update_swapchains(WatchedDevice& device, uint64_t elapsed_ms, std::vector<Waiter>& fed);
 
+    ThreadRecord::Sample sample_;
     std::vector<User> users_;  // In the order of the records.
     std::map<std::pair<const WatchedDevice*, uint64_t>, Starved> swapchains_;
 };

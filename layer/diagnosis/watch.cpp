@@ -34,18 +34,24 @@ void Watch::set_tick() {
     table.alarm.notify_one();
 }
 
+void Watch::open_port() noexcept try {
+    port_.emplace();
+    enquiry_thread_ = start_layer_thread("signalbox-ask", [this] {
+        port_->serve([this](const EnquiryPort::SendReceipt& send_receipt) { return answer_enquiry(send_receipt); });
+    });
+    if (!enquiry_thread_.joinable()) port_.reset();
+} catch (const std::bad_alloc&) {
+    // The program cannot be inspected.
+}
+
 bool Watch::add(WatchedDevice& device) {
     const std::lock_guard threads_lock(threads_mutex_);
-    if (!port_) {
-        port_.emplace();
-        enquiry_thread_ = start_layer_thread("signalbox-ask",
-                                             [this] { port_->serve(std::bind_front(&Watch::answer_enquiry, this)); });
-    }
     {
         const std::lock_guard lock(mutex_);
         devices_.push_back(&device);
         set_tick();
     }
+    if (!port_) open_port();
     if (device.settings.stall_ms == 0) return true;
     if (!watchdog_thread_.joinable())
         watchdog_thread_ = start_layer_thread("signalbox-watch", [this] { run_watchdog(); });
@@ -90,7 +96,7 @@ bool Watch::tick(uint64_t elapsed_ms, bool was_paused) {
     std::unique_lock lock(mutex_);
     if (was_paused) watchdog_.note_pause();
     Alert alert = watchdog_.tick(devices_, elapsed_ms);
-    const bool has_waiters = !watchdog_.waiters.all().empty();
+    const bool has_waiters = watchdog_.waiters.any();
     if (alert.devices().empty()) return has_waiters;
 
     in_delivery_.assign(alert.devices().begin(), alert.devices().end());
@@ -130,16 +136,19 @@ void Watch::run_watchdog() {
     }
 }
 
-// Only two samples can show that a thread polls.
+// Only several samples can show that a thread polls.
 std::string Watch::answer_enquiry(const EnquiryPort::SendReceipt& send_receipt) {
     std::unique_lock lock(mutex_);
     std::vector<std::pair<uint32_t, uint64_t>> asks_before;
     watchdog_.waiters.update_threads(devices_, 0);
     for (const User& user : watchdog_.waiters.users()) asks_before.emplace_back(user.thread, user.asks);
     lock.unlock();
-    std::this_thread::sleep_for(milliseconds(150));
+    for (int sample = 0; sample < 2; ++sample) {
+        std::this_thread::sleep_for(milliseconds(80));
+        const std::lock_guard again(mutex_);
+        watchdog_.waiters.update_threads(devices_, 0);
+    }
     lock.lock();
-    watchdog_.waiters.update_threads(devices_, 0);
 
     std::vector<Waiter*> waiters = watchdog_.waiters.all();
     std::erase_if(waiters, [&](const Waiter* waiter) {

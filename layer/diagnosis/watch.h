@@ -14,11 +14,12 @@ public:
     // Never destroyed. A forked child gets its own.
     static Watch& get();
 
-    // False if it needs the watchdog, and the system has refused the thread.
+    // False if it needs the watchdog, and the system has refused the thread. If it throws, nothing has changed.
     bool add(WatchedDevice& device);
     void remove(WatchedDevice& device);
 
 private:
+    void open_port() noexcept;
     void stop_threads();
     void run_watchdog();
     bool tick(uint64_t elapsed_ms, bool was_paused);

@@ -15,12 +15,11 @@ WatchedDevice::WatchedDevice(const Settings& device_settings, Model& device_mode
       loss(std::move(device_loss)),
       creator(remembered_thread_id()),
       probes(driver, model.traits) {
-    if (!Watch::get().add(*this)) {
-        reporter.report({"SIGNALBOX-internal",
-                         Severity::warning,
-                         "vkCreateDevice: the system refused the watchdog its thread, so stalls will not be reported.",
-                         {}});
-    }
+    // Made first, since nothing may throw once the watch has this device.
+    const Finding refusal{
+        "SIGNALBOX-internal", Severity::warning,
+        "vkCreateDevice: the system refused the watchdog its thread, so stalls will not be reported."};
+    if (!Watch::get().add(*this)) reporter.report(refusal);
     note_work();
 }
 

@@ -13,9 +13,9 @@ STATUS_TIMED_OUT = 124
 RESET_FENCE = 'Nothing has submitted fence "frame in flight" since it was reset'
 
 
-def ports_of(pid: int) -> list[str]:
+def ports_of(pid: int) -> set[str]:
     names = [line.split()[-1] for line in Path("/proc/net/unix").read_text().splitlines()]
-    return [name for name in names if name.startswith(f"@signalbox-inspect-{pid}-")]
+    return {name for name in names if name.startswith(f"@signalbox-inspect-{pid}-")}
 
 
 def state_of(pid: int) -> str:

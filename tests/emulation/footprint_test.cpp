@@ -96,7 +96,7 @@ TEST_CASE("even the first wait on 64 objects allocates nothing") {
     CHECK(heap.allocations() == 0);
 }
 
-TEST_CASE("even the first wait that ends a run of repeated submits allocates nothing") {
+TEST_CASE("even the first wait that ends a long run of submits allocates nothing") {
     auto gpu = each_quiet_gpu();
     const uint64_t length = GENERATE(2, 5, 17, 65, 257);
     CAPTURE(length);
