@@ -126,8 +126,8 @@ void Watch::run_watchdog() {
         table.wake_at_next_wait = true;
         try {
             const LeaveToCallDown leave;
-            if (!leave) return;
-            if (tick(tick_ms, was_paused)) table.wake_at_next_wait = false;
+            // During exit it sleeps on: a thread that ends unjoined is a leak to the application's sanitizer.
+            if (leave && tick(tick_ms, was_paused)) table.wake_at_next_wait = false;
         } catch (const std::exception&) {
             table.wake_at_next_wait = false;  // Short of memory; the next tick tries again.
         }
