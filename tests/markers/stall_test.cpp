@@ -58,9 +58,10 @@ TEST_CASE("a long submit whose marks move is not called stuck") {
     gpu.queue().submit({.commands = {gpu.primary("main", std::vector(120, gpu.label("pass", {work})))}, .fence = done});
 
     CHECK(done.wait(forever) == VK_SUCCESS);
-    const bool called_stuck = gpu.messages().count("SIGNALBOX-stall-driver") > 0;
-    CHECK(called_stuck == !marked);
-    if (!marked) gpu.messages().ignore("");
+    // A report may still be on its way when the wait ends.
+    if (!marked) gpu.messages().await("SIGNALBOX-stall-driver");
+    if (!marked) gpu.messages().await("SIGNALBOX-stall-ended");
+    CHECK(gpu.messages().empty());
 }
 
 TEST_CASE("the example's stuck pass is named, whichever it is") {
