@@ -26,11 +26,13 @@ std::string run_with_mistake(uint64_t seed, bool native) {
 // One thread cannot stall by being slow, so its watchdog can be quick. Among several, a descheduled one looks the same
 // as a missing signal, and so does a slow presentation engine.
 Options watched(uint64_t seed, uint32_t threads, bool presents) {
-    return simulated(seed, {.settings = {{"stall_ms", threads == 1 && !presents ? "20" : "400"},
-                                         {"driver_stall_ms", "20000"},
-                                         {"on_stall", "device_lost"}},
-                            .swapchain = presents,
-                            .sim = {.timelines = seed % 3 == 0}});
+    Options options = simulated(seed, {.settings = {{"stall_ms", threads == 1 && !presents ? "20" : "400"},
+                                                    {"driver_stall_ms", "20000"},
+                                                    {"on_stall", "device_lost"}},
+                                       .sim = {.timelines = seed % 3 == 0}});
+    options.swapchain = presents;
+    options.present_fences &= presents;
+    return options;
 }
 
 bool names(const Message& message, const Removal& removal) {
