@@ -13,6 +13,7 @@
 #include <thread>
 
 #include "os/files.h"
+#include "os/linux/thread_block.h"
 #include "os/memory_probe.h"
 #include "os/process.h"
 #include "support/concat.h"
@@ -45,12 +46,14 @@ void explain_futex(Sleep& sleep, uintptr_t word, uintptr_t operation, uint32_t e
     constexpr uint32_t contended = 2;
     const auto command = static_cast<int>(operation) & FUTEX_CMD_MASK;
     const bool waits = command == FUTEX_WAIT || command == FUTEX_WAIT_BITSET;
-    if (command == FUTEX_LOCK_PI || (waits && (expected == contended || (expected & FUTEX_WAITERS) != 0))) {
+    // The kernel clears a word of a thread's block when that thread ends. Older C libraries keep its ID there.
+    const bool may_join = waits && (operation & FUTEX_PRIVATE_FLAG) == 0;
+    const uint32_t joined = may_join ? thread_with_block_at(word) : 0;
+    if (joined != 0 || (may_join && expected != contended && is_thread_alive(expected))) {
+        sleep = {sleep.top, Sleep::Reason::join, joined != 0 ? joined : expected};
+    } else if (command == FUTEX_LOCK_PI || (waits && (expected == contended || (expected & FUTEX_WAITERS) != 0))) {
         const uint32_t owner = owner_of_mutex(word);
         if (is_thread_alive(owner)) sleep = {sleep.top, Sleep::Reason::mutex, owner, word};
-    } else if (waits && (operation & FUTEX_PRIVATE_FLAG) == 0 && is_thread_alive(expected)) {
-        // The kernel clears a word that holds a thread's ID when that thread ends.
-        sleep = {sleep.top, Sleep::Reason::join, expected};
     }
 }
 

@@ -12,7 +12,9 @@
 #include <csignal>
 #include <cstdlib>
 
+#include "os/linux/thread_block.h"
 #include "os/process.h"
+#include "os/thread_state.h"
 #include "support/concat.h"
 #include "support/deadline.h"
 #include "support/text.h"
@@ -24,6 +26,7 @@ namespace {
 struct KeptName {
     std::atomic<uint32_t> thread_id;
     std::array<std::atomic<uint64_t>, 2> words;
+    std::atomic<uintptr_t> block;
 };
 std::array<KeptName, 256> kept_names;
 
@@ -116,8 +119,18 @@ void detail::remember_thread(uint32_t thread_id) noexcept {
     KeptName& kept = kept_names[thread_id % kept_names.size()];
     kept.words[0] = words[0];
     kept.words[1] = words[1];
+    kept.block = pthread_self();
     kept.thread_id = thread_id;
     remembered_id = thread_id;
+}
+
+// A block is used again after its thread has ended.
+uint32_t thread_with_block_at(uintptr_t address) noexcept {
+    constexpr uintptr_t block_size = 2048;
+    for (const KeptName& kept : kept_names) {
+        if (address - kept.block < block_size && is_thread_alive(kept.thread_id)) return kept.thread_id;
+    }
+    return 0;
 }
 
 std::string describe_thread(uint32_t thread_id) {
