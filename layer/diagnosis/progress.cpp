@@ -96,6 +96,18 @@ const Operation* Progress::front(const Lane& lane, uint64_t position) {
     return oldest;
 }
 
+const Operation* Progress::overlooked_front(const Operation& operation) const {
+    const Operation* first = &operation;
+    model.events.for_each([&](const Event& event) {
+        const Operation* waiter = event.unmet_wait().step.operation.get();
+        if (waiter && !waiter->withdrawn && waiter->lane == operation.lane && waiter->number < first->number &&
+            waiter->position() > waiter->lane->idled) {
+            first = waiter;
+        }
+    });
+    return first;
+}
+
 bool Progress::is_pending(const Operation& acquire) {
     bool pending = device.probes.shows_pending(acquire);
     model.fences.for_each([&](const Fence& fence) {

@@ -39,6 +39,9 @@ public:
     bool is_finished(const Operation& operation);
     // Of the suspects up to a position, the first with a holdup, or else the oldest. Null if there is none.
     const Operation* front(const Lane& lane, uint64_t position);
+    // For unfinished work that counts as observed, as work before a sparse bind can: the first on its lane, up to
+    // itself, with a wait for an event that nothing has met.
+    const Operation* overlooked_front(const Operation& operation) const;
     // For a ready operation. The work before it on its own lane does not count.
     Holdup holdup(const Operation& operation);
     // Work of another queue that it waits for, and whose end nothing shows.

@@ -249,6 +249,7 @@ void StallGraph::expand_ready(Progress& on, size_t node, const Operation& operat
     const bool is_queue_work = !operation.is_acquire() && operation.call != Call::present;
     if (link_orphans(on, node, operation)) return;
     const Operation* front = is_queue_work ? on.front(*operation.lane, operation.position()) : nullptr;
+    if (is_queue_work && !front) front = on.overlooked_front(operation);
     if (front && front != &operation) return link(node, add_operation(on, *front), Relation::queued_behind);
     if (const std::string where = is_queue_work ? describe_whereabouts(on.model, operation) : ""; !where.empty())
         graph_.nodes[node].detail += concat(graph_.nodes[node].detail.empty() ? "" : ". ", where);
