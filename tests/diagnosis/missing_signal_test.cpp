@@ -96,7 +96,7 @@ TEST_CASE("a wait beyond every pending signal gives the current and the highest 
 TEST_CASE("a stall is judged by what has really finished, seen by the application or not") {
     const Platform platform = GENERATE(real_platforms());
     CAPTURE(platform);
-    Watched gpu(platform);
+    Watched gpu(platform, {.settings = {{"stall_ms", "1000"}}});  // Time for a driver's first batch.
     auto frames = gpu.timeline("frames");
     auto input = gpu.timeline("input");
 
