@@ -11,6 +11,8 @@ namespace {
 std::set<std::string> khronos_messages(const Outcome& outcome) {
     std::set<std::string> ids;
     for (const std::string& line : lines_of(outcome.out + outcome.err)) {
+        // The Khronos layer 1.4.363 applies this rule about some queries to their whole pool.
+        if (contains(line, "VUID-vkResetQueryPool-firstQuery-02741")) continue;
         const size_t start = line.find("Validation Error: [ ");
         if (start != std::string::npos) ids.insert(line.substr(start, line.find(']', start) - start));
     }
