@@ -14,6 +14,11 @@ const char* __tsan_default_suppressions() {
            "deadlock:libVkLayer_khronos_validation.so\n";
 }
 
+// Its synchronisation checks leak. A test that uses them must keep the library loaded, or this cannot match.
+const char* __lsan_default_suppressions() {
+    return "leak:libVkLayer_khronos_validation.so\n";
+}
+
 const char* __ubsan_default_options() {
     return "print_stacktrace=1";
 }
