@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(Signalbox VERSION 0.1.0 DESCRIPTION "A Vulkan layer for semaphores and fences" LANGUAGES CXX)
 
 include(CMakeDependentOption)
+include(cmake/System.cmake)
 
 # As part of another project, only the layer is built, and that project's BUILD_TESTING is left alone.
 if(PROJECT_IS_TOP_LEVEL)

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "emulation/scheduler.h"
+#include "os/compiler.h"
 
 namespace signalbox::emulation {
 
@@ -38,8 +39,8 @@ public:
     }
 
 private:
-    [[gnu::noinline]] VkResult poll_counter(Semaphore& timeline, uint64_t* value);
-    [[gnu::noinline]] void announce_signal(Semaphore& timeline, uint64_t value);
+    SIGNALBOX_NOINLINE VkResult poll_counter(Semaphore& timeline, uint64_t* value);
+    SIGNALBOX_NOINLINE void announce_signal(Semaphore& timeline, uint64_t value);
 
     State& state_;
     Completion& completion_;

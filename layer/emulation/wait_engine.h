@@ -6,6 +6,7 @@
 #pragma once
 
 #include "emulation/scheduler.h"
+#include "os/compiler.h"
 
 namespace signalbox::emulation {
 
@@ -37,7 +38,7 @@ private:
         bool driver_only = false;  // A fence of which the driver alone knows.
     };
 
-    [[gnu::noinline]] VkResult wait_locked(const WaitCondition& condition, uint64_t timeout);
+    SIGNALBOX_NOINLINE VkResult wait_locked(const WaitCondition& condition, uint64_t timeout);
     Obstacle examine(const WaitCondition& condition, uint32_t index);
     VkResult wait_for_any(Lock& lock, const WaitCondition& condition, const Deadline& deadline);
     VkResult wait_in_driver(Lock& lock, const WaitCondition& condition, uint64_t timeout);

@@ -5,6 +5,7 @@
 #include "api/newer_vulkan.h"
 #include "entry/tracker.h"
 #include "generated/external_sync.h"
+#include "os/compiler.h"
 
 namespace signalbox {
 
@@ -87,7 +88,7 @@ private:
         if (tracker_->settings.backtraces) seat.set_stack(tracker_->origin().stack);
         return true;
     }
-    [[gnu::cold]] void meet(const Object& object, const Seat& seat, bool waiting);
+    SIGNALBOX_COLD void meet(const Object& object, const Seat& seat, bool waiting);
 
     Tracker* const tracker_;
     const ThreadedCall& call_;

@@ -1,6 +1,7 @@
 #include "entry/decode.h"
 
 #include "api/chain.h"
+#include "os/compiler.h"
 
 namespace signalbox {
 namespace {
@@ -26,7 +27,7 @@ std::span<SemaphoreOp> decode_list(Arena& arena, std::span<const VkSemaphore> ha
     return ops;
 }
 
-[[gnu::noinline]] void set_device_indices(std::span<SemaphoreOp> ops, std::span<const uint32_t> indices) {
+SIGNALBOX_NOINLINE void set_device_indices(std::span<SemaphoreOp> ops, std::span<const uint32_t> indices) {
     for (size_t i = 0; i < std::min(ops.size(), indices.size()); ++i) ops[i].device_index = indices[i];
 }
 

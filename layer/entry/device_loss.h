@@ -7,6 +7,7 @@
 #include "driver/driver.h"
 #include "entry/instance.h"
 #include "model/model.h"
+#include "os/compiler.h"
 
 namespace signalbox {
 
@@ -36,7 +37,7 @@ public:
     void bring_about() noexcept;
 
 private:
-    [[gnu::cold]] void announce_real_loss() noexcept;
+    SIGNALBOX_COLD void announce_real_loss() noexcept;
 
     Instance& instance_;
     Model& model_;

@@ -3,6 +3,7 @@
 
 #include "entry/hooks.h"
 #include "entry/registry.h"
+#include "os/compiler.h"
 
 namespace signalbox {
 namespace {
@@ -85,7 +86,7 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_instance_function(VkInstance handle
 
 // The one exported symbol. The parameter keeps the name that the header gives it.
 // NOLINTBEGIN(readability-identifier-naming)
-extern "C" [[gnu::visibility("default")]] VKAPI_ATTR VkResult VKAPI_CALL
+extern "C" SIGNALBOX_EXPORT VKAPI_ATTR VkResult VKAPI_CALL
 vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface* pVersionStruct) {
     constexpr uint32_t interface_version = 2;
     if (!pVersionStruct || pVersionStruct->sType != LAYER_NEGOTIATE_INTERFACE_STRUCT ||

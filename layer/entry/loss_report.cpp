@@ -5,6 +5,7 @@
 #include "model/describe.h"
 #include "os/files.h"
 #include "os/process.h"
+#include "report/hang_path.h"
 #include "report/hang_report.h"
 #include "report/provenance.h"
 #include "support/concat.h"
@@ -40,9 +41,7 @@ void add_whereabouts(Model& model, HangReport& report) {
 std::string save_binary(const std::string& folder, std::string_view binary) {
     const std::string subject = concat("The vendor's binary, of ", binary.size(), " bytes,");
     if (folder.empty()) return concat(subject, " is not saved: set report_dir.");
-    std::string path;
-    for (uint32_t number = 1; path.empty() || kind_of_path(path) != PathKind::missing; ++number)
-        path = concat(folder, "/signalbox-fault-", process_id(), "-", number, ".bin");
+    const std::string path = unused_path(concat(folder, "/signalbox-fault-", process_id()), ".bin");
     const std::string error = write_atomically(path, binary);
     return error.empty() ? concat(subject, " is saved in ", quoted(path), ".")
                          : concat(subject, " is not saved: ", error);

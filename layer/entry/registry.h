@@ -2,6 +2,7 @@
 #pragma once
 
 #include "entry/device.h"
+#include "os/compiler.h"
 #include "support/handle_table.h"
 
 namespace signalbox {
@@ -16,11 +17,11 @@ struct Registry {
 
 // Never destroyed: other threads may still be in the layer while the process exits.
 union UndyingRegistry {
-    constexpr UndyingRegistry() : tables() {}
+    UndyingRegistry() : tables() {}
     ~UndyingRegistry() {}  // NOLINT(modernize-use-equals-default): that would be deleted.
     Registry tables;
 };
-inline constinit UndyingRegistry undying_registry;
+inline UndyingRegistry undying_registry;
 
 inline Registry& registry() {
     return undying_registry.tables;
@@ -38,13 +39,13 @@ Instance* find_instance(Handle handle) {
 }
 
 // For a command buffer that the registry lacks. Null if the handle is bad.
-[[gnu::cold]] Device* find_device_of(VkCommandBuffer handle) noexcept;
+SIGNALBOX_COLD Device* find_device_of(VkCommandBuffer handle) noexcept;
 
 // Keeps the tables usable in a forked child.
 void protect_registry_from_fork();
 
 // Tells every instance, since none owns the handle. Returns VK_ERROR_VALIDATION_FAILED_EXT.
-[[gnu::cold]] VkResult refuse_unknown_handle(const char* call, VkObjectType type, const void* handle) noexcept;
+SIGNALBOX_COLD VkResult refuse_unknown_handle(const char* call, VkObjectType type, const void* handle) noexcept;
 
 // Runs `body` on the handle's state. No exception leaves the layer: `on_exception` is the answer instead.
 template <class Body>

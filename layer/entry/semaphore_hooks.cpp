@@ -8,6 +8,7 @@
 #include "entry/registry.h"
 #include "model/exports.h"
 #include "model/sharing.h"
+#include "os/compiler.h"
 #include "rules/external_rules.h"
 #include "rules/host_rules.h"
 #include "rules/lifetime_rules.h"
@@ -65,7 +66,7 @@ VKAPI_ATTR void VKAPI_CALL destroy_semaphore(VkDevice handle, VkSemaphore semaph
 
 constexpr const char* counter_call = "vkGetSemaphoreCounterValue";
 
-[[gnu::noinline]] void record_counter(Tracker& tracker, Semaphore& timeline, uint64_t value) {
+SIGNALBOX_NOINLINE void record_counter(Tracker& tracker, Semaphore& timeline, uint64_t value) {
     tracker.record(counter_call, [&](Verdict& verdict) {
         if (!tracker.model.evidence.value_reached(timeline, value))
             rules::report_unexplained_value(verdict, tracker.model, timeline, value);
@@ -95,7 +96,7 @@ VKAPI_ATTR VkResult VKAPI_CALL get_counter(VkDevice handle, VkSemaphore semaphor
 
 constexpr const char* signal_call = "vkSignalSemaphore";
 
-[[gnu::noinline]] bool may_signal(Tracker& tracker, Semaphore& timeline, uint64_t value) {
+SIGNALBOX_NOINLINE bool may_signal(Tracker& tracker, Semaphore& timeline, uint64_t value) {
     const Origin origin = tracker.origin();
     const bool allowed = tracker.permits(signal_call, [&](Verdict& verdict) {
         rules::check_signal_value(verdict, tracker.model, timeline, value);
@@ -105,7 +106,7 @@ constexpr const char* signal_call = "vkSignalSemaphore";
     return allowed;
 }
 
-[[gnu::noinline]] void record_signal(Tracker& tracker, VkSemaphore handle) {
+SIGNALBOX_NOINLINE void record_signal(Tracker& tracker, VkSemaphore handle) {
     tracker.record(signal_call, [&](Verdict&) {
         tracker.model.order.settle();
         // A thread that the signal woke may have destroyed it already.

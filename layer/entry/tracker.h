@@ -11,6 +11,7 @@
 #include "entry/device_loss.h"
 #include "entry/host_trace.h"
 #include "entry/referee.h"
+#include "os/compiler.h"
 #include "os/threads.h"
 
 namespace signalbox {
@@ -123,7 +124,7 @@ public:
     Driver& driver;
 
 private:
-    [[gnu::cold]] bool deliver(Verdict& verdict) noexcept;
+    SIGNALBOX_COLD bool deliver(Verdict& verdict) noexcept;
     bool report(Finding& finding, const char* call) noexcept;
     static std::shared_ptr<const CallStack> call_stack();
 

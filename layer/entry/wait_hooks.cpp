@@ -5,6 +5,7 @@
 #include "entry/claims.h"
 #include "entry/hooks.h"
 #include "entry/registry.h"
+#include "os/compiler.h"
 #include "rules/host_rules.h"
 #include "rules/timeline_rules.h"
 
@@ -88,8 +89,8 @@ void note_timeout(Tracker& tracker, const WaitCondition& condition, uint64_t tim
     // A later message lacks a sentence.
 }
 
-[[gnu::noinline]] VkResult wait_for_news(Tracker& tracker, const ThreadedCall& call, const WaitCondition& given,
-                                         uint64_t timeout) {
+SIGNALBOX_NOINLINE VkResult wait_for_news(Tracker& tracker, const ThreadedCall& call, const WaitCondition& given,
+                                          uint64_t timeout) {
     Model& model = tracker.model;
     const ConditionCopy copy(given);
     const WaitCondition& condition = copy.condition;

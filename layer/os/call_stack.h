@@ -8,6 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "os/compiler.h"
+
 namespace signalbox {
 
 struct CallStack {
@@ -24,7 +26,7 @@ struct StackTop {
 
 // Where the application made the calling thread's latest call that can block. A walk from there needs nothing of the
 // thread, nor of a driver that may have no unwind tables.
-[[gnu::tls_model("initial-exec")]] inline constinit thread_local StackTop blocking_call_site;
+SIGNALBOX_THREAD_LOCAL StackTop blocking_call_site;
 
 // For the hook itself, into which it is inlined.
 [[gnu::always_inline]] inline void note_call_site() noexcept {

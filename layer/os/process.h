@@ -8,11 +8,12 @@
 #include <utility>
 #include <vector>
 
+#include "os/compiler.h"
+
 namespace signalbox {
 
 namespace detail {
-// The default TLS model allocates on a thread's first use of a library that was loaded at run time.
-[[gnu::tls_model("initial-exec")]] inline constinit thread_local uint32_t cached_thread_id = 0;
+SIGNALBOX_THREAD_LOCAL uint32_t cached_thread_id = 0;
 inline constinit std::atomic<uint32_t> forks = 0;
 uint32_t fetch_thread_id() noexcept;
 }  // namespace detail

@@ -7,13 +7,14 @@
 #include <string>
 #include <thread>
 
+#include "os/compiler.h"
 #include "os/process.h"
 
 namespace signalbox {
 
 namespace detail {
-[[gnu::tls_model("initial-exec")]] inline constinit thread_local uint32_t remembered_id = 0;
-[[gnu::cold]] void remember_thread(uint32_t thread_id) noexcept;
+SIGNALBOX_THREAD_LOCAL uint32_t remembered_id = 0;
+SIGNALBOX_COLD void remember_thread(uint32_t thread_id) noexcept;
 inline constinit std::atomic<bool> exiting{false};
 }  // namespace detail
 
@@ -21,7 +22,7 @@ inline constinit std::atomic<bool> exiting{false};
 namespace diagnosis {
 class ThreadRecord;
 }
-[[gnu::tls_model("initial-exec")]] inline constinit thread_local diagnosis::ThreadRecord* own_thread_record = nullptr;
+SIGNALBOX_THREAD_LOCAL diagnosis::ThreadRecord* own_thread_record = nullptr;
 
 // Starts a named thread that takes none of the application's signals. It takes the main thread's priority and
 // processors, as far as the system allows, and not its starter's. Not joinable if the system refused it.

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "os/process.h"
+#include "os/system_log.h"
 #include "report/json_line.h"
 #include "support/text.h"
 
@@ -22,6 +23,12 @@ uint32_t flag_of(Severity severity) {
     return severity == Severity::error     ? report_flag::error
            : severity == Severity::warning ? report_flag::warn
                                            : report_flag::info;
+}
+
+LogLevel level_of(Severity severity) {
+    return severity == Severity::error     ? LogLevel::error
+           : severity == Severity::warning ? LogLevel::warning
+                                           : LogLevel::info;
 }
 
 // A log starts empty, as the validation layer's does, but a second instance must not wipe out the first one's lines.
@@ -92,6 +99,8 @@ bool Reporter::deliver(const Finding& finding) {
     if (yields && outcome.has_callbacks) return outcome.skip_call;
 
     if (logs && !always_logs) write(text_log_, "log_filename", message + '\n');
+    if (selected && (actions_ & (action_flag::log | action_flag::debug_output)))
+        write_system_log(level_of(finding.severity), message);
     if (selected && (actions_ & action_flag::breakpoint)) break_into_debugger();
     return outcome.skip_call;
 }

@@ -1,6 +1,7 @@
 #include "rules/binary_rules.h"
 
 #include "api/names.h"
+#include "os/compiler.h"
 #include "rules/present_rules.h"
 #include "rules/proof.h"
 #include "rules/queue_ids.h"
@@ -8,14 +9,14 @@
 namespace signalbox::rules {
 namespace {
 
-[[gnu::cold]] void report_wait(Verdict& verdict, const char* id, const Operation& operation, Use& wait,
-                               std::string_view problem) {
+SIGNALBOX_COLD void report_wait(Verdict& verdict, const char* id, const Operation& operation, Use& wait,
+                                std::string_view problem) {
     wait.reported = true;
     verdict.error(id, concat(introduce(verdict, operation, wait_path(operation, wait), wait), " ", problem),
                   objects_of(wait.semaphore->object, operation));
 }
 
-[[gnu::cold]] void report_signal(Verdict& verdict, const Operation& operation, Use& signal, std::string_view problem) {
+SIGNALBOX_COLD void report_signal(Verdict& verdict, const Operation& operation, Use& signal, std::string_view problem) {
     signal.reported = true;
     verdict.error(ids_for(operation.call).binary_already_signalled,
                   concat(introduce(verdict, operation, signal_path(operation, signal), signal), " ", problem),

@@ -1,6 +1,7 @@
 #include "rules/command_buffer_rules.h"
 
 #include "model/execution.h"
+#include "os/compiler.h"
 #include "os/threads.h"
 #include "rules/event_rules.h"
 #include "rules/proof.h"
@@ -19,8 +20,8 @@ const Operation* pending_submit(const Model& model, const CommandBuffer& buffer)
 }
 
 // `subject` names the buffer, and `alternative` is a further way out.
-[[gnu::cold]] void report_pending(Verdict& verdict, const Model& model, const char* id, const std::string& subject,
-                                  const CommandBuffer& buffer, const Operation& submit, const char* alternative = "") {
+SIGNALBOX_COLD void report_pending(Verdict& verdict, const Model& model, const char* id, const std::string& subject,
+                                   const CommandBuffer& buffer, const Operation& submit, const char* alternative = "") {
     verdict.error(
         id,
         concat(subject, ", which is pending in ", verdict.history(submit),

@@ -7,22 +7,23 @@
 #include <span>
 
 #include "model/model.h"
+#include "os/compiler.h"
 #include "rules/verdict.h"
 
 namespace signalbox::rules {
 
 // These take a copy of the path, so that the caller need not build one in memory unless it has something to report.
 namespace detail {
-[[gnu::cold]] void empty_array(Verdict& verdict, const char* id, Path path);
-[[gnu::cold]] void null_pointer(Verdict& verdict, const char* id, Path path);
-[[gnu::cold]] void null_array(Verdict& verdict, const char* id, Path path, uint32_t count);
-[[gnu::cold]] void wrong_type(Verdict& verdict, const char* id, Path path, VkStructureType found,
-                              VkStructureType expected);
-[[gnu::cold]] void unknown_flags(Verdict& verdict, const Model& model, const char* id, Path path, uint64_t flags,
-                                 uint64_t known);
-[[gnu::cold]] void bad_handle(Verdict& verdict, const Model& model, VkObjectType type, uint64_t handle, Path path,
-                              const char* id, const char* foreign_id);
-[[gnu::cold]] void wrong_semaphore_type(Verdict& verdict, const char* id, Path path, const Semaphore& semaphore);
+SIGNALBOX_COLD void empty_array(Verdict& verdict, const char* id, Path path);
+SIGNALBOX_COLD void null_pointer(Verdict& verdict, const char* id, Path path);
+SIGNALBOX_COLD void null_array(Verdict& verdict, const char* id, Path path, uint32_t count);
+SIGNALBOX_COLD void wrong_type(Verdict& verdict, const char* id, Path path, VkStructureType found,
+                               VkStructureType expected);
+SIGNALBOX_COLD void unknown_flags(Verdict& verdict, const Model& model, const char* id, Path path, uint64_t flags,
+                                  uint64_t known);
+SIGNALBOX_COLD void bad_handle(Verdict& verdict, const Model& model, VkObjectType type, uint64_t handle, Path path,
+                               const char* id, const char* foreign_id);
+SIGNALBOX_COLD void wrong_semaphore_type(Verdict& verdict, const char* id, Path path, const Semaphore& semaphore);
 }  // namespace detail
 
 struct ChainRule {

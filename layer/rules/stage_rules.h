@@ -1,6 +1,7 @@
 // The stage masks of waits and signals. Needs no lock.
 #pragma once
 
+#include "os/compiler.h"
 #include "rules/parameters.h"
 
 namespace signalbox::rules {
@@ -8,8 +9,8 @@ namespace signalbox::rules {
 inline constexpr VkPipelineStageFlags2 known_32_bit_stages = (1U << 26) - 1;
 
 namespace detail {
-[[gnu::cold]] void check_mask(Verdict& verdict, const Model& model, const Submission& submission, const Path& path,
-                              VkPipelineStageFlags2 stages, bool signal);
+SIGNALBOX_COLD void check_mask(Verdict& verdict, const Model& model, const Submission& submission, const Path& path,
+                               VkPipelineStageFlags2 stages, bool signal);
 }  // namespace detail
 
 inline void check_stages(Verdict& verdict, const Model& model, const Submission& submission, size_t batch_index) {

@@ -2,6 +2,7 @@
 
 #include "api/chain.h"
 #include "api/newer_vulkan.h"
+#include "os/compiler.h"
 #include "rules/stage_rules.h"
 #include "rules/use_rules.h"
 
@@ -33,7 +34,7 @@ void require_semaphore_arrays(const Checked& c, const Info& info) {
 }
 
 // Names the null array that made the batch unreadable.
-[[gnu::cold, gnu::noinline]] void report_null_arrays(const Checked& c) {
+SIGNALBOX_COLD SIGNALBOX_NOINLINE void report_null_arrays(const Checked& c) {
     if (c.submission.call == Call::submit) {
         const auto& info = c.batch.as<VkSubmitInfo>();
         require_semaphore_arrays(c, info);
@@ -57,7 +58,7 @@ void require_semaphore_arrays(const Checked& c, const Info& info) {
     }
 }
 
-[[gnu::cold, gnu::noinline]] void report_handle(const Checked& c, VkSemaphore handle, size_t index, bool signal) {
+SIGNALBOX_COLD SIGNALBOX_NOINLINE void report_handle(const Checked& c, VkSemaphore handle, size_t index, bool signal) {
     const Path path = element_path(c.submission.call, signal ? c.ids.signal_path : c.ids.wait_path, c.index, index);
     const char* id = signal ? c.ids.signal_handle : c.ids.wait_handle;
     require_binary(c.verdict, "VUID-vkQueuePresentKHR-pWaitSemaphores-03267", path,
@@ -80,16 +81,16 @@ const Semaphore* check_handles(const Checked& c, bool signals) {
     return first_timeline;
 }
 
-[[gnu::cold, gnu::noinline]] void report_missing_values(const Checked& c, const Object& timeline) {
+SIGNALBOX_COLD SIGNALBOX_NOINLINE void report_missing_values(const Checked& c, const Object& timeline) {
     c.verdict.refuse(c.ids.values_missing,
                      concat(Path(c.ids.batch_path, c.index), "pNext has no VkTimelineSemaphoreSubmitInfo, but the ",
                             "batch uses the timeline ", describe(timeline), ". Chain one that gives the values."),
                      {reference(timeline)});
 }
 
-[[gnu::cold, gnu::noinline]] void report_value_count(const Checked& c, const char* id, const char* kind,
-                                                     const Semaphore& timeline, size_t wanted, uint32_t count,
-                                                     const uint64_t* values) {
+SIGNALBOX_COLD SIGNALBOX_NOINLINE void report_value_count(const Checked& c, const char* id, const char* kind,
+                                                          const Semaphore& timeline, size_t wanted, uint32_t count,
+                                                          const uint64_t* values) {
     const std::string text =
         concat(Path(c.ids.batch_path, c.index), kind, "SemaphoreCount is ", wanted, " and the list holds the timeline ",
                describe(timeline.object), ", but VkTimelineSemaphoreSubmitInfo::", kind, "SemaphoreValueCount is ",
@@ -118,8 +119,8 @@ void check_values(const Checked& c, const Semaphore* waited, const Semaphore* si
     }
 }
 
-[[gnu::cold, gnu::noinline]] void report_device_index(const Checked& c, const char* id, const Path& path,
-                                                      uint32_t index) {
+SIGNALBOX_COLD SIGNALBOX_NOINLINE void report_device_index(const Checked& c, const char* id, const Path& path,
+                                                           uint32_t index) {
     const uint32_t count = c.model.traits.physical_device_count;
     const std::string text =
         concat(path, " is ", index, ", but the device has ", count,
@@ -145,7 +146,7 @@ void check_group_list(const Checked& c, const char* count_id, const char* array_
     }
 }
 
-[[gnu::noinline]] void check_device_group(const Checked& c, const VkDeviceGroupSubmitInfo& group) {
+SIGNALBOX_NOINLINE void check_device_group(const Checked& c, const VkDeviceGroupSubmitInfo& group) {
     check_group_list(c, "VUID-VkDeviceGroupSubmitInfo-waitSemaphoreCount-00082",
                      "VUID-VkDeviceGroupSubmitInfo-pWaitSemaphoreDeviceIndices-parameter", "waitSemaphoreCount",
                      "VkDeviceGroupSubmitInfo::pWaitSemaphoreDeviceIndices", c.batch.waits.size(),
@@ -174,7 +175,7 @@ void check_semaphore_infos(const Checked& c, std::span<const VkSemaphoreSubmitIn
     }
 }
 
-[[gnu::noinline]] void check_present_fences(const Checked& c, const VkSwapchainPresentFenceInfoEXT& info) {
+SIGNALBOX_NOINLINE void check_present_fences(const Checked& c, const VkSwapchainPresentFenceInfoEXT& info) {
     if (!c.model.traits.present_fences) {
         c.verdict.error("VUID-VkPresentInfoKHR-swapchainMaintenance1-10158",
                         "pPresentInfo->pNext has a VkSwapchainPresentFenceInfoKHR, but the device was created without "

@@ -1,5 +1,6 @@
 #include "rules/timeline_rules.h"
 
+#include "os/compiler.h"
 #include "os/threads.h"
 #include "rules/proof.h"
 #include "rules/queue_ids.h"
@@ -12,8 +13,8 @@ bool signals_value(const Operation& operation, const Semaphore& timeline, uint64
         operation.signals, [&](const Use& signal) { return signal.semaphore == &timeline && signal.value == value; });
 }
 
-[[gnu::cold]] void report(Verdict& verdict, const char* id, Operation& operation, Use& signal,
-                          std::string_view problem) {
+SIGNALBOX_COLD void report(Verdict& verdict, const char* id, Operation& operation, Use& signal,
+                           std::string_view problem) {
     signal.reported = true;
     operation.excused = true;  // Its signal may prove nothing now, and that must not draw a second message.
     verdict.error(id,
@@ -39,7 +40,7 @@ std::string signalled_twice(uint64_t other_value) {
                   ", and the signals of one batch have no order. Keep only the higher one.");
 }
 
-[[gnu::noinline]] void check_within_batch(Verdict& verdict, const Model& model, Operation& operation, Use& signal) {
+SIGNALBOX_NOINLINE void check_within_batch(Verdict& verdict, const Model& model, Operation& operation, Use& signal) {
     for (const Use& other : operation.signals) {
         if (&other == &signal) break;
         if (other.semaphore != signal.semaphore.get()) continue;
@@ -62,7 +63,7 @@ std::string signalled_twice(uint64_t other_value) {
 }
 
 // Against the value that the timeline has, or will have before a batch submitted now can run.
-[[gnu::noinline]] void check_above_promised(Verdict& verdict, const Model& model, Operation& operation, Use& signal) {
+SIGNALBOX_NOINLINE void check_above_promised(Verdict& verdict, const Model& model, Operation& operation, Use& signal) {
     Semaphore& timeline = *signal.semaphore;
     if (signal.value > timeline.promised()) return;
     model.observed.refresh(timeline);
@@ -85,7 +86,7 @@ std::string signalled_twice(uint64_t other_value) {
                                           "the higher signal wait for the lower."));
 }
 
-[[gnu::noinline]] void check_against_held(Verdict& verdict, Operation& operation, Use& signal) {
+SIGNALBOX_NOINLINE void check_against_held(Verdict& verdict, Operation& operation, Use& signal) {
     Semaphore& timeline = *signal.semaphore;
     uint64_t& last_on_lane = timeline.on_lane(operation.lane->index).last_held_signal;
     // A signal that is above all other held ones is the usual case.
@@ -115,8 +116,8 @@ std::string signalled_twice(uint64_t other_value) {
     if (operation.was_held) last_on_lane = signal.value;
 }
 
-[[gnu::noinline]] void check_ordered_after_previous(Verdict& verdict, const Model& model, Operation& operation,
-                                                    Use& signal) {
+SIGNALBOX_NOINLINE void check_ordered_after_previous(Verdict& verdict, const Model& model, Operation& operation,
+                                                     Use& signal) {
     const Semaphore& timeline = *signal.semaphore;
     if (timeline.sharing().opened) return;
     const Timeline::ReadySignal& previous = timeline.ready_signals().back();
@@ -128,15 +129,15 @@ std::string signalled_twice(uint64_t other_value) {
                ", or give each queue its own timeline.", doubts(verdict, model, *previous.operation)));
 }
 
-[[gnu::noinline]] void check_wait_difference(Verdict& verdict, const Model& model, const Operation& operation,
-                                             const Use& wait) {
+SIGNALBOX_NOINLINE void check_wait_difference(Verdict& verdict, const Model& model, const Operation& operation,
+                                              const Use& wait) {
     model.observed.refresh(*wait.semaphore);
     check_difference(verdict, model, ids_for(operation.call).wait_difference, wait_path(operation, wait),
                      *wait.semaphore, wait.value);
 }
 
-[[gnu::noinline]] void check_signal_difference(Verdict& verdict, const Model& model, const Operation& operation,
-                                               const Use& signal) {
+SIGNALBOX_NOINLINE void check_signal_difference(Verdict& verdict, const Model& model, const Operation& operation,
+                                                const Use& signal) {
     model.observed.refresh(*signal.semaphore);
     check_difference(verdict, model, ids_for(operation.call).signal_difference, signal_path(operation, signal),
                      *signal.semaphore, signal.value);
@@ -179,7 +180,7 @@ void check_difference(Verdict& verdict, const Model& model, const char* id, cons
     }
 }
 
-[[gnu::noinline]] void check_first_read(Verdict& verdict, Semaphore& timeline) {
+SIGNALBOX_NOINLINE void check_first_read(Verdict& verdict, Semaphore& timeline) {
     const Ref<Operation> operation = std::exchange(timeline.signalled_twice_by, nullptr);
     if (!operation) return;
     const Use* earlier = nullptr;

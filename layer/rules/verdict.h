@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "model/describe.h"
+#include "os/compiler.h"
 #include "report/finding.h"
 #include "support/concat.h"
 
@@ -34,10 +35,10 @@ public:
     explicit Verdict(const char* call) : call_(call) {}
 
     // The call goes on.
-    [[gnu::cold]] void error(std::string_view id, std::string_view text, std::vector<ObjectRef> objects = {});
-    [[gnu::cold]] void warning(std::string_view id, std::string_view text, std::vector<ObjectRef> objects = {});
+    SIGNALBOX_COLD void error(std::string_view id, std::string_view text, std::vector<ObjectRef> objects = {});
+    SIGNALBOX_COLD void warning(std::string_view id, std::string_view text, std::vector<ObjectRef> objects = {});
     // The call could crash the driver, and is not passed down. Returns false, for checks that answer "usable?".
-    [[gnu::cold]] bool refuse(std::string_view id, std::string_view text, std::vector<ObjectRef> objects = {});
+    SIGNALBOX_COLD bool refuse(std::string_view id, std::string_view text, std::vector<ObjectRef> objects = {});
 
     // For composing the next finding. Each describes something, and notes it so that its origin can be shown.
     std::string history(const Operation& operation);
@@ -63,7 +64,7 @@ private:
     };
     // Out of line, so that a verdict with nothing in it costs a call next to nothing.
     struct DeleteNotes {
-        [[gnu::cold]] void operator()(Notes* notes) const noexcept;
+        SIGNALBOX_COLD void operator()(Notes* notes) const noexcept;
     };
 
     Notes& notes();

@@ -5,6 +5,7 @@
 
 #include "os/files.h"
 #include "os/process.h"
+#include "os/settings_store.h"
 #include "settings/sources.h"
 #include "settings/table.h"
 #include "settings/values.h"
@@ -25,15 +26,10 @@ std::string variable(const Environment& environment, std::string_view name) {
 
 // The Khronos layers' order: Vulkan Configurator's file, VK_LAYER_SETTINGS_PATH, the working directory.
 std::string find_settings_file(const Environment& environment) {
-    std::string data_home = variable(environment, "XDG_DATA_HOME");
-    if (const std::string home = variable(environment, "HOME"); data_home.empty() && !home.empty()) {
-        data_home = home + "/.local/share";
-    }
     std::string named = variable(environment, "VK_LAYER_SETTINGS_PATH");
     if (kind_of_path(named) == PathKind::folder) named = named + "/" + settings_file_name;
 
-    const std::string configured = data_home.empty() ? "" : data_home + "/vulkan/settings.d/" + settings_file_name;
-    for (const std::string& path : {configured, named, std::string(settings_file_name)}) {
+    for (const std::string& path : {configurator_settings_file(), named, std::string(settings_file_name)}) {
         if (kind_of_path(path) == PathKind::file) return path;
     }
     return {};

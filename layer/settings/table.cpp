@@ -32,14 +32,16 @@ constexpr SettingChoice report_choices[] = {
 };
 
 constexpr SettingChoice action_choices[] = {
-    choice("VK_DBG_LAYER_ACTION_LOG_MSG", action_flag::log, "Write the message to log_filename."),
+    choice("VK_DBG_LAYER_ACTION_LOG_MSG", action_flag::log,
+           "Write the message to log_filename, and wherever DEBUG_OUTPUT would."),
     choice("VK_DBG_LAYER_ACTION_BREAK", action_flag::breakpoint,
-           "Raise SIGTRAP, which stops a debugger and otherwise ends the process."),
+           "Stop in the debugger. Without one, this ends the process."),
     choice("VK_DBG_LAYER_ACTION_DEFAULT", action_flag::only_without_callbacks,
            "Take the other actions only while the application has no callback."),
     choice("VK_DBG_LAYER_ACTION_IGNORE", action_flag::ignore, "No action."),
     choice("VK_DBG_LAYER_ACTION_CALLBACK", action_flag::callback, "Accepted; callbacks are always called."),
-    choice("VK_DBG_LAYER_ACTION_DEBUG_OUTPUT", action_flag::debug_output, "Accepted; it has no effect on Linux."),
+    choice("VK_DBG_LAYER_ACTION_DEBUG_OUTPUT", action_flag::debug_output,
+           "Write the message to the debugger's output on Windows, or to logcat on Android."),
 };
 
 constexpr std::string_view rules = "Emulation and rules";

@@ -8,6 +8,8 @@
 #include <type_traits>
 #include <vector>
 
+#include "os/compiler.h"
+
 namespace signalbox {
 
 class Arena {
@@ -45,7 +47,7 @@ public:
     }
 
 private:
-    [[gnu::noinline]] void next_chunk(size_t size) {
+    SIGNALBOX_NOINLINE void next_chunk(size_t size) {
         if (used_chunks_ == chunks_.size()) chunks_.emplace_back();
         std::vector<std::byte>& chunk = chunks_[used_chunks_];
         if (chunk.size() < size) chunk.resize(std::max(size, size_t{128} << std::min<size_t>(used_chunks_, 10)));

@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "os/compiler.h"
+
 namespace signalbox {
 
 inline void append_piece(std::string& text, std::string_view piece) {
@@ -17,7 +19,7 @@ void append_piece(std::string& text, Integer piece) {
 }
 
 template <class... Pieces>
-[[gnu::cold, gnu::noinline]] std::string concat(const Pieces&... pieces) {
+SIGNALBOX_COLD SIGNALBOX_NOINLINE std::string concat(const Pieces&... pieces) {
     std::string text;
     (append_piece(text, pieces), ...);
     return text;

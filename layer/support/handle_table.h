@@ -12,6 +12,8 @@
 #include <type_traits>
 #include <vector>
 
+#include "os/compiler.h"
+
 namespace signalbox {
 
 template <class Handle>
@@ -141,7 +143,7 @@ private:
         return array ? array->slot_for(key).object.load(std::memory_order_acquire) : nullptr;
     }
 
-    [[gnu::noinline, gnu::cold]] T* find_locked(uint64_t key) const {
+    SIGNALBOX_COLD SIGNALBOX_NOINLINE T* find_locked(uint64_t key) const {
         const std::lock_guard lock(mutex_);
         return probe(key);
     }

@@ -8,6 +8,8 @@
 #include <cstdint>
 #include <utility>
 
+#include "os/compiler.h"
+
 namespace signalbox {
 
 template <class T>
@@ -59,7 +61,7 @@ private:
 inline void prefetch(const void* start, size_t size) {
     constexpr size_t cache_line = 64;
     for (size_t offset = 0; offset < size; offset += cache_line)
-        __builtin_prefetch(static_cast<const char*>(start) + offset, 1);
+        SIGNALBOX_PREFETCH(static_cast<const char*>(start) + offset);
 }
 
 // Spare objects are kept while bursts of work keep needing them, and freed once they have lain unused for a while.
@@ -97,7 +99,7 @@ public:
     }
 
     // Out of line, so that dropping a reference stays a few instructions.
-    [[gnu::noinline]] void recycle(T* object) noexcept {
+    SIGNALBOX_NOINLINE void recycle(T* object) noexcept {
         object->clear();
         object->next_free = std::exchange(free_, object);
         peak_spare_ = std::max(peak_spare_, ++spare_);

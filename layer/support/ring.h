@@ -6,6 +6,8 @@
 #include <utility>
 #include <vector>
 
+#include "os/compiler.h"
+
 namespace signalbox {
 
 template <class T>
@@ -66,7 +68,7 @@ public:
     }
 
 private:
-    [[gnu::noinline]] void grow(size_t count) {
+    SIGNALBOX_NOINLINE void grow(size_t count) {
         std::vector<T> larger(std::bit_ceil(count < 4 ? size_t{4} : count));
         for (size_t i = 0; i < size_; ++i) larger[i] = std::move((*this)[i]);
         slots_ = std::move(larger);

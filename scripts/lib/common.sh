@@ -26,6 +26,17 @@ configure() {
 # build FOLDER TARGET...
 build() { cmake --build "$1" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}" --target "${@:2}"; }
 
+# run_tests FOLDER [CTEST-OPTION...]
+run_tests() {
+    local status=0
+    step "Testing $1"
+    # Many tests spend their time waiting for the watchdog.
+    ctest --test-dir "$1" --parallel "$(($(nproc) + 1))" --timeout 300 --output-on-failure --no-tests=error --progress \
+        "${@:2}" || status=$?
+    grep -sh '^SKIPPED' "$1/Testing/Temporary/LastTest.log" | sort -u || true
+    return "$status"
+}
+
 # The first Debian archive among the machine's own sources.
 debian_mirror() {
     local codename

@@ -1,0 +1,12 @@
+# Which folder of each os/ is built. cmake/systems/ has a file for each, with what that system's build needs.
+if(WIN32)
+  set(default_system windows)
+elseif(ANDROID)
+  set(default_system android)
+else()
+  set(default_system linux)
+endif()
+set(SIGNALBOX_SYSTEM ${default_system} CACHE STRING "The system to build for: linux, windows or android")
+if(NOT EXISTS ${CMAKE_CURRENT_LIST_DIR}/systems/${SIGNALBOX_SYSTEM}.cmake)
+  message(FATAL_ERROR "SIGNALBOX_SYSTEM is \"${SIGNALBOX_SYSTEM}\". Give linux, windows or android.")
+endif()

@@ -1,0 +1,32 @@
+# Included by layer/CMakeLists.txt.
+
+# nodelete: the fork and signal handlers, and threads that outlive their instance, must never lose their code.
+target_link_options(VkLayer_signalbox_sync PRIVATE
+                    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/os/linux/exports.map LINKER:-z,nodelete)
+set_property(TARGET VkLayer_signalbox_sync PROPERTY LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/os/linux/exports.map)
+if(NOT SIGNALBOX_SANITIZE)
+  target_link_options(VkLayer_signalbox_sync PRIVATE LINKER:--no-undefined)
+endif()
+
+# A copy that ships inside an application is one library, with no program beside it.
+option(SIGNALBOX_STACKS "Give call stacks their function names and lines, with backward-cpp and libdw"
+       ${PROJECT_IS_TOP_LEVEL})
+set(SIGNALBOX_HAS_STACKS OFF)
+if(SIGNALBOX_STACKS)
+  find_path(SIGNALBOX_BACKWARD_INCLUDE_DIR backward.hpp)
+  find_path(SIGNALBOX_DW_INCLUDE_DIR elfutils/libdwfl.h)
+  find_library(SIGNALBOX_DW_LIBRARY dw)
+  if(SIGNALBOX_BACKWARD_INCLUDE_DIR AND SIGNALBOX_DW_INCLUDE_DIR AND SIGNALBOX_DW_LIBRARY)
+    set(SIGNALBOX_HAS_STACKS ON)
+    # The layer runs this from its own folder, and does without names if it cannot.
+    add_executable(signalbox-symbols os/linux/symbols/main.cpp os/linux/symbols/walk.cpp)
+    target_include_directories(signalbox-symbols SYSTEM PRIVATE ${SIGNALBOX_BACKWARD_INCLUDE_DIR} ${SIGNALBOX_DW_INCLUDE_DIR})
+    target_compile_options(signalbox-symbols PRIVATE -O1)
+    target_link_libraries(signalbox-symbols PRIVATE ${SIGNALBOX_DW_LIBRARY} ${CMAKE_DL_LIBS})
+    set_target_properties(signalbox-symbols PROPERTIES RUNTIME_OUTPUT_DIRECTORY "$<1:${PROJECT_BINARY_DIR}/lib>")
+    add_dependencies(VkLayer_signalbox_sync signalbox-symbols)
+  else()
+    message(STATUS "backward-cpp or libdw was not found: call stacks will show modules and offsets only")
+  endif()
+endif()
+set(SIGNALBOX_HAS_STACKS ${SIGNALBOX_HAS_STACKS} PARENT_SCOPE)
