@@ -108,7 +108,7 @@ bool ThreadRecord::enter(const WatchedDevice& device, const Blockage& blockage, 
         device_ = &device;
         note_call(blockage);
         forever_ = forever;
-        call_site_ = std::exchange(blocking_call_site, {});
+        call_site_ = take_call_site();
     }
     table.load()->wake();
     return true;
@@ -149,7 +149,8 @@ std::pair<std::shared_ptr<FollowUp>, const char*> ThreadRecord::end_stall() noex
 
 std::optional<StackImage> ThreadRecord::copy_blocked_stack() {
     const std::lock_guard lock(mutex_);
-    return device_ ? std::optional(copy_stack(call_site_)) : std::nullopt;
+    if (!device_) return std::nullopt;
+    return call_site_.code ? copy_stack(call_site_) : copy_sleeping_stack(thread()).value_or(StackImage());
 }
 
 void ThreadRecord::request_stack() {

@@ -84,7 +84,7 @@ void Watch::stop_threads() {
     };
     set_stopping(true);
     if (port_) port_->close();
-    for (std::thread* thread : {&watchdog_thread_, &enquiry_thread_}) {
+    for (LayerThread* thread : {&watchdog_thread_, &enquiry_thread_}) {
         if (thread->joinable()) thread->join();
     }
     port_.reset();
@@ -134,6 +134,7 @@ void Watch::run_watchdog() {
         lock.lock();
         table.alarm.wait(lock, [&] { return stopping_ || !table.wake_at_next_wait; });
     }
+    is_watchdog = false;
 }
 
 // Only several samples can show that a thread polls.

@@ -2,10 +2,9 @@
 // unless a thread waits, and the one that answers `signalbox inspect`.
 #pragma once
 
-#include <thread>
-
 #include "diagnosis/watchdog.h"
 #include "os/enquiry_port.h"
+#include "os/layer_thread.h"
 
 namespace signalbox::diagnosis {
 
@@ -27,8 +26,8 @@ private:
     std::string answer_enquiry(const EnquiryPort::SendReceipt& send_receipt);
 
     std::mutex threads_mutex_;  // Held while devices come and go.
-    std::thread watchdog_thread_;
-    std::thread enquiry_thread_;
+    LayerThread watchdog_thread_;
+    LayerThread enquiry_thread_;
     std::optional<EnquiryPort> port_;
 
     // Under the thread table's alarm mutex.

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "os/compiler.h"
@@ -24,6 +25,13 @@ struct StackTop {
     const void* frame = nullptr;  // Null where it is not known.
 };
 
+#ifdef _WIN32
+// Here a thread can be stopped and read without its noticing, so nothing needs noting.
+inline void note_call_site() noexcept {}
+inline StackTop take_call_site() noexcept {
+    return {};
+}
+#else
 // Where the application made the calling thread's latest call that can block. A walk from there needs nothing of the
 // thread, nor of a driver that may have no unwind tables.
 SIGNALBOX_THREAD_LOCAL StackTop blocking_call_site;
@@ -35,11 +43,18 @@ SIGNALBOX_THREAD_LOCAL StackTop blocking_call_site;
                           *static_cast<void* const*>(__builtin_frame_address(0))};
 }
 
+inline StackTop take_call_site() noexcept {
+    return std::exchange(blocking_call_site, {});
+}
+#endif
+
 // Allocates nothing.
 void capture_call_stack(CallStack& stack) noexcept;
 
-// A copy of another thread's stack. The thread is neither stopped nor signalled, since either would end a poll() or a
-// sleep of its own with EINTR; so it has to be one that stays where it is meanwhile.
+inline constexpr size_t deepest_stack_image = size_t{256} << 10;
+
+// A copy of another thread's stack. On Linux the thread is neither stopped nor signalled, since either would end a
+// poll() or a sleep of its own with EINTR; so it has to be one that stays where it is meanwhile.
 struct StackImage {
     StackTop top;
     std::vector<std::byte> bytes;

@@ -28,12 +28,22 @@ inline uint32_t current_thread_id() noexcept {
 // Empty if the thread has ended.
 std::string thread_name(uint32_t thread_id);
 
-// The system keeps the first 15 bytes.
+// Linux keeps the first 15 bytes.
 void name_current_thread(const char* name) noexcept;
 
-// Grows in a forked child. An object made under another generation has lost its threads, and its locks may be held.
+// Windows kills them before it lets libraries clean up, and those may still call the layer.
+#ifdef _WIN32
+bool exit_has_killed_other_threads() noexcept;
+#else
+constexpr bool exit_has_killed_other_threads() noexcept {
+    return false;
+}
+#endif
+
+// Grows in a forked child, and in that last stage of exit. An object made under another generation has lost its
+// threads, and its locks may be held. Relaxed: the count changes only while there is one thread.
 inline uint32_t fork_generation() noexcept {
-    return detail::forks.load(std::memory_order_relaxed);
+    return detail::forks.load(std::memory_order_relaxed) + (exit_has_killed_other_threads() ? 1 : 0);
 }
 
 // One mutex that fork waits for, so a child never finds it held. For short, rare sections that take no other lock.

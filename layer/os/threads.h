@@ -3,11 +3,10 @@
 
 #include <atomic>
 #include <cstdint>
-#include <functional>
 #include <string>
-#include <thread>
 
 #include "os/compiler.h"
+#include "os/layer_thread.h"
 #include "os/process.h"
 
 namespace signalbox {
@@ -24,10 +23,6 @@ class ThreadRecord;
 }
 SIGNALBOX_THREAD_LOCAL diagnosis::ThreadRecord* own_thread_record = nullptr;
 
-// Starts a named thread that takes none of the application's signals. It takes the main thread's priority and
-// processors, as far as the system allows, and not its starter's. Not joinable if the system refused it.
-std::thread start_layer_thread(const char* name, std::function<void()> body) noexcept;
-
 // The calling thread's ID. Its name is kept on the first call, for messages written after the thread has gone.
 inline uint32_t remembered_thread_id() noexcept {
     const uint32_t id = current_thread_id();
@@ -38,9 +33,10 @@ inline uint32_t remembered_thread_id() noexcept {
 // `thread "render"`, or `thread 4242` where it has no name.
 std::string describe_thread(uint32_t thread_id);
 
-// True once exit() has begun, when the layers below and the driver may no longer be called unasked.
+// True once exit() has begun, when the layers below and the driver may no longer be called unasked. Relaxed: it
+// guards no data, and LeaveToCallDown has the exact answer.
 inline bool process_is_exiting() noexcept {
-    return detail::exiting.load(std::memory_order_relaxed);
+    return detail::exiting.load(std::memory_order_relaxed) || exit_has_killed_other_threads();
 }
 
 // A thread of the layer holds one around its calls down, and makes them only if it converts to true. Exit waits for

@@ -2,6 +2,8 @@
 
 #include <charconv>
 
+#include "os/paths.h"
+
 namespace signalbox {
 namespace {
 
@@ -43,7 +45,7 @@ std::optional<TraceHeader> TraceHeader::parse(std::string_view start) {
 }
 
 std::string trace_path_of_process(const std::string& path, uint64_t pid) {
-    const size_t name = path.find_last_of('/') + 1;  // npos + 1 is 0.
+    const size_t name = path.size() - file_name_of(path).size();
     size_t extension = path.find_last_of('.');
     if (extension == std::string::npos || extension <= name) extension = path.size();
     return path.substr(0, extension) + '.' + std::to_string(pid) + path.substr(extension);

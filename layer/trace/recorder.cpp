@@ -76,6 +76,12 @@ void TraceRecorder::flush() noexcept {
     written_.wait_for(lock, std::chrono::seconds(1), [&] { return flushes_done_ >= asked; });
 }
 
+void TraceRecorder::take_over_and_flush() noexcept {
+    std::unique_lock lock(mutex_, std::try_to_lock);
+    std::string lines;
+    if (lock && !writing_) write_out(lock, lines);
+}
+
 TraceTime TraceRecorder::now() {
     last_time_ = std::max(monotonic_ns() - header_.origin_ns, last_time_ + TraceEvents::time_step);
     return last_time_;
@@ -154,30 +160,36 @@ void TraceRecorder::write_until_stopped() {
         });
         last_round = stopping_;
         const uint64_t asked = flushes_asked_;
-        uint64_t unwritten = 0;
-        try {
-            remind_of_long_waits();
-            mark_first_drop();
-            unwritten = buffer_.take(lines);
-            TraceHeader header = header_;
-            header.dropped = buffer_.dropped();
-            lock.unlock();
-            // After a failure nothing more is appended, since ends would lack their beginnings.
-            if (!lines.empty() && header.write_error == 0) {
-                header.write_error = static_cast<uint64_t>(file_.append(lines).value());
-            }
-            if (header.write_error == 0) unwritten = 0;
-            header.dropped += unwritten;
-            file_.rewrite_header(header);
-            lock.lock();
-            header_.write_error = header.write_error;
-        } catch (const std::exception&) {
-            if (!lock.owns_lock()) lock.lock();
-        }
-        buffer_.count_dropped(unwritten);
+        write_out(lock, lines);
         flushes_done_ = asked;
         written_.notify_all();
     }
+}
+
+void TraceRecorder::write_out(std::unique_lock<std::mutex>& lock, std::string& lines) noexcept {
+    uint64_t unwritten = 0;
+    writing_ = true;
+    try {
+        remind_of_long_waits();
+        mark_first_drop();
+        unwritten = buffer_.take(lines);
+        TraceHeader header = header_;
+        header.dropped = buffer_.dropped();
+        lock.unlock();
+        // After a failure nothing more is appended, since ends would lack their beginnings.
+        if (!lines.empty() && header.write_error == 0) {
+            header.write_error = static_cast<uint64_t>(file_.append(lines).value());
+        }
+        if (header.write_error == 0) unwritten = 0;
+        header.dropped += unwritten;
+        file_.rewrite_header(header);
+        lock.lock();
+        header_.write_error = header.write_error;
+    } catch (const std::exception&) {
+        if (!lock.owns_lock()) lock.lock();
+    }
+    writing_ = false;
+    buffer_.count_dropped(unwritten);
 }
 
 // A viewer ends the trace at its last event, which would leave no width to the wait in which a program hangs.

@@ -8,10 +8,10 @@
 #include <mutex>
 #include <span>
 #include <string>
-#include <thread>
 #include <unordered_map>
 #include <vector>
 
+#include "os/layer_thread.h"
 #include "os/process.h"
 #include "report/finding.h"
 #include "trace/buffer.h"
@@ -56,6 +56,8 @@ public:
     void mark(const Finding& finding) noexcept;
     // Returns once all that was recorded is in the file, or after a second.
     void flush() noexcept;
+    // For the only thread that is left. Writes nothing if the others were killed in the middle of their work.
+    void take_over_and_flush() noexcept;
 
     // The rest is for use inside record().
     TraceTime now();
@@ -79,6 +81,7 @@ private:
     };
 
     void write_until_stopped();
+    void write_out(std::unique_lock<std::mutex>& lock, std::string& lines) noexcept;
     void remind_of_long_waits();
     void mark_first_drop();
 
@@ -99,7 +102,8 @@ private:
     uint64_t ids_;  // Above those of earlier instances, each of which took a byte of the file or was dropped.
     bool drop_marked_;
     bool stopping_ = false;
-    std::thread writer_;
+    bool writing_ = false;
+    LayerThread writer_;
 };
 
 }  // namespace signalbox

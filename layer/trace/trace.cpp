@@ -43,6 +43,10 @@ void release(TraceRecorder* recorder) {
 // Many programs exit without destroying their instance.
 const struct FlushAtExit {
     ~FlushAtExit() {
+        if (exit_has_killed_other_threads()) {
+            if (shared_recorder != nullptr) shared_recorder->take_over_and_flush();
+            return;
+        }
         const SharingLock lock;
         if (shared_recorder != nullptr) shared_recorder->flush();
     }
