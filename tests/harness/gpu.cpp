@@ -216,9 +216,9 @@ Fence Gpu::fence(const std::string& name, VkFenceCreateFlags flags, const void* 
     return {*this, fence};
 }
 
-VkResult Gpu::name(VkObjectType type, const void* handle, const std::string& name) const {
+VkResult Gpu::name(VkObjectType type, AnyHandle handle, const std::string& name) const {
     const VkDebugUtilsObjectNameInfoEXT info{VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, nullptr, type,
-                                             reinterpret_cast<uint64_t>(handle), name.c_str()};
+                                             handle.bits, name.c_str()};
     return instance_->proc<PFN_vkSetDebugUtilsObjectNameEXT>("vkSetDebugUtilsObjectNameEXT")(device_, &info);
 }
 
@@ -261,17 +261,17 @@ bool Gpu::any_timeline(const std::vector<Point>& points) const {
     });
 }
 
-void Gpu::own(const void* handle, std::function<void()> destroy) {
+void Gpu::own(AnyHandle handle, std::function<void()> destroy) {
     const std::lock_guard lock(owned_mutex_);
     owned_[handle] = {next_age_++, std::move(destroy)};
 }
 
-void Gpu::disown(const void* handle) {
+void Gpu::disown(AnyHandle handle) {
     const std::lock_guard lock(owned_mutex_);
     owned_.erase(handle);
 }
 
-void Gpu::destroy(const void* handle) {
+void Gpu::destroy(AnyHandle handle) {
     std::unique_lock lock(owned_mutex_);
     const Owned object = owned_.at(handle);
     owned_.erase(handle);
@@ -290,7 +290,7 @@ void Gpu::destroy_owned() {
 }
 
 void Gpu::destroy_device() {
-    vkDestroyDevice(std::exchange(device_, VK_NULL_HANDLE), instance_->options().allocator);
+    vkDestroyDevice(std::exchange(device_, nullptr), instance_->options().allocator);
 }
 
 }  // namespace signalbox::test

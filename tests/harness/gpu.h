@@ -1,5 +1,6 @@
 #pragma once
 
+#include <compare>
 #include <map>
 #include <memory>
 
@@ -20,6 +21,17 @@ struct Functions {
     PFN_vkCmdWaitEvents2 cmd_wait_events2;
     PFN_vkCmdWriteTimestamp2 cmd_write_timestamp2;
     PFN_vkResetQueryPool reset_query_pool;
+};
+
+/// A handle of any type. On 32 bits some are pointers and the others are numbers.
+struct AnyHandle {
+    AnyHandle(const void* handle) : bits(reinterpret_cast<uintptr_t>(handle)) {}
+    AnyHandle(uint64_t handle) : bits(handle) {}
+    template <class Handle>
+    AnyHandle(const Object<Handle>& object) : AnyHandle(object.handle()) {}
+    auto operator<=>(const AnyHandle&) const = default;
+
+    uint64_t bits;
 };
 
 /// A device with all of its queues. At its end it idles, destroys what is left, and fails the test on any message not
@@ -61,7 +73,7 @@ public:
     Semaphore binary(const std::string& name = "", const void* next = nullptr);
     Fence fence(const std::string& name = "", VkFenceCreateFlags flags = 0, const void* next = nullptr);
     Swapchain swapchain(const SwapchainOptions& options = {}) { return Swapchain(*this, options); }
-    VkResult name(VkObjectType type, const void* handle, const std::string& name) const;
+    VkResult name(VkObjectType type, AnyHandle handle, const std::string& name) const;
 
     VkResult wait_all(const std::vector<Point>& points, uint64_t timeout = patience_ns) const;
     VkResult wait_any(const std::vector<Point>& points, uint64_t timeout = patience_ns) const;
@@ -86,11 +98,11 @@ public:
     CommandBuffer command_buffer(VkCommandPool pool, VkCommandBufferLevel level = VK_COMMAND_BUFFER_LEVEL_PRIMARY);
 
     /// Has `destroy` run at the end, newest first.
-    void own(const void* handle, std::function<void()> destroy);
+    void own(AnyHandle handle, std::function<void()> destroy);
     /// Destroys an owned object now.
-    void destroy(const void* handle);
+    void destroy(AnyHandle handle);
     /// Gives an object up, to leak it or to destroy it by hand.
-    void disown(const void* handle);
+    void disown(AnyHandle handle);
     /// Calls vkDestroyDevice now, with no idle and with whatever objects are left.
     void destroy_device();
     /// For a device whose work can never finish: the end skips the idle, and ignores what that draws.
@@ -119,7 +131,7 @@ private:
     bool abandoned_ = false;
 
     mutable std::mutex owned_mutex_;
-    std::map<const void*, Owned> owned_;
+    std::map<AnyHandle, Owned> owned_;
     uint64_t next_age_ = 0;
     std::mutex pools_mutex_;
     std::map<std::pair<uint32_t, VkCommandPoolCreateFlags>, VkCommandPool> pools_;

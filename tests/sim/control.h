@@ -29,8 +29,7 @@
 #include <vector>
 
 #include "newer_vulkan.h"
-
-#define SIGNALBOX_SIM_API __attribute__((visibility("default")))
+#include "os/linkage.h"
 
 namespace signalbox::sim {
 
@@ -68,7 +67,8 @@ struct Options {
         {VK_QUEUE_TRANSFER_BIT, 2},
         {VK_QUEUE_SPARSE_BINDING_BIT, 1},  // takes no command buffers, and cannot present
     };
-    bool timelines = false;  // native ones, exportable as opaque fds
+    bool timelines = false;      // native ones, exportable as opaque handles and D3D12 fences
+    bool win32_sharing = false;  // Win32 handles and keyed mutexes; Windows always has them, and no fds
     uint64_t max_timeline_difference = UINT64_MAX;
     bool device_group = false;                    // two physical devices in one group
     bool low_latency = false;                     // VK_NV_low_latency and its second version; a sleep signals at once
@@ -101,7 +101,7 @@ struct Structure {
 
 struct SemaphoreUse {
     VkSemaphore semaphore = VK_NULL_HANDLE;
-    uint64_t value = 0;  // 0 for a binary semaphore
+    uint64_t value = 0;  // 0 for a binary semaphore, unless its payload is a D3D12 fence
     VkPipelineStageFlags2 stages = 0;
     uint32_t device_index = 0;
 };
@@ -109,6 +109,14 @@ struct SemaphoreUse {
 struct Barrier {
     VkPipelineStageFlags2 source_stages = 0, destination_stages = 0;
     VkAccessFlags2 source_access = 0, destination_access = 0;  // of its global memory barriers
+};
+
+struct KeyedMutexUse {
+    VkDeviceMemory memory = VK_NULL_HANDLE;
+    uint64_t key = 0;
+    uint32_t timeout = 0;  // of an acquire
+
+    bool operator==(const KeyedMutexUse&) const = default;
 };
 
 enum class Entry { submit, submit2, bind_sparse, present };
@@ -125,6 +133,7 @@ struct Batch {
     std::vector<Barrier> barriers;
     std::vector<VkSparseMemoryBind> binds;  // buffer binds, then opaque image binds
     std::vector<VkSparseImageMemoryBind> image_binds;
+    std::vector<KeyedMutexUse> mutex_acquires, mutex_releases;
     std::vector<Structure> chain;
     bool is_protected = false;
     VkFence fence = VK_NULL_HANDLE;  // on the last batch of its call
@@ -227,6 +236,30 @@ public:
 private:
     std::shared_ptr<World> world_;
 };
+
+// A fence that Direct3D made and signals, unseen by any layer. Its handle may be imported until it is destroyed.
+class SIGNALBOX_SIM_API D3d12Fence {
+public:
+    D3d12Fence();
+    ~D3d12Fence();
+    D3d12Fence(const D3d12Fence&) = delete;
+    D3d12Fence& operator=(const D3d12Fence&) = delete;
+
+    void* handle() const { return handle_; }
+    void signal(uint64_t value) const;
+    uint64_t value() const;
+
+private:
+    void* handle_ = nullptr;
+};
+
+// For exported NT handles, which on Linux hold a file descriptor.
+SIGNALBOX_SIM_API void* duplicate_nt_handle(void* handle);
+SIGNALBOX_SIM_API void close_nt_handle(void* handle);
+// For exported fds, so that their tests compile on every system.
+SIGNALBOX_SIM_API int duplicate_fd(int fd);
+SIGNALBOX_SIM_API void close_fd(int fd);
+SIGNALBOX_SIM_API bool turns_readable(int fd, int milliseconds);
 
 // The driver's manifest in the build tree. CMake has it as the SIGNALBOX_SIM_MANIFEST property of `signalbox_sim`.
 SIGNALBOX_SIM_API const char* manifest_path();

@@ -1,6 +1,4 @@
 // What the simulated driver does with legal calls, and how a test steers it.
-#include <poll.h>
-
 #include <latch>
 
 #include "bare.h"
@@ -113,15 +111,15 @@ TEST_CASE("a sync fd takes the signal with it") {
     gpu.sim().pause(gpu.queue());
     gpu.queue().submit({.fence = source});
 
-    pollfd file{.events = POLLIN};
+    int fd = -1;
     const VkFenceGetFdInfoKHR get{VK_STRUCTURE_TYPE_FENCE_GET_FD_INFO_KHR, nullptr, source, sync_fd};
-    REQUIRE(gpu.proc<PFN_vkGetFenceFdKHR>("vkGetFenceFdKHR")(gpu.device(), &get, &file.fd) == VK_SUCCESS);
-    CHECK(poll(&file, 1, 0) == 0);
+    REQUIRE(gpu.proc<PFN_vkGetFenceFdKHR>("vkGetFenceFdKHR")(gpu.device(), &get, &fd) == VK_SUCCESS);
+    CHECK_FALSE(signalbox::sim::turns_readable(fd, 0));
     gpu.sim().resume(gpu.queue());
-    CHECK(poll(&file, 1, 20'000) == 1);
+    CHECK(signalbox::sim::turns_readable(fd, 20'000));
 
     const VkImportFenceFdInfoKHR import{
-        VK_STRUCTURE_TYPE_IMPORT_FENCE_FD_INFO_KHR, nullptr, target, VK_FENCE_IMPORT_TEMPORARY_BIT, sync_fd, file.fd};
+        VK_STRUCTURE_TYPE_IMPORT_FENCE_FD_INFO_KHR, nullptr, target, VK_FENCE_IMPORT_TEMPORARY_BIT, sync_fd, fd};
     REQUIRE(gpu.proc<PFN_vkImportFenceFdKHR>("vkImportFenceFdKHR")(gpu.device(), &import) == VK_SUCCESS);
     CHECK(target.wait() == VK_SUCCESS);
     CHECK(source.status() == VK_NOT_READY);

@@ -17,23 +17,23 @@ VkResult annotate(Call& call, VkObjectType type, uint64_t handle, std::optional<
     return VK_SUCCESS;
 }
 
-VkResult set_name(VkDevice device, const VkDebugUtilsObjectNameInfoEXT* info) {
+VkResult VKAPI_CALL set_name(VkDevice device, const VkDebugUtilsObjectNameInfoEXT* info) {
     Call call(device, "vkSetDebugUtilsObjectNameEXT");
     return annotate(call, info->objectType, info->objectHandle, info->pObjectName);
 }
 
-VkResult set_tag(VkDevice device, const VkDebugUtilsObjectTagInfoEXT* info) {
+VkResult VKAPI_CALL set_tag(VkDevice device, const VkDebugUtilsObjectTagInfoEXT* info) {
     Call call(device, "vkSetDebugUtilsObjectTagEXT");
     return annotate(call, info->objectType, info->objectHandle);
 }
 
 // The two enumerations agree on the types of Vulkan 1.0.
-VkResult set_marker_name(VkDevice device, const VkDebugMarkerObjectNameInfoEXT* info) {
+VkResult VKAPI_CALL set_marker_name(VkDevice device, const VkDebugMarkerObjectNameInfoEXT* info) {
     Call call(device, "vkDebugMarkerSetObjectNameEXT");
     return annotate(call, static_cast<VkObjectType>(info->objectType), info->object, info->pObjectName);
 }
 
-VkResult set_marker_tag(VkDevice device, const VkDebugMarkerObjectTagInfoEXT* info) {
+VkResult VKAPI_CALL set_marker_tag(VkDevice device, const VkDebugMarkerObjectTagInfoEXT* info) {
     Call call(device, "vkDebugMarkerSetObjectTagEXT");
     return annotate(call, static_cast<VkObjectType>(info->objectType), info->object);
 }
@@ -42,40 +42,41 @@ void use_queue(VkQueue queue, std::string_view name) {
     const Call call(Dispatchable<Queue>::of(queue).device, name, {queue});
 }
 
-void begin_label(VkQueue queue, const VkDebugUtilsLabelEXT* /*label*/) {
+void VKAPI_CALL begin_label(VkQueue queue, const VkDebugUtilsLabelEXT* /*label*/) {
     use_queue(queue, "vkQueueBeginDebugUtilsLabelEXT");
 }
 
-void insert_label(VkQueue queue, const VkDebugUtilsLabelEXT* /*label*/) {
+void VKAPI_CALL insert_label(VkQueue queue, const VkDebugUtilsLabelEXT* /*label*/) {
     use_queue(queue, "vkQueueInsertDebugUtilsLabelEXT");
 }
 
-void end_label(VkQueue queue) {
+void VKAPI_CALL end_label(VkQueue queue) {
     use_queue(queue, "vkQueueEndDebugUtilsLabelEXT");
 }
 
-void notify_out_of_band(VkQueue queue, const void* /*info*/) {
+void VKAPI_CALL notify_out_of_band(VkQueue queue, const void* /*info*/) {
     use_queue(queue, "vkQueueNotifyOutOfBandNV");
 }
 
-void notify_out_of_band_legacy(VkQueue queue, uint32_t /*type*/) {
+void VKAPI_CALL notify_out_of_band_legacy(VkQueue queue, uint32_t /*type*/) {
     use_queue(queue, "vkQueueNotifyOutOfBandLegacyNV");
 }
 
-VkResult set_perf_hint(VkQueue queue, const PerfHintInfo* /*info*/) {
+VkResult VKAPI_CALL set_perf_hint(VkQueue queue, const PerfHintInfo* /*info*/) {
     return Call(Dispatchable<Queue>::of(queue).device, "vkQueueSetPerfHintQCOM", {queue}).fault_or_loss();
 }
 
-VkResult create_slot(VkDevice device, const VkPrivateDataSlotCreateInfo* /*info*/,
-                     const VkAllocationCallbacks* allocator, VkPrivateDataSlot* slot) {
+VkResult VKAPI_CALL create_slot(VkDevice device, const VkPrivateDataSlotCreateInfo* /*info*/,
+                                const VkAllocationCallbacks* allocator, VkPrivateDataSlot* slot) {
     return Call(device, "vkCreatePrivateDataSlot").create(std::make_shared<PrivateDataSlot>(), allocator, slot);
 }
 
-void destroy_slot(VkDevice device, VkPrivateDataSlot slot, const VkAllocationCallbacks* allocator) {
+void VKAPI_CALL destroy_slot(VkDevice device, VkPrivateDataSlot slot, const VkAllocationCallbacks* allocator) {
     Call(device, "vkDestroyPrivateDataSlot", {slot}).destroy<PrivateDataSlot>(slot, allocator);
 }
 
-VkResult set_private_data(VkDevice device, VkObjectType type, uint64_t handle, VkPrivateDataSlot slot, uint64_t data) {
+VkResult VKAPI_CALL set_private_data(VkDevice device, VkObjectType type, uint64_t handle, VkPrivateDataSlot slot,
+                                     uint64_t data) {
     Call call(device, "vkSetPrivateData");
     if (const VkResult result = call.fault()) return result;
     Object* object = find_any(call, type, handle);
@@ -84,7 +85,8 @@ VkResult set_private_data(VkDevice device, VkObjectType type, uint64_t handle, V
     return VK_SUCCESS;
 }
 
-void get_private_data(VkDevice device, VkObjectType type, uint64_t handle, VkPrivateDataSlot slot, uint64_t* data) {
+void VKAPI_CALL get_private_data(VkDevice device, VkObjectType type, uint64_t handle, VkPrivateDataSlot slot,
+                                 uint64_t* data) {
     const Call call(device, "vkGetPrivateData");
     Object* object = find_any(call, type, handle);
     *data = object != nullptr && call.find<PrivateDataSlot>(slot) ? object->private_data[bits(slot)] : 0;

@@ -1,5 +1,7 @@
 #include "chain.h"
 
+#include "win32_vulkan.h"
+
 namespace signalbox::sim {
 namespace {
 
@@ -8,6 +10,9 @@ size_t known_size(VkStructureType type) {
     static const std::map<VkStructureType, size_t> sizes = {
         {VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, sizeof(VkTimelineSemaphoreSubmitInfo)},
         {VK_STRUCTURE_TYPE_DEVICE_GROUP_SUBMIT_INFO, sizeof(VkDeviceGroupSubmitInfo)},
+        {VK_STRUCTURE_TYPE_D3D12_FENCE_SUBMIT_INFO_KHR, sizeof(VkD3D12FenceSubmitInfoKHR)},
+        {VK_STRUCTURE_TYPE_WIN32_KEYED_MUTEX_ACQUIRE_RELEASE_INFO_KHR, sizeof(VkWin32KeyedMutexAcquireReleaseInfoKHR)},
+        {VK_STRUCTURE_TYPE_WIN32_KEYED_MUTEX_ACQUIRE_RELEASE_INFO_NV, sizeof(VkWin32KeyedMutexAcquireReleaseInfoNV)},
         {VK_STRUCTURE_TYPE_PROTECTED_SUBMIT_INFO, sizeof(VkProtectedSubmitInfo)},
         {VK_STRUCTURE_TYPE_PERFORMANCE_QUERY_SUBMIT_INFO_KHR, sizeof(VkPerformanceQuerySubmitInfoKHR)},
         {VK_STRUCTURE_TYPE_DEVICE_GROUP_BIND_SPARSE_INFO, sizeof(VkDeviceGroupBindSparseInfo)},

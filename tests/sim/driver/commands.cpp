@@ -31,8 +31,8 @@ void Recording::require_no_render_pass() const {
 
 namespace {
 
-VkResult create_pool(VkDevice device, const VkCommandPoolCreateInfo* info, const VkAllocationCallbacks* allocator,
-                     VkCommandPool* handle) {
+VkResult VKAPI_CALL create_pool(VkDevice device, const VkCommandPoolCreateInfo* info,
+                                const VkAllocationCallbacks* allocator, VkCommandPool* handle) {
     Call call(device, "vkCreateCommandPool");
     const auto& queues = call.device.queues;
     if (std::none_of(queues.begin(), queues.end(),
@@ -54,7 +54,7 @@ void free_buffer(const Call& call, VkCommandBuffer handle) {
     call.device.objects.erase(bits(handle));
 }
 
-void destroy_pool(VkDevice device, VkCommandPool handle, const VkAllocationCallbacks* allocator) {
+void VKAPI_CALL destroy_pool(VkDevice device, VkCommandPool handle, const VkAllocationCallbacks* allocator) {
     Call call(device, "vkDestroyCommandPool", {handle});
     if (const auto pool = call.destroy<CommandPool>(handle, allocator)) {
         for (VkCommandBuffer buffer : pool->buffers) free_buffer(call, buffer);
@@ -69,7 +69,7 @@ void reset_commands(const Call& call, CommandBuffer& buffer) {
     ++buffer.version;
 }
 
-VkResult reset_pool(VkDevice device, VkCommandPool handle, VkCommandPoolResetFlags /*flags*/) {
+VkResult VKAPI_CALL reset_pool(VkDevice device, VkCommandPool handle, VkCommandPoolResetFlags /*flags*/) {
     Call call(device, "vkResetCommandPool", {handle});
     if (const VkResult result = call.fault()) return result;
     const auto pool = call.find<CommandPool>(handle);
@@ -78,13 +78,14 @@ VkResult reset_pool(VkDevice device, VkCommandPool handle, VkCommandPoolResetFla
     return VK_SUCCESS;
 }
 
-void trim_pool(VkDevice device, VkCommandPool handle, VkCommandPoolTrimFlags /*flags*/) {
+void VKAPI_CALL trim_pool(VkDevice device, VkCommandPool handle, VkCommandPoolTrimFlags /*flags*/) {
     Call(device, "vkTrimCommandPool", {handle}).find<CommandPool>(handle);
 }
 
-VkResult allocate_buffers(VkDevice device, const VkCommandBufferAllocateInfo* info, VkCommandBuffer* handles) {
+VkResult VKAPI_CALL allocate_buffers(VkDevice device, const VkCommandBufferAllocateInfo* info,
+                                     VkCommandBuffer* handles) {
     Call call(device, "vkAllocateCommandBuffers", {info->commandPool});
-    std::fill_n(handles, info->commandBufferCount, VK_NULL_HANDLE);
+    std::fill_n(handles, info->commandBufferCount, nullptr);
     if (const VkResult result = call.fault()) return result;
     const auto pool = call.find<CommandPool>(info->commandPool);
     if (!pool) return refused;
@@ -101,7 +102,8 @@ VkResult allocate_buffers(VkDevice device, const VkCommandBufferAllocateInfo* in
     return VK_SUCCESS;
 }
 
-void free_buffers(VkDevice device, VkCommandPool pool_handle, uint32_t count, const VkCommandBuffer* handles) {
+void VKAPI_CALL free_buffers(VkDevice device, VkCommandPool pool_handle, uint32_t count,
+                             const VkCommandBuffer* handles) {
     const Call call(device, "vkFreeCommandBuffers", {pool_handle});
     const auto pool = call.find<CommandPool>(pool_handle);
     for (VkCommandBuffer handle : std::span(handles, count)) {
@@ -117,7 +119,7 @@ void check_resettable(const Recording& call) {
     }
 }
 
-VkResult begin_buffer(VkCommandBuffer handle, const VkCommandBufferBeginInfo* info) {
+VkResult VKAPI_CALL begin_buffer(VkCommandBuffer handle, const VkCommandBufferBeginInfo* info) {
     Recording call(handle, "vkBeginCommandBuffer");
     if (const VkResult result = call.fault()) return result;
     if (call.buffer.state == CommandBuffer::State::recording) {
@@ -133,7 +135,7 @@ VkResult begin_buffer(VkCommandBuffer handle, const VkCommandBufferBeginInfo* in
     return VK_SUCCESS;
 }
 
-VkResult end_buffer(VkCommandBuffer handle) {
+VkResult VKAPI_CALL end_buffer(VkCommandBuffer handle) {
     Recording call(handle, "vkEndCommandBuffer");
     if (call.buffer.state != CommandBuffer::State::recording) {
         call.violation("command-buffer-state", call.buffer, "is not recording");
@@ -144,7 +146,7 @@ VkResult end_buffer(VkCommandBuffer handle) {
     return result;
 }
 
-VkResult reset_buffer(VkCommandBuffer handle, VkCommandBufferResetFlags /*flags*/) {
+VkResult VKAPI_CALL reset_buffer(VkCommandBuffer handle, VkCommandBufferResetFlags /*flags*/) {
     Recording call(handle, "vkResetCommandBuffer");
     if (const VkResult result = call.fault()) return result;
     check_resettable(call);
@@ -152,7 +154,7 @@ VkResult reset_buffer(VkCommandBuffer handle, VkCommandBufferResetFlags /*flags*
     return VK_SUCCESS;
 }
 
-void execute_commands(VkCommandBuffer handle, uint32_t count, const VkCommandBuffer* secondaries) {
+void VKAPI_CALL execute_commands(VkCommandBuffer handle, uint32_t count, const VkCommandBuffer* secondaries) {
     const Recording call(handle, "vkCmdExecuteCommands");
     for (VkCommandBuffer each : std::span(secondaries, count)) {
         const auto secondary = call.find<CommandBuffer>(each);
@@ -173,13 +175,14 @@ void execute_commands(VkCommandBuffer handle, uint32_t count, const VkCommandBuf
 }
 
 // A render pass draws nothing, and its handles are not looked at.
-void begin_render_pass(VkCommandBuffer handle, const VkRenderPassBeginInfo* /*info*/, VkSubpassContents /*contents*/) {
+void VKAPI_CALL begin_render_pass(VkCommandBuffer handle, const VkRenderPassBeginInfo* /*info*/,
+                                  VkSubpassContents /*contents*/) {
     const Recording call(handle, "vkCmdBeginRenderPass");
     call.require_no_render_pass();
     call.buffer.in_render_pass = true;
 }
 
-void end_render_pass(VkCommandBuffer handle) {
+void VKAPI_CALL end_render_pass(VkCommandBuffer handle) {
     Recording(handle, "vkCmdEndRenderPass").buffer.in_render_pass = false;
 }
 
@@ -193,14 +196,14 @@ Barrier barrier_of(VkPipelineStageFlags source, VkPipelineStageFlags destination
     return barrier;
 }
 
-void pipeline_barrier(VkCommandBuffer handle, VkPipelineStageFlags source, VkPipelineStageFlags destination,
-                      VkDependencyFlags /*flags*/, uint32_t count, const VkMemoryBarrier* memory,
-                      uint32_t /*buffer_count*/, const VkBufferMemoryBarrier* /*buffers*/, uint32_t /*image_count*/,
-                      const VkImageMemoryBarrier* /*images*/) {
+void VKAPI_CALL pipeline_barrier(VkCommandBuffer handle, VkPipelineStageFlags source, VkPipelineStageFlags destination,
+                                 VkDependencyFlags /*flags*/, uint32_t count, const VkMemoryBarrier* memory,
+                                 uint32_t /*buffer_count*/, const VkBufferMemoryBarrier* /*buffers*/,
+                                 uint32_t /*image_count*/, const VkImageMemoryBarrier* /*images*/) {
     Recording(handle, "vkCmdPipelineBarrier").add({.barrier = barrier_of(source, destination, {memory, count})});
 }
 
-void pipeline_barrier2(VkCommandBuffer handle, const VkDependencyInfo* info) {
+void VKAPI_CALL pipeline_barrier2(VkCommandBuffer handle, const VkDependencyInfo* info) {
     const Recording call(handle, "vkCmdPipelineBarrier2");
     for (const auto& memory : std::span(info->pMemoryBarriers, info->memoryBarrierCount)) {
         call.add(
@@ -214,33 +217,33 @@ void add_event_command(const Recording& call, VkEvent handle, std::optional<bool
     call.add({.event = event, .event_state = state});
 }
 
-void record_set_event(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags /*stages*/) {
+void VKAPI_CALL record_set_event(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags /*stages*/) {
     add_event_command(Recording(handle, "vkCmdSetEvent"), event, true);
 }
 
-void record_set_event2(VkCommandBuffer handle, VkEvent event, const VkDependencyInfo* /*info*/) {
+void VKAPI_CALL record_set_event2(VkCommandBuffer handle, VkEvent event, const VkDependencyInfo* /*info*/) {
     add_event_command(Recording(handle, "vkCmdSetEvent2"), event, true);
 }
 
-void record_reset_event(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags /*stages*/) {
+void VKAPI_CALL record_reset_event(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags /*stages*/) {
     add_event_command(Recording(handle, "vkCmdResetEvent"), event, false);
 }
 
-void record_reset_event2(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags2 /*stages*/) {
+void VKAPI_CALL record_reset_event2(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags2 /*stages*/) {
     add_event_command(Recording(handle, "vkCmdResetEvent2"), event, false);
 }
 
-void record_wait_events(VkCommandBuffer handle, uint32_t count, const VkEvent* events, VkPipelineStageFlags /*source*/,
-                        VkPipelineStageFlags /*destination*/, uint32_t /*memory_count*/,
-                        const VkMemoryBarrier* /*memory*/, uint32_t /*buffer_count*/,
-                        const VkBufferMemoryBarrier* /*buffers*/, uint32_t /*image_count*/,
-                        const VkImageMemoryBarrier* /*images*/) {
+void VKAPI_CALL record_wait_events(VkCommandBuffer handle, uint32_t count, const VkEvent* events,
+                                   VkPipelineStageFlags /*source*/, VkPipelineStageFlags /*destination*/,
+                                   uint32_t /*memory_count*/, const VkMemoryBarrier* /*memory*/,
+                                   uint32_t /*buffer_count*/, const VkBufferMemoryBarrier* /*buffers*/,
+                                   uint32_t /*image_count*/, const VkImageMemoryBarrier* /*images*/) {
     const Recording call(handle, "vkCmdWaitEvents");
     for (VkEvent event : std::span(events, count)) add_event_command(call, event);
 }
 
-void record_wait_events2(VkCommandBuffer handle, uint32_t count, const VkEvent* events,
-                         const VkDependencyInfo* /*infos*/) {
+void VKAPI_CALL record_wait_events2(VkCommandBuffer handle, uint32_t count, const VkEvent* events,
+                                    const VkDependencyInfo* /*infos*/) {
     const Recording call(handle, "vkCmdWaitEvents2");
     for (VkEvent event : std::span(events, count)) add_event_command(call, event);
 }

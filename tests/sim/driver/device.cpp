@@ -76,8 +76,8 @@ VkResult create_queues(Call& call, const VkDeviceCreateInfo& info) {
     return VK_SUCCESS;
 }
 
-VkResult create_device(VkPhysicalDevice physical, const VkDeviceCreateInfo* info,
-                       const VkAllocationCallbacks* allocator, VkDevice* handle) {
+VkResult VKAPI_CALL create_device(VkPhysicalDevice physical, const VkDeviceCreateInfo* info,
+                                  const VkAllocationCallbacks* allocator, VkDevice* handle) {
     auto device = std::make_unique<Device>();
     device->type = VK_OBJECT_TYPE_DEVICE;
     device->handle = bits(&device->dispatch);
@@ -102,7 +102,7 @@ Claims claim_queues(const Device& device) {
     return claims;
 }
 
-void destroy_device(VkDevice handle, const VkAllocationCallbacks* allocator) {
+void VKAPI_CALL destroy_device(VkDevice handle, const VkAllocationCallbacks* allocator) {
     if (handle == VK_NULL_HANDLE) return;
     const std::unique_ptr<Device> device(&Dispatchable<Device>::of(handle));
     Call call(*device, "vkDestroyDevice");
@@ -139,11 +139,11 @@ VkQueue find_queue(const Call& call, uint32_t family, uint32_t index, VkDeviceQu
     return VK_NULL_HANDLE;
 }
 
-void get_queue(VkDevice device, uint32_t family, uint32_t index, VkQueue* queue) {
+void VKAPI_CALL get_queue(VkDevice device, uint32_t family, uint32_t index, VkQueue* queue) {
     *queue = find_queue(Call(device, "vkGetDeviceQueue"), family, index, 0);
 }
 
-void get_queue2(VkDevice device, const VkDeviceQueueInfo2* info, VkQueue* queue) {
+void VKAPI_CALL get_queue2(VkDevice device, const VkDeviceQueueInfo2* info, VkQueue* queue) {
     *queue = find_queue(Call(device, "vkGetDeviceQueue2"), info->queueFamilyIndex, info->queueIndex, info->flags);
 }
 
@@ -160,12 +160,12 @@ VkResult wait_idle(Call& call, const std::vector<std::shared_ptr<Queue>>& queues
     return VK_SUCCESS;
 }
 
-VkResult queue_wait_idle(VkQueue handle) {
+VkResult VKAPI_CALL queue_wait_idle(VkQueue handle) {
     Call call(Dispatchable<Queue>::of(handle).device, "vkQueueWaitIdle", {handle});
     return wait_idle(call, {call.find<Queue>(handle)});
 }
 
-VkResult device_wait_idle(VkDevice handle) {
+VkResult VKAPI_CALL device_wait_idle(VkDevice handle) {
     Call call(handle, "vkDeviceWaitIdle", claim_queues(Dispatchable<Device>::of(handle)));
     return wait_idle(call, call.device.queues);
 }

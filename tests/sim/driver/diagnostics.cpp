@@ -6,15 +6,15 @@
 namespace signalbox::sim {
 namespace {
 
-void write_buffer_marker(VkCommandBuffer handle, VkPipelineStageFlagBits /*stage*/, VkBuffer buffer,
-                         VkDeviceSize offset, uint32_t marker) {
+void VKAPI_CALL write_buffer_marker(VkCommandBuffer handle, VkPipelineStageFlagBits /*stage*/, VkBuffer buffer,
+                                    VkDeviceSize offset, uint32_t marker) {
     const Recording call(handle, "vkCmdWriteBufferMarkerAMD");
     VkDeviceSize size = sizeof marker;
     if (const auto target = range_of(call, buffer, offset, size))
         call.add({.action = [=] { store_word(target.get(), marker); }});
 }
 
-void set_checkpoint(VkCommandBuffer handle, const void* marker) {
+void VKAPI_CALL set_checkpoint(VkCommandBuffer handle, const void* marker) {
     Recording(handle, "vkCmdSetCheckpointNV").add({.checkpoint = marker});
 }
 
@@ -22,7 +22,7 @@ void require_loss(const Call& call) {
     if (!call.device.lost) call.violation("bad-value", "the device is not lost");
 }
 
-void get_checkpoints(VkQueue handle, uint32_t* count, VkCheckpointDataNV* out) {
+void VKAPI_CALL get_checkpoints(VkQueue handle, uint32_t* count, VkCheckpointDataNV* out) {
     Queue& queue = Dispatchable<Queue>::of(handle);
     const Call call(queue.device, "vkGetQueueCheckpointDataNV");
     require_loss(call);
@@ -34,8 +34,9 @@ void get_checkpoints(VkQueue handle, uint32_t* count, VkCheckpointDataNV* out) {
     enumerate(stages, count, out);
 }
 
-VkResult get_calibrated_timestamps(VkDevice device, uint32_t count, const VkCalibratedTimestampInfoEXT* /*infos*/,
-                                   uint64_t* ticks, uint64_t* deviation) {
+VkResult VKAPI_CALL get_calibrated_timestamps(VkDevice device, uint32_t count,
+                                              const VkCalibratedTimestampInfoEXT* /*infos*/, uint64_t* ticks,
+                                              uint64_t* deviation) {
     Call call(device, "vkGetCalibratedTimestampsEXT");
     if (const VkResult result = call.fault()) return result;
     std::fill_n(ticks, count, read_clock(call.device));
@@ -57,7 +58,7 @@ void hand_over(const Fault& fault, const List& items, bool counting, Count& coun
     if (!counting) std::copy_n(items.begin(), count, out);
 }
 
-VkResult get_fault_info(VkDevice device, VkDeviceFaultCountsEXT* counts, VkDeviceFaultInfoEXT* info) {
+VkResult VKAPI_CALL get_fault_info(VkDevice device, VkDeviceFaultCountsEXT* counts, VkDeviceFaultInfoEXT* info) {
     Call call(device, "vkGetDeviceFaultInfoEXT");
     if (const VkResult result = begin_fault_query(call)) return result;
     const Fault& fault = call.world.options.fault;
@@ -70,7 +71,7 @@ VkResult get_fault_info(VkDevice device, VkDeviceFaultCountsEXT* counts, VkDevic
 }
 
 // A report for the description, and one for each address and each code.
-VkResult get_fault_reports(VkDevice device, uint64_t /*timeout*/, uint32_t* count, FaultReport* out) {
+VkResult VKAPI_CALL get_fault_reports(VkDevice device, uint64_t /*timeout*/, uint32_t* count, FaultReport* out) {
     Call call(device, "vkGetDeviceFaultReportsKHR");
     if (const VkResult result = begin_fault_query(call)) return result;
     const Fault& fault = call.world.options.fault;
@@ -90,7 +91,7 @@ VkResult get_fault_reports(VkDevice device, uint64_t /*timeout*/, uint32_t* coun
     return *count == 0 ? VK_TIMEOUT : out && fault.incomplete ? VK_INCOMPLETE : VK_SUCCESS;
 }
 
-VkResult get_fault_debug_info(VkDevice device, FaultDebugInfo* info) {
+VkResult VKAPI_CALL get_fault_debug_info(VkDevice device, FaultDebugInfo* info) {
     Call call(device, "vkGetDeviceFaultDebugInfoKHR");
     if (const VkResult result = begin_fault_query(call)) return result;
     const Fault& fault = call.world.options.fault;

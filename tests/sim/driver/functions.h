@@ -14,18 +14,21 @@ struct Function {
     const char* extension = nullptr;  // or else this
 };
 
+// It takes only functions with Vulkan's calling convention.
 class Functions {
 public:
-    template <typename F>
-    void core(const std::string& name, F* function, uint32_t version = VK_API_VERSION_1_0) {
+    template <typename Result, typename... Parameters>
+    void core(const std::string& name, Result(VKAPI_PTR* function)(Parameters...),
+              uint32_t version = VK_API_VERSION_1_0) {
         table_[name] = {reinterpret_cast<PFN_vkVoidFunction>(function), version, nullptr};
     }
-    template <typename F>
-    void extension(const std::string& name, F* function, const char* extension) {
+    template <typename Result, typename... Parameters>
+    void extension(const std::string& name, Result(VKAPI_PTR* function)(Parameters...), const char* extension) {
         table_[name] = {reinterpret_cast<PFN_vkVoidFunction>(function), 0, extension};
     }
-    template <typename F>
-    void promoted(const std::string& name, F* function, uint32_t version, const std::string& from, const char* source) {
+    template <typename Result, typename... Parameters>
+    void promoted(const std::string& name, Result(VKAPI_PTR* function)(Parameters...), uint32_t version,
+                  const std::string& from, const char* source) {
         core(name, function, version);
         extension(name + from, function, source);
     }

@@ -18,7 +18,7 @@ const Functions& device_functions() {
     return table;
 }
 
-PFN_vkVoidFunction get_device_proc_addr(VkDevice handle, const char* name) {
+PFN_vkVoidFunction VKAPI_CALL get_device_proc_addr(VkDevice handle, const char* name) {
     if (std::string_view(name) == "vkGetDeviceProcAddr") {
         return reinterpret_cast<PFN_vkVoidFunction>(get_device_proc_addr);
     }
@@ -42,19 +42,19 @@ const Functions& instance_functions() {
 }  // namespace
 }  // namespace signalbox::sim
 
-extern "C" SIGNALBOX_SIM_API VkResult vk_icdNegotiateLoaderICDInterfaceVersion(uint32_t* version) {
+SIGNALBOX_SIM_ENTRY VkResult VKAPI_CALL vk_icdNegotiateLoaderICDInterfaceVersion(uint32_t* version) {
     *version = std::min(*version, 5U);
     return VK_SUCCESS;
 }
 
-extern "C" SIGNALBOX_SIM_API PFN_vkVoidFunction vk_icdGetInstanceProcAddr(VkInstance /*instance*/, const char* name) {
+SIGNALBOX_SIM_ENTRY PFN_vkVoidFunction VKAPI_CALL vk_icdGetInstanceProcAddr(VkInstance /*instance*/, const char* name) {
     const PFN_vkVoidFunction found = signalbox::sim::instance_functions().find(name).pointer;
     return found != nullptr ? found : signalbox::sim::device_functions().find(name).pointer;
 }
 
 // For the physical-device functions that a loader may be too old to know.
-extern "C" SIGNALBOX_SIM_API PFN_vkVoidFunction vk_icdGetPhysicalDeviceProcAddr(VkInstance /*instance*/,
-                                                                                const char* name) {
+SIGNALBOX_SIM_ENTRY PFN_vkVoidFunction VKAPI_CALL vk_icdGetPhysicalDeviceProcAddr(VkInstance /*instance*/,
+                                                                                  const char* name) {
     const bool is_newer = std::string_view(name) == signalbox::sim::engine_query_name;
     return is_newer ? signalbox::sim::instance_functions().find(name).pointer : nullptr;
 }

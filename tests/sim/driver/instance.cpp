@@ -3,6 +3,7 @@
 
 #include "chain.h"
 #include "functions.h"
+#include "os/system.h"
 
 namespace signalbox::sim {
 namespace {
@@ -17,7 +18,7 @@ VkResult enumerate_extensions(const std::vector<const char*>& names, uint32_t* c
     return enumerate(extensions, count, out);
 }
 
-VkResult enumerate_instance_extensions(const char* /*layer*/, uint32_t* count, VkExtensionProperties* out) {
+VkResult VKAPI_CALL enumerate_instance_extensions(const char* /*layer*/, uint32_t* count, VkExtensionProperties* out) {
     return enumerate_extensions(
         {VK_KHR_SURFACE_EXTENSION_NAME, VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME,
          VK_KHR_GET_SURFACE_CAPABILITIES_2_EXTENSION_NAME, VK_EXT_SURFACE_MAINTENANCE_1_EXTENSION_NAME,
@@ -28,18 +29,18 @@ VkResult enumerate_instance_extensions(const char* /*layer*/, uint32_t* count, V
         count, out);
 }
 
-VkResult enumerate_device_extensions(VkPhysicalDevice physical, const char* /*layer*/, uint32_t* count,
-                                     VkExtensionProperties* out) {
+VkResult VKAPI_CALL enumerate_device_extensions(VkPhysicalDevice physical, const char* /*layer*/, uint32_t* count,
+                                                VkExtensionProperties* out) {
     return enumerate_extensions(world_of(physical)->device_extensions(), count, out);
 }
 
-VkResult enumerate_instance_version(uint32_t* version) {
+VkResult VKAPI_CALL enumerate_instance_version(uint32_t* version) {
     *version = VK_API_VERSION_1_3;
     return VK_SUCCESS;
 }
 
-VkResult create_instance(const VkInstanceCreateInfo* /*info*/, const VkAllocationCallbacks* /*allocator*/,
-                         VkInstance* handle) {
+VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo* /*info*/, const VkAllocationCallbacks* /*allocator*/,
+                                    VkInstance* handle) {
     const Lock lock = lock_driver();
     auto* instance = new Instance;
     instance->world = World::current();
@@ -48,11 +49,11 @@ VkResult create_instance(const VkInstanceCreateInfo* /*info*/, const VkAllocatio
     return VK_SUCCESS;
 }
 
-void destroy_instance(VkInstance handle, const VkAllocationCallbacks* /*allocator*/) {
+void VKAPI_CALL destroy_instance(VkInstance handle, const VkAllocationCallbacks* /*allocator*/) {
     if (handle != VK_NULL_HANDLE) delete &Dispatchable<Instance>::of(handle);
 }
 
-VkResult enumerate_physical_devices(VkInstance handle, uint32_t* count, VkPhysicalDevice* out) {
+VkResult VKAPI_CALL enumerate_physical_devices(VkInstance handle, uint32_t* count, VkPhysicalDevice* out) {
     Instance& instance = Dispatchable<Instance>::of(handle);
     std::vector<VkPhysicalDevice> handles(instance.world->options.device_group ? 2 : 1);
     for (size_t i = 0; i < handles.size(); ++i) {
@@ -61,7 +62,7 @@ VkResult enumerate_physical_devices(VkInstance handle, uint32_t* count, VkPhysic
     return enumerate(handles, count, out);
 }
 
-VkResult enumerate_groups(VkInstance handle, uint32_t* count, VkPhysicalDeviceGroupProperties* out) {
+VkResult VKAPI_CALL enumerate_groups(VkInstance handle, uint32_t* count, VkPhysicalDeviceGroupProperties* out) {
     if (out != nullptr && *count == 0) return VK_INCOMPLETE;
     *count = 1;
     if (out == nullptr) return VK_SUCCESS;
@@ -70,7 +71,7 @@ VkResult enumerate_groups(VkInstance handle, uint32_t* count, VkPhysicalDeviceGr
     return enumerate_physical_devices(handle, &out->physicalDeviceCount, out->physicalDevices);
 }
 
-void get_features(VkPhysicalDevice /*physical*/, VkPhysicalDeviceFeatures* features) {
+void VKAPI_CALL get_features(VkPhysicalDevice /*physical*/, VkPhysicalDeviceFeatures* features) {
     *features = {.robustBufferAccess = VK_TRUE,
                  .sparseBinding = VK_TRUE,
                  .sparseResidencyBuffer = VK_TRUE,
@@ -83,7 +84,7 @@ void answer(void* chain, VkStructureType type, Field T::*field, std::type_identi
 }
 
 // Like a real driver, this leaves alone the structures of extensions and versions that it lacks.
-void get_features2(VkPhysicalDevice physical, VkPhysicalDeviceFeatures2* features) {
+void VKAPI_CALL get_features2(VkPhysicalDevice physical, VkPhysicalDeviceFeatures2* features) {
     const World& world = *world_of(physical);
     const Options& options = world.options;
     void* chain = features->pNext;
@@ -140,7 +141,7 @@ void get_features2(VkPhysicalDevice physical, VkPhysicalDeviceFeatures2* feature
     }
 }
 
-void get_properties(VkPhysicalDevice physical, VkPhysicalDeviceProperties* properties) {
+void VKAPI_CALL get_properties(VkPhysicalDevice physical, VkPhysicalDeviceProperties* properties) {
     *properties = {.apiVersion = world_of(physical)->options.api_version,
                    .driverVersion = 1,
                    .deviceType = VK_PHYSICAL_DEVICE_TYPE_OTHER,
@@ -154,7 +155,7 @@ void get_properties(VkPhysicalDevice physical, VkPhysicalDeviceProperties* prope
     limits.sparseAddressSpaceSize = VkDeviceSize{1} << 40;
 }
 
-void get_properties2(VkPhysicalDevice physical, VkPhysicalDeviceProperties2* properties) {
+void VKAPI_CALL get_properties2(VkPhysicalDevice physical, VkPhysicalDeviceProperties2* properties) {
     const Options& options = world_of(physical)->options;
     get_properties(physical, &properties->properties);
     constexpr VkDeviceSize largest_allocation = VkDeviceSize{1} << 30;
@@ -173,7 +174,7 @@ void get_properties2(VkPhysicalDevice physical, VkPhysicalDeviceProperties2* pro
     }
 }
 
-void get_families(VkPhysicalDevice physical, uint32_t* count, VkQueueFamilyProperties* out) {
+void VKAPI_CALL get_families(VkPhysicalDevice physical, uint32_t* count, VkQueueFamilyProperties* out) {
     std::vector<VkQueueFamilyProperties> families;
     for (const Family& family : world_of(physical)->options.families) {
         families.push_back({family.flags,
@@ -184,75 +185,86 @@ void get_families(VkPhysicalDevice physical, uint32_t* count, VkQueueFamilyPrope
     enumerate(families, count, out);
 }
 
-void get_families2(VkPhysicalDevice physical, uint32_t* count, VkQueueFamilyProperties2* out) {
+void VKAPI_CALL get_families2(VkPhysicalDevice physical, uint32_t* count, VkQueueFamilyProperties2* out) {
     if (out == nullptr) return get_families(physical, count, nullptr);
     std::vector<VkQueueFamilyProperties> families(*count + 1);
     get_families(physical, count, families.data());
     for (uint32_t i = 0; i < *count; ++i) out[i].queueFamilyProperties = families[i];
 }
 
-void get_memory(VkPhysicalDevice /*physical*/, VkPhysicalDeviceMemoryProperties* memory) {
+void VKAPI_CALL get_memory(VkPhysicalDevice /*physical*/, VkPhysicalDeviceMemoryProperties* memory) {
     *memory = {.memoryTypeCount = 1, .memoryHeapCount = 1};
     memory->memoryTypes[0].propertyFlags = VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
                                            VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
     memory->memoryHeaps[0] = {VkDeviceSize{1} << 30, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT};
 }
 
-void get_memory2(VkPhysicalDevice physical, VkPhysicalDeviceMemoryProperties2* memory) {
+void VKAPI_CALL get_memory2(VkPhysicalDevice physical, VkPhysicalDeviceMemoryProperties2* memory) {
     get_memory(physical, &memory->memoryProperties);
 }
 
-void get_format(VkPhysicalDevice /*physical*/, VkFormat /*format*/, VkFormatProperties* properties) {
+void VKAPI_CALL get_format(VkPhysicalDevice /*physical*/, VkFormat /*format*/, VkFormatProperties* properties) {
     *properties = {.optimalTilingFeatures =
                        VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_TRANSFER_DST_BIT};
 }
 
-void get_format2(VkPhysicalDevice physical, VkFormat format, VkFormatProperties2* properties) {
+void VKAPI_CALL get_format2(VkPhysicalDevice physical, VkFormat format, VkFormatProperties2* properties) {
     get_format(physical, format, &properties->formatProperties);
 }
 
-VkResult get_image_format(VkPhysicalDevice /*physical*/, VkFormat /*format*/, VkImageType /*type*/,
-                          VkImageTiling /*tiling*/, VkImageUsageFlags /*usage*/, VkImageCreateFlags /*flags*/,
-                          VkImageFormatProperties* properties) {
+VkResult VKAPI_CALL get_image_format(VkPhysicalDevice /*physical*/, VkFormat /*format*/, VkImageType /*type*/,
+                                     VkImageTiling /*tiling*/, VkImageUsageFlags /*usage*/,
+                                     VkImageCreateFlags /*flags*/, VkImageFormatProperties* properties) {
     *properties = {{4096, 4096, 1}, 1, 1, VK_SAMPLE_COUNT_1_BIT, VkDeviceSize{1} << 31};
     return VK_SUCCESS;
 }
 
-void get_sparse_format(VkPhysicalDevice /*physical*/, VkFormat /*format*/, VkImageType /*type*/,
-                       VkSampleCountFlagBits /*samples*/, VkImageUsageFlags /*usage*/, VkImageTiling /*tiling*/,
-                       uint32_t* count, VkSparseImageFormatProperties* /*properties*/) {
+void VKAPI_CALL get_sparse_format(VkPhysicalDevice /*physical*/, VkFormat /*format*/, VkImageType /*type*/,
+                                  VkSampleCountFlagBits /*samples*/, VkImageUsageFlags /*usage*/,
+                                  VkImageTiling /*tiling*/, uint32_t* count,
+                                  VkSparseImageFormatProperties* /*properties*/) {
     *count = 0;
 }
 
-void get_external_semaphore(VkPhysicalDevice physical, const VkPhysicalDeviceExternalSemaphoreInfo* info,
-                            VkExternalSemaphoreProperties* properties) {
+// The types that may be asked for together with `type`; none if it is not offered. Fences number the first three alike.
+VkFlags compatible_types(const World& world, VkFlags type, VkFlags sync_fd, VkFlags d3d12_fence) {
+    constexpr VkFlags opaque_win32 =
+        VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_WIN32_BIT | VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_WIN32_KMT_BIT;
+    const VkFlags fds = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT | sync_fd;
+    if ((type & fds) != 0) return handles_are_descriptors ? fds : 0;
+    if (!world.has_win32_handles()) return 0;
+    return (type & opaque_win32) != 0 ? opaque_win32 : type & d3d12_fence;
+}
+
+void VKAPI_CALL get_external_semaphore(VkPhysicalDevice physical, const VkPhysicalDeviceExternalSemaphoreInfo* info,
+                                       VkExternalSemaphoreProperties* properties) {
+    const World& world = *world_of(physical);
     const auto* type = find_in<VkSemaphoreTypeCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
-    VkFlags types = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT;
-    if (!world_of(physical)->options.timelines || type == nullptr || type->semaphoreType == VK_SEMAPHORE_TYPE_BINARY) {
-        types |= VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
-    }
-    if ((types & info->handleType) == 0) types = 0;
+    const bool timeline = world.options.timelines && type != nullptr && type->semaphoreType != VK_SEMAPHORE_TYPE_BINARY;
+    const VkFlags types =
+        compatible_types(world, info->handleType, timeline ? 0 : VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT,
+                         VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_D3D12_FENCE_BIT);
     properties->compatibleHandleTypes = types;
     properties->exportFromImportedHandleTypes = types & info->handleType;
     properties->externalSemaphoreFeatures =
         types == 0 ? 0 : VK_EXTERNAL_SEMAPHORE_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_SEMAPHORE_FEATURE_IMPORTABLE_BIT;
 }
 
-void get_external_fence(VkPhysicalDevice /*physical*/, const VkPhysicalDeviceExternalFenceInfo* info,
-                        VkExternalFenceProperties* properties) {
-    VkFlags types = VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT | VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT;
-    if ((types & info->handleType) == 0) types = 0;
+void VKAPI_CALL get_external_fence(VkPhysicalDevice physical, const VkPhysicalDeviceExternalFenceInfo* info,
+                                   VkExternalFenceProperties* properties) {
+    const VkFlags types =
+        compatible_types(*world_of(physical), info->handleType, VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT, 0);
     properties->compatibleHandleTypes = types;
     properties->exportFromImportedHandleTypes = types & info->handleType;
     properties->externalFenceFeatures =
         types == 0 ? 0 : VK_EXTERNAL_FENCE_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_FENCE_FEATURE_IMPORTABLE_BIT;
 }
 
-VkResult get_time_domains(VkPhysicalDevice /*physical*/, uint32_t* count, VkTimeDomainEXT* out) {
+VkResult VKAPI_CALL get_time_domains(VkPhysicalDevice /*physical*/, uint32_t* count, VkTimeDomainEXT* out) {
     return enumerate(std::vector{VK_TIME_DOMAIN_DEVICE_EXT}, count, out);
 }
 
-void get_engine(VkPhysicalDevice /*physical*/, const void* /*info*/, EngineProperties* properties) {
+void VKAPI_CALL get_engine(VkPhysicalDevice /*physical*/, const void* /*info*/, EngineProperties* properties) {
     properties->foreign_semaphore_types = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT;
     properties->foreign_memory_types = 0;
 }

@@ -1,13 +1,13 @@
 #include "objects.h"
 
-#include <unistd.h>
+#include "os/system.h"
 
 namespace signalbox::sim {
 
 void Signal::complete(const Past& before) {
     done = true;
     past = before;
-    if (sync_fd_peer >= 0) close(sync_fd_peer);
+    if (sync_fd_peer >= 0) close_handle(sync_fd_peer);
     sync_fd_peer = -1;
 }
 

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <type_traits>
 
 #include "control.h"
 
@@ -12,12 +13,20 @@ namespace signalbox::sim {
 
 template <typename Handle>
 uint64_t bits(Handle handle) {
-    return reinterpret_cast<uint64_t>(handle);
+    if constexpr (std::is_pointer_v<Handle>) {
+        return reinterpret_cast<uintptr_t>(handle);
+    } else {
+        return handle;
+    }
 }
 
 template <typename Handle>
 Handle from_bits(uint64_t value) {
-    return reinterpret_cast<Handle>(value);
+    if constexpr (std::is_pointer_v<Handle>) {
+        return reinterpret_cast<Handle>(static_cast<uintptr_t>(value));
+    } else {
+        return value;
+    }
 }
 
 // What a dispatchable handle points to.
@@ -66,6 +75,7 @@ struct Payload {
     uint64_t value = 0;              // of a timeline, like the rest
     std::deque<uint64_t> pending_values;
     std::map<uint64_t, Past> history;
+    bool is_d3d12_fence = false;  // it has values in a binary semaphore too
 
     void raise(uint64_t to, const Past& before, bool recording);
     Past past_at(uint64_t reached) const;
@@ -85,6 +95,7 @@ struct Object {
 struct SyncObject : Object {
     std::shared_ptr<Payload> permanent = std::make_shared<Payload>(), temporary;
     VkFlags exportable = 0;
+    std::wstring name;  // that an export gives it
 
     const std::shared_ptr<Payload>& payload() const { return temporary ? temporary : permanent; }
 };
@@ -92,6 +103,8 @@ struct SyncObject : Object {
 struct Semaphore : SyncObject {
     static constexpr VkObjectType object_type = VK_OBJECT_TYPE_SEMAPHORE;
     bool timeline = false;
+
+    bool has_values() const { return timeline || payload()->is_d3d12_fence; }
 };
 
 struct Fence : SyncObject {

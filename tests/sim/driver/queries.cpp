@@ -9,15 +9,15 @@ namespace {
 
 using Queries = std::vector<std::shared_ptr<Query>>;
 
-VkResult create_query_pool(VkDevice device, const VkQueryPoolCreateInfo* info, const VkAllocationCallbacks* allocator,
-                           VkQueryPool* handle) {
+VkResult VKAPI_CALL create_query_pool(VkDevice device, const VkQueryPoolCreateInfo* info,
+                                      const VkAllocationCallbacks* allocator, VkQueryPool* handle) {
     const auto pool = std::make_shared<QueryPool>();
     pool->kind = info->queryType;
     for (uint32_t i = 0; i < info->queryCount; ++i) pool->queries.push_back(std::make_shared<Query>());
     return Call(device, "vkCreateQueryPool").create(pool, allocator, handle);
 }
 
-void destroy_query_pool(VkDevice device, VkQueryPool handle, const VkAllocationCallbacks* allocator) {
+void VKAPI_CALL destroy_query_pool(VkDevice device, VkQueryPool handle, const VkAllocationCallbacks* allocator) {
     Call(device, "vkDestroyQueryPool", {handle}).destroy<QueryPool>(handle, allocator);
 }
 
@@ -30,7 +30,7 @@ Queries find_queries(const Call& call, const QueryPool* pool, uint32_t first, ui
     return {pool->queries.begin() + first, pool->queries.begin() + first + count};
 }
 
-void reset_from_host(VkDevice device, VkQueryPool handle, uint32_t first, uint32_t count) {
+void VKAPI_CALL reset_from_host(VkDevice device, VkQueryPool handle, uint32_t first, uint32_t count) {
     const Call call(device, "vkResetQueryPool");
     if (!call.device.host_query_reset) call.violation("unsupported", "hostQueryReset is not enabled");
     const auto pool = call.find<QueryPool>(handle);
@@ -50,8 +50,8 @@ void write_number(std::byte* target, size_t index, uint64_t number, VkQueryResul
     }
 }
 
-VkResult get_results(VkDevice device, VkQueryPool handle, uint32_t first, uint32_t count, size_t size, void* data,
-                     VkDeviceSize stride, VkQueryResultFlags flags) {
+VkResult VKAPI_CALL get_results(VkDevice device, VkQueryPool handle, uint32_t first, uint32_t count, size_t size,
+                                void* data, VkDeviceSize stride, VkQueryResultFlags flags) {
     Call call(device, "vkGetQueryPoolResults", {{handle, Access::read}});
     if (const VkResult result = call.fault_or_loss()) return result;
     const Queries queries = find_queries(call, call.find<QueryPool>(handle).get(), first, count);
@@ -91,28 +91,31 @@ void record_change(std::string_view name, VkCommandBuffer commands, VkQueryPool 
     call.add({.queries = find_queries(call, pool.get(), first, count), .query_change = change});
 }
 
-void record_reset(VkCommandBuffer commands, VkQueryPool pool, uint32_t first, uint32_t count) {
+void VKAPI_CALL record_reset(VkCommandBuffer commands, VkQueryPool pool, uint32_t first, uint32_t count) {
     record_change("vkCmdResetQueryPool", commands, pool, first, count, QueryChange::reset);
 }
 
-void record_begin(VkCommandBuffer commands, VkQueryPool pool, uint32_t query, VkQueryControlFlags /*flags*/) {
+void VKAPI_CALL record_begin(VkCommandBuffer commands, VkQueryPool pool, uint32_t query,
+                             VkQueryControlFlags /*flags*/) {
     record_change("vkCmdBeginQuery", commands, pool, query, 1, QueryChange::begin);
 }
 
-void record_end(VkCommandBuffer commands, VkQueryPool pool, uint32_t query) {
+void VKAPI_CALL record_end(VkCommandBuffer commands, VkQueryPool pool, uint32_t query) {
     record_change("vkCmdEndQuery", commands, pool, query, 1, QueryChange::end);
 }
 
-void record_timestamp(VkCommandBuffer commands, VkPipelineStageFlagBits /*stage*/, VkQueryPool pool, uint32_t query) {
+void VKAPI_CALL record_timestamp(VkCommandBuffer commands, VkPipelineStageFlagBits /*stage*/, VkQueryPool pool,
+                                 uint32_t query) {
     record_change("vkCmdWriteTimestamp", commands, pool, query, 1, QueryChange::timestamp);
 }
 
-void record_timestamp2(VkCommandBuffer commands, VkPipelineStageFlags2 /*stage*/, VkQueryPool pool, uint32_t query) {
+void VKAPI_CALL record_timestamp2(VkCommandBuffer commands, VkPipelineStageFlags2 /*stage*/, VkQueryPool pool,
+                                  uint32_t query) {
     record_change("vkCmdWriteTimestamp2", commands, pool, query, 1, QueryChange::timestamp);
 }
 
-void record_copy(VkCommandBuffer commands, VkQueryPool handle, uint32_t first, uint32_t count, VkBuffer buffer,
-                 VkDeviceSize offset, VkDeviceSize stride, VkQueryResultFlags flags) {
+void VKAPI_CALL record_copy(VkCommandBuffer commands, VkQueryPool handle, uint32_t first, uint32_t count,
+                            VkBuffer buffer, VkDeviceSize offset, VkDeviceSize stride, VkQueryResultFlags flags) {
     const Recording call(commands, "vkCmdCopyQueryPoolResults");
     call.require_no_render_pass();
     const auto pool = call.find<QueryPool>(handle);

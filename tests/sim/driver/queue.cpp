@@ -1,8 +1,7 @@
 #include "queue.h"
 
-#include <pthread.h>
-
 #include "commands.h"
+#include "os/system.h"
 
 namespace signalbox::sim {
 namespace {
@@ -69,7 +68,7 @@ void Runner::jitter(Lock& lock) {
 }
 
 void Runner::run() {
-    pthread_setname_np(pthread_self(), "sim queue");
+    name_queue_thread();
     Lock lock = lock_driver();
     const Condition has_work = [this] { return device_.destroyed || !work_.empty(); };
     while (sleep_until(lock, has_work) && !device_.destroyed) {
@@ -181,7 +180,7 @@ void Runner::run_signal(const Operation& signal, const Past& before) {
         signal.signal->complete(before);
         return;
     }
-    if (signal.value <= payload.value) {
+    if (signal.value <= payload.value && signal.semaphore->timeline) {
         device_.violation("bad-value", "a queue signals " + device_.describe(*signal.semaphore) + " to " +
                                            std::to_string(signal.value) + ", but it is at " +
                                            std::to_string(payload.value));

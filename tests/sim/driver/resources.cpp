@@ -8,19 +8,19 @@
 namespace signalbox::sim {
 namespace {
 
-VkResult allocate_memory(VkDevice device, const VkMemoryAllocateInfo* info, const VkAllocationCallbacks* allocator,
-                         VkDeviceMemory* handle) {
+VkResult VKAPI_CALL allocate_memory(VkDevice device, const VkMemoryAllocateInfo* info,
+                                    const VkAllocationCallbacks* allocator, VkDeviceMemory* handle) {
     const auto memory = std::make_shared<Memory>();
     memory->bytes.resize(info->allocationSize);
     return Call(device, "vkAllocateMemory").create(memory, allocator, handle);
 }
 
-void free_memory(VkDevice device, VkDeviceMemory handle, const VkAllocationCallbacks* allocator) {
+void VKAPI_CALL free_memory(VkDevice device, VkDeviceMemory handle, const VkAllocationCallbacks* allocator) {
     Call(device, "vkFreeMemory", {handle}).destroy<Memory>(handle, allocator);
 }
 
-VkResult map_memory(VkDevice device, VkDeviceMemory handle, VkDeviceSize offset, VkDeviceSize /*size*/,
-                    VkMemoryMapFlags /*flags*/, void** data) {
+VkResult VKAPI_CALL map_memory(VkDevice device, VkDeviceMemory handle, VkDeviceSize offset, VkDeviceSize /*size*/,
+                               VkMemoryMapFlags /*flags*/, void** data) {
     Call call(device, "vkMapMemory", {handle});
     if (const VkResult result = call.fault()) return result;
     const auto memory = call.find<Memory>(handle);
@@ -29,28 +29,28 @@ VkResult map_memory(VkDevice device, VkDeviceMemory handle, VkDeviceSize offset,
     return VK_SUCCESS;
 }
 
-void unmap_memory(VkDevice device, VkDeviceMemory handle) {
+void VKAPI_CALL unmap_memory(VkDevice device, VkDeviceMemory handle) {
     Call(device, "vkUnmapMemory", {handle}).find<Memory>(handle);
 }
 
-VkResult create_buffer(VkDevice device, const VkBufferCreateInfo* info, const VkAllocationCallbacks* allocator,
-                       VkBuffer* handle) {
+VkResult VKAPI_CALL create_buffer(VkDevice device, const VkBufferCreateInfo* info,
+                                  const VkAllocationCallbacks* allocator, VkBuffer* handle) {
     const auto buffer = std::make_shared<Buffer>();
     buffer->size = info->size;
     return Call(device, "vkCreateBuffer").create(buffer, allocator, handle);
 }
 
-void destroy_buffer(VkDevice device, VkBuffer handle, const VkAllocationCallbacks* allocator) {
+void VKAPI_CALL destroy_buffer(VkDevice device, VkBuffer handle, const VkAllocationCallbacks* allocator) {
     Call(device, "vkDestroyBuffer", {handle}).destroy<Buffer>(handle, allocator);
 }
 
-void get_buffer_requirements(VkDevice device, VkBuffer handle, VkMemoryRequirements* requirements) {
+void VKAPI_CALL get_buffer_requirements(VkDevice device, VkBuffer handle, VkMemoryRequirements* requirements) {
     constexpr VkDeviceSize block = Driver::sparse_block;
     const auto buffer = Call(device, "vkGetBufferMemoryRequirements").find<Buffer>(handle);
     *requirements = {buffer ? (buffer->size + block - 1) / block * block : 0, block, 1};
 }
 
-VkResult bind_buffer(VkDevice device, VkBuffer handle, VkDeviceMemory memory, VkDeviceSize offset) {
+VkResult VKAPI_CALL bind_buffer(VkDevice device, VkBuffer handle, VkDeviceMemory memory, VkDeviceSize offset) {
     Call call(device, "vkBindBufferMemory", {handle});
     if (const VkResult result = call.fault()) return result;
     const auto buffer = call.find<Buffer>(handle);
@@ -60,31 +60,31 @@ VkResult bind_buffer(VkDevice device, VkBuffer handle, VkDeviceMemory memory, Vk
     return VK_SUCCESS;
 }
 
-VkResult create_image(VkDevice device, const VkImageCreateInfo* /*info*/, const VkAllocationCallbacks* allocator,
-                      VkImage* handle) {
+VkResult VKAPI_CALL create_image(VkDevice device, const VkImageCreateInfo* /*info*/,
+                                 const VkAllocationCallbacks* allocator, VkImage* handle) {
     return Call(device, "vkCreateImage").create(std::make_shared<Image>(), allocator, handle);
 }
 
-void destroy_image(VkDevice device, VkImage handle, const VkAllocationCallbacks* allocator) {
+void VKAPI_CALL destroy_image(VkDevice device, VkImage handle, const VkAllocationCallbacks* allocator) {
     Call(device, "vkDestroyImage", {handle}).destroy<Image>(handle, allocator);
 }
 
-void get_image_requirements(VkDevice device, VkImage handle, VkMemoryRequirements* requirements) {
+void VKAPI_CALL get_image_requirements(VkDevice device, VkImage handle, VkMemoryRequirements* requirements) {
     Call(device, "vkGetImageMemoryRequirements").find<Image>(handle);
     *requirements = {Driver::sparse_block, Driver::sparse_block, 1};
 }
 
-VkResult create_event(VkDevice device, const VkEventCreateInfo* /*info*/, const VkAllocationCallbacks* allocator,
-                      VkEvent* handle) {
+VkResult VKAPI_CALL create_event(VkDevice device, const VkEventCreateInfo* /*info*/,
+                                 const VkAllocationCallbacks* allocator, VkEvent* handle) {
     return Call(device, "vkCreateEvent").create(std::make_shared<Event>(), allocator, handle);
 }
 
-void destroy_event(VkDevice device, VkEvent handle, const VkAllocationCallbacks* allocator) {
+void VKAPI_CALL destroy_event(VkDevice device, VkEvent handle, const VkAllocationCallbacks* allocator) {
     Call(device, "vkDestroyEvent", {handle}).destroy<Event>(handle, allocator);
 }
 
 template <bool Set>
-VkResult change_event(VkDevice device, VkEvent handle) {
+VkResult VKAPI_CALL change_event(VkDevice device, VkEvent handle) {
     const Call call(device, Set ? "vkSetEvent" : "vkResetEvent", {handle});
     const auto event = call.find<Event>(handle);
     if (!event) return refused;
@@ -92,14 +92,15 @@ VkResult change_event(VkDevice device, VkEvent handle) {
     return VK_SUCCESS;
 }
 
-VkResult get_event_status(VkDevice device, VkEvent handle) {
+VkResult VKAPI_CALL get_event_status(VkDevice device, VkEvent handle) {
     const Call call(device, "vkGetEventStatus");
     const auto event = call.find<Event>(handle);
     if (!event) return refused;
     return event->set ? VK_EVENT_SET : VK_EVENT_RESET;
 }
 
-void fill_buffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size, uint32_t word) {
+void VKAPI_CALL fill_buffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
+                            uint32_t word) {
     const Recording call(handle, "vkCmdFillBuffer");
     const auto target = range_of(call, buffer, offset, size);
     if (!target) return;
@@ -109,7 +110,8 @@ void fill_buffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, V
     }});
 }
 
-void update_buffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size, const void* data) {
+void VKAPI_CALL update_buffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
+                              const void* data) {
     const Recording call(handle, "vkCmdUpdateBuffer");
     const auto target = range_of(call, buffer, offset, size);
     if (!target) return;
@@ -117,7 +119,8 @@ void update_buffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset,
     call.add({.action = [=] { std::copy(bytes.begin(), bytes.end(), target.get()); }});
 }
 
-void copy_buffer(VkCommandBuffer handle, VkBuffer from, VkBuffer to, uint32_t count, const VkBufferCopy* regions) {
+void VKAPI_CALL copy_buffer(VkCommandBuffer handle, VkBuffer from, VkBuffer to, uint32_t count,
+                            const VkBufferCopy* regions) {
     const Recording call(handle, "vkCmdCopyBuffer");
     for (VkBufferCopy region : std::span(regions, count)) {
         const auto source = range_of(call, from, region.srcOffset, region.size);

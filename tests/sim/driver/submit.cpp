@@ -4,6 +4,7 @@
 #include "chain.h"
 #include "functions.h"
 #include "sync.h"
+#include "win32_vulkan.h"
 
 namespace signalbox::sim {
 namespace {
@@ -28,8 +29,9 @@ void add_operation(const Call& call, SemaphoreUse& use, bool is_wait, std::vecto
     if (!semaphore) return;
     if (use.device_index >= call.device.group_size) call.violation("bad-value", *semaphore, "has a bad device index");
     Operation operation{semaphore, semaphore->payload(), nullptr, use.value, use.stages};
-    if (semaphore->timeline) {
+    if (semaphore->has_values()) {
         check_difference(call, *semaphore, use.value);
+        if (is_wait && !semaphore->timeline) semaphore->temporary.reset();
         if (!is_wait) operation.payload->pending_values.push_back(use.value);
     } else {
         use.value = 0;
@@ -109,8 +111,39 @@ Batch decode_semaphores(const Call& call, const Info& info) {
     return batch;
 }
 
+void read_d3d12_values(const Call& call, std::vector<SemaphoreUse>& uses, const uint64_t* values, uint32_t count) {
+    if (count != uses.size()) {
+        return call.violation("bad-value", "the counts of VkD3D12FenceSubmitInfoKHR are not those of its batch");
+    }
+    for (size_t i = 0; i < uses.size() && values != nullptr; ++i) {
+        const auto semaphore = call.find<Semaphore>(uses[i].semaphore);
+        if (semaphore && !semaphore->timeline) uses[i].value = values[i];
+    }
+}
+
+// NV's structure is laid out as the KHR one.
+void read_keyed_mutexes(const void* chain, Batch& batch) {
+    for (const VkStructureType type : {VK_STRUCTURE_TYPE_WIN32_KEYED_MUTEX_ACQUIRE_RELEASE_INFO_KHR,
+                                       VK_STRUCTURE_TYPE_WIN32_KEYED_MUTEX_ACQUIRE_RELEASE_INFO_NV}) {
+        const auto* mutexes = find_in<VkWin32KeyedMutexAcquireReleaseInfoKHR>(chain, type);
+        if (mutexes == nullptr) continue;
+        for (uint32_t i = 0; i < mutexes->acquireCount; ++i) {
+            batch.mutex_acquires.push_back(
+                {mutexes->pAcquireSyncs[i], mutexes->pAcquireKeys[i], mutexes->pAcquireTimeouts[i]});
+        }
+        for (uint32_t i = 0; i < mutexes->releaseCount; ++i) {
+            batch.mutex_releases.push_back({mutexes->pReleaseSyncs[i], mutexes->pReleaseKeys[i]});
+        }
+    }
+}
+
 Batch decode(const Call& call, const VkSubmitInfo& info) {
     Batch batch = decode_semaphores(call, info);
+    if (const auto* d3d12 =
+            find_in<VkD3D12FenceSubmitInfoKHR>(info.pNext, VK_STRUCTURE_TYPE_D3D12_FENCE_SUBMIT_INFO_KHR)) {
+        read_d3d12_values(call, batch.waits, d3d12->pWaitSemaphoreValues, d3d12->waitSemaphoreValuesCount);
+        read_d3d12_values(call, batch.signals, d3d12->pSignalSemaphoreValues, d3d12->signalSemaphoreValuesCount);
+    }
     for (size_t i = 0; i < batch.waits.size(); ++i) batch.waits[i].stages = info.pWaitDstStageMask[i];
     batch.command_buffers.assign(info.pCommandBuffers, info.pCommandBuffers + info.commandBufferCount);
     const auto* protection = find_in<VkProtectedSubmitInfo>(info.pNext, VK_STRUCTURE_TYPE_PROTECTED_SUBMIT_INFO);
@@ -190,15 +223,15 @@ VkResult submit_batches(std::string_view name, Entry entry, VkQueue handle, std:
     return VK_SUCCESS;
 }
 
-VkResult queue_submit(VkQueue queue, uint32_t count, const VkSubmitInfo* infos, VkFence fence) {
+VkResult VKAPI_CALL queue_submit(VkQueue queue, uint32_t count, const VkSubmitInfo* infos, VkFence fence) {
     return submit_batches("vkQueueSubmit", Entry::submit, queue, std::span(infos, count), fence);
 }
 
-VkResult queue_submit2(VkQueue queue, uint32_t count, const VkSubmitInfo2* infos, VkFence fence) {
+VkResult VKAPI_CALL queue_submit2(VkQueue queue, uint32_t count, const VkSubmitInfo2* infos, VkFence fence) {
     return submit_batches("vkQueueSubmit2", Entry::submit2, queue, std::span(infos, count), fence);
 }
 
-VkResult queue_bind_sparse(VkQueue queue, uint32_t count, const VkBindSparseInfo* infos, VkFence fence) {
+VkResult VKAPI_CALL queue_bind_sparse(VkQueue queue, uint32_t count, const VkBindSparseInfo* infos, VkFence fence) {
     return submit_batches("vkQueueBindSparse", Entry::bind_sparse, queue, std::span(infos, count), fence);
 }
 
@@ -227,6 +260,7 @@ void enqueue(const Call& call, Queue& queue, Batch batch, const void* chain, std
     if (world.options.recording) {
         batch.queue = from_bits<VkQueue>(queue.handle);
         batch.call = call.number;
+        read_keyed_mutexes(chain, batch);
         batch.chain = copy_chain(world.options, chain);
         work.record = world.batches.size();
         world.batches.push_back(std::move(batch));

@@ -8,23 +8,24 @@ namespace {
 constexpr VkSurfaceFormatKHR surface_format{VK_FORMAT_B8G8R8A8_UNORM, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR};
 
 // Newer loaders keep a surface from a driver that cannot create it.
-VkResult create_surface(VkInstance /*instance*/, const VkHeadlessSurfaceCreateInfoEXT* /*info*/,
-                        const VkAllocationCallbacks* /*allocator*/, VkSurfaceKHR* surface) {
+VkResult VKAPI_CALL create_surface(VkInstance /*instance*/, const VkHeadlessSurfaceCreateInfoEXT* /*info*/,
+                                   const VkAllocationCallbacks* /*allocator*/, VkSurfaceKHR* surface) {
     *surface = from_bits<VkSurfaceKHR>(1);
     return VK_SUCCESS;
 }
 
-void destroy_surface(VkInstance /*instance*/, VkSurfaceKHR /*surface*/, const VkAllocationCallbacks* /*allocator*/) {}
+void VKAPI_CALL destroy_surface(VkInstance /*instance*/, VkSurfaceKHR /*surface*/,
+                                const VkAllocationCallbacks* /*allocator*/) {}
 
-VkResult get_surface_support(VkPhysicalDevice physical, uint32_t family, VkSurfaceKHR /*surface*/,
-                             VkBool32* supported) {
+VkResult VKAPI_CALL get_surface_support(VkPhysicalDevice physical, uint32_t family, VkSurfaceKHR /*surface*/,
+                                        VkBool32* supported) {
     const VkQueueFlags flags = world_of(physical)->options.families.at(family).flags;
     *supported = flags != VK_QUEUE_SPARSE_BINDING_BIT ? VK_TRUE : VK_FALSE;
     return VK_SUCCESS;
 }
 
-VkResult get_surface_capabilities(VkPhysicalDevice /*physical*/, VkSurfaceKHR /*surface*/,
-                                  VkSurfaceCapabilitiesKHR* capabilities) {
+VkResult VKAPI_CALL get_surface_capabilities(VkPhysicalDevice /*physical*/, VkSurfaceKHR /*surface*/,
+                                             VkSurfaceCapabilitiesKHR* capabilities) {
     *capabilities = {.minImageCount = 1,
                      .maxImageCount = 16,
                      .currentExtent = {UINT32_MAX, UINT32_MAX},
@@ -38,28 +39,28 @@ VkResult get_surface_capabilities(VkPhysicalDevice /*physical*/, VkSurfaceKHR /*
     return VK_SUCCESS;
 }
 
-VkResult get_surface_capabilities2(VkPhysicalDevice physical, const VkPhysicalDeviceSurfaceInfo2KHR* info,
-                                   VkSurfaceCapabilities2KHR* capabilities) {
+VkResult VKAPI_CALL get_surface_capabilities2(VkPhysicalDevice physical, const VkPhysicalDeviceSurfaceInfo2KHR* info,
+                                              VkSurfaceCapabilities2KHR* capabilities) {
     for (const VkStructureType type : {present_id2_capabilities_type, present_wait2_capabilities_type}) {
         if (auto* supported = find_output<OneFlag>(capabilities->pNext, type)) supported->on = VK_TRUE;
     }
     return get_surface_capabilities(physical, info->surface, &capabilities->surfaceCapabilities);
 }
 
-VkResult get_surface_formats(VkPhysicalDevice /*physical*/, VkSurfaceKHR /*surface*/, uint32_t* count,
-                             VkSurfaceFormatKHR* out) {
+VkResult VKAPI_CALL get_surface_formats(VkPhysicalDevice /*physical*/, VkSurfaceKHR /*surface*/, uint32_t* count,
+                                        VkSurfaceFormatKHR* out) {
     return enumerate(std::array{surface_format}, count, out);
 }
 
-VkResult get_present_modes(VkPhysicalDevice /*physical*/, VkSurfaceKHR /*surface*/, uint32_t* count,
-                           VkPresentModeKHR* out) {
+VkResult VKAPI_CALL get_present_modes(VkPhysicalDevice /*physical*/, VkSurfaceKHR /*surface*/, uint32_t* count,
+                                      VkPresentModeKHR* out) {
     return enumerate(
         std::array{VK_PRESENT_MODE_FIFO_KHR, VK_PRESENT_MODE_MAILBOX_KHR, VK_PRESENT_MODE_IMMEDIATE_KHR,
                    VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR, VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR},
         count, out);
 }
 
-VkResult get_displays(VkPhysicalDevice /*physical*/, uint32_t* count, VkDisplayPropertiesKHR* out) {
+VkResult VKAPI_CALL get_displays(VkPhysicalDevice /*physical*/, uint32_t* count, VkDisplayPropertiesKHR* out) {
     const VkDisplayPropertiesKHR display{.display = from_bits<VkDisplayKHR>(display_handle),
                                          .displayName = "simulated"};
     return enumerate(std::array{display}, count, out);

@@ -7,8 +7,8 @@
 namespace signalbox::sim {
 namespace {
 
-VkResult create_swapchain(VkDevice device, const VkSwapchainCreateInfoKHR* info, const VkAllocationCallbacks* allocator,
-                          VkSwapchainKHR* handle) {
+VkResult VKAPI_CALL create_swapchain(VkDevice device, const VkSwapchainCreateInfoKHR* info,
+                                     const VkAllocationCallbacks* allocator, VkSwapchainKHR* handle) {
     Call call(device, "vkCreateSwapchainKHR", {info->oldSwapchain});
     if (info->oldSwapchain != VK_NULL_HANDLE) {
         if (const auto old = call.find<Swapchain>(info->oldSwapchain)) old->retired = true;
@@ -28,14 +28,14 @@ VkResult create_swapchain(VkDevice device, const VkSwapchainCreateInfoKHR* info,
     return VK_SUCCESS;
 }
 
-void destroy_swapchain(VkDevice device, VkSwapchainKHR handle, const VkAllocationCallbacks* allocator) {
+void VKAPI_CALL destroy_swapchain(VkDevice device, VkSwapchainKHR handle, const VkAllocationCallbacks* allocator) {
     Call call(device, "vkDestroySwapchainKHR", {handle});
     if (const auto swapchain = call.destroy<Swapchain>(handle, allocator)) {
         for (VkImage image : swapchain->images) call.device.objects.erase(bits(image));
     }
 }
 
-VkResult get_images(VkDevice device, VkSwapchainKHR handle, uint32_t* count, VkImage* images) {
+VkResult VKAPI_CALL get_images(VkDevice device, VkSwapchainKHR handle, uint32_t* count, VkImage* images) {
     const Call call(device, "vkGetSwapchainImagesKHR");
     const auto swapchain = call.find<Swapchain>(handle);
     return swapchain ? enumerate(swapchain->images, count, images) : refused;
@@ -92,13 +92,13 @@ VkResult acquire_image(VkDevice device, std::string_view name, const VkAcquireNe
     return scripted.result;
 }
 
-VkResult acquire(VkDevice device, VkSwapchainKHR swapchain, uint64_t timeout, VkSemaphore semaphore, VkFence fence,
-                 uint32_t* index) {
+VkResult VKAPI_CALL acquire(VkDevice device, VkSwapchainKHR swapchain, uint64_t timeout, VkSemaphore semaphore,
+                            VkFence fence, uint32_t* index) {
     return acquire_image(device, "vkAcquireNextImageKHR",
                          {.swapchain = swapchain, .timeout = timeout, .semaphore = semaphore, .fence = fence}, index);
 }
 
-VkResult acquire2(VkDevice device, const VkAcquireNextImageInfoKHR* info, uint32_t* index) {
+VkResult VKAPI_CALL acquire2(VkDevice device, const VkAcquireNextImageInfoKHR* info, uint32_t* index) {
     return acquire_image(device, "vkAcquireNextImage2KHR", *info, index);
 }
 
@@ -113,7 +113,7 @@ bool give_back(const Call& call, Swapchain& swapchain, uint32_t index) {
     return true;
 }
 
-VkResult present(VkQueue handle, const VkPresentInfoKHR* info) {
+VkResult VKAPI_CALL present(VkQueue handle, const VkPresentInfoKHR* info) {
     Queue& queue = Dispatchable<Queue>::of(handle);
     Claims claims = claim_all(info->pSwapchains, info->swapchainCount, Access::exclusive);
     claims.emplace_back(handle);
@@ -151,14 +151,14 @@ VkResult present(VkQueue handle, const VkPresentInfoKHR* info) {
     return overall;
 }
 
-VkResult wait_for_present(VkDevice device, VkSwapchainKHR handle, uint64_t id, uint64_t timeout) {
+VkResult VKAPI_CALL wait_for_present(VkDevice device, VkSwapchainKHR handle, uint64_t id, uint64_t timeout) {
     Call call(device, "vkWaitForPresentKHR");
     if (const VkResult result = call.fault_or_loss()) return result;
     const auto swapchain = call.find<Swapchain>(handle);
     return swapchain ? call.wait([&] { return swapchain->shown_id >= id; }, timeout) : refused;
 }
 
-VkResult wait_for_present2(VkDevice device, VkSwapchainKHR handle, const PresentWait2Info* info) {
+VkResult VKAPI_CALL wait_for_present2(VkDevice device, VkSwapchainKHR handle, const PresentWait2Info* info) {
     Call call(device, "vkWaitForPresent2KHR");
     if (const VkResult result = call.fault_or_loss()) return result;
     const auto swapchain = call.find<Swapchain>(handle);
@@ -169,7 +169,7 @@ VkResult wait_for_present2(VkDevice device, VkSwapchainKHR handle, const Present
     return call.wait([&] { return swapchain->shown_id >= info->id; }, info->timeout);
 }
 
-VkResult release_images(VkDevice device, const VkReleaseSwapchainImagesInfoEXT* info) {
+VkResult VKAPI_CALL release_images(VkDevice device, const VkReleaseSwapchainImagesInfoEXT* info) {
     const Call call(device, "vkReleaseSwapchainImagesEXT", {info->swapchain});
     const auto swapchain = call.find<Swapchain>(info->swapchain);
     if (!swapchain) return refused;

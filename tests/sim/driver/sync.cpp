@@ -1,9 +1,10 @@
 #include "sync.h"
 
 #include <utility>
-#include "chain.h"
 
+#include "chain.h"
 #include "functions.h"
+#include "win32_vulkan.h"
 
 namespace signalbox::sim {
 
@@ -52,8 +53,14 @@ void check_difference(const Call& call, const Semaphore& timeline, uint64_t valu
 
 namespace {
 
-VkResult create_semaphore(VkDevice device, const VkSemaphoreCreateInfo* info, const VkAllocationCallbacks* allocator,
-                          VkSemaphore* handle) {
+template <typename Info>
+std::wstring export_name(const void* chain, VkStructureType type) {
+    const Info* info = find_in<Info>(chain, type);
+    return info != nullptr && info->name != nullptr ? info->name : L"";
+}
+
+VkResult VKAPI_CALL create_semaphore(VkDevice device, const VkSemaphoreCreateInfo* info,
+                                     const VkAllocationCallbacks* allocator, VkSemaphore* handle) {
     Call call(device, "vkCreateSemaphore");
     const auto semaphore = std::make_shared<Semaphore>();
     const auto* type = find_in<VkSemaphoreTypeCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
@@ -69,10 +76,14 @@ VkResult create_semaphore(VkDevice device, const VkSemaphoreCreateInfo* info, co
             find_in<VkExportSemaphoreCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO)) {
         semaphore->exportable = exports->handleTypes;
     }
+    semaphore->permanent->is_d3d12_fence =
+        (semaphore->exportable & VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_D3D12_FENCE_BIT) != 0;
+    semaphore->name = export_name<VkExportSemaphoreWin32HandleInfoKHR>(
+        info->pNext, VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR);
     return call.create(semaphore, allocator, handle);
 }
 
-void destroy_semaphore(VkDevice device, VkSemaphore handle, const VkAllocationCallbacks* allocator) {
+void VKAPI_CALL destroy_semaphore(VkDevice device, VkSemaphore handle, const VkAllocationCallbacks* allocator) {
     Call(device, "vkDestroySemaphore", {handle}).destroy<Semaphore>(handle, allocator);
 }
 
@@ -83,7 +94,7 @@ std::shared_ptr<Payload> find_timeline(const Call& call, VkSemaphore handle) {
     return nullptr;
 }
 
-VkResult get_counter(VkDevice device, VkSemaphore handle, uint64_t* value) {
+VkResult VKAPI_CALL get_counter(VkDevice device, VkSemaphore handle, uint64_t* value) {
     Call call(device, "vkGetSemaphoreCounterValue");
     if (const VkResult result = call.fault_or_loss()) return result;
     const auto timeline = find_timeline(call, handle);
@@ -109,23 +120,23 @@ VkResult signal_from_host(Call& call, VkSemaphore handle, uint64_t value) {
     return VK_SUCCESS;
 }
 
-VkResult signal_semaphore(VkDevice device, const VkSemaphoreSignalInfo* info) {
+VkResult VKAPI_CALL signal_semaphore(VkDevice device, const VkSemaphoreSignalInfo* info) {
     Call call(device, "vkSignalSemaphore");
     return signal_from_host(call, info->semaphore, info->value);
 }
 
 // VkLatencySleepInfoNV, which older headers lack, is laid out like VkSemaphoreSignalInfo.
-VkResult latency_sleep(VkDevice device, VkSwapchainKHR /*swapchain*/, const VkSemaphoreSignalInfo* info) {
+VkResult VKAPI_CALL latency_sleep(VkDevice device, VkSwapchainKHR /*swapchain*/, const VkSemaphoreSignalInfo* info) {
     Call call(device, "vkLatencySleepNV");
     return signal_from_host(call, info->semaphore, info->value);
 }
 
-void latency_sleep_legacy(VkDevice device, VkSemaphore semaphore, uint64_t value) {
+void VKAPI_CALL latency_sleep_legacy(VkDevice device, VkSemaphore semaphore, uint64_t value) {
     Call call(device, "vkLatencySleepLegacyNV");
     signal_from_host(call, semaphore, value);
 }
 
-VkResult wait_semaphores(VkDevice device, const VkSemaphoreWaitInfo* info, uint64_t timeout) {
+VkResult VKAPI_CALL wait_semaphores(VkDevice device, const VkSemaphoreWaitInfo* info, uint64_t timeout) {
     Call call(device, "vkWaitSemaphores", claim_all(info->pSemaphores, info->semaphoreCount, Access::read));
     if (const VkResult result = call.fault_or_loss()) return result;
     std::vector<Operation> waits;
@@ -143,14 +154,16 @@ VkResult wait_semaphores(VkDevice device, const VkSemaphoreWaitInfo* info, uint6
     return VK_SUCCESS;
 }
 
-VkResult create_fence(VkDevice device, const VkFenceCreateInfo* info, const VkAllocationCallbacks* allocator,
-                      VkFence* handle) {
+VkResult VKAPI_CALL create_fence(VkDevice device, const VkFenceCreateInfo* info, const VkAllocationCallbacks* allocator,
+                                 VkFence* handle) {
     const auto fence = std::make_shared<Fence>();
     if ((info->flags & VK_FENCE_CREATE_SIGNALED_BIT) != 0) fence->permanent->signals = {finished_signal()};
     if (const auto* exports =
             find_in<VkExportFenceCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO)) {
         fence->exportable = exports->handleTypes;
     }
+    fence->name =
+        export_name<VkExportFenceWin32HandleInfoKHR>(info->pNext, VK_STRUCTURE_TYPE_EXPORT_FENCE_WIN32_HANDLE_INFO_KHR);
     return Call(device, "vkCreateFence").create(fence, allocator, handle);
 }
 
@@ -158,12 +171,12 @@ void check_not_pending(const Call& call, const Fence& fence) {
     if (fence.pending() && !call.device.lost) call.violation("in-use", fence, "belongs to unfinished work");
 }
 
-void destroy_fence(VkDevice device, VkFence handle, const VkAllocationCallbacks* allocator) {
+void VKAPI_CALL destroy_fence(VkDevice device, VkFence handle, const VkAllocationCallbacks* allocator) {
     Call call(device, "vkDestroyFence", {handle});
     if (const auto fence = call.destroy<Fence>(handle, allocator)) check_not_pending(call, *fence);
 }
 
-VkResult reset_fences(VkDevice device, uint32_t count, const VkFence* handles) {
+VkResult VKAPI_CALL reset_fences(VkDevice device, uint32_t count, const VkFence* handles) {
     Call call(device, "vkResetFences", claim_all(handles, count, Access::exclusive));
     if (const VkResult result = call.fault()) return result;
     if (count == 0) call.violation("bad-value", "there are no fences");
@@ -178,7 +191,7 @@ VkResult reset_fences(VkDevice device, uint32_t count, const VkFence* handles) {
     return VK_SUCCESS;
 }
 
-VkResult get_fence_status(VkDevice device, VkFence handle) {
+VkResult VKAPI_CALL get_fence_status(VkDevice device, VkFence handle) {
     Call call(device, "vkGetFenceStatus", {{handle, Access::read}});
     if (const VkResult result = call.fault_or_loss()) return result;
     const auto fence = call.find<Fence>(handle);
@@ -188,7 +201,8 @@ VkResult get_fence_status(VkDevice device, VkFence handle) {
     return VK_SUCCESS;
 }
 
-VkResult wait_for_fences(VkDevice device, uint32_t count, const VkFence* handles, VkBool32 all, uint64_t timeout) {
+VkResult VKAPI_CALL wait_for_fences(VkDevice device, uint32_t count, const VkFence* handles, VkBool32 all,
+                                    uint64_t timeout) {
     Call call(device, "vkWaitForFences", claim_all(handles, count, Access::read));
     if (const VkResult result = call.fault_or_loss()) return result;
     if (count == 0) call.violation("bad-value", "there are no fences");
@@ -215,14 +229,15 @@ VkResult create_event_fence(Call& call, const VkAllocationCallbacks* allocator, 
     return call.create(fence, allocator, handle);
 }
 
-VkResult register_device_event(VkDevice device, const VkDeviceEventInfoEXT* /*info*/,
-                               const VkAllocationCallbacks* allocator, VkFence* handle) {
+VkResult VKAPI_CALL register_device_event(VkDevice device, const VkDeviceEventInfoEXT* /*info*/,
+                                          const VkAllocationCallbacks* allocator, VkFence* handle) {
     Call call(device, "vkRegisterDeviceEventEXT");
     return create_event_fence(call, allocator, handle);
 }
 
-VkResult register_display_event(VkDevice device, VkDisplayKHR /*display*/, const VkDisplayEventInfoEXT* /*info*/,
-                                const VkAllocationCallbacks* allocator, VkFence* handle) {
+VkResult VKAPI_CALL register_display_event(VkDevice device, VkDisplayKHR /*display*/,
+                                           const VkDisplayEventInfoEXT* /*info*/,
+                                           const VkAllocationCallbacks* allocator, VkFence* handle) {
     Call call(device, "vkRegisterDisplayEventEXT");
     return create_event_fence(call, allocator, handle);
 }

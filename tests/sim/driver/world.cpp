@@ -4,6 +4,9 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include "os/system.h"
+#include "win32_vulkan.h"
+
 namespace signalbox::sim {
 namespace {
 
@@ -38,7 +41,8 @@ const char* type_name(VkObjectType type) {
 
 }  // namespace
 
-World::World(Options chosen) : options(std::move(chosen)), random(options.jitter.value_or(0) + 1) {}
+World::World(Options chosen)
+    : options(std::move(chosen)), random(static_cast<uint32_t>(options.jitter.value_or(0) + 1)) {}
 
 std::vector<std::shared_ptr<World>>& watched_worlds() {
     static std::vector<std::shared_ptr<World>> worlds;
@@ -71,9 +75,7 @@ std::vector<const char*> World::device_extensions() const {
         VK_KHR_SYNCHRONIZATION_2_EXTENSION_NAME,
         VK_KHR_DEVICE_GROUP_EXTENSION_NAME,
         VK_KHR_EXTERNAL_SEMAPHORE_EXTENSION_NAME,
-        VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME,
         VK_KHR_EXTERNAL_FENCE_EXTENSION_NAME,
-        VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME,
         VK_EXT_DISPLAY_CONTROL_EXTENSION_NAME,
         VK_EXT_PRIVATE_DATA_EXTENSION_NAME,
         VK_EXT_DEBUG_MARKER_EXTENSION_NAME,
@@ -85,12 +87,25 @@ std::vector<const char*> World::device_extensions() const {
         khr_swapchain_maintenance1_extension,
         perf_hint_extension,
     };
+    if (handles_are_descriptors) {
+        offered.insert(offered.end(),
+                       {VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME, VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME});
+    }
+    if (has_win32_handles()) {
+        offered.insert(offered.end(),
+                       {VK_KHR_EXTERNAL_SEMAPHORE_WIN32_EXTENSION_NAME, VK_KHR_EXTERNAL_FENCE_WIN32_EXTENSION_NAME,
+                        VK_KHR_WIN32_KEYED_MUTEX_EXTENSION_NAME, VK_NV_WIN32_KEYED_MUTEX_EXTENSION_NAME});
+    }
     if (options.timelines) offered.push_back(VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME);
     if (options.low_latency) offered.insert(offered.end(), {low_latency_extension, low_latency2_extension});
     for (const std::string& name : options.extra_extensions) offered.push_back(name.c_str());
     const auto& hidden = options.hidden_extensions;
     std::erase_if(offered, [&](const char* name) { return std::count(hidden.begin(), hidden.end(), name) != 0; });
     return offered;
+}
+
+bool World::has_win32_handles() const {
+    return options.win32_sharing || !handles_are_descriptors;
 }
 
 bool World::offers(std::string_view extension) const {

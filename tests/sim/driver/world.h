@@ -15,6 +15,7 @@ struct World {
     explicit World(Options chosen);
     static std::shared_ptr<World> current();  // for a new instance
     std::vector<const char*> device_extensions() const;
+    bool has_win32_handles() const;
     bool offers(std::string_view extension) const;
 
     const Options options;
