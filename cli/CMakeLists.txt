@@ -10,21 +10,20 @@ add_custom_command(OUTPUT ${page_template}
   DEPENDS page/embed.cmake page/page.html page/page.css ${scripts}
   VERBATIM)
 
+file(GLOB system_sources CONFIGURE_DEPENDS os/${SIGNALBOX_SYSTEM}/*.cpp)
 add_executable(signalbox
   installation.cpp main.cpp obstacles.cpp paths.cpp wording.cpp
   doctor/doctor.cpp doctor/probe.cpp doctor/vulkan_survey.cpp inspect/inspect.cpp
-  os/linux/child.cpp os/linux/encoding.cpp os/linux/environment.cpp os/linux/isolation.cpp os/linux/vulkan_loader.cpp
-  os/linux/processes.cpp os/linux/writable.cpp
   report/dot.cpp report/hang_reader.cpp report/html.cpp report/input.cpp report/json_input.cpp report/report.cpp
   report/trace_gaps.cpp report/trace_graph.cpp report/trace_headline.cpp report/trace_pace.cpp report/trace_reader.cpp
   report/wait_costs.cpp report/wait_graph.cpp
-  run/message_log.cpp run/run.cpp run/saved_files.cpp
-  ${page_template})
+  run/message_log.cpp run/run.cpp run/saved_files.cpp run/unchecked.cpp
+  ${system_sources} ${page_template})
 signalbox_unity(signalbox)
 # It does not exist before a build, and the linter reads the unit without one.
 set_property(SOURCE ${page_template} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 # Options are parsed once, and CLI11 is slow to optimise.
-set_property(SOURCE main.cpp PROPERTY COMPILE_OPTIONS -O0)
+set_property(SOURCE main.cpp PROPERTY COMPILE_OPTIONS ${SIGNALBOX_UNOPTIMISED})
 target_include_directories(signalbox PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 # The loader is opened at run time, so that the command works, and can say what is missing, without one.
 target_link_libraries(signalbox PRIVATE signalbox_support CLI11::CLI11 nlohmann_json::nlohmann_json)

@@ -4,8 +4,10 @@
 #include <iostream>
 
 #include "doctor/doctor.h"
+#include "doctor/probe.h"
 #include "failure.h"
 #include "inspect/inspect.h"
+#include "os/shell.h"
 #include "report/report.h"
 #include "run/run.h"
 #include "support/text.h"
@@ -155,6 +157,7 @@ std::vector<std::string> take_program(std::vector<std::string>& words) {
 }
 
 int execute(std::vector<std::string> words) {
+    if (words.size() == 2 && words[0] == probe_subcommand) answer_probe(words[1]);
     const std::vector<std::string> program = take_program(words);
 
     CLI::App app("Signalbox checks a Vulkan program's semaphores and fences, and explains its hangs.", "signalbox");
@@ -205,7 +208,7 @@ int execute(std::vector<std::string> words) {
 int main(int argc, char** argv) {
     using namespace signalbox::cli;
     try {
-        return execute({argv + std::min(argc, 1), argv + argc});
+        return execute(start_command(argc, argv));
     } catch (const std::exception& error) {
         const bool out_of_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
         std::cerr << "signalbox: " << (out_of_memory ? "out of memory" : shown(error.what())) << '\n';

@@ -1,8 +1,8 @@
 #include "obstacles.h"
 
 #include <algorithm>
-#include <cstdlib>
 
+#include "os/environment.h"
 #include "os/files.h"
 #include "os/vulkan_loader.h"
 #include "report/json_input.h"
@@ -72,9 +72,9 @@ std::vector<Json> entries_of(const Json& file) {
 }  // namespace
 
 std::optional<std::string> disabling_variable() {
-    const char* value = std::getenv("SIGNALBOX_DISABLE");
-    if (value == nullptr) return std::nullopt;
-    return "SIGNALBOX_DISABLE is set to " + signalbox::quoted(value) +
+    const std::optional<std::string> value = find_variable("SIGNALBOX_DISABLE");
+    if (!value) return std::nullopt;
+    return "SIGNALBOX_DISABLE is set to " + signalbox::quoted(*value) +
            ", and with any value, even 0, it keeps the layer off except under signalbox run";
 }
 

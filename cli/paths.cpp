@@ -9,35 +9,45 @@ namespace signalbox::cli {
 
 namespace fs = std::filesystem;
 
+fs::path system_path(const std::string& path) {
+    return std::u8string(path.begin(), path.end());
+}
+
+std::string path_text(const fs::path& path) {
+    const std::u8string text = path.generic_u8string();
+    return {text.begin(), text.end()};
+}
+
 std::string absolute_path(const std::string& path) {
-    return fs::absolute(path).string();
+    return path_text(fs::absolute(system_path(path)));
 }
 
 std::string real_path(const std::string& path) {
     std::error_code error;
-    const fs::path real = fs::canonical(path, error);
-    return error ? path : real.string();
+    const fs::path real = fs::canonical(system_path(path), error);
+    return error ? path : path_text(real);
 }
 
 std::string folder_of(const std::string& path) {
-    return fs::absolute(path).parent_path().string();
+    return path_text(fs::absolute(system_path(path)).parent_path());
 }
 
 bool same_file(const std::string& a, const std::string& b) {
     std::error_code ignored;
-    return fs::equivalent(a, b, ignored);
+    return fs::equivalent(system_path(a), system_path(b), ignored);
 }
 
 uint64_t size_of_file(const std::string& path) {
     std::error_code error;
-    const uint64_t size = fs::file_size(path, error);
+    const uint64_t size = fs::file_size(system_path(path), error);
     return error ? 0 : size;
 }
 
 std::vector<std::string> files_in(const std::string& folder) {
     std::vector<std::string> files;
     std::error_code ignored;
-    for (const auto& entry : fs::directory_iterator(folder, ignored)) files.push_back(entry.path().string());
+    for (const auto& entry : fs::directory_iterator(system_path(folder), ignored))
+        files.push_back(path_text(entry.path()));
     std::sort(files.begin(), files.end());
     return files;
 }
@@ -46,7 +56,7 @@ TemporaryFolder::TemporaryFolder() : path_(make_temporary_folder()) {}
 
 TemporaryFolder::~TemporaryFolder() {
     std::error_code ignored;
-    fs::remove_all(path_, ignored);
+    fs::remove_all(system_path(path_), ignored);
 }
 
 }  // namespace signalbox::cli

@@ -2,10 +2,15 @@
 #pragma once
 
 #include <cstdint>
+#include <filesystem>
 #include <string>
 #include <vector>
 
 namespace signalbox::cli {
+
+// The command's own paths are UTF-8, with forward slashes, on every system.
+std::filesystem::path system_path(const std::string& path);
+std::string path_text(const std::filesystem::path& path);
 
 // The program may change its working directory before it uses a path.
 std::string absolute_path(const std::string& path);

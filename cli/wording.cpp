@@ -6,15 +6,12 @@
 #include "support/text.h"
 
 namespace signalbox::cli {
-namespace {
 
 std::string replaced(std::string_view text, char old, std::string_view replacement) {
     std::string result;
     for (const char c : text) result += c == old ? replacement : std::string_view(&c, 1);
     return result;
 }
-
-}  // namespace
 
 std::string shown(std::string_view text) {
     return replaced(printable(text), '\n', "\\n");
@@ -28,10 +25,9 @@ std::string shown_name(std::string_view name) {
     return '"' + replaced(shown(name), '"', "\\\"") + '"';
 }
 
-std::string shell_word(std::string_view text) {
+bool is_plain_word(std::string_view text) {
     constexpr std::string_view plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+./:";
-    if (!text.empty() && text.find_first_not_of(plain) == std::string_view::npos) return std::string(text);
-    return '\'' + replaced(shown(text), '\'', R"('\'')") + '\'';
+    return !text.empty() && text.find_first_not_of(plain) == std::string_view::npos;
 }
 
 std::string counted(uint64_t count, std::string_view noun) {

@@ -13,8 +13,9 @@ std::string shown(std::string_view text);
 std::string shown_lines(std::string_view text);
 // In quotes. Backslashes stay single, since a trace's names already have their escapes.
 std::string shown_name(std::string_view name);
-// As one word of a shell command.
-std::string shell_word(std::string_view text);
+// No shell needs it quoted.
+bool is_plain_word(std::string_view text);
+std::string replaced(std::string_view text, char old, std::string_view replacement);
 
 // "1 error", "2 errors"
 std::string counted(uint64_t count, std::string_view noun);

@@ -25,15 +25,49 @@ function(signalbox_unity_by_folder target)
   endforeach()
 endfunction()
 
-# Vulkan structures are meant to be initialised in part.
-add_compile_options(-Wall -Wextra -Wno-missing-field-initializers)
+if(MSVC)
+  add_compile_options(/W3 /utf-8 /permissive- /Zc:preprocessor /bigobj)
+  add_compile_definitions(_CRT_SECURE_NO_WARNINGS)
+  set(SIGNALBOX_UNOPTIMISED /Od)
+else()
+  # Vulkan structures are meant to be initialised in part.
+  add_compile_options(-Wall -Wextra -Wpedantic -Wno-missing-field-initializers)
+  set(SIGNALBOX_UNOPTIMISED -O0)
+  set(SIGNALBOX_LINE_TABLES -g1)
+  set(SIGNALBOX_DEBUG_INFORMATION -g)
+endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # GCC 12 sees an overlap that is not there in "literal" + std::string.
   add_compile_options(-Wno-restrict)
 endif()
 if(SIGNALBOX_WERROR)
-  add_compile_options(-Werror)
+  set(CMAKE_COMPILE_WARNING_AS_ERROR ON)
 endif()
+
+if(WIN32)
+  add_compile_definitions(NOMINMAX WIN32_LEAN_AND_MEAN)
+  # No runtime DLL has to lie beside the layer.
+  set(CMAKE_MSVC_RUNTIME_LIBRARY "MultiThreaded$<$<CONFIG:Debug>:Debug>")
+endif()
+if(MINGW)
+  add_link_options(-static)
+  add_compile_options(-Wa,-mbig-obj)
+  # Wine's DbgHelp reads no later version.
+  set(SIGNALBOX_LINE_TABLES -gdwarf-4 -g1)
+  set(SIGNALBOX_DEBUG_INFORMATION -gdwarf-4)
+  if(CMAKE_SIZEOF_VOID_P EQUAL 4)
+    # There, stacks are walked by frame pointers.
+    add_compile_options(-fno-omit-frame-pointer)
+    add_link_options(LINKER:--enable-stdcall-fixup)
+  endif()
+elseif(CMAKE_SIZEOF_VOID_P EQUAL 4 AND SIGNALBOX_SYSTEM STREQUAL linux)
+  # Otherwise a file whose size or inode number needs 64 bits cannot be opened.
+  add_compile_definitions(_FILE_OFFSET_BITS=64)
+endif()
+
+# A 32-bit layer has names of its own, so that it can be installed beside the 64-bit one.
+math(EXPR SIGNALBOX_BITS "8 * ${CMAKE_SIZEOF_VOID_P}")
+string(REPLACE 64 "" SIGNALBOX_BITS_SUFFIX ${SIGNALBOX_BITS})
 
 if(SIGNALBOX_SANITIZE MATCHES "^(thread|address,undefined)$")
   add_compile_options(-fsanitize=${SIGNALBOX_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)

@@ -1,11 +1,11 @@
 # Ordinary Vulkan programs: none of them names the layer or links to it.
 find_package(Vulkan REQUIRED)
 
-add_library(example_gpu STATIC gpu.cpp os/linux/system.cpp)
+add_library(example_gpu STATIC gpu.cpp os/$<IF:$<BOOL:${WIN32}>,windows,linux>/system.cpp)
 target_include_directories(example_gpu PUBLIC .)
 target_link_libraries(example_gpu PUBLIC Vulkan::Vulkan Threads::Threads)
 # So that the stacks in hang reports show every function and line.
-target_compile_options(example_gpu PUBLIC -g -O0)
+target_compile_options(example_gpu PUBLIC ${SIGNALBOX_DEBUG_INFORMATION} ${SIGNALBOX_UNOPTIMISED})
 
 add_custom_target(examples)
 foreach(name misuse timeline shake hang_missing_signal hang_deadlock hang_cycle hang_unsubmitted_fence hang_threads
@@ -17,6 +17,6 @@ foreach(name misuse timeline shake hang_missing_signal hang_deadlock hang_cycle 
 endforeach()
 
 # scripts/demo builds no tests, but runs FFmpeg on this test driver.
-if(NOT BUILD_TESTING)
+if(NOT BUILD_TESTING AND NOT WIN32)
   add_subdirectory(../tests/old_driver old_driver EXCLUDE_FROM_ALL)
 endif()

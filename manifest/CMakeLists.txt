@@ -4,17 +4,24 @@
 # have timelines, and would accept an explicit layer's even with emulation off. The layer adds its own in code.
 
 # Loaders before 1.3.247 switch on only explicit layers through VK_INSTANCE_LAYERS, so a second manifest is needed.
-# Loaders from 1.4.340 warn about the duplicate.
-if(signalbox_loader_version VERSION_LESS 1.3.247)
+# Loaders from 1.4.340 warn about the duplicate. On Windows only the implicit one is registered, and `signalbox run`
+# uses the other where that has not been done.
+if(signalbox_loader_version VERSION_LESS 1.3.247 OR WIN32)
   set(loader_needs_explicit_manifest ON)
 endif()
 option(SIGNALBOX_EXPLICIT_MANIFEST "Add an explicit manifest beside the implicit one" ${loader_needs_explicit_manifest})
-set(SIGNALBOX_INSTALL_LIBDIR lib CACHE STRING "Where the library is installed, relative to the prefix")
+set(SIGNALBOX_INSTALL_LIBDIR lib${SIGNALBOX_BITS_SUFFIX} CACHE STRING "Where the library is installed, relative to the prefix")
 
 # kind: implicit or explicit.
 function(signalbox_write_manifest file kind library_folder)
   set(here ${CMAKE_CURRENT_FUNCTION_LIST_DIR})
   set(library_path ${library_folder}/libVkLayer_signalbox_sync.so)
+  set(platform LINUX)
+  if(WIN32)
+    # The loader takes a path with no backslash for a bare name.
+    string(REPLACE "/" [[\\]] library_path ${library_folder}/VkLayer_signalbox_sync.dll)
+    set(platform WINDOWS)
+  endif()
 
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${here}/features.json)
   file(READ ${here}/features.json features)
@@ -41,8 +48,9 @@ endfunction()
 
 foreach(kind implicit explicit)
   set(folder share/vulkan/${kind}_layer.d)
-  set(built ${PROJECT_BINARY_DIR}/${folder}/VkLayer_signalbox_sync.json)
-  set(to_install ${CMAKE_CURRENT_BINARY_DIR}/${kind}/VkLayer_signalbox_sync.json)
+  set(name VkLayer_signalbox_sync${SIGNALBOX_BITS_SUFFIX}.json)
+  set(built ${PROJECT_BINARY_DIR}/${folder}/${name})
+  set(to_install ${CMAKE_CURRENT_BINARY_DIR}/${kind}/${name})
   if(kind STREQUAL "explicit" AND NOT SIGNALBOX_EXPLICIT_MANIFEST)
     file(REMOVE ${built})
     continue()
@@ -50,7 +58,7 @@ foreach(kind implicit explicit)
   signalbox_write_manifest(${built} ${kind} ../../../lib)
   if(SIGNALBOX_INSTALL)
     signalbox_write_manifest(${to_install} ${kind} ../../../${SIGNALBOX_INSTALL_LIBDIR})
-    install(FILES ${to_install} DESTINATION ${folder})
+    install(FILES ${to_install} DESTINATION ${folder} COMPONENT layer)
   endif()
 endforeach()
 
@@ -77,9 +85,9 @@ function(signalbox_ship_beside target)
   endif()
 endfunction()
 
-if(BUILD_TESTING)
+if(BUILD_TESTING AND NOT WIN32)
   add_executable(describe_settings describe_settings.cpp)
   target_link_libraries(describe_settings PRIVATE signalbox_support nlohmann_json::nlohmann_json)
-  target_compile_options(describe_settings PRIVATE -O0)
+  target_compile_options(describe_settings PRIVATE ${SIGNALBOX_UNOPTIMISED})
   add_custom_target(settings-files COMMAND describe_settings write ${PROJECT_SOURCE_DIR} VERBATIM)
 endif()

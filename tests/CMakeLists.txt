@@ -4,20 +4,28 @@ include(Catch)
 
 set(SIGNALBOX_DEPS_DIR "${PROJECT_SOURCE_DIR}/build/deps" CACHE PATH "Where scripts/setup unpacks other releases' files")
 
+# Under Wine, this machine's files are on that drive.
+if(WIN32 AND CMAKE_CROSSCOMPILING)
+  set(SIGNALBOX_ROOT Z:)
+endif()
+
 # Builds just what `ctest -L sanitize` runs.
 add_custom_target(sanitize_tests)
 
-# signalbox_test(NAME source... [LABELS label...] [LIBRARIES target...] [DEPENDS target...] [TIMEOUT seconds])
+# signalbox_test(NAME source... [LINUX source...] [LABELS label...] [LIBRARIES target...] [DEPENDS target...] [TIMEOUT seconds])
 #
 # Makes the program test_NAME. Each of its cases becomes the CTest test "NAME:case", in a process of its own.
 function(signalbox_test name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "TIMEOUT" "SOURCES;LABELS;LIBRARIES;DEPENDS")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "TIMEOUT" "SOURCES;LINUX;LABELS;LIBRARIES;DEPENDS")
   if(NOT arg_TIMEOUT)
     set(arg_TIMEOUT 60)
   endif()
   if(SIGNALBOX_SANITIZE)
     # Starting a thread is slow there, and some cases make hundreds of devices.
     math(EXPR arg_TIMEOUT "${arg_TIMEOUT} * 3")
+  endif()
+  if(NOT WIN32)
+    list(APPEND arg_SOURCES ${arg_LINUX})
   endif()
   set(target test_${name})
   add_executable(${target} ${arg_UNPARSED_ARGUMENTS} ${arg_SOURCES})
@@ -42,7 +50,13 @@ endif()
   set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES "${labels_file}")
 endfunction()
 
-foreach(folder harness sim registry loader emulation random races rules diagnosis markers symbols settings cli programs package scripts)
+set(folders harness sim registry loader emulation random races rules sharing diagnosis markers settings)
+if(SIGNALBOX_SYSTEM STREQUAL linux)
+  list(APPEND folders symbols cli programs package scripts)
+else()
+  list(APPEND folders ${SIGNALBOX_SYSTEM})
+endif()
+foreach(folder IN LISTS folders)
   if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt")
     add_subdirectory(${folder})
   endif()

@@ -1,15 +1,16 @@
 #include "doctor/doctor.h"
 
 #include <algorithm>
-#include <cstdlib>
 #include <iostream>
 
 #include "doctor/probe.h"
 #include "installation.h"
 #include "obstacles.h"
 #include "os/environment.h"
+#include "os/layer_search.h"
 #include "paths.h"
 #include "settings/settings.h"
+#include "support/concat.h"
 #include "support/text.h"
 #include "wording.h"
 
@@ -64,7 +65,7 @@ private:
             problem("Vulkan " + bare_.crash + " without Signalbox.",
                     "find the driver or layer at fault with VK_LOADER_DEBUG=all vulkaninfo, and remove or update it.");
         } else if (!bare_.loader_error.empty()) {
-            problem("there is no Vulkan loader: " + bare_.loader_error, "install it (Debian: libvulkan1).");
+            problem("there is no Vulkan loader: " + bare_.loader_error, how_to_get_a_loader);
         } else {
             say("Vulkan loader " + bare_.loader_version);
         }
@@ -75,9 +76,13 @@ private:
         std::cout << "\nLayer\n";
         const std::string reinstall =
             "build or install Signalbox again, and keep its bin, lib and share folders together.";
-        if (!installation_.problem.empty())
-            return problem("the layer is not found: " + installation_.problem, reinstall);
-        say("found: " + installation_.manifest);
+        if (!installation_.own.problem.empty())
+            return problem("the layer is not found: " + installation_.own.problem, reinstall);
+        say("found: " + installation_.own.manifest);
+        const std::optional<std::string> lack = installation_.lack_of_other();
+        say(concat(installation_.other.bits, "-bit programs: ",
+                   lack ? "nothing is checked, because " + *lack : "found: " + installation_.other.library));
+        for (const std::string& note : search_notes(installation_)) say(note);
         if (const auto disabling = disabling_variable()) problem(*disabling + '.', "unset SIGNALBOX_DISABLE");
         if (bare_.devices.empty()) return say("not tried, for want of a device");
 
@@ -87,18 +92,17 @@ private:
         }
         if (examine_loader_settings()) return;
         if (layered_.loaded_layer.empty()) {
+            if (const auto trap = search_trap(installation_)) return problem(trap->what + '.', trap->mend);
             const std::string reason = layered_.instance_error.empty() ? "." : ": " + layered_.instance_error;
             return problem("the layer does not load" + reason, reinstall, layered_.loader_complaints);
         }
         say("loads: " + real_path(layered_.loaded_layer));
-        if (!same_file(layered_.loaded_layer, installation_.library)) {
-            problem("the loader prefers that copy to " + quoted(installation_.library) + '.',
+        if (!same_file(layered_.loaded_layer, installation_.own.library)) {
+            problem("the loader prefers that copy to " + quoted(installation_.own.library) + '.',
                     "remove the other copy's manifests, or use the signalbox command that came with it.");
         }
-        say(bare_.layer_listed
-                ? "without signalbox run, set SIGNALBOX_ENABLE=1"
-                : "without signalbox run, set SIGNALBOX_ENABLE=1 XDG_DATA_DIRS=" + shell_word(installation_.share) +
-                      R"(:"${XDG_DATA_DIRS:-/usr/local/share:/usr/share}")");
+        say("without signalbox run, set SIGNALBOX_ENABLE=1" +
+            (bare_.layer_listed ? "" : ' ' + variables_that_show_layer(installation_)));
     }
 
     // True if they are why the layer did not load.
@@ -120,10 +124,10 @@ private:
     void examine_devices() {
         std::cout << "\nDevices\n";
         if (bare_.devices.empty()) {
-            std::string mend = "install your GPU's Vulkan driver, or one in software (Debian: mesa-vulkan-drivers).";
+            std::string mend = how_to_get_a_driver;
             for (const char* name : {"VK_ICD_FILENAMES", "VK_DRIVER_FILES", "VK_LOADER_DRIVERS_SELECT",
                                      "VK_LOADER_DRIVERS_DISABLE", "XDG_DATA_DIRS"}) {
-                if (const char* value = std::getenv(name)) mend += " Check " + (name + ('=' + quoted(value))) + '.';
+                if (const auto value = find_variable(name)) mend += concat(" Check ", name, "=", quoted(*value), ".");
             }
             const std::string reason = bare_.instance_error.empty() ? "." : ": " + bare_.instance_error;
             problem("there is no Vulkan device" + reason, mend, bare_.loader_complaints);

@@ -17,15 +17,17 @@ Probe probe(const std::function<void()>& prepare) {
     const TemporaryFolder folder;
     const std::string answer = folder.file("answer");
     // Drivers chatter, but the output is not needed: the loader's complaints are collected through a callback.
-    const auto survey = [&] {
-        prepare();
-        const std::vector<uint8_t> bytes = nlohmann::json::to_msgpack(survey_vulkan());
-        std::ofstream(answer) << std::string(bytes.begin(), bytes.end());
-    };
-    const std::string crash = run_isolated(survey, std::chrono::seconds(30));
+    const std::string crash = run_isolated({probe_subcommand, answer}, prepare, std::chrono::seconds(30));
     if (!crash.empty()) return {.crash = crash};
-    const auto json = nlohmann::json::from_msgpack(std::ifstream(answer), true, /*allow_exceptions=*/false);
+    const auto json = nlohmann::json::from_msgpack(std::ifstream(system_path(answer), std::ios::binary), true,
+                                                   /*allow_exceptions=*/false);
     return json.is_object() ? json.get<Probe>() : Probe{.crash = "ended early"};
+}
+
+void answer_probe(const std::string& path) {
+    const std::vector<uint8_t> bytes = nlohmann::json::to_msgpack(survey_vulkan());
+    std::ofstream(system_path(path), std::ios::binary) << std::string(bytes.begin(), bytes.end());
+    end_at_once();
 }
 
 }  // namespace signalbox::cli

@@ -13,9 +13,8 @@ namespace signalbox::cli {
 class Child {
 public:
     struct Ending {
-        int status = 0;  // As a shell gives it: 128 + N for signal N.
-        int signal = 0;
-        std::string signal_name;
+        int status = 0;            // As a shell gives it: 128 + N for signal N.
+        std::string killer;        // "signal 11 (Segmentation fault)"; empty if it exited.
         bool interrupted = false;  // By the terminal's Ctrl-C.
         bool left_processes = false;
         bool timed_out = false;
@@ -33,8 +32,12 @@ public:
     // Calls `tick` several times a second, and once at the end.
     Ending wait(const std::function<void()>& tick, const std::optional<Limit>& limit);
 
+    // Its name, if it is a 32-bit program and the command is not, or the reverse.
+    const std::string& other_sized_program() const { return other_sized_program_; }
+
 private:
-    int32_t pid_ = -1;
+    int32_t id_ = -1;  // Of the process; on Windows, its handle.
+    std::string other_sized_program_;
 };
 
 // Ends this process as Ctrl-C would.

@@ -8,7 +8,11 @@ foreach(name IN LISTS script_names)
 endforeach()
 string(REPLACE "/* style */" "${style}" page "${page}")
 string(REPLACE "/* script */" "${script}" page "${page}")
+# As characters, since Visual Studio limits the length of a string.
+string(HEX "${page}" bytes)
+string(REGEX REPLACE "(..)" "'\\\\x\\1'," bytes "${bytes}")
 file(WRITE ${OUTPUT} "// Generated from cli/page.
 #include \"report/page_template.h\"
-const std::string_view signalbox::cli::page_template = R\"signalbox(${page})signalbox\";
+static constexpr char bytes[] = {${bytes}};
+const std::string_view signalbox::cli::page_template(bytes, sizeof bytes);
 ")

@@ -2,9 +2,8 @@
 
 #include <array>
 #include <cerrno>
-#include <cstdio>
 #include <cstring>
-#include <memory>
+#include <fstream>
 
 #include "failure.h"
 #include "os/encoding.h"
@@ -60,16 +59,15 @@ bool starts_as_trace(const std::string& first_block) {
 }
 
 Contents read_contents(const std::string& path) {
-    const auto close = [](FILE* open) { std::fclose(open); };
-    const std::unique_ptr<FILE, decltype(close)> file(std::fopen(path.c_str(), "rb"), close);
+    std::ifstream file(system_path(path), std::ios::binary);
     const auto cannot_read = [&] { return Failure("cannot read " + quoted(path) + ": " + std::strerror(errno)); };
     if (!file) throw cannot_read();
 
     std::string bytes;
     const auto read_block = [&] {
         std::array<char, 65536> block;
-        const size_t count = std::fread(block.data(), 1, block.size(), file.get());
-        if (std::ferror(file.get()) != 0) throw cannot_read();
+        const size_t count = static_cast<size_t>(file.read(block.data(), block.size()).gcount());
+        if (file.bad()) throw cannot_read();
         bytes.append(block.data(), count);
         return count == block.size();
     };

@@ -4,6 +4,7 @@
 
 #include "failure.h"
 #include "os/files.h"
+#include "os/shell.h"
 #include "os/writable.h"
 #include "paths.h"
 #include "report/dot.h"

@@ -14,7 +14,7 @@ void MessageLog::read_new_messages() {
     // Not before the program runs, so that one which cannot start leaves no file.
     if (!copy_path_.empty()) problem_ = copy_.open(std::exchange(copy_path_, {}), AppendFile::Start::keep);
     // The layer makes the file when it starts.
-    if (!log_.is_open()) log_.open(path_);
+    if (!log_.is_open()) log_.open(system_path(path_), std::ios::binary);
     log_.clear();
     for (std::string piece; std::getline(log_, piece);) {
         unfinished_line_ += piece;

@@ -1,5 +1,6 @@
 #include "run/run.h"
 
+#include <algorithm>
 #include <charconv>
 #include <iostream>
 
@@ -13,6 +14,7 @@
 #include "paths.h"
 #include "run/message_log.h"
 #include "run/saved_files.h"
+#include "run/unchecked.h"
 #include "settings/values.h"
 #include "support/text.h"
 #include "wording.h"
@@ -73,9 +75,8 @@ std::vector<std::string> describe_ending(const Child::Ending& ending) {
     std::vector<std::string> lines;
     if (ending.timed_out) {
         lines.emplace_back("the program timed out, and was ended");
-    } else if (ending.signal != 0) {
-        lines.push_back("the program was ended by signal " + std::to_string(ending.signal) + " (" + ending.signal_name +
-                        ")");
+    } else if (!ending.killer.empty()) {
+        lines.push_back("the program was ended by " + ending.killer);
     } else if (ending.status != 0) {
         lines.push_back("the program exited with status " + std::to_string(ending.status));
     }
@@ -83,21 +84,23 @@ std::vector<std::string> describe_ending(const Child::Ending& ending) {
     return lines;
 }
 
-int run_and_summarise(const std::vector<std::string>& command, const Settings& settings,
-                      const std::optional<Child::Limit>& limit, bool& interrupted) {
+int run_and_summarise(const std::vector<std::string>& command, const Installation& installation,
+                      const Settings& settings, const std::optional<Child::Limit>& limit, bool& interrupted) {
     const SavedFiles files(settings);
     MessageLog log(settings);
     override_setting("json_log", log.path());
 
-    const Child::Ending ending = Child(command).wait([&] { log.read_new_messages(); }, limit);
+    Child child(command);
+    Unchecked unchecked(installation, child.other_sized_program());
+    const auto tick = [&] {
+        log.read_new_messages();
+        unchecked.look();
+    };
+    const Child::Ending ending = child.wait(tick, limit);
     interrupted = ending.interrupted;
 
     std::vector<std::string> lines = log.summary();
-    if (!log.saw_the_layer()) {
-        for (const Exclusion& exclusion : loader_exclusions()) {
-            lines.push_back("with a loader from 1.3.251 on, " + exclusion.what + "; " + exclusion.mend);
-        }
-    }
+    std::ranges::copy(unchecked.reasons(log.saw_the_layer()), std::back_inserter(lines));
     if (settings.shake) lines.push_back("shaken; --shake " + std::to_string(*settings.shake) + " repeats the delays");
     for (const auto& more : {describe_ending(ending), files.finish()})
         lines.insert(lines.end(), more.begin(), more.end());
@@ -115,15 +118,15 @@ int run(const std::vector<std::string>& command, const std::vector<SettingOption
     Settings settings = apply_options(options);
     const std::optional<Child::Limit> limit = limit_of(timeout, settings);
     const Installation installation = Installation::beside_this_command();
-    if (!installation.problem.empty()) {
-        throw Failure("the layer is not beside this command: " + installation.problem + "; see signalbox doctor");
+    if (!installation.own.problem.empty()) {
+        throw Failure("the layer is not beside this command: " + installation.own.problem + "; see signalbox doctor");
     }
     prepare_paths(settings);
     if (const auto disabling = disabling_variable()) std::cerr << "signalbox: " << *disabling << '\n';
     installation.switch_layer_on();
 
     bool interrupted = false;
-    const int status = run_and_summarise(command, settings, limit, interrupted);
+    const int status = run_and_summarise(command, installation, settings, limit, interrupted);
     // A shell stops its script or loop only if its child dies of the interrupt.
     if (interrupted) die_of_interrupt();
     return status;

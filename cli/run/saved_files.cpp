@@ -6,6 +6,8 @@
 #include <fstream>
 
 #include "failure.h"
+#include "os/paths.h"
+#include "os/shell.h"
 #include "paths.h"
 #include "support/text.h"
 #include "wording.h"
@@ -19,9 +21,9 @@ constexpr size_t most_listed = 5;
 
 std::optional<TraceHeader> header_of(const std::string& path) {
     std::error_code ignored;
-    if (!fs::is_regular_file(path, ignored)) return std::nullopt;
+    if (!fs::is_regular_file(system_path(path), ignored)) return std::nullopt;
     std::string start(TraceHeader::size, '\0');
-    if (!std::ifstream(path).read(start.data(), TraceHeader::size)) return std::nullopt;
+    if (!std::ifstream(system_path(path), std::ios::binary).read(start.data(), TraceHeader::size)) return std::nullopt;
     return TraceHeader::parse(start);
 }
 
@@ -31,7 +33,8 @@ bool same_trace(const TraceHeader& a, const TraceHeader& b) {
 
 std::string as_typed(const std::string& path) {
     std::error_code ignored;
-    const std::string relative = fs::path(path).lexically_relative(fs::current_path(ignored)).lexically_normal();
+    const std::string relative =
+        path_text(system_path(path).lexically_relative(fs::current_path(ignored)).lexically_normal());
     return shell_word(relative.empty() || relative.starts_with("..") || relative.starts_with('-') ? path : relative);
 }
 
@@ -51,8 +54,9 @@ SavedFiles::SavedFiles(const Settings& settings)
       earlier_traces_(traces()),
       earlier_reports_(hang_reports()) {
     std::error_code ignored;
-    if (!fs::exists(trace_file_, ignored) || header_of(trace_file_)) return;
-    if (fs::is_regular_file(trace_file_, ignored) && fs::is_empty(trace_file_, ignored)) return;
+    const fs::path trace = system_path(trace_file_);
+    if (!fs::exists(trace, ignored) || header_of(trace_file_)) return;
+    if (fs::is_regular_file(trace, ignored) && fs::is_empty(trace, ignored)) return;
     throw Failure("cannot write the trace " + quoted(trace_file_) +
                   ": it exists and is not a Signalbox trace; remove it or choose another name");
 }
@@ -87,7 +91,7 @@ void SavedFiles::finish_traces(std::vector<std::string>& lines, std::vector<std:
         } else if (replaced != earlier_traces_.end() && is_this(*replaced) && !earlier_traces_.contains(path)) {
             // The layer only moves it aside, since it cannot tell an earlier run from an earlier process of this one.
             std::error_code ignored;
-            fs::remove(path, ignored);
+            fs::remove(system_path(path), ignored);
         }
     }
     if (paths.size() > most_listed) lines.push_back("and " + counted(paths.size() - most_listed, "other trace"));
@@ -97,13 +101,13 @@ void SavedFiles::finish_traces(std::vector<std::string>& lines, std::vector<std:
 std::map<std::string, TraceHeader> SavedFiles::traces() const {
     std::map<std::string, TraceHeader> found;
     if (trace_file_.empty()) return found;
-    const std::string stem = fs::path(trace_file_).stem();
+    const std::string stem = path_text(system_path(trace_file_).stem());
     for (const std::string& path : files_in(folder_of(trace_file_))) {
-        const std::string name = fs::path(path).filename();
+        const std::string_view name = file_name_of(path);
         const auto header = name.starts_with(stem) ? header_of(path) : std::nullopt;
         if (!header) continue;
         for (const std::string& own : {trace_file_, trace_path_of_process(trace_file_, header->pid)}) {
-            if (fs::path(own).filename() == name) found.emplace(own, *header);
+            if (file_name_of(own) == name) found.emplace(own, *header);
         }
     }
     return found;
@@ -111,8 +115,8 @@ std::map<std::string, TraceHeader> SavedFiles::traces() const {
 
 std::vector<std::string> SavedFiles::hang_reports() const {
     std::vector<std::string> reports = files_in(report_dir_);
-    std::erase_if(reports, [](const fs::path& path) {
-        return !path.filename().string().starts_with("signalbox-hang-") || path.extension() != ".json";
+    std::erase_if(reports, [](const std::string& path) {
+        return !file_name_of(path).starts_with("signalbox-hang-") || !path.ends_with(".json");
     });
     return reports;
 }

@@ -1,4 +1,7 @@
 # Included by layer/CMakeLists.txt.
+file(GLOB reader_sources CONFIGURE_DEPENDS os/reader/*.cpp)
+target_sources(signalbox_support PRIVATE ${reader_sources})
+signalbox_unity_by_folder(signalbox_support)
 
 # nodelete: the fork and signal handlers, and threads that outlive their instance, must never lose their code.
 target_link_options(VkLayer_signalbox_sync PRIVATE

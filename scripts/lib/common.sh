@@ -37,11 +37,11 @@ run_tests() {
     return "$status"
 }
 
+debian_codename() { sed -n 's/^VERSION_CODENAME=//p' /etc/os-release; }
+
 # The first Debian archive among the machine's own sources.
 debian_mirror() {
-    local codename
-    codename=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
     # shellcheck disable=SC2016 # apt expands the fields.
     apt-get indextargets --no-release-info --format '$(RELEASE) $(REPO_URI)' |
-        awk -v codename="$codename" '($1 == codename || $1 ~ /^(old)*stable$/) && !found++ { print $2 }'
+        awk -v codename="$(debian_codename)" '($1 == codename || $1 ~ /^(old)*stable$/) && !found++ { print $2 }'
 }

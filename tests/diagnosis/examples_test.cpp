@@ -1,5 +1,4 @@
 // The programs in examples/, run as a user would.
-#include <csignal>
 
 #include "watched.h"
 
@@ -11,7 +10,7 @@ constexpr int status_device_lost = 3;
 constexpr int status_unsupported = 77;
 
 std::string example(const std::string& name) {
-    return build_dir() + "/examples/example_" + name;
+    return built_program("examples/example_" + name);
 }
 
 Outcome run_example(const std::vector<std::string>& command, const Options& options) {
@@ -25,9 +24,8 @@ struct Hang : Outcome {
 Hang run_hang(const std::string& name, Platform platform, Variables settings = {}) {
     const TempDir reports;
     settings.insert(settings.begin(), {"on_stall", "device_lost"});
-    // No core file for on_stall=abort.
-    const Outcome outcome = run_example({"sh", "-c", R"(ulimit -c 0; exec "$0")", example("hang_" + name)},
-                                        watched_options(platform, {.settings = settings}, reports.path()));
+    const Outcome outcome =
+        run_example({example("hang_" + name)}, watched_options(platform, {.settings = settings}, reports.path()));
     CAPTURE(outcome.status, outcome.err);
     REQUIRE_FALSE(reports.files().empty());
     return {outcome, Report::read(reports.files().front())};
@@ -128,7 +126,7 @@ TEST_CASE("on_stall=abort ends the program after the report is printed and saved
 
     const Hang outcome = run_hang(name, platform, {{"on_stall", "abort"}});
 
-    CHECK(outcome.status == 128 + SIGABRT);
+    CHECK(outcome.status == status_of_abort);
     CHECK(contains(outcome.err, outcome.graph.text));
 }
 

@@ -1,5 +1,4 @@
 // The saved graph, and the call stacks in a report.
-#include <unistd.h>
 
 #include "watched.h"
 
@@ -50,12 +49,12 @@ TEST_CASE("the saved graph holds the chain from the thread to the root") {
     CHECK(std::stoull(root.handle, nullptr, 0) == reinterpret_cast<uint64_t>(decode.handle()));
 
     CHECK(graph.severity == "warning");
-    CHECK(graph.pid == getpid());
+    CHECK(graph.pid == process_number());
     CHECK(contains(graph.device, "llvmpipe"));
     CHECK(contains(graph.cause, "decode"));
     CHECK(lines_of(graph.cause).size() == 1);
     REQUIRE(gpu.report_files().size() == 1);  // No temporary file is left.
-    CHECK(contains(gpu.report_files()[0], "/signalbox-hang-" + std::to_string(getpid()) + "-"));
+    CHECK(contains(gpu.report_files()[0], "/signalbox-hang-" + std::to_string(process_number()) + "-"));
 }
 
 TEST_CASE("odd names stay text in a report and in its graph") {

@@ -1,5 +1,4 @@
 // What `signalbox inspect` shows of this very process. tests/cli has the command's own tests.
-#include <unistd.h>
 
 #include <future>
 
@@ -10,7 +9,7 @@ using namespace signalbox::test;
 namespace {
 
 Outcome inspect_self() {
-    return run({build_dir() + "/bin/signalbox", "inspect", std::to_string(getpid())});
+    return run({built_program("bin/signalbox"), "inspect", std::to_string(process_number())});
 }
 
 }  // namespace

@@ -1,35 +1,10 @@
 // When the watchdog speaks, and when it keeps quiet.
-#include <unistd.h>
 
-#include <csignal>
 #include <future>
 
 #include "watched.h"
 
 using namespace signalbox::test;
-
-namespace {
-
-/// A batch that is held until the host signals "input".
-struct Held {
-    explicit Held(Gpu& gpu) : input(gpu.timeline("input")), output(gpu.timeline("output")), done(gpu.fence("done")) {
-        gpu.queue().submit({.wait = {{input, 1}}, .signal = {{output, 1}}, .fence = done});
-    }
-
-    VkResult wait() const { return output.wait(1); }
-    void release() const { input.signal(1); }
-
-    Semaphore input, output;
-    Fence done;
-};
-
-int count_threads() {
-    const std::string status = read_file("/proc/self/status");
-    const std::string label = "Threads:";
-    return std::stoi(status.substr(status.find(label) + label.size()));
-}
-
-}  // namespace
 
 TEST_CASE("a stall is reported once, with a short follow-up when it ends") {
     const Platform platform = GENERATE(lavapipe_platforms());
@@ -164,33 +139,6 @@ TEST_CASE("held work is not a stall until a thread waits for it") {
 
     const Stall stall = gpu.stall([&] { return held.wait(); }, [&] { held.release(); });
     CHECK(stall.after >= stall_time);  // The idle time did not count.
-}
-
-TEST_CASE("time in which the process is stopped does not count towards a stall") {
-    Watched gpu(native_lavapipe, with_long_stalls());
-    const Held held(gpu);
-    Thread debugger([] {
-        const char* script =
-            R"(until grep -q '^State:.[Tt]' "/proc/$0/status"; do sleep 0.01; done; sleep 1; kill -CONT "$0")";
-        return run({"sh", "-c", script, std::to_string(getpid())}).status == 0 ? VK_SUCCESS : VK_ERROR_UNKNOWN;
-    });
-    // A stopped process could not start the one that wakes it.
-    REQUIRE(debugger.blocks());
-
-    const auto start = Clock::now();
-    Thread waiter("waiter", [&] { return held.wait(); });
-    REQUIRE(waiter.blocks());
-    std::this_thread::sleep_for(long_stall_time / 4);
-    const auto stopped = Clock::now();
-    raise(SIGSTOP);
-    const auto resumed = Clock::now();
-    gpu.messages().await("SIGNALBOX-stall-missing-signal");
-    const auto awake = (stopped - start) + (Clock::now() - resumed);
-    held.release();
-    gpu.messages().await("SIGNALBOX-stall-ended");
-
-    CHECK(resumed - stopped >= 1s);
-    CHECK(awake >= long_stall_time / 2);
 }
 
 TEST_CASE("the watchdog is off with stall_ms at 0, and with validation off") {

@@ -1,7 +1,5 @@
 #include "watched.h"
 
-#include <pthread.h>
-
 namespace signalbox::test {
 
 std::ostream& operator<<(std::ostream& stream, const Platform& platform) {
@@ -67,7 +65,7 @@ VkCommandBuffer Watched::endless(const std::string& text) {
 }
 
 Watched::Watched(Platform platform, Options options) : Gpu(watched_options(platform, std::move(options), path())) {
-    pthread_setname_np(pthread_self(), "render");
+    name_thread("render");
 }
 
 Stall Watched::stall(const std::function<VkResult()>& block, const std::function<void()>& release) {

@@ -102,4 +102,17 @@ std::string opening_of(const Message& message);
         CHECK(contains((message).text, words)); \
     } while (false)
 
+/// A batch that is held until the host signals "input".
+struct Held {
+    explicit Held(Gpu& gpu) : input(gpu.timeline("input")), output(gpu.timeline("output")), done(gpu.fence("done")) {
+        gpu.queue().submit({.wait = {{input, 1}}, .signal = {{output, 1}}, .fence = done});
+    }
+
+    VkResult wait() const { return output.wait(1); }
+    void release() const { input.signal(1); }
+
+    Semaphore input, output;
+    Fence done;
+};
+
 }  // namespace signalbox::test

@@ -1,7 +1,6 @@
 // Emulated semaphores as Vulkan objects: names, data, lifetime, export and allocation callbacks.
-#include <poll.h>
-#include <unistd.h>
 
+#include <cstring>
 #include <set>
 #include <span>
 
@@ -23,34 +22,38 @@ public:
     void refuse(bool refuse) { refuse_ = refuse; }
 
 private:
-    static void* allocate(void* user_data, size_t size, size_t alignment, VkSystemAllocationScope) {
+    static constexpr size_t widest = 256;
+
+    static VKAPI_ATTR void* VKAPI_CALL allocate(void* user_data, size_t size, size_t alignment,
+                                                VkSystemAllocationScope) {
         auto& self = *static_cast<CountingAllocator*>(user_data);
-        void* memory = nullptr;
-        if (self.refuse_ || posix_memalign(&memory, std::max(alignment, sizeof(void*)), size) != 0) return nullptr;
+        if (self.refuse_ || alignment > widest) return nullptr;
         ++self.outstanding_;
-        return memory;
+        auto* block = static_cast<std::byte*>(operator new (widest + size, std::align_val_t{widest}));
+        new (block) size_t(size);
+        return block + widest;
     }
 
-    static void* reallocate(void* self, void* memory, size_t size, size_t alignment, VkSystemAllocationScope scope) {
-        return memory == nullptr ? allocate(self, size, alignment, scope) : std::realloc(memory, size);
+    static VKAPI_ATTR void* VKAPI_CALL reallocate(void* self, void* memory, size_t size, size_t alignment,
+                                                  VkSystemAllocationScope scope) {
+        void* moved = allocate(self, size, alignment, scope);
+        if (memory == nullptr || moved == nullptr) return moved;
+        std::memcpy(moved, memory,
+                    std::min(size, *reinterpret_cast<size_t*>(static_cast<std::byte*>(memory) - widest)));
+        release(self, memory);
+        return moved;
     }
 
-    static void release(void* self, void* memory) {
-        if (memory != nullptr) --static_cast<CountingAllocator*>(self)->outstanding_;
-        std::free(memory);
+    static VKAPI_ATTR void VKAPI_CALL release(void* self, void* memory) {
+        if (memory == nullptr) return;
+        --static_cast<CountingAllocator*>(self)->outstanding_;
+        operator delete (static_cast<std::byte*>(memory) - widest, std::align_val_t{widest});
     }
 
     VkAllocationCallbacks callbacks_{this, allocate, reallocate, release};
     std::atomic<int> outstanding_ = 0;
     std::atomic<bool> refuse_ = false;
 };
-
-/// Whether a sync file has signalled within the time. Closes it if so.
-bool signals(int sync_file, int milliseconds) {
-    if (sync_file == -1) return true;
-    pollfd request{sync_file, POLLIN};
-    return poll(&request, 1, milliseconds) == 1 && close(sync_file) == 0;
-}
 
 }  // namespace
 
@@ -200,10 +203,10 @@ TEST_CASE("a sync file exported from a fence that the driver has not been given 
     exporter.blocks();
     gpu.sim().release_marker(1);
     REQUIRE(exporter.join() == VK_SUCCESS);
-    REQUIRE_FALSE(signals(sync_file, 0));
+    REQUIRE_FALSE(sync_file_signals(sync_file, 0));
 
     gpu.sim().release_marker(2);
-    CHECK(signals(sync_file, 20'000));
+    CHECK(sync_file_signals(sync_file, 20'000));
     // The export reset the fence, which must not cost the timeline its signal.
     CHECK(timeline.wait(2) == VK_SUCCESS);
     CHECK(fence.status() == VK_NOT_READY);
@@ -229,9 +232,9 @@ TEST_CASE("a sync file exported from a semaphore whose signal is held signals wi
     exporter.blocks();
     gpu.sim().release_marker(1);
     REQUIRE(exporter.join() == VK_SUCCESS);
-    REQUIRE_FALSE(signals(sync_file, 0));
+    REQUIRE_FALSE(sync_file_signals(sync_file, 0));
     gpu.sim().release_marker(2);
-    CHECK(signals(sync_file, 20'000));
+    CHECK(sync_file_signals(sync_file, 20'000));
 }
 
 TEST_CASE("a fence imported as signalled reads as signalled until it is reset") {

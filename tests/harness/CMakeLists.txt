@@ -1,13 +1,23 @@
+# Android's tests run on Linux, and bring only the files that differ.
+foreach(name drivers programs system)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/os/${SIGNALBOX_SYSTEM}/${name}.cpp)
+    list(APPEND system_sources os/${SIGNALBOX_SYSTEM}/${name}.cpp)
+  else()
+    list(APPEND system_sources os/linux/${name}.cpp)
+  endif()
+endforeach()
 add_library(signalbox_harness STATIC
   commands.cpp environment.cpp gpu.cpp instance.cpp messages.cpp objects.cpp process.cpp queue.cpp swapchain.cpp
-  threads.cpp)
-signalbox_unity(signalbox_harness)
+  threads.cpp ${system_sources})
+signalbox_unity_by_folder(signalbox_harness)
 target_include_directories(signalbox_harness PUBLIC "${PROJECT_SOURCE_DIR}/tests")
 target_link_libraries(signalbox_harness PUBLIC Vulkan::Vulkan Threads::Threads ${CMAKE_DL_LIBS})
 # Tests spend their time in the compiler, not in their own code.
-target_compile_options(signalbox_harness PUBLIC -O0 -g1)
-set_property(SOURCE environment.cpp PROPERTY COMPILE_DEFINITIONS
-  SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${PROJECT_BINARY_DIR}" DEPS_DIR="${SIGNALBOX_DEPS_DIR}")
+target_compile_options(signalbox_harness PUBLIC ${SIGNALBOX_UNOPTIMISED} ${SIGNALBOX_LINE_TABLES})
+target_compile_definitions(signalbox_harness PRIVATE
+  SOURCE_DIR="${SIGNALBOX_ROOT}${PROJECT_SOURCE_DIR}" BUILD_DIR="${SIGNALBOX_ROOT}${PROJECT_BINARY_DIR}"
+  DEPS_DIR="${SIGNALBOX_ROOT}${SIGNALBOX_DEPS_DIR}" LAYER_LIBRARY="${SIGNALBOX_ROOT}$<TARGET_FILE:VkLayer_signalbox_sync>"
+  PROGRAM_ENDING="${CMAKE_EXECUTABLE_SUFFIX}" PROCESSOR="${CMAKE_SYSTEM_PROCESSOR}")
 
 if(TARGET VkLayer_signalbox_sync)
   add_dependencies(signalbox_harness VkLayer_signalbox_sync)

@@ -10,6 +10,9 @@ namespace signalbox::test {
 std::string source_dir();
 std::string build_dir();
 std::string deps_dir();
+/// `path` is from the build folder, and has no ending.
+std::string built_program(const std::string& path);
+std::string layer_library();
 
 /// Drops the user's own layers and settings from this process's environment, and lets the loader find the build's.
 void isolate_process();

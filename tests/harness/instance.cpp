@@ -104,6 +104,7 @@ Instance::~Instance() {
     }
     vkDestroyInstance(instance_, options_.allocator);
     report_unexpected();
+    if (std::uncaught_exceptions() == 0) note_finished_instance();
 }
 
 void Instance::report_unexpected() {

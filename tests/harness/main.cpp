@@ -7,10 +7,9 @@
 #include <catch2/catch.hpp>
 #endif
 
-#include <unistd.h>
-
 #include <atomic>
 #include <cstdio>
+#include <thread>
 
 #include "harness/environment.h"
 #include "harness/outcome.h"
@@ -20,6 +19,9 @@ namespace {
 
 constexpr int skipped_status = 77;
 std::atomic<bool> skipped;
+std::atomic<bool> passed_over;
+std::atomic<bool> has_run;
+const std::thread::id main_thread = std::this_thread::get_id();
 std::atomic<bool> failed_on_other_thread;
 
 }  // namespace
@@ -30,8 +32,18 @@ void skip(const std::string& reason) {
     throw Catch::TestFailureException{};  // Ends the case in both versions of Catch2, and records nothing.
 }
 
+void pass_over(const std::string& reason) {
+    std::fprintf(stderr, "SKIPPED in whole or part: %s\n", reason.c_str());
+    passed_over = true;
+    throw Catch::TestFailureException{};
+}
+
+void note_finished_instance() {
+    has_run = true;
+}
+
 void fail(const std::string& reason) {
-    if (gettid() == getpid()) {
+    if (std::this_thread::get_id() == main_thread) {
         FAIL_CHECK(reason);
     } else {
         std::fprintf(stderr, "FAILED: %s\n", reason.c_str());
@@ -45,5 +57,5 @@ int main(int argc, char** argv) {
     using namespace signalbox::test;
     isolate_process();
     if (Catch::Session().run(argc, argv) != 0 || failed_on_other_thread) return 1;
-    return skipped ? skipped_status : 0;
+    return skipped || (passed_over && !has_run) ? skipped_status : 0;
 }

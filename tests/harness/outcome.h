@@ -8,6 +8,11 @@ namespace signalbox::test {
 /// Prints the reason and leaves the running case (or this value of its generator). CTest shows it as skipped.
 [[noreturn]] void skip(const std::string& reason);
 
+/// Likewise, for what this system never has. The case counts as skipped only if none of its other values has run.
+[[noreturn]] void pass_over(const std::string& reason);
+/// An instance has lived to the end of its scope.
+void note_finished_instance();
+
 /// Fails the test and carries on. Unlike Catch2's macros, it may be called from any thread.
 void fail(const std::string& reason);
 

@@ -13,6 +13,7 @@
 #include <algorithm>  // Catch2 2 brings this in, and Catch2 3 does not.
 
 #include "harness/gpu.h"
+#include "harness/os/system.h"
 #include "harness/outcome.h"
 #include "harness/process.h"
 #include "harness/swapchain.h"

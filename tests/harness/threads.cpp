@@ -1,11 +1,8 @@
 #include "harness/threads.h"
 
-#include <pthread.h>
-#include <unistd.h>
-
 #include "harness/messages.h"
+#include "harness/os/system.h"
 #include "harness/outcome.h"
-#include "harness/process.h"
 
 namespace signalbox::test {
 
@@ -20,8 +17,8 @@ bool eventually(const std::function<bool()>& condition) {
 
 Thread::Thread(const std::string& name, std::function<VkResult()> body)
     : thread_([this, name, body = std::move(body)] {
-          pthread_setname_np(pthread_self(), name.c_str());
-          id_ = gettid();
+          name_thread(name);
+          id_ = thread_number();
           try {
               result_ = body();
           } catch (const std::exception& error) {
@@ -35,7 +32,7 @@ bool Thread::blocks() const {
     constexpr int glimpses_needed = 5;
     int glimpses = 0;
     eventually([&] {
-        glimpses = status_field("State").starts_with('S') ? glimpses + 1 : 0;
+        glimpses = is_asleep(id_) ? glimpses + 1 : 0;
         return done_ || glimpses == glimpses_needed;
     });
     return !done_ && glimpses == glimpses_needed;
@@ -47,14 +44,7 @@ VkResult Thread::join() {
 }
 
 uint64_t Thread::sleeps() const {
-    return std::stoull(status_field("voluntary_ctxt_switches"));
-}
-
-std::string Thread::status_field(const std::string& name) const {
-    const std::string status = read_file("/proc/self/task/" + std::to_string(id_) + "/status");
-    const std::string label = "\n" + name + ":\t";
-    const size_t start = status.find(label);
-    return start == std::string::npos ? "" : status.substr(start + label.size());
+    return times_asleep(id_);
 }
 
 }  // namespace signalbox::test

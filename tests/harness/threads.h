@@ -29,9 +29,7 @@ public:
     uint64_t sleeps() const;
 
 private:
-    std::string status_field(const std::string& name) const;
-
-    std::atomic<int> id_ = 0;
+    std::atomic<uint32_t> id_ = 0;
     std::atomic<bool> done_ = false;
     VkResult result_ = VK_ERROR_UNKNOWN;
     std::thread thread_;

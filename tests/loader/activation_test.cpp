@@ -1,5 +1,4 @@
 // How the layer is switched on and off, and how it gets along with the loader and with other layers.
-#include <dlfcn.h>
 #include <vulkan/vk_layer.h>
 
 #include <list>
@@ -9,10 +8,6 @@
 using namespace signalbox::test;
 
 namespace {
-
-std::string library_path() {
-    return build_dir() + "/lib/libVkLayer_signalbox_sync.so";
-}
 
 /// Options that switch the layer on with the variable, or by name if there is none.
 Options switched_on_by(const std::string& variable, Driver driver) {
@@ -102,10 +97,9 @@ TEST_CASE("the layer works above or below another layer") {
 }
 
 TEST_CASE("negotiation settles on interface 2 with a loader of that version or later") {
-    void* library = dlopen(library_path().c_str(), RTLD_NOW);
-    REQUIRE(library != nullptr);
     const auto negotiate = reinterpret_cast<PFN_vkNegotiateLoaderLayerInterfaceVersion>(
-        dlsym(library, "vkNegotiateLoaderLayerInterfaceVersion"));
+        load_symbol(layer_library(), "vkNegotiateLoaderLayerInterfaceVersion"));
+    REQUIRE(negotiate != nullptr);
     VkNegotiateLayerInterface interface = {LAYER_NEGOTIATE_INTERFACE_STRUCT, nullptr, GENERATE(2U, 99U)};
 
     CHECK(negotiate(&interface) == VK_SUCCESS);
@@ -113,7 +107,6 @@ TEST_CASE("negotiation settles on interface 2 with a loader of that version or l
     CHECK(interface.pfnGetDeviceProcAddr != nullptr);
     REQUIRE(interface.pfnGetInstanceProcAddr != nullptr);
     CHECK(interface.pfnGetInstanceProcAddr(VK_NULL_HANDLE, "vkCreateInstance") != nullptr);
-    dlclose(library);
 }
 
 TEST_CASE("each instance has its own settings and its own callbacks") {

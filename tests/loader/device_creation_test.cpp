@@ -1,5 +1,4 @@
 // What the driver is asked for when the application asks for timelines.
-#include <sys/mman.h>
 
 #include "harness/test.h"
 
@@ -18,19 +17,16 @@ struct FutureFeatures {
 /// A page for a chain, on which any write after seal() is a crash.
 class ReadOnlyPage {
 public:
-    ~ReadOnlyPage() { munmap(start_, size); }
-
     template <class Structure>
     Structure* add(const Structure& structure) {
         auto* copy = new (static_cast<char*>(start_) + used_) Structure(structure);
         used_ += sizeof(Structure);
         return copy;
     }
-    void seal() { mprotect(start_, size, PROT_READ); }
+    void seal() { seal_page(start_); }
 
 private:
-    static constexpr size_t size = 4096;
-    void* start_ = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    void* start_ = new_page();
     size_t used_ = 0;
 };
 

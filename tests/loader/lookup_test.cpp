@@ -1,5 +1,4 @@
 // What vkGetDeviceProcAddr and vkGetInstanceProcAddr hand out.
-#include <dlfcn.h>
 
 #include "harness/test.h"
 
@@ -8,8 +7,7 @@ using namespace signalbox::test;
 namespace {
 
 bool is_in_layer(PFN_vkVoidFunction function) {
-    Dl_info where{};
-    return dladdr(reinterpret_cast<void*>(function), &where) != 0 && contains(where.dli_fname, "VkLayer_signalbox");
+    return contains(module_of(reinterpret_cast<void*>(function)), "VkLayer_signalbox");
 }
 
 /// Signals, queries and waits through the functions that `find` gives for the names with this suffix.

@@ -1,5 +1,4 @@
 // Real render passes on the real drivers: the marked stream is valid, and draws what the bare driver draws.
-#include <dlfcn.h>
 
 #include <array>
 #include <set>
@@ -146,7 +145,7 @@ Traced check_against_bare_driver(Options options, const std::function<std::vecto
     options.instance_next = &checks;
     Marked untraced(options);
     // So that LeakSanitizer can tell whose leaks these are.
-    dlopen("libVkLayer_khronos_validation.so", RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE);
+    load_symbol("libVkLayer_khronos_validation.so", "vkGetInstanceProcAddr");
     CHECK(draw(untraced) == expected);
     return trace_of(options, [&](Marked& gpu) { CHECK(draw(gpu) == expected); });
 }

@@ -71,7 +71,7 @@ TEST_CASE("the example's stuck pass is named, whichever it is") {
         impatient({.settings = {{"gpu_markers", "true"}, {"on_stall", "device_lost"}, {"report_dir", reports.path()}}});
 
     const Outcome outcome =
-        run({build_dir() + "/examples/example_hang_pass", stuck}, {.environment = program_environment(options)});
+        run({built_program("examples/example_hang_pass"), stuck}, {.environment = program_environment(options)});
 
     INFO(outcome.err);
     CHECK(outcome.status == 3);

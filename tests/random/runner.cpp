@@ -1,12 +1,11 @@
 #include "runner.h"
 
-#include <pthread.h>
-
 #include <iostream>
 #include <thread>
 
 #include "excess.h"
 #include "generator.h"
+#include "harness/os/system.h"
 #include "oracle.h"
 #include "recorder.h"
 
@@ -58,7 +57,7 @@ private:
     }
 
     void run_thread(size_t index) {
-        pthread_setname_np(pthread_self(), ("t" + std::to_string(index)).c_str());
+        test::name_thread("t" + std::to_string(index));
         std::unique_lock lock(mutex_);
         for (const int id : program_.threads[index]) {
             const Step& step = program_.steps[id];

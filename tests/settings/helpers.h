@@ -1,8 +1,5 @@
 #pragma once
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include "harness/test.h"
 #include "settings/sources.h"
 
@@ -31,26 +28,27 @@ inline size_t occurrences(std::string_view text, std::string_view words) {
     return count;
 }
 
-// What `body` writes to one of the process's streams.
-inline std::string output_of(int stream, const std::function<void()>& body) {
-    struct Redirection {
-        int stream;
-        int original = dup(stream);
-        ~Redirection() {
-            dup2(original, stream);
-            close(original);
-        }
-    };
-    const TempDir folder;
-    std::fflush(nullptr);
-    {
-        const Redirection redirection{stream};
-        const int file = open((folder / "out").c_str(), O_WRONLY | O_CREAT, 0600);
-        dup2(file, stream);
-        close(file);
-        body();
-    }
-    return read_file(folder / "out");
+inline std::string limit_line(int limit) {
+    return "signalbox_sync.duplicate_message_limit = " + std::to_string(limit) + "\n";
+}
+
+// The duplicate limit that a new instance really has.
+inline size_t limit_in_force(const Options& options) {
+    Gpu gpu(options);
+    for (int i = 0; i < 12; ++i) wait_on_binary(gpu);
+    return gpu.messages().take_all().size();
+}
+
+// Draws one warning and one error.
+inline void misbehave(Options options) {
+    options.settings.emplace_back("nonsense", "1");
+    Gpu gpu(options);
+    gpu.messages().ignore("");
+    wait_on_binary(gpu);
+}
+
+inline std::string stderr_of(const Options& options) {
+    return output_of(2, [&] { misbehave(options); });
 }
 
 }  // namespace signalbox::test

@@ -1,7 +1,5 @@
 // The text log, the JSON Lines log and debug_action.
-#include <sys/stat.h>
 
-#include <csignal>
 #include <nlohmann/json.hpp>
 
 #include "settings/helpers.h"
@@ -12,18 +10,6 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 constexpr const char* hostile_name = "%s%n \"q\" </b> \x1b[2J\nSIGNALBOX-fake: \xff\xfe \u2028";
-
-// Draws one warning and one error.
-void misbehave(Options options) {
-    options.settings.emplace_back("nonsense", "1");
-    Gpu gpu(options);
-    gpu.messages().ignore("");
-    wait_on_binary(gpu);
-}
-
-std::string stderr_of(const Options& options) {
-    return output_of(STDERR_FILENO, [&] { misbehave(options); });
-}
 
 std::vector<Json> records_in(const std::string& path) {
     std::vector<Json> records;
@@ -39,8 +25,6 @@ std::string shape_of(const Json& value) {
     for (const auto& field : value.items()) shape += field.key() + ":" + shape_of(field.value()) + " ";
     return shape;
 }
-
-volatile std::sig_atomic_t traps = 0;
 
 }  // namespace
 
@@ -69,56 +53,20 @@ TEST_CASE("debug_action can log beside callbacks or not at all") {
 }
 
 TEST_CASE("the break action traps once for each chosen message") {
-    const auto before = std::signal(SIGTRAP, [](int) { traps = traps + 1; });
-    misbehave({.settings = {{"debug_action", "VK_DBG_LAYER_ACTION_BREAK"}, {"report_flags", "error"}}});
-    std::signal(SIGTRAP, before);
+    const Options options{.settings = {{"debug_action", "VK_DBG_LAYER_ACTION_BREAK"}, {"report_flags", "error"}}};
 
-    CHECK(traps == 1);
-}
-
-TEST_CASE("the log can go to stdout and keeps what the program wrote there") {
-    const std::string name = GENERATE("stdout", "/dev/stdout");
-    const std::string text = output_of(STDOUT_FILENO, [&] {
-        dprintf(STDOUT_FILENO, "the program's own line\n");
-        misbehave({.settings = {{"log_filename", name}}});
-    });
-
-    CHECK(text.starts_with("the program's own line\n"));
-    CHECK(occurrences(text, wait_on_binary_id) == 1);
+    CHECK(count_breaks([&] { misbehave(options); }) == 1);
 }
 
 TEST_CASE("a log file starts afresh and then keeps the lines of every instance") {
     const TempDir folder;
-    const std::string log = folder / "my logs/12:30.txt";
+    const std::string log = folder / "my logs/12.30.txt";
     write_file(log, "from the last run\n");
     misbehave({.settings = {{"log_filename", log}}});
     CHECK_FALSE(contains(stderr_of({.settings = {{"log_filename", log}}, .messenger = false}), "03256"));
 
     CHECK(occurrences(read_file(log), wait_on_binary_id) == 2);
     CHECK_FALSE(contains(read_file(log), "last run"));
-}
-
-TEST_CASE("a log that cannot be written is named once and its messages go to stderr") {
-    const TempDir folder;
-    write_file(folder / "file", "");
-    const std::string path = GENERATE(true, false) ? folder / "file/log" : "/dev/full";
-    const std::string text = stderr_of({.settings = {{"log_filename", path}}, .messenger = false});
-
-    CHECK(occurrences(text, "SIGNALBOX-output: log_filename: cannot write \"" + path + "\"") == 1);
-    CHECK(occurrences(text, wait_on_binary_id) == 1);
-}
-
-TEST_CASE("a log pipe whose reader has gone does not end the program") {
-    const TempDir folder;
-    REQUIRE(mkfifo((folder / "pipe").c_str(), 0600) == 0);
-    const int reader = open((folder / "pipe").c_str(), O_RDONLY | O_NONBLOCK);
-    Gpu gpu({.settings = {{"json_log", folder / "pipe"}}});
-    close(reader);
-    wait_on_binary(gpu);
-    wait_on_binary(gpu);
-
-    CHECK(gpu.messages().take("SIGNALBOX-output").says("Broken pipe"));
-    CHECK(gpu.messages().take_all().size() == 2);
 }
 
 TEST_CASE("a JSON record has the fields of the kept sample") {
@@ -134,8 +82,8 @@ TEST_CASE("a JSON record has the fields of the kept sample") {
         CHECK(record[field].dump() == sample[field].dump());
     }
     CHECK(message.id + ": " + record["text"].get<std::string>() == message.text);
-    CHECK(record["pid"].get<int>() == getpid());
-    CHECK(record["thread"].get<int>() == gettid());
+    CHECK(record["pid"].get<uint32_t>() == process_number());
+    CHECK(record["thread"].get<uint32_t>() == thread_number());
     CHECK(record["time"].get<std::string>().size() == sample["time"].get<std::string>().size());
     CHECK(record["objects"][0]["type"].dump() == "\"VkSemaphore\"");
     CHECK(std::stoull(record["objects"][0]["handle"].get<std::string>(), nullptr, 16) == message.objects.at(0).handle);

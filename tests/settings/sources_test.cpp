@@ -1,5 +1,4 @@
 // Where settings come from, and which source wins.
-#include <sys/stat.h>
 
 #include "settings/application.h"
 #include "settings/helpers.h"
@@ -9,19 +8,6 @@ namespace signalbox::test {
 namespace {
 
 using Type = LayerSetting::Type;
-
-constexpr gid_t nobody = 65534;
-
-std::string limit_line(int limit) {
-    return "signalbox_sync.duplicate_message_limit = " + std::to_string(limit) + "\n";
-}
-
-// The duplicate limit that a new instance really has.
-size_t limit_in_force(const Options& options) {
-    Gpu gpu(options);
-    for (int i = 0; i < 12; ++i) wait_on_binary(gpu);
-    return gpu.messages().take_all().size();
-}
 
 LoadedSettings from_application(const std::vector<LayerSetting>& settings) {
     const LayerSettingsCreateInfo info{.setting_count = static_cast<uint32_t>(settings.size()),
@@ -88,25 +74,6 @@ TEST_CASE("no variable that the Khronos layer reads is also ours") {
     for (const SettingEntry& entry : entries_from_environment(theirs)) FAIL_CHECK(entry.origin);
 }
 
-TEST_CASE("the file is the first of the configurator's and the named one and the working directory's") {
-    const TempDir folder;
-    write_file(folder / "vk_layer_settings.txt", limit_line(1));
-    write_file(folder / "my settings:2.txt", limit_line(2));
-    write_file(folder / "home/.local/share/vulkan/settings.d/vk_layer_settings.txt", limit_line(3));
-    write_file(folder / "data/vulkan/settings.d/vk_layer_settings.txt", limit_line(4));
-    REQUIRE(chdir(folder.path().c_str()) == 0);
-
-    Options options;
-    CHECK(limit_in_force(options) == 1);
-    options.environment = {{"VK_LAYER_SETTINGS_PATH", folder / "my settings:2.txt"}};
-    CHECK(limit_in_force(options) == 2);
-    options.environment.insert(options.environment.end(), {{"XDG_DATA_HOME", ""}, {"HOME", folder / "home"}});
-    CHECK(limit_in_force(options) == 3);
-    options.environment.emplace_back("XDG_DATA_HOME", folder / "data");
-    CHECK(limit_in_force(options) == 4);
-    CHECK(chdir("/") == 0);
-}
-
 TEST_CASE("bad settings reach the callback that was chained to instance creation") {
     const TempDir folder;
     write_file(folder / "s.txt", "\nsignalbox_sync.emulaton = force\n");
@@ -118,30 +85,6 @@ TEST_CASE("bad settings reach the callback that was chained to instance creation
     CHECK(first.says("s.txt\" line 2: \"emulaton\" is not a setting. The nearest is \"emulation\"."));
     CHECK(instance.messages().take("SIGNALBOX-setting").says("VK_SIGNALBOX_SYNC_STALL_MS: \"soon\""));
     CHECK(instance.messages().take("SIGNALBOX-setting").says("The nearest is \"pedantic\""));
-}
-
-TEST_CASE("a settings file that is huge or endless or missing is refused with its name") {
-    const TempDir folder;
-    write_file(folder / "huge", limit_line(1));
-    REQUIRE(truncate((folder / "huge").c_str(), off_t{1} << 36) == 0);
-    const auto [name, cause] = GENERATE(table<std::string, std::string>(
-        {{"huge", "is too large"}, {"/dev/zero", "is too large"}, {"missing", "there is no file or folder"}}));
-    const std::string path = name.starts_with('/') ? name : folder / name;
-    Gpu gpu({.environment = {{"VK_LAYER_SETTINGS_PATH", path}}});
-
-    const Message warning = gpu.messages().take("SIGNALBOX-setting");
-    CHECK(warning.says(path));
-    CHECK(warning.says(cause));
-    wait_on_binary(gpu);
-    wait_on_binary(gpu);
-    CHECK(gpu.messages().take_all().size() == 2);
-}
-
-TEST_CASE("a pipe in place of the settings file does not block the program") {
-    const TempDir folder;
-    REQUIRE(mkfifo((folder / "vk_layer_settings.txt").c_str(), 0600) == 0);
-
-    CHECK(limit_in_force({.environment = {{"VK_LAYER_SETTINGS_PATH", folder.path()}}}) == 10);
 }
 
 TEST_CASE("the application may give a setting in any fitting type") {
@@ -200,43 +143,6 @@ TEST_CASE("a privileged process keeps the settings that write no file") {
 
     CHECK(loaded.settings == Settings{.stall_ms = 9, .log_filename = "stdout"});
     CHECK(loaded.warnings.size() == 4);
-}
-
-TEST_CASE("a set-group-ID program counts as privileged") {
-    const TempDir folder;
-    const std::string program = folder / "print_settings";
-    write_file(program, read_file(build_dir() + "/tests/settings/print_settings"));
-    if (chown(program.c_str(), -1, nobody) != 0) skip("only root can make a set-group-ID program for another group");
-    const RunOptions options{.environment = {{"VK_SIGNALBOX_SYNC_JSON_LOG", "messages.jsonl"}}};
-
-    REQUIRE(chmod(program.c_str(), 0755) == 0);
-    CHECK(contains(run({program}, options).out, "json_log=messages.jsonl\n"));
-
-    if (contains(run({"findmnt", "-no", "OPTIONS", "-T", program}).out, "nosuid")) skip("/tmp is mounted nosuid");
-    if (contains(read_file("/proc/self/status"), "NoNewPrivs:\t1")) skip("set-group-ID bits have no effect here");
-    REQUIRE(chmod(program.c_str(), 02755) == 0);
-    const Outcome outcome = run({program}, options);
-    CHECK(contains(outcome.out, "json_log=\n"));
-    CHECK(contains(outcome.err, "privileged"));
-}
-
-TEST_CASE("the layer leaves files alone in a process whose effective group is not its own") {
-    const TempDir folder;
-    write_file(folder / "precious", "keep");
-    if (getgid() == nobody || setegid(nobody) != 0) skip("only root can change its effective group");
-    {
-        Gpu gpu({.settings = {{"log_filename", folder / "precious"},
-                              {"json_log", folder / "json"},
-                              {"trace_file", folder / "trace"},
-                              {"report_dir", folder / "reports"}}});
-        wait_on_binary(gpu);
-        CHECK(gpu.messages().count("SIGNALBOX-setting") == 4);
-        CHECK(gpu.messages().take_all().size() == 5);
-    }
-    REQUIRE(setegid(getgid()) == 0);
-
-    CHECK(folder.files().size() == 1);
-    CHECK(read_file(folder / "precious") == "keep");
 }
 
 }  // namespace signalbox::test

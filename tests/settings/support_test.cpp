@@ -1,6 +1,4 @@
 // Text, files and threads as the rest of the layer relies on them.
-#include <sys/stat.h>
-#include <sys/wait.h>
 
 #include "os/files.h"
 #include "os/process.h"
@@ -33,45 +31,6 @@ TEST_CASE("an atomic write makes folders and replaces the file and leaves nothin
     CHECK(write_atomically(folder / "top", "two").empty());
     CHECK(read_file(folder / "top") == "two");
     CHECK(folder.files() == std::vector{folder / "a", folder / "top"});
-}
-
-TEST_CASE("a failed atomic write names the cause and damages nothing") {
-    const TempDir folder;
-    write_file(folder / "file", "keep");
-
-    CHECK(contains(write_atomically(folder / "file/report", "x"), "file/report\": Not a directory"));
-    CHECK(contains(write_atomically(folder.path(), "x"), "Is a directory"));
-    CHECK(read_file(folder / "file") == "keep");
-    CHECK(folder.files().size() == 1);
-}
-
-TEST_CASE("a thread is known by its number and name") {
-    uint32_t number = 0;
-    std::string name;
-    std::thread([&] {
-        name_current_thread("a name that is too long");
-        number = current_thread_id();
-        name = thread_name(number);
-    }).join();
-
-    CHECK(name == "a name that is ");
-    CHECK(number != current_thread_id());
-    CHECK(current_thread_id() == process_id());
-}
-
-TEST_CASE("a forked child has its own thread number and a later generation and a free mutex") {
-    const uint32_t parent_thread = current_thread_id();
-    const uint32_t generation = fork_generation();
-    const pid_t child = fork();
-    if (child == 0) {
-        const bool renumbered = current_thread_id() != parent_thread && current_thread_id() == process_id();
-        _exit(renumbered && fork_generation() > generation && fork_safe_mutex().try_lock() ? 0 : 1);
-    }
-
-    int status = -1;
-    waitpid(child, &status, 0);
-    CHECK(status == 0);
-    CHECK(fork_generation() == generation);
 }
 
 }  // namespace signalbox::test

@@ -11,9 +11,14 @@
 #include <csignal>
 #include <cstring>
 #include <optional>
+#include <sstream>
 
 #include "failure.h"
+#include "os/environment.h"
+#include "os/linux/elf_class.h"
+#include "os/paths.h"
 #include "os/processes.h"
+#include "support/concat.h"
 #include "support/text.h"
 
 namespace signalbox::cli {
@@ -44,6 +49,16 @@ void signal_descendants(int signal) {
     for (const uint32_t pid : descendants()) kill(static_cast<pid_t>(pid), signal);
 }
 
+// The file that execvp() runs. The process itself may have ended before anybody can look at it.
+std::string find_program(const std::string& name) {
+    std::istringstream folders(name.find('/') == std::string::npos ? variable("PATH") : "");
+    for (std::string folder; std::getline(folders, folder, ':');) {
+        std::string path = concat(folder.empty() ? "." : folder, "/", name);
+        if (access(path.c_str(), X_OK) == 0) return path;
+    }
+    return name;
+}
+
 [[noreturn]] void cannot_run(const std::string& program, int error) {
     throw Failure("cannot run " + quoted(program) + ": " + std::strerror(error),
                   error == ENOENT ? status_not_found : status_not_executable);
@@ -69,9 +84,9 @@ Child::Child(const std::vector<std::string>& command) {
     std::array<int, 2> reason{};
     const pid_t parent = getpid();
     if (pipe2(reason.data(), O_CLOEXEC) != 0) cannot_run(command.front(), errno);
-    pid_ = fork();
-    if (pid_ < 0) cannot_run(command.front(), errno);
-    if (pid_ == 0) {
+    id_ = fork();
+    if (id_ < 0) cannot_run(command.front(), errno);
+    if (id_ == 0) {
         // SIGKILL cannot be passed on, and a hung program would otherwise stay for ever.
         prctl(PR_SET_PDEATHSIG, SIGKILL);
         if (getppid() != parent) _exit(status_not_executable);
@@ -86,6 +101,7 @@ Child::Child(const std::vector<std::string>& command) {
     const bool failed = read(reason[0], &error, sizeof error) > 0;
     close(reason[0]);
     if (failed) cannot_run(command.front(), error);
+    if (is_other_sized_elf(find_program(command.front()))) other_sized_program_ = file_name_of(command.front());
 }
 
 Child::Ending Child::wait(const std::function<void()>& tick, const std::optional<Limit>& limit) {
@@ -95,6 +111,7 @@ Child::Ending Child::wait(const std::function<void()>& tick, const std::optional
 
     const sigset_t awaited = signals_to_await();
     Ending ending;
+    int killer = 0;
     std::optional<Clock::time_point> give_up;
     bool saw_interrupt = false;
     const Clock::time_point start = Clock::now();
@@ -102,9 +119,9 @@ Child::Ending Child::wait(const std::function<void()>& tick, const std::optional
     while (true) {
         int status = 0;
         const pid_t ended = waitpid(-1, &status, WNOHANG);
-        if (ended == pid_) {
-            ending.signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
-            ending.status = ending.signal != 0 ? status_of_signal_zero + ending.signal : WEXITSTATUS(status);
+        if (ended == id_) {
+            killer = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
+            ending.status = killer != 0 ? status_of_signal_zero + killer : WEXITSTATUS(status);
             give_up = Clock::now() + grace;
         }
         if (ended > 0) continue;
@@ -127,12 +144,12 @@ Child::Ending Child::wait(const std::function<void()>& tick, const std::optional
         if (signal < 0 || signal == SIGCHLD) continue;
         if (came_from_terminal(info)) {
             saw_interrupt = saw_interrupt || signal == SIGINT;
-        } else if (!give_up && info.si_pid != pid_) {
-            kill(pid_, signal);
+        } else if (!give_up && info.si_pid != id_) {
+            kill(id_, signal);
         }
     }
-    ending.interrupted = saw_interrupt && ending.signal == SIGINT;
-    if (ending.signal != 0) ending.signal_name = strsignal(ending.signal);
+    ending.interrupted = saw_interrupt && killer == SIGINT;
+    if (killer != 0) ending.killer = concat("signal ", killer, " (", strsignal(killer), ")");
     return ending;
 }
 

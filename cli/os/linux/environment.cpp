@@ -10,9 +10,9 @@ std::string own_executable() {
     return real_path("/proc/self/exe");
 }
 
-std::string variable(const char* name) {
+std::optional<std::string> find_variable(const char* name) {
     const char* value = std::getenv(name);
-    return value == nullptr ? "" : value;
+    return value == nullptr ? std::nullopt : std::optional(value);
 }
 
 void set_variable(const std::string& name, const std::string& value) {

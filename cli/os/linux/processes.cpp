@@ -18,14 +18,12 @@
 #include "failure.h"
 #include "os/enquiry_port.h"
 #include "os/linux/descriptor.h"
+#include "os/linux/elf_class.h"
 #include "support/concat.h"
 #include "support/deadline.h"
 
 namespace signalbox::cli {
 namespace {
-
-constexpr uint64_t receipt_seconds = 4;
-constexpr uint64_t answer_seconds = 25;  // A large program's symbols are slow to read.
 
 std::string read_proc(uint32_t pid, const char* file) {
     std::ostringstream text;
@@ -130,6 +128,10 @@ std::string process_name(uint32_t pid) {
     return name;
 }
 
+bool is_other_sized(uint32_t pid) {
+    return is_other_sized_elf(concat("/proc/", pid, "/exe"));
+}
+
 std::string ask_for_state(uint32_t pid) {
     require_askable(pid);
     const std::string port = find_port(pid);
@@ -145,11 +147,10 @@ std::string ask_for_state(uint32_t pid) {
     }
     send(connection.get(), enquiry_request.data(), enquiry_request.size(), MSG_NOSIGNAL);
 
-    constexpr size_t largest_answer = size_t{64} << 20;
     std::string bytes;
     if (!receive(connection.get(), bytes, enquiry_receipt.size(), receipt_seconds))
         throw Failure(concat("does not answer within ", receipt_seconds, " s"));
-    if (!receive(connection.get(), bytes, largest_answer, answer_seconds))
+    if (!receive(connection.get(), bytes, largest_state, answer_seconds))
         throw Failure(concat("has not read its symbols within ", answer_seconds, " s"));
     if (bytes.starts_with(enquiry_receipt) && bytes.size() > enquiry_receipt.size())
         return bytes.substr(enquiry_receipt.size());

@@ -1,4 +1,4 @@
-#include "os/linux/reader_process.h"
+#include "os/reader/reader_process.h"
 
 #include <fcntl.h>
 #include <poll.h>
@@ -22,10 +22,6 @@ namespace signalbox {
 namespace {
 
 using Clock = std::chrono::steady_clock;
-
-// A large program's debug information takes seconds to load.
-constexpr std::chrono::seconds patience(10);
-constexpr size_t largest_answer = size_t{16} << 20;
 
 // Only one report has to wait for a reader that hangs.
 std::atomic<bool> reader_hangs = false;
@@ -76,8 +72,8 @@ public:
     // As much as it writes in time.
     std::string answer() const {
         std::string bytes;
-        const Clock::time_point deadline = Clock::now() + patience;
-        while (pid_ > 0 && bytes.size() < largest_answer) {
+        const Clock::time_point deadline = Clock::now() + std::chrono::nanoseconds(reader_patience_ns);
+        while (pid_ > 0 && bytes.size() < largest_reader_answer) {
             const auto left = std::chrono::ceil<std::chrono::milliseconds>(deadline - Clock::now()).count();
             pollfd readable{output_, POLLIN, 0};
             const int ready = left > 0 ? poll(&readable, 1, static_cast<int>(left)) : 0;

@@ -1,14 +1,13 @@
-#include "os/linux/symbol_reader.h"
-
-#include <link.h>
+#include "os/reader/symbol_reader.h"
 
 #include <algorithm>
 #include <cstdlib>
 #include <map>
 #include <sstream>
 
-#include "os/linux/reader_process.h"
 #include "os/process.h"
+#include "os/reader/frames.h"
+#include "os/reader/reader_process.h"
 
 namespace signalbox {
 namespace {
@@ -28,19 +27,9 @@ std::vector<SourcePlaces> ask_reader(std::span<const void* const> addresses) {
     return places;
 }
 
-uint64_t libraries_unloaded() {
-    uint64_t count = 0;
-    const auto note = [](dl_phdr_info* library, size_t, void* result) {
-        *static_cast<uint64_t*>(result) = library->dlpi_subs;
-        return 1;
-    };
-    dl_iterate_phdr(note, &count);
-    return count;
-}
-
 // Messages name the same few places again and again. Guarded by fork_safe_mutex().
 struct Remembered {
-    uint64_t unloads = 0;  // After one, an address may mean something else.
+    uint64_t libraries = 0;
     std::map<const void*, SourcePlaces> places;
 };
 
@@ -49,13 +38,13 @@ struct Remembered {
 std::vector<SourcePlaces> read_symbols(std::span<const void* const> addresses) {
     constexpr size_t most_remembered = 4096;
     if (addresses.empty()) return {};
-    const uint64_t unloads = libraries_unloaded();
+    const uint64_t libraries = stamp_of_libraries();
     std::unique_lock lock(fork_safe_mutex());
     // Never destroyed: a report may be under way at exit.
     static Remembered& remembered = *new Remembered;
     const auto is_known = [](const void* address) { return remembered.places.contains(address); };
     std::vector<SourcePlaces> places;
-    if (remembered.unloads == unloads && std::ranges::all_of(addresses, is_known)) {
+    if (remembered.libraries == libraries && std::ranges::all_of(addresses, is_known)) {
         for (const void* address : addresses) places.push_back(remembered.places[address]);
         return places;
     }
@@ -63,7 +52,7 @@ std::vector<SourcePlaces> read_symbols(std::span<const void* const> addresses) {
     lock.unlock();
     places = ask_reader(addresses);
     lock.lock();
-    if (remembered.unloads != unloads || remembered.places.size() > most_remembered) remembered = {unloads};
+    if (remembered.libraries != libraries || remembered.places.size() > most_remembered) remembered = {libraries};
     for (size_t i = 0; i < places.size(); ++i) remembered.places[addresses[i]] = places[i];
     return places;
 }

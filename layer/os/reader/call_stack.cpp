@@ -4,8 +4,8 @@
 #include <sstream>
 
 #include "os/callers.h"
-#include "os/linux/reader_process.h"
 #include "os/memory_probe.h"
+#include "os/reader/reader_process.h"
 
 namespace signalbox {
 
@@ -14,8 +14,7 @@ void capture_call_stack(CallStack& stack) noexcept {
 }
 
 StackImage copy_stack(const StackTop& top) {
-    constexpr size_t deepest = size_t{256} << 10;
-    StackImage image{top, std::vector<std::byte>(top.stack ? deepest : 0)};
+    StackImage image{top, std::vector<std::byte>(top.stack ? deepest_stack_image : 0)};
     image.bytes.resize(copy_readable(image.bytes, top.stack));
     return image;
 }

@@ -1,0 +1,18 @@
+# MinGW, as Debian has it. scripts/systems/windows provides the headers and the loader.
+set(CMAKE_SYSTEM_NAME Windows)
+if(NOT CMAKE_SYSTEM_PROCESSOR)
+  set(CMAKE_SYSTEM_PROCESSOR x86_64)
+endif()
+set(CMAKE_C_COMPILER ${CMAKE_SYSTEM_PROCESSOR}-w64-mingw32-gcc-posix)
+set(CMAKE_CXX_COMPILER ${CMAKE_SYSTEM_PROCESSOR}-w64-mingw32-g++-posix)
+set(CMAKE_RC_COMPILER ${CMAKE_SYSTEM_PROCESSOR}-w64-mingw32-windres)
+
+cmake_path(SET checkout NORMALIZE ${CMAKE_CURRENT_LIST_DIR}/../..)
+set(CMAKE_FIND_ROOT_PATH ${checkout}build/deps/headers ${checkout}build/deps/loader-${CMAKE_SYSTEM_PROCESSOR})
+file(GLOB package_folders ${checkout}build/deps/headers/usr/lib/*/cmake)
+list(APPEND CMAKE_PREFIX_PATH /usr ${package_folders})
+set(CMAKE_FIND_ROOT_PATH_MODE_PROGRAM NEVER)
+foreach(kind INCLUDE LIBRARY PACKAGE)
+  set(CMAKE_FIND_ROOT_PATH_MODE_${kind} ONLY)
+endforeach()
+set(CMAKE_CROSSCOMPILING_EMULATOR ${checkout}scripts/systems/wine)

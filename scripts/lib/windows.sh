@@ -1,0 +1,54 @@
+# shellcheck shell=bash
+# What a Windows build and its tests need, from Debian. Source it after packages.sh.
+
+# Libraries of headers alone. Those in /usr/include lie among Linux's own.
+make_headers() {
+    local utilities=vulkan-utility-libraries-dev
+    [[ $(debian_codename) != bookworm ]] || utilities=vulkan-validationlayers-dev
+    unpack_from "$(debian_codename)" "$1" libvulkan-dev nlohmann-json3-dev libcli11-dev libxxhash-dev "$utilities" &&
+        unpack_from bookworm "$1" catch2 || return
+    # The rest is Linux's libraries, and a check for its pointer size.
+    find "$1/files/usr" -type f,l ! -path '*/include/*' \( ! -name '*.cmake' -o -name VulkanHeadersConfigVersion.cmake \) -delete
+    mv "$1/files/usr" "$1/result"
+}
+
+# make_loader TOOLCHAIN FOLDER: the Khronos loader, twice. Under Wine every process counts as elevated, so the tests'
+# copy is one that reads search paths all the same. The one in strict/ is as users have it.
+make_loader() {
+    local work=$2 source=$2/source
+    apt_in trixie "$work" source --download-only vulkan-loader &&
+        dpkg-source --no-check -x "$work"/*.dsc "$source" >/dev/null || return
+    {
+        cmake -S "$source/vulkan-headers" -B "$work/headers" -DVULKAN_HEADERS_ENABLE_MODULE=OFF \
+            -DVULKAN_HEADERS_ENABLE_TESTS=OFF -DCMAKE_INSTALL_PREFIX="$work/sdk" &&
+            cmake --install "$work/headers" &&
+            mkdir -p "$source/loader/generated" "$work/result/usr/lib" "$work/result/strict" &&
+            python3 "$source/scripts/generate_source.py" "$work/sdk/share/vulkan/registry" --incremental &&
+            cmake -S "$source" -B "$work/build" -G Ninja --toolchain "${root:?}/cmake/toolchains/$1.cmake" -DUSE_GAS=ON \
+                -DCMAKE_BUILD_TYPE=Release -DCMAKE_C_FLAGS_RELEASE="-O1 -DNDEBUG" -DCMAKE_SHARED_LINKER_FLAGS=-static \
+                -DVulkanHeaders_DIR="$work/sdk/share/cmake/VulkanHeaders" &&
+            build "$work/build" vulkan && cp "$work"/build/loader/vulkan-1.dll "$work/result/strict" &&
+            sed -i '1i #define LOADER_USE_UNSAFE_FILE_SEARCH' "$source/loader/loader_environment.c" &&
+            build "$work/build" vulkan && cp "$work"/build/loader/vulkan-1.dll "$work/result" &&
+            cp "$work"/build/loader/*vulkan-1.dll.a "$work/result/usr/lib/libvulkan-1.dll.a"
+    } >"$work/log" 2>&1 || { cat "$work/log" >&2 && return 1; }
+}
+make_loader_64() { make_loader windows "$1"; }
+make_loader_32() { make_loader windows32 "$1"; }
+
+# For LD_LIBRARY_PATH, which must not hide the system's lavapipe.
+make_old_lavapipe_needs() {
+    ln -s ../lavapipe-20.3/{libLLVM-11.so.1,libffi.so.7} "$1/result"
+}
+
+# Wine's Vulkan needs a screen. This one, and Wine's server, end with the calling script.
+start_wine() {
+    local number
+    read -r number < <(exec Xvfb -displayfd 1 -nolisten tcp -screen 0 640x480x24 2>/dev/null) || die "Xvfb did not start"
+    # shellcheck disable=SC2064 # The number is wanted now.
+    trap "WINEPREFIX='$root/build/wine' wineserver -k; kill $!" EXIT
+    export DISPLAY=:$number
+    mkdir -p build/wine
+    WINEPREFIX=$root/build/wine wineserver -p
+    scripts/systems/wine wineboot --init >build/wine/boot.log 2>&1
+}
