@@ -1,23 +1,31 @@
-cmake_minimum_required(VERSION 3.25)
+# 3.22 is what Gradle installs.
+cmake_minimum_required(VERSION 3.22...3.25)
 project(Signalbox VERSION 0.1.0 DESCRIPTION "A Vulkan layer for semaphores and fences" LANGUAGES CXX)
 
 include(CMakeDependentOption)
 include(cmake/System.cmake)
 
-# As part of another project, only the layer is built, and that project's BUILD_TESTING is left alone.
+# As part of another project, for a device or for emulation alone, only the layer is built.
+# The other project's BUILD_TESTING is left alone.
+option(SIGNALBOX_EMULATION_ONLY "Build the layer without rules, diagnosis or trace" OFF)
+set(signalbox_whole ${PROJECT_IS_TOP_LEVEL})
+if(ANDROID OR SIGNALBOX_EMULATION_ONLY)
+  set(signalbox_whole OFF)
+endif()
 if(PROJECT_IS_TOP_LEVEL)
-  option(BUILD_TESTING "Build the tests" ON)
+  option(BUILD_TESTING "Build the tests" ${signalbox_whole})
   if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
   endif()
 else()
   set(BUILD_TESTING OFF)
 endif()
-cmake_dependent_option(SIGNALBOX_BUILD_COMMAND "Build the signalbox command" ${PROJECT_IS_TOP_LEVEL}
-                       "NOT BUILD_TESTING" ON)
-cmake_dependent_option(SIGNALBOX_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL} "NOT BUILD_TESTING" ON)
+if(NOT SIGNALBOX_SYSTEM STREQUAL "android")
+  cmake_dependent_option(SIGNALBOX_BUILD_COMMAND "Build the signalbox command" ${signalbox_whole} "NOT BUILD_TESTING" ON)
+  cmake_dependent_option(SIGNALBOX_BUILD_EXAMPLES "Build the examples" ${signalbox_whole} "NOT BUILD_TESTING" ON)
+  option(SIGNALBOX_INSTALL "Add the install rules and the packages" ${PROJECT_IS_TOP_LEVEL})
+endif()
 option(SIGNALBOX_BUILD_BENCHMARKS "Build the benchmarks" OFF)
-option(SIGNALBOX_INSTALL "Add the install rules and the packages" ${PROJECT_IS_TOP_LEVEL})
 option(SIGNALBOX_WERROR "Treat warnings as errors" OFF)
 set(SIGNALBOX_SANITIZE "" CACHE STRING "Sanitizers to build with: thread, or address,undefined")
 
@@ -26,10 +34,13 @@ include(cmake/Dependencies.cmake)
 
 # The build tree is laid out like an install, so the command finds the layer in the same way in both.
 add_subdirectory(layer)
-if(TARGET VkLayer_signalbox_sync)
+# Gradle chooses the folder itself.
+if(NOT ANDROID)
   set_target_properties(VkLayer_signalbox_sync PROPERTIES LIBRARY_OUTPUT_DIRECTORY "$<1:${PROJECT_BINARY_DIR}/lib>")
 endif()
-add_subdirectory(manifest)
+if(NOT SIGNALBOX_SYSTEM STREQUAL "android")
+  add_subdirectory(manifest)
+endif()
 
 if(SIGNALBOX_BUILD_COMMAND AND EXISTS ${PROJECT_SOURCE_DIR}/cli/CMakeLists.txt)
   add_subdirectory(cli)

@@ -1,35 +1,25 @@
 find_package(Threads REQUIRED)
 
-# A project that embeds this one may bring its own copies.
-if(NOT TARGET Vulkan::Headers)
+# The layer itself needs nothing else. A project that embeds this one may bring its own copy; the NDK has no package
+# for its own, which are in the compiler's search path.
+if(NOT TARGET Vulkan::Headers AND NOT ANDROID)
   find_package(VulkanHeaders REQUIRED CONFIG)
+elseif(NOT TARGET Vulkan::Headers)
+  add_library(Vulkan::Headers INTERFACE IMPORTED)
 endif()
-if(NOT TARGET nlohmann_json::nlohmann_json)
+get_property(vulkan_folders TARGET Vulkan::Headers PROPERTY INTERFACE_INCLUDE_DIRECTORIES)
+string(REGEX REPLACE "\\$<BUILD_INTERFACE:([^>]*)>" "\\1" vulkan_folders "${vulkan_folders}")
+find_file(SIGNALBOX_VULKAN_HEADER vulkan/vulkan_core.h REQUIRED NO_DEFAULT_PATH NO_CMAKE_FIND_ROOT_PATH
+          PATHS ${vulkan_folders} ${CMAKE_CXX_IMPLICIT_INCLUDE_DIRECTORIES} ${CMAKE_SYSROOT}/usr/include)
+file(STRINGS ${SIGNALBOX_VULKAN_HEADER} vulkan_is_new_enough REGEX "^#define VK_EXT_swapchain_maintenance1 ")
+if(NOT vulkan_is_new_enough)
+  message(FATAL_ERROR "${SIGNALBOX_VULKAN_HEADER} is older than Vulkan 1.3.237. Use a newer SDK or NDK, or define "
+                      "the target Vulkan::Headers first.")
+endif()
+
+# For the command and the tests.
+if((SIGNALBOX_BUILD_COMMAND OR BUILD_TESTING) AND NOT TARGET nlohmann_json::nlohmann_json)
   find_package(nlohmann_json REQUIRED)
-endif()
-
-# Only the header is used. The layer adds no library to its host's link.
-find_path(SIGNALBOX_XXHASH_INCLUDE_DIR xxhash.h)
-if(NOT SIGNALBOX_XXHASH_INCLUDE_DIR)
-  message(FATAL_ERROR "xxhash.h was not found. On Debian, install libxxhash-dev.")
-endif()
-include_directories(SYSTEM ${SIGNALBOX_XXHASH_INCLUDE_DIR})
-
-# The headers of Vulkan-Utility-Libraries, or of vk_layer_utils before it. api/names.h hides which.
-add_library(signalbox_vulkan_utils INTERFACE)
-target_link_libraries(signalbox_vulkan_utils INTERFACE Vulkan::Headers)
-if(NOT TARGET Vulkan::UtilityHeaders)
-  find_package(VulkanUtilityLibraries CONFIG QUIET)
-endif()
-if(TARGET Vulkan::UtilityHeaders)
-  target_link_libraries(signalbox_vulkan_utils INTERFACE Vulkan::UtilityHeaders)
-else()
-  find_path(SIGNALBOX_LAYER_UTILS_INCLUDE_DIR vulkan/vk_typemap_helper.h)
-  if(NOT SIGNALBOX_LAYER_UTILS_INCLUDE_DIR)
-    message(FATAL_ERROR "Neither Vulkan-Utility-Libraries nor vk_layer_utils was found. Install "
-                        "vulkan-utility-libraries-dev (Debian 13) or vulkan-validationlayers-dev (Debian 12).")
-  endif()
-  target_include_directories(signalbox_vulkan_utils SYSTEM INTERFACE ${SIGNALBOX_LAYER_UTILS_INCLUDE_DIR})
 endif()
 
 # The layer does not link the loader, but its manifests depend on the loader's age. With none, assume an old one.

@@ -1,17 +1,54 @@
+include(../cmake/VulkanNames.cmake)
+signalbox_write_vulkan_names(${SIGNALBOX_VULKAN_HEADER} ${CMAKE_CURRENT_BINARY_DIR}/names/vulkan_names)
+
+set(system_sources os/${SIGNALBOX_SYSTEM}/*.cpp)
+if(NOT SIGNALBOX_SYSTEM STREQUAL "windows")
+  list(APPEND system_sources os/posix/*.cpp)
+endif()
+
 # Settings, text and operating-system calls; the command links these too.
-file(GLOB support_sources CONFIGURE_DEPENDS api/*.cpp os/${SIGNALBOX_SYSTEM}/*.cpp settings/*.cpp support/*.cpp)
+file(GLOB support_sources CONFIGURE_DEPENDS api/*.cpp ${system_sources} settings/*.cpp support/*.cpp)
 add_library(signalbox_support STATIC ${support_sources} trace/header.cpp)
 target_include_directories(signalbox_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR})
-target_link_libraries(signalbox_support PUBLIC Vulkan::Headers Threads::Threads ${CMAKE_DL_LIBS}
-                                        PRIVATE signalbox_vulkan_utils)
+target_include_directories(signalbox_support SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/names)
+target_link_libraries(signalbox_support PUBLIC Vulkan::Headers Threads::Threads ${CMAKE_DL_LIBS})
 signalbox_unity_by_folder(signalbox_support)
 
-file(GLOB layer_sources CONFIGURE_DEPENDS
-     diagnosis/*.cpp driver/*.cpp emulation/*.cpp entry/*.cpp markers/*.cpp model/*.cpp report/*.cpp rules/*.cpp trace/*.cpp)
-list(FILTER layer_sources EXCLUDE REGEX "/trace/header\\.cpp$")
-add_library(VkLayer_signalbox_sync MODULE ${layer_sources})
-target_link_libraries(VkLayer_signalbox_sync PRIVATE signalbox_support nlohmann_json::nlohmann_json)
+file(GLOB layer_sources CONFIGURE_DEPENDS driver/*.cpp emulation/*.cpp entry/*.cpp report/*.cpp)
+if(SIGNALBOX_EMULATION_ONLY)
+  # The linker would drop these; leaving them out saves the compiler's time.
+  list(FILTER layer_sources EXCLUDE REGEX
+       "/(added_extensions|caller|claims|device_loss|host_trace|loss_report|referee|submit|tracker)\\.cpp$")
+  list(FILTER layer_sources EXCLUDE REGEX
+       "/((command_buffer|event|marker|query)_hooks|device_fault|hang_report|provenance)\\.cpp$")
+  # Of these it keeps only how to name a handle, the stages that a queue has, and a destructor.
+  list(APPEND layer_sources model/describe.cpp rules/stage_rules.cpp rules/verdict.cpp)
+else()
+  file(GLOB checks CONFIGURE_DEPENDS diagnosis/*.cpp markers/*.cpp model/*.cpp rules/*.cpp trace/*.cpp)
+  list(FILTER checks EXCLUDE REGEX "/trace/header\\.cpp$")
+  list(APPEND layer_sources ${checks})
+endif()
+
+if(SIGNALBOX_SYSTEM STREQUAL "android")
+  # An application may link it, so that Gradle packs it.
+  add_library(VkLayer_signalbox_sync SHARED ${layer_sources} entry/exports/android.cpp)
+else()
+  add_library(VkLayer_signalbox_sync MODULE ${layer_sources} entry/exports/khronos.cpp)
+endif()
+target_link_libraries(VkLayer_signalbox_sync PRIVATE signalbox_support)
 signalbox_unity_by_folder(VkLayer_signalbox_sync)
 target_compile_definitions(VkLayer_signalbox_sync PRIVATE SIGNALBOX_VERSION="${PROJECT_VERSION}")
+
+if(SIGNALBOX_EMULATION_ONLY)
+  if(WIN32)
+    message(FATAL_ERROR "SIGNALBOX_EMULATION_ONLY is for Android and Linux. Here, use the setting validation=false.")
+  endif()
+  # In every build type: it is the optimiser that drops the calls of what is not there (entry/edition.h).
+  foreach(target signalbox_support VkLayer_signalbox_sync)
+    target_compile_options(${target} PRIVATE -Os -ffunction-sections -fdata-sections)
+  endforeach()
+  target_compile_definitions(VkLayer_signalbox_sync PRIVATE SIGNALBOX_EMULATION_ONLY)
+  target_link_options(VkLayer_signalbox_sync PRIVATE LINKER:--gc-sections)
+endif()
 
 include(../cmake/systems/${SIGNALBOX_SYSTEM}.cmake)

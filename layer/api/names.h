@@ -1,4 +1,4 @@
-// The adapter to vk_layer_utils and to its successor, Vulkan-Utility-Libraries.
+// The names of Vulkan's values, as the headers that we build with have them.
 #pragma once
 
 #include <vulkan/vulkan_core.h>
@@ -9,7 +9,7 @@ namespace signalbox {
 
 const char* result_name(VkResult result);
 
-// These give the number where the library has no name.
+// These give the number where those have no name.
 std::string structure_type_name(VkStructureType type);
 std::string stage_name(VkPipelineStageFlags2 stage);
 

@@ -70,6 +70,7 @@ void Completion::attach(Marker& marker, Semaphore& timeline, uint64_t value) noe
         marker.signals.push_back({&timeline, value});
     }
     if (!rises) return;
+    // Whoever can know of this submit has synchronised with this thread since, and so sees the flag.
     timeline.must_poll.store(true, std::memory_order_release);
     timeline.sleepers.wake(value);  // They can now wait for the marker.
 }

@@ -57,7 +57,7 @@ void drop_borrowed_structures(State& state, Lock& lock, Queue& queue, uint64_t f
         if (batch.number < first) break;
         try {
             for (const HeldBatch::Borrowed& structure : batch.borrowed) {
-                list += concat(describe_batch(queue, batch), " has ", structure_type_name(structure.type),
+                list += concat(describe_batch(queue, batch), " has sType ", static_cast<int32_t>(structure.type),
                                " in a pNext chain. ");
             }
         } catch (const std::bad_alloc&) {

@@ -22,13 +22,15 @@ struct alignas(64) Semaphore : Pooled<Semaphore> {
     };
 
     // Sequentially consistent, as is `interest`: a signaller stores one and loads the other, a waiter the reverse.
+    // The first load is only a guess for the exchange: if it is high enough, another has raised it and does the
+    // telling.
     void raise_counter(uint64_t value) {
         uint64_t current = counter.load(std::memory_order_relaxed);
         while (current < value && !counter.compare_exchange_weak(current, value)) {
         }
     }
 
-    // The device has signalled `value`.
+    // The device has signalled `value`. The release publishes the counter to a query that finds no need to poll.
     void reach(uint64_t value) {
         raise_counter(value);
         while (!in_driver.empty() && in_driver.front().value <= value) in_driver.pop_front();
@@ -58,7 +60,7 @@ struct alignas(64) Semaphore : Pooled<Semaphore> {
     std::atomic<uint64_t> counter{0};
     std::atomic<uint32_t> interest{0};   // Held waits and sleepers: a host signal has someone to tell.
     std::atomic<bool> must_poll{false};  // `in_driver` is not empty, so `counter` may be behind.
-    std::atomic<bool> timeline{false};
+    std::atomic<bool> timeline{false};   // Set before the handle table publishes the object, so relaxed loads will do.
 
     VkSemaphore handle = VK_NULL_HANDLE;  // Null once destroyed.
     size_t held_signals = 0;
@@ -72,6 +74,9 @@ struct alignas(64) Semaphore : Pooled<Semaphore> {
 
     // Of a binary semaphore, whose Nth paired wait may go to the driver once N signals have.
     uint64_t waits_paired = 0;
+    // The handle types of its payloads, as far as known. A D3D12 fence has values, so its waits pair with no signal.
+    VkFlags permanent_type = 0;
+    VkFlags temporary_type = 0;
     const Queue* last_signaller = nullptr;
     const Queue* last_waiter = nullptr;
 };

@@ -33,7 +33,7 @@ private:
     std::function<void(Lock&)> on_due_;
     std::optional<Deadline> next_due_;
     std::condition_variable alarm_;
-    std::thread thread_;
+    LayerThread thread_;
 };
 
 }  // namespace signalbox::emulation

@@ -9,7 +9,6 @@
 #include <memory>
 #include <mutex>
 #include <optional>
-#include <thread>
 #include <vector>
 
 #include "api/device_traits.h"
@@ -18,6 +17,7 @@
 #include "emulation/held_batch.h"
 #include "emulation/marker.h"
 #include "emulation/plan.h"
+#include "os/layer_thread.h"
 #include "report/reporter.h"
 #include "support/deadline.h"
 #include "support/handle_table.h"
@@ -46,7 +46,7 @@ struct Track {
     uint64_t watch_until = 0;     // The serial of the newest marker that somebody needs to hear of.
     uint64_t reported_until = 0;  // How far the watcher has told the scheduler.
     std::condition_variable demand;
-    std::thread watcher;
+    LayerThread watcher;
 };
 
 // Who is in a driver call on a queue.
@@ -116,6 +116,7 @@ struct State {
     Reporter& reporter;
     const std::unique_ptr<FenceCalls> fence_calls;
     const VkAllocationCallbacks* const allocator;  // For the layer's own objects.
+    // Guards no data: whoever finds it set takes the lock, and one who misses it was not ordered after the loss.
     std::atomic<bool> lost{false};
     std::atomic<uint32_t> broad_interest{0};  // Counts `broad_sleepers`, for host signals to read.
     HandleTable<Semaphore> semaphores;

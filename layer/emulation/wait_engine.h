@@ -15,7 +15,8 @@ public:
     WaitEngine(State& state, Completion& completion, Scheduler& scheduler)
         : state_(state), completion_(completion), scheduler_(scheduler) {}
 
-    // A wait on timelines that is already met takes no lock.
+    // A wait on timelines that is already met takes no lock. The acquire pairs with the signaller's exchange, and a
+    // stale counter only leads to the lock.
     VkResult wait(const WaitCondition& condition, uint64_t timeout) {
         if (!condition.on_fences()) {
             uint32_t met = 0;

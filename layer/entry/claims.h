@@ -74,10 +74,10 @@ public:
 
     bool overlaps() const { return overlaps_; }
     // Delivers what was found. False if the call must not go on.
-    bool allowed() { return !overlaps_ || tracker_->allows(verdict_); }
+    bool allowed() { return emulation_only || !overlaps_ || tracker_->allows(verdict_); }
 
     void release() noexcept {
-        while (seats_) std::exchange(seats_, seats_->next)->leave();
+        while (!emulation_only && seats_) std::exchange(seats_, seats_->next)->leave();
     }
 
 private:
@@ -90,7 +90,7 @@ private:
     }
     SIGNALBOX_COLD void meet(const Object& object, const Seat& seat, bool waiting);
 
-    Tracker* const tracker_;
+    const InFullBuild<Tracker*> tracker_;
     const ThreadedCall& call_;
     Verdict verdict_;
     Seat* seats_ = nullptr;

@@ -6,6 +6,7 @@
 
 #include "driver/dispatch.h"
 #include "driver/driver.h"
+#include "entry/edition.h"
 #include "entry/instance.h"
 #include "entry/tracker.h"
 
@@ -27,8 +28,9 @@ struct Device {
     DeviceTraits traits;
     std::vector<DeviceQueue> queues;
     std::unique_ptr<Driver> driver;
-    std::unique_ptr<Tracker> tracker;                // Null when the layer only emulates.
-    std::shared_ptr<markers::Markers> markers;       // Null unless gpu_markers is on. It goes before the tracker.
+    InFullBuild<std::unique_ptr<Tracker>> tracker;  // Null when the layer only emulates.
+    InFullBuild<std::shared_ptr<markers::Markers>>
+        markers;                                     // Null unless gpu_markers is on. It goes before the tracker.
     std::vector<std::string_view> hidden_functions;  // Of the extensions that only the layer asked for.
 };
 

@@ -42,6 +42,9 @@ void start_markers(Device& device, markers::Abilities abilities) {
 VkResult start_device(Device& device, AddedExtensions added) {
     Instance& instance = *device.instance;
     device.vk.load(device.traits.api_version, instance.handle, instance.vk.GetInstanceProcAddr);
+    // Android's loader accepts an extension that a layer lists, also when the settings have the layer leave it out.
+    if (device.traits.timeline_extension && !device.emulated && !device.vk.WaitSemaphores)
+        return VK_ERROR_EXTENSION_NOT_PRESENT;
     if (const VkResult result = fetch_queues(device)) return result;
     device.driver = choose_driver(instance, device.vk, device.traits, device.emulated);
     if (const VkResult result = device.driver->start()) return result;
@@ -128,7 +131,8 @@ VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice physical_device, c
         Arena arena;
         VkDeviceCreateInfo below = *info;
         if (device->emulated) hide_timeline_request(arena, below);
-        AddedExtensions added = add_extensions(instance, physical_device, device->traits, arena, below);
+        AddedExtensions added;
+        if constexpr (!emulation_only) added = add_extensions(instance, physical_device, device->traits, arena, below);
         if (const VkResult result = create(physical_device, &below, allocator, handle)) return result;
         device->vk.device = device->traits.handle = *handle;
 

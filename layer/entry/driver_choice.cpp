@@ -15,7 +15,7 @@ bool may_lose_device(const Settings& settings) {
 template <class Base, class... Arguments>
 std::unique_ptr<Driver> make_driver(const Settings& settings, const DeviceDispatch& vk, const DeviceTraits& traits,
                                     Arguments&&... arguments) {
-    if (may_lose_device(settings))
+    if (!emulation_only && may_lose_device(settings))
         return std::make_unique<LosableDriver<Base>>(traits, vk, traits, std::forward<Arguments>(arguments)...);
     return std::make_unique<Base>(vk, traits, std::forward<Arguments>(arguments)...);
 }

@@ -11,6 +11,9 @@ namespace signalbox {
 // What a call answers when the layer keeps it from the driver.
 inline constexpr VkResult refused = VK_ERROR_VALIDATION_FAILED_EXT;
 
+inline constexpr VkExtensionProperties timeline_extension{VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME, 2};
+inline constexpr VkExtensionProperties tooling_extension{VK_EXT_TOOLING_INFO_EXTENSION_NAME, 1};
+
 struct Hook {
     // Which devices need it. The rest go straight to the next layer.
     enum class Need {
@@ -44,6 +47,8 @@ std::span<const Hook> query_hooks();
 std::span<const Hook> debug_hooks();
 std::span<const Hook> marker_hooks();
 
+VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_instance_function(VkInstance handle, const char* name);
+VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_physical_device_function(VkInstance handle, const char* name);
 VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_device_function(VkDevice handle, const char* name);
 
 VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice physical_device, const VkDeviceCreateInfo* info,

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <span>
 
+#include "entry/supplied.h"
+
 namespace signalbox {
 
 bool has_extension(const char* const* names, uint32_t count, std::string_view wanted) {
@@ -12,7 +14,12 @@ bool has_extension(const char* const* names, uint32_t count, std::string_view wa
 
 void Instance::load_functions(const VkInstanceCreateInfo& info) {
     if (info.pApplicationInfo) api_version = std::max(api_version, info.pApplicationInfo->apiVersion);
-    const auto get = [&](const char* name) { return vk.GetInstanceProcAddr(handle, name); };
+    has_debug_utils =
+        has_extension(info.ppEnabledExtensionNames, info.enabledExtensionCount, VK_EXT_DEBUG_UTILS_EXTENSION_NAME);
+    const auto get = [&](const char* name) {
+        const PFN_vkVoidFunction below = vk.GetInstanceProcAddr(handle, name);
+        return below ? below : supplied_function(*this, name);
+    };
     const auto load_promoted = [&](auto& function, const char* core, const char* khr, const char* extension) {
         const bool by_extension = has_extension(info.ppEnabledExtensionNames, info.enabledExtensionCount, extension);
         PFN_vkVoidFunction found = get(by_extension ? khr : core);

@@ -7,6 +7,7 @@
 #include <memory>
 #include <vector>
 
+#include "entry/edition.h"
 #include "report/reporter.h"
 #include "settings/settings.h"
 #include "trace/trace.h"
@@ -45,7 +46,7 @@ struct InstanceDispatch {
     };
 
     PFN_vkGetInstanceProcAddr GetInstanceProcAddr = nullptr;
-    PFN_GetPhysicalDeviceProcAddr GetPhysicalDeviceProcAddr = nullptr;
+    PFN_vkGetInstanceProcAddr GetPhysicalDeviceProcAddr = nullptr;  // Android's loader has none.
 #define SIGNALBOX_MEMBER(name) PFN_vk##name name = nullptr;
 // NOLINTNEXTLINE(bugprone-macro-parentheses): `name` is a declarator.
 #define SIGNALBOX_PROMOTED_MEMBER(name, extension) Promoted<PFN_vk##name> name;
@@ -69,8 +70,8 @@ public:
     bool emulates(VkPhysicalDevice device);
 
     // Whether the model is kept. The trace and a planned device loss need it too.
-    bool tracks() const { return settings.validation || trace || settings.lose_device_after != 0; }
-    bool marks() const { return settings.gpu_markers && (settings.validation || trace); }
+    bool tracks() const { return !emulation_only && (settings.validation || trace || settings.lose_device_after != 0); }
+    bool marks() const { return !emulation_only && settings.gpu_markers && (settings.validation || trace); }
 
     const Settings settings;
     const bool disabled;  // SIGNALBOX_DISABLE=1, although the loader was told to load the layer by name.
@@ -79,6 +80,7 @@ public:
     VkInstance handle = VK_NULL_HANDLE;
     uint32_t api_version = VK_API_VERSION_1_0;
     bool has_allocator = false;
+    bool has_debug_utils = false;
     InstanceDispatch vk;
     std::atomic<uint64_t> submit_count{0};  // Across its devices, so that one made after a planned loss is spared.
     std::shared_ptr<Instance> self;         // Until vkDestroyInstance.

@@ -5,6 +5,7 @@
 #include "entry/hooks.h"
 #include "entry/registry.h"
 #include "os/process.h"
+#include "support/concat.h"
 
 namespace signalbox {
 namespace {
@@ -15,22 +16,48 @@ bool is_switched_off() {
     });
 }
 
+// Switches off what the emulation-only build lacks, and warns whoever asked for it.
+void keep_only_emulation(LoadedSettings& loaded) {
+    const auto switch_off = [&]<class Value>(std::string_view key, Value Settings::*field) {
+        const auto setting = std::ranges::find(loaded.in_force, key, &SettingInForce::key);
+        if (std::exchange(loaded.settings.*field, Value()) == Value() || setting->origin == "default") return;
+        loaded.warnings.push_back(concat(setting->origin, ": ", key,
+                                         " is ignored, because this build of the layer only emulates. ",
+                                         "Build it without SIGNALBOX_EMULATION_ONLY."));
+    };
+    switch_off("validation", &Settings::validation);
+    switch_off("gpu_markers", &Settings::gpu_markers);
+    switch_off("trace_file", &Settings::trace_file);
+    switch_off("lose_device_after", &Settings::lose_device_after);
+}
+
+void open_trace(Instance& instance) {
+    std::string error;
+    instance.trace = Trace::open(instance.settings, error);
+    if (!error.empty()) instance.reporter.report({"SIGNALBOX-output", Severity::warning, error, {}});
+    if (instance.trace)
+        instance.reporter.set_listener([trace = instance.trace](const Finding& finding) { trace->mark(finding); });
+}
+
+template <class Link>
+PFN_vkGetInstanceProcAddr next_physical_device_function(const Link& link) {
+    if constexpr (requires { link.pfnNextGetPhysicalDeviceProcAddr; }) return link.pfnNextGetPhysicalDeviceProcAddr;
+    return nullptr;
+}
+
 std::shared_ptr<Instance> start_instance(const VkInstanceCreateInfo& info) {
     if (is_switched_off())
         return std::make_shared<Instance>(Settings{.emulation = Emulation::off, .validation = false}, true);
 
-    const LoadedSettings loaded = load_settings(info.pNext);
+    LoadedSettings loaded = load_settings(info.pNext);
+    if (emulation_only) keep_only_emulation(loaded);
     auto instance = std::make_shared<Instance>(loaded.settings, false);
     Reporter& reporter = instance->reporter;
     reporter.remember_creation_callbacks(info.pNext);
     reporter.use_creation_callbacks(true);
     for (const std::string& warning : loaded.warnings)
         reporter.report({"SIGNALBOX-setting", Severity::warning, warning, {}});
-    std::string error;
-    instance->trace = Trace::open(instance->settings, error);
-    if (!error.empty()) reporter.report({"SIGNALBOX-output", Severity::warning, error, {}});
-    if (instance->trace)
-        reporter.set_listener([trace = instance->trace](const Finding& finding) { trace->mark(finding); });
+    if (!emulation_only) open_trace(*instance);
     reporter.use_creation_callbacks(false);
     return instance;
 }
@@ -45,7 +72,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo* info,
         protect_registry_from_fork();
         instance = start_instance(*info);
         instance->vk.GetInstanceProcAddr = link->u.pLayerInfo->pfnNextGetInstanceProcAddr;
-        instance->vk.GetPhysicalDeviceProcAddr = link->u.pLayerInfo->pfnNextGetPhysicalDeviceProcAddr;
+        instance->vk.GetPhysicalDeviceProcAddr = next_physical_device_function(*link->u.pLayerInfo);
         const auto create = reinterpret_cast<PFN_vkCreateInstance>(
             instance->vk.GetInstanceProcAddr(VK_NULL_HANDLE, "vkCreateInstance"));
         if (!create) return VK_ERROR_INITIALIZATION_FAILED;

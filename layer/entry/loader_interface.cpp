@@ -1,9 +1,9 @@
-// Negotiation with the loader, and function look-up.
+// Function look-up. exports/ shows it to each kind of loader.
 #include <algorithm>
 
 #include "entry/hooks.h"
 #include "entry/registry.h"
-#include "os/compiler.h"
+#include "entry/supplied.h"
 
 namespace signalbox {
 namespace {
@@ -19,8 +19,12 @@ const Hook* find_hook(HookTables tables, std::string_view name) {
 }
 
 const Hook* find_device_hook(std::string_view name) {
+    if constexpr (!emulation_only) {
+        if (const Hook* hook = find_hook({command_buffer_hooks(), event_hooks(), query_hooks(), marker_hooks()}, name))
+            return hook;
+    }
     return find_hook({device_hooks(), semaphore_hooks(), fence_hooks(), wait_hooks(), queue_hooks(), swapchain_hooks(),
-                      command_buffer_hooks(), event_hooks(), query_hooks(), debug_hooks(), marker_hooks()},
+                      debug_hooks()},
                      name);
 }
 
@@ -44,14 +48,13 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_device_function(VkDevice handle, co
             (!wanted.ends_with("KHR") && (traits.timeline_feature || traits.api_version >= VK_API_VERSION_1_2));
         return enabled ? hook->function : nullptr;
     }
-    const PFN_vkVoidFunction next = device->vk.GetDeviceProcAddr(handle, name);
+    PFN_vkVoidFunction next = device->vk.GetDeviceProcAddr(handle, name);
+    if (!next) next = supplied_device_function(*device->instance, wanted);
     if (!hook || !next) return next;
     const bool needed =
         hook->need == Hook::Need::always || device->tracker || (device->emulated && hook->need != Hook::Need::tracking);
     return needed ? hook->function : next;
 }
-
-namespace {
 
 VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_physical_device_function(VkInstance handle, const char* name) {
     const Instance* instance = find_instance(handle);
@@ -73,30 +76,16 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_instance_function(VkInstance handle
     if (hook && hook->need == Hook::Need::always) return hook->function;
     const Instance* instance = find_instance(handle);
     if (!instance) return nullptr;
-    const PFN_vkVoidFunction next = instance->vk.GetInstanceProcAddr(handle, name);
+    const PFN_vkVoidFunction below = instance->vk.GetInstanceProcAddr(handle, name);
+    const PFN_vkVoidFunction next = below ? below : supplied_function(*instance, wanted);
     // Old loaders, and some layers, fetch device functions this way.
     if (!hook) hook = find_device_hook(wanted);
     if (hook && hook->need == Hook::Need::marking && !instance->marks()) hook = nullptr;
+    // A driver that is asked directly, as on Android, has no name for what it lacks.
+    if (hook && !next && hook->need == Hook::Need::timeline && instance->settings.emulation != Emulation::off)
+        return hook->function;
     if (!hook || !next) return next;
-    return instance->disabled && hook->need != Hook::Need::always ? next : hook->function;
+    return instance->disabled && below && hook->need != Hook::Need::always ? next : hook->function;
 }
 
-}  // namespace
 }  // namespace signalbox
-
-// The one exported symbol. The parameter keeps the name that the header gives it.
-// NOLINTBEGIN(readability-identifier-naming)
-extern "C" SIGNALBOX_EXPORT VKAPI_ATTR VkResult VKAPI_CALL
-vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface* pVersionStruct) {
-    constexpr uint32_t interface_version = 2;
-    if (!pVersionStruct || pVersionStruct->sType != LAYER_NEGOTIATE_INTERFACE_STRUCT ||
-        pVersionStruct->loaderLayerInterfaceVersion < interface_version) {
-        return VK_ERROR_INITIALIZATION_FAILED;
-    }
-    pVersionStruct->loaderLayerInterfaceVersion = interface_version;
-    pVersionStruct->pfnGetInstanceProcAddr = signalbox::get_instance_function;
-    pVersionStruct->pfnGetDeviceProcAddr = signalbox::get_device_function;
-    pVersionStruct->pfnGetPhysicalDeviceProcAddr = signalbox::get_physical_device_function;
-    return VK_SUCCESS;
-}
-// NOLINTEND(readability-identifier-naming)

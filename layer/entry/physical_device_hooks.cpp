@@ -10,9 +10,6 @@
 namespace signalbox {
 namespace {
 
-constexpr VkExtensionProperties timeline_extension{VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME, 2};
-constexpr VkExtensionProperties tooling_extension{VK_EXT_TOOLING_INFO_EXTENSION_NAME, 1};
-
 // By the letter, a layer's extensions are listed only under its name; no unmodified program would look there.
 VKAPI_ATTR VkResult VKAPI_CALL enumerate_extensions(VkPhysicalDevice device, const char* layer, uint32_t* count,
                                                     VkExtensionProperties* properties) {

@@ -198,9 +198,12 @@ VKAPI_ATTR VkResult VKAPI_CALL wait_for_present2(VkDevice handle, VkSwapchainKHR
     static constexpr ThreadedCall wait = threaded_call("vkWaitForPresent2KHR");
     note_call_site();
     return with_device(wait.name, handle, [&](Device& device) {
-        Verdict verdict(wait.name);
-        rules::check_present_wait(verdict, info);
-        if (device.tracker ? !device.tracker->allows(verdict) : !info) return refused;
+        if (device.tracker) {
+            Verdict verdict(wait.name);
+            rules::check_present_wait(verdict, info);
+            if (!device.tracker->allows(verdict)) return refused;
+        }
+        if (!info) return refused;
         const auto call = [&](uint64_t time) {
             PresentWait2Info timed = *info;
             timed.timeout = time;

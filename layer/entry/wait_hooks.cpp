@@ -48,7 +48,8 @@ bool is_met_by(const WaitCondition& condition, uint32_t met_items) {
     return met_items == condition.count || (condition.any && met_items > 0);
 }
 
-// `resets` is the count of fence resets from before the call.
+// `resets` is the count of fence resets from before the call. Its acquire keeps the driver's answer from being older
+// than it, and a count that is too low only makes this ask the driver again.
 void record_met(Tracker& tracker, const WaitCondition& condition, uint64_t resets) {
     Model& model = tracker.model;
     diagnosis::Reality reality(model, tracker.driver);

@@ -12,12 +12,16 @@ namespace {
 // A callback that makes a wrong call of its own would otherwise recurse until the stack ran out.
 constexpr ptrdiff_t deepest_nesting = 8;
 
+bool wants(const VkDebugUtilsMessengerCreateInfoEXT& info, VkFlags severity, VkFlags types) {
+    return info.pfnUserCallback && (info.messageSeverity & severity) && (info.messageType & types);
+}
+
 bool invoke(const VkDebugUtilsMessengerCreateInfoEXT& info, const Finding& finding, const std::string& message) {
     const auto severity = finding.severity == Severity::error     ? VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT
                           : finding.severity == Severity::warning ? VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT
                                                                   : VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT;
     constexpr VkDebugUtilsMessageTypeFlagsEXT type = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT;
-    if (!info.pfnUserCallback || !(info.messageSeverity & severity) || !(info.messageType & type)) return false;
+    if (!wants(info, severity, type)) return false;
 
     std::vector<VkDebugUtilsObjectNameInfoEXT> objects;
     objects.reserve(finding.objects.size());
@@ -119,7 +123,8 @@ void CallbackList::use_creation_callbacks(bool on) {
     creating_ = on;
 }
 
-CallbackList::Outcome CallbackList::call(const Finding& finding, const std::string& message) {
+template <class Invoke>
+CallbackList::Outcome CallbackList::call_each(Invoke invoke_one) {
     std::vector<Callback> active;
     {
         const std::lock_guard lock(fork_safe_mutex());
@@ -135,10 +140,23 @@ CallbackList::Outcome CallbackList::call(const Finding& finding, const std::stri
         const Visit visit(*this, callback.serial);
         if (!visit.began()) continue;
         outcome.has_callbacks = true;
-        outcome.skip_call |=
-            std::visit([&](const auto& info) { return invoke(info, finding, message); }, callback.info);
+        outcome.skip_call |= invoke_one(callback.info);
     }
     return outcome;
+}
+
+CallbackList::Outcome CallbackList::call(const Finding& finding, const std::string& message) {
+    return call_each([&](const CreateInfo& either) {
+        return std::visit([&](const auto& info) { return invoke(info, finding, message); }, either);
+    });
+}
+
+void CallbackList::relay(const SubmittedMessage& message) {
+    call_each([&](const CreateInfo& either) {
+        const auto* info = std::get_if<VkDebugUtilsMessengerCreateInfoEXT>(&either);
+        return info && wants(*info, message.severity, message.types) &&
+               info->pfnUserCallback(message.severity, message.types, &message.data, info->pUserData) != VK_FALSE;
+    });
 }
 
 }  // namespace signalbox

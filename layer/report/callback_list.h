@@ -16,6 +16,13 @@
 
 namespace signalbox {
 
+// What the application submits for its own messengers.
+struct SubmittedMessage {
+    VkDebugUtilsMessageSeverityFlagBitsEXT severity;
+    VkDebugUtilsMessageTypeFlagsEXT types;
+    const VkDebugUtilsMessengerCallbackDataEXT& data;
+};
+
 class CallbackList {
 public:
     using CreateInfo = std::variant<VkDebugUtilsMessengerCreateInfoEXT, VkDebugReportCallbackCreateInfoEXT>;
@@ -31,6 +38,7 @@ public:
     void use_creation_callbacks(bool on);
 
     Outcome call(const Finding& finding, const std::string& message);
+    void relay(const SubmittedMessage& message);
 
 private:
     struct Callback {
@@ -48,6 +56,9 @@ private:
     };
 
     class Visit;
+
+    template <class Invoke>
+    Outcome call_each(Invoke invoke_one);
 
     bool is_active(const Callback& callback) const { return callback.kind != Kind::creation || creating_; }
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <atomic>
-#include <nlohmann/json.hpp>
 
 #include "os/files.h"
 #include "os/process.h"
@@ -11,6 +10,7 @@
 #include "report/provenance.h"
 #include "report/reporter.h"
 #include "support/concat.h"
+#include "support/json_writer.h"
 #include "support/text.h"
 
 namespace signalbox {
@@ -66,50 +66,58 @@ std::string compose(const HangReport& report, const Frames& frames, std::span<co
     return text;
 }
 
-nlohmann::ordered_json node_json(size_t id, const WaitGraph::Node& node, const std::vector<std::string>& frames) {
+void write_node(JsonWriter& json, size_t id, const WaitGraph::Node& node, const std::vector<std::string>& frames) {
     constexpr std::array kinds{"thread", "batch",     "timeline", "binary", "fence",
                                "queue",  "swapchain", "event",    "query",  "mutex"};
-    nlohmann::ordered_json json{{"id", id},
-                                {"kind", kinds[static_cast<size_t>(node.kind)]},
-                                {"label", node.label},
-                                {"detail", node.detail},
-                                {"mode", node.any ? "any" : "all"},
-                                {"root", node.root},
-                                {"cycle", node.cycle}};
-    if (!node.object.name.empty()) json["name"] = node.object.name;
-    if (!node.device.empty()) json["device"] = node.device;
-    if (node.object.handle != 0) json["handle"] = hex(node.object.handle);
+    json.begin_object();
+    json.number("id", id);
+    json.text("kind", kinds[static_cast<size_t>(node.kind)]);
+    json.text("label", node.label);
+    json.text("detail", node.detail);
+    json.text("mode", node.any ? "any" : "all");
+    json.flag("root", node.root);
+    json.flag("cycle", node.cycle);
+    if (!node.object.name.empty()) json.text("name", node.object.name);
+    if (!node.device.empty()) json.text("device", node.device);
+    if (node.object.handle != 0) json.text("handle", hex(node.object.handle));
     // Strings, since readers of JSON commonly lose the low bits of a 64-bit number.
-    if (node.value) json["value"] = concat(*node.value);
-    if (node.current) json["current"] = concat(*node.current);
-    if (node.highest_pending) json["highest_pending"] = concat(*node.highest_pending);
-    if (!frames.empty()) json["stack"] = frames;
-    return json;
+    if (node.value) json.text("value", concat(*node.value));
+    if (node.current) json.text("current", concat(*node.current));
+    if (node.highest_pending) json.text("highest_pending", concat(*node.highest_pending));
+    if (!frames.empty()) {
+        json.begin_array("stack");
+        for (const std::string& frame : frames) json.text({}, frame);
+        json.end();
+    }
+    json.end();
 }
 
 std::string to_json(const HangReport& report, const Frames& frames, const std::string& text,
                     const std::string& device) {
     constexpr std::array severities{"info", "warning", "error"};
     constexpr std::array relations{"waits-for", "signalled-by", "queued-behind"};
-    nlohmann::ordered_json json{{"format", "signalbox-hang"},
-                                {"version", hang_format_version},
-                                {"id", report.id},
-                                {"severity", severities[static_cast<size_t>(report.severity)]},
-                                {"cause", report.cause},
-                                {"text", text},
-                                {"pid", process_id()},
-                                {"device", device},
-                                {"nodes", nlohmann::ordered_json::array()},
-                                {"edges", nlohmann::ordered_json::array()}};
-    for (size_t id = 0; id < frames.size(); ++id)
-        json["nodes"].push_back(node_json(id, report.graph.nodes[id], frames[id]));
+    JsonWriter json(JsonWriter::Layout::indented);
+    json.text("format", "signalbox-hang");
+    json.number("version", hang_format_version);
+    json.text("id", report.id);
+    json.text("severity", severities[static_cast<size_t>(report.severity)]);
+    json.text("cause", report.cause);
+    json.text("text", text);
+    json.number("pid", process_id());
+    json.text("device", device);
+    json.begin_array("nodes");
+    for (size_t id = 0; id < frames.size(); ++id) write_node(json, id, report.graph.nodes[id], frames[id]);
+    json.end();
+    json.begin_array("edges");
     for (const WaitGraph::Edge& edge : report.graph.edges) {
-        json["edges"].push_back({{"from", edge.from},
-                                 {"to", edge.to},
-                                 {"kind", relations[static_cast<size_t>(edge.relation)]},
-                                 {"cycle", edge.cycle}});
+        json.begin_object();
+        json.number("from", edge.from);
+        json.number("to", edge.to);
+        json.text("kind", relations[static_cast<size_t>(edge.relation)]);
+        json.flag("cycle", edge.cycle);
+        json.end();
     }
-    return json.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n";
+    return json.finish();
 }
 
 std::vector<ObjectRef> objects_of(const HangReport& report) {
@@ -144,7 +152,7 @@ bool publish(const HangReport& report, const std::string& device_name, const std
     std::string text = compose(report, frames, objects);
     std::string error;
     if (!folder.empty()) {
-        static std::atomic<uint32_t> count{0};  // So that two threads start from different names.
+        static std::atomic<uint32_t> count{0};  // So that two threads start from different names. It guards no data.
         const std::string path = unused_hang_path(folder, process_id(), ++count);
         error = write_atomically(path, to_json(report, frames, text, device_name));
         if (error.empty()) text += concat("\n  The wait graph is saved in ", quoted(path), ".");

@@ -1,10 +1,9 @@
 #include "report/json_line.h"
 
-#include <nlohmann/json.hpp>
-
 #include "os/process.h"
 #include "report/message_filter.h"
 #include "report/object_types.h"
+#include "support/json_writer.h"
 #include "support/text.h"
 
 namespace signalbox {
@@ -19,24 +18,26 @@ const char* severity_name(Severity severity) {
 }  // namespace
 
 std::string json_line(const Finding& finding) {
-    using Json = nlohmann::ordered_json;
-    Json objects = Json::array();
+    JsonWriter json(JsonWriter::Layout::one_line);
+    json.text("format", "signalbox-message");
+    json.number("version", message_format_version);
+    json.text("id", finding.id);
+    json.number("number", message_number(finding.id));
+    json.text("severity", severity_name(finding.severity));
+    json.text("text", finding.text);
+    json.begin_array("objects");
     for (const ObjectRef& object : finding.objects) {
-        objects.push_back(
-            {{"type", handle_type_name(object.type)}, {"handle", hex(object.handle)}, {"name", object.name}});
+        json.begin_object();
+        json.text("type", handle_type_name(object.type));
+        json.text("handle", hex(object.handle));
+        json.text("name", object.name);
+        json.end();
     }
-    const Json record = {{"format", "signalbox-message"},
-                         {"version", message_format_version},
-                         {"id", finding.id},
-                         {"number", message_number(finding.id)},
-                         {"severity", severity_name(finding.severity)},
-                         {"text", finding.text},
-                         {"objects", objects},
-                         {"pid", process_id()},
-                         {"thread", current_thread_id()},
-                         {"time", utc_time_now()}};
-    // ASCII alone, so that no reader takes a character in a name for a line end.
-    return record.dump(-1, ' ', true, Json::error_handler_t::replace) + '\n';
+    json.end();
+    json.number("pid", process_id());
+    json.number("thread", current_thread_id());
+    json.text("time", utc_time_now());
+    return json.finish();
 }
 
 }  // namespace signalbox

@@ -1,14 +1,12 @@
 #include "report/message_filter.h"
 
-#define XXH_INLINE_ALL
-#include <xxhash.h>
-
 #include <algorithm>
 #include <optional>
 
 #include "os/process.h"
 #include "settings/values.h"
 #include "support/text.h"
+#include "support/xxh32.h"
 
 namespace signalbox {
 namespace {
@@ -54,7 +52,7 @@ bool is_unlimited(std::string_view id) {
 
 uint32_t message_number(std::string_view id) noexcept {
     constexpr uint32_t seed = 8;
-    return XXH32(id.data(), id.size(), seed);
+    return xxh32(id, seed);
 }
 
 MessageFilter::MessageFilter(const Settings& settings)

@@ -6,18 +6,13 @@
 #include "os/process.h"
 #include "os/system_log.h"
 #include "report/json_line.h"
+#include "support/handle_table.h"
 #include "support/text.h"
 
 namespace signalbox {
 namespace {
 
 using Kind = CallbackList::Kind;
-
-// Handles are pointers on 64-bit systems and integers on others.
-template <typename Handle>
-uint64_t bits_of(Handle handle) {
-    return reinterpret_cast<uint64_t>(handle);
-}
 
 uint32_t flag_of(Severity severity) {
     return severity == Severity::error     ? report_flag::error
@@ -140,19 +135,19 @@ void Reporter::report_output_problems() {
 }
 
 void Reporter::add_messenger(VkDebugUtilsMessengerEXT handle, const VkDebugUtilsMessengerCreateInfoEXT& info) {
-    callbacks_.add(Kind::messenger, bits_of(handle), info);
+    callbacks_.add(Kind::messenger, handle_bits(handle), info);
 }
 
 void Reporter::remove_messenger(VkDebugUtilsMessengerEXT handle) {
-    callbacks_.remove(Kind::messenger, bits_of(handle));
+    callbacks_.remove(Kind::messenger, handle_bits(handle));
 }
 
 void Reporter::add_report_callback(VkDebugReportCallbackEXT handle, const VkDebugReportCallbackCreateInfoEXT& info) {
-    callbacks_.add(Kind::report_callback, bits_of(handle), info);
+    callbacks_.add(Kind::report_callback, handle_bits(handle), info);
 }
 
 void Reporter::remove_report_callback(VkDebugReportCallbackEXT handle) {
-    callbacks_.remove(Kind::report_callback, bits_of(handle));
+    callbacks_.remove(Kind::report_callback, handle_bits(handle));
 }
 
 void Reporter::remember_creation_callbacks(const void* instance_create_pnext) {

@@ -29,6 +29,9 @@ public:
     // False if the ID is filtered or over its limit, so that the caller need not compose the text.
     bool wanted(std::string_view id) const noexcept;
 
+    // To the messengers alone, unfiltered.
+    void relay(const SubmittedMessage& message) { callbacks_.relay(message); }
+
     // A callback is never called after its remove has returned.
     void add_messenger(VkDebugUtilsMessengerEXT handle, const VkDebugUtilsMessengerCreateInfoEXT& info);
     void remove_messenger(VkDebugUtilsMessengerEXT handle);

@@ -108,6 +108,16 @@ SettingEntries entries_from_short_names(const Environment& environment) {
     return entries;
 }
 
+// A property cannot be removed, only emptied.
+SettingEntries entries_from_properties() {
+    SettingEntries entries;
+    for (const auto& [name, value] : system_properties(settings_property_prefix)) {
+        if (value.empty()) continue;
+        entries.push_back({"property " + printable(name), name.substr(settings_property_prefix.size()), value});
+    }
+    return entries;
+}
+
 }  // namespace
 
 SettingEntries entries_from_environment(const Environment& environment) {
@@ -154,7 +164,8 @@ LoadedSettings load_settings(const void* instance_create_pnext) {
     const std::string file = find_settings_file(environment);
 
     SettingEntries entries = entries_from_application(instance_create_pnext);
-    for (const SettingEntries& more : {read_settings_file(file, environment), entries_from_environment(environment)}) {
+    for (const SettingEntries& more :
+         {read_settings_file(file, environment), entries_from_environment(environment), entries_from_properties()}) {
         entries.insert(entries.end(), more.begin(), more.end());
     }
     LoadedSettings loaded = resolve_settings(entries, is_privileged());

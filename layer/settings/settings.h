@@ -54,7 +54,7 @@ struct Settings {
 struct SettingInForce {
     std::string key;
     std::string value;   // As it would be written in a settings file.
-    std::string origin;  // "default", "environment variable NAME", "\"FILE\" line N" or "VK_EXT_layer_settings".
+    std::string origin;  // Such as "default", "environment variable NAME", "property NAME" or "\"FILE\" line N".
 };
 
 struct LoadedSettings {
@@ -64,7 +64,8 @@ struct LoadedSettings {
     std::string file;                      // The settings file that was found, if any.
 };
 
-// Reads the application's chain (may be null), the settings file and the environment; a later one overrides.
+// Reads the application's chain (may be null), the settings file, the environment and the system's properties. A later
+// one overrides.
 LoadedSettings load_settings(const void* instance_create_pnext);
 
 }  // namespace signalbox

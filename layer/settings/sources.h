@@ -1,4 +1,4 @@
-// The three places that settings come from. Each yields the same raw entries, which resolve_settings() judges.
+// The places that settings come from. Each yields the same raw entries, which resolve_settings() judges.
 #pragma once
 
 #include <cstddef>

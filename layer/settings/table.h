@@ -15,6 +15,7 @@ namespace signalbox {
 
 inline constexpr std::string_view settings_layer_name = "VK_LAYER_SIGNALBOX_sync";
 inline constexpr std::string_view settings_file_prefix = "signalbox_sync.";
+inline constexpr std::string_view settings_property_prefix = "debug.vulkan.signalbox_sync.";
 inline constexpr std::string_view settings_variable_prefix = "VK_SIGNALBOX_SYNC_";
 
 // A log is a file, or "stdout" or "stderr".

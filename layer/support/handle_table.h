@@ -2,6 +2,10 @@
 //
 // Open addressing under a sequence lock. Outgrown arrays stay allocated, since a reader may still be in one;
 // together they are smaller than the current array.
+//
+// Slots are stored with release and loaded with acquire. So a reader that sees any store of an edit also sees the odd
+// version before it, at its second load, which those acquires keep from moving up; and it sees the object as it was
+// built. A reader whose first load sees an even version sees all earlier edits. The relaxed loads are under the mutex.
 #pragma once
 
 #include <atomic>
@@ -15,6 +19,10 @@
 #include "os/compiler.h"
 
 namespace signalbox {
+
+// Handles and timeline values keep their 64 bits on every processor. A lock inside an atomic could be held across a
+// fork.
+static_assert(std::atomic<uint64_t>::is_always_lock_free);
 
 template <class Handle>
 uint64_t handle_bits(Handle handle) {

@@ -7,39 +7,10 @@
 namespace signalbox {
 namespace {
 
-struct Character {
-    char32_t code = 0;
-    size_t length = 0;  // Zero: the bytes are not UTF-8.
-};
-
-Character first_character(std::string_view text) {
-    const auto lead = static_cast<unsigned char>(text.front());
-    if (lead < 0x80) return {lead, 1};
-    if (lead < 0xc2 || lead > 0xf4) return {};
-
-    const size_t length = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
-    if (text.size() < length) return {};
-    char32_t code = lead & (0x7fU >> length);
-    for (size_t i = 1; i < length; ++i) {
-        const auto next = static_cast<unsigned char>(text[i]);
-        if ((next & 0xc0U) != 0x80) return {};
-        code = code << 6U | (next & 0x3fU);
-    }
-    constexpr std::array<char32_t, 5> smallest_for_length = {0, 0, 0x80, 0x800, 0x10000};
-    const bool surrogate = code >= 0xd800 && code <= 0xdfff;
-    if (code < smallest_for_length[length] || code > 0x10ffff || surrogate) return {};
-    return {code, length};
-}
-
 // Characters that a terminal obeys, that break a line, or that reverse the text after them.
 bool is_control(char32_t code) {
     return code < 0x20 || (code >= 0x7f && code <= 0x9f) || (code >= 0x2028 && code <= 0x202e) ||
            (code >= 0x2066 && code <= 0x2069);
-}
-
-void append_escape(std::string& out, std::string_view prefix, uint32_t value, unsigned digits) {
-    out += prefix;
-    while (digits-- > 0) out += "0123456789abcdef"[value >> (4 * digits) & 0xfU];
 }
 
 // Appends the first character of `text`, or an escape for it, and returns the number of bytes that it took.
@@ -74,6 +45,30 @@ char to_upper(char c) {
 }
 
 }  // namespace
+
+Character first_character(std::string_view text) {
+    const auto lead = static_cast<unsigned char>(text.front());
+    if (lead < 0x80) return {lead, 1};
+    if (lead < 0xc2 || lead > 0xf4) return {};
+
+    const size_t length = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+    if (text.size() < length) return {};
+    char32_t code = lead & (0x7fU >> length);
+    for (size_t i = 1; i < length; ++i) {
+        const auto next = static_cast<unsigned char>(text[i]);
+        if ((next & 0xc0U) != 0x80) return {};
+        code = code << 6U | (next & 0x3fU);
+    }
+    constexpr std::array<char32_t, 5> smallest_for_length = {0, 0, 0x80, 0x800, 0x10000};
+    const bool surrogate = code >= 0xd800 && code <= 0xdfff;
+    if (code < smallest_for_length[length] || code > 0x10ffff || surrogate) return {};
+    return {code, length};
+}
+
+void append_escape(std::string& out, std::string_view prefix, uint32_t value, unsigned digits) {
+    out += prefix;
+    while (digits-- > 0) out += "0123456789abcdef"[value >> (4 * digits) & 0xfU];
+}
 
 std::string quoted(std::string_view text) {
     std::string out = "\"";

@@ -8,6 +8,17 @@
 
 namespace signalbox {
 
+struct Character {
+    char32_t code = 0;
+    size_t length = 0;  // Zero: the bytes are not UTF-8.
+};
+
+// `text` must not be empty.
+Character first_character(std::string_view text);
+
+// Appends the prefix, and then the value in so many hexadecimal digits.
+void append_escape(std::string& out, std::string_view prefix, uint32_t value, unsigned digits);
+
 // quoted() shows this many bytes of a text, then its length.
 inline constexpr size_t longest_quoted_text = 512;
 

@@ -17,8 +17,8 @@
 
 #include "failure.h"
 #include "os/enquiry_port.h"
-#include "os/linux/descriptor.h"
 #include "os/linux/elf_class.h"
+#include "os/posix/descriptor.h"
 #include "support/concat.h"
 #include "support/deadline.h"
 

@@ -13,7 +13,7 @@
 #include <cerrno>
 #include <thread>
 
-#include "os/linux/descriptor.h"
+#include "os/posix/descriptor.h"
 #include "os/process.h"
 #include "support/concat.h"
 #include "support/deadline.h"

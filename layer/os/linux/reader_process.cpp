@@ -15,7 +15,7 @@
 #include <cstdlib>
 
 #include "os/call_stack.h"
-#include "os/linux/descriptor.h"
+#include "os/posix/descriptor.h"
 #include "os/process.h"
 
 namespace signalbox {

@@ -3,21 +3,9 @@
 #include <array>
 #include <sstream>
 
-#include "os/callers.h"
-#include "os/memory_probe.h"
 #include "os/reader/reader_process.h"
 
 namespace signalbox {
-
-void capture_call_stack(CallStack& stack) noexcept {
-    stack.size = static_cast<uint32_t>(capture_frames(stack.frames));
-}
-
-StackImage copy_stack(const StackTop& top) {
-    StackImage image{top, std::vector<std::byte>(top.stack ? deepest_stack_image : 0)};
-    image.bytes.resize(copy_readable(image.bytes, top.stack));
-    return image;
-}
 
 std::vector<CallStack> unwind(std::span<const StackImage> images) {
     std::vector<CallStack> stacks(images.size());

@@ -20,4 +20,15 @@ uint32_t end_of_caller_frames(const CallStack& stack, uint32_t first);
 // Changes whenever an address may have come to mean something else.
 uint64_t stamp_of_libraries();
 
+// The rest is the same on every system.
+
+// Without the frames of the driver and the layer, and without the start of the thread.
+std::span<void* const> caller_frames(const CallStack& stack);
+
+// "libgame.so+0x1f2e"
+std::string module_and_offset(const void* address);
+
+// Symbols and paths come from the user's files, so they must not be able to forge lines in a log.
+std::string on_one_line(std::string_view text);
+
 }  // namespace signalbox

@@ -2,44 +2,18 @@
 #include <string_view>
 
 #include "os/call_stack.h"
-#include "os/callers.h"
 #include "os/paths.h"
 #include "os/reader/frames.h"
 #include "os/reader/symbol_reader.h"
 #include "support/concat.h"
-#include "support/text.h"
 
 namespace signalbox {
 namespace {
 
-std::string module_and_offset(const void* address) {
-    const std::string path = module_path(address);
-    const uintptr_t offset = reinterpret_cast<uintptr_t>(address) - reinterpret_cast<uintptr_t>(module_start(address));
-    return concat(path.empty() ? "?" : file_name_of(path), "+", hex(offset));
-}
-
-// Symbols and paths come from the user's files, so they must not be able to forge lines in a log.
 std::string frame_line(std::string_view function, std::string_view place) {
     constexpr size_t longest = 120;
     const char* ellipsis = function.size() > longest ? "..." : "";
-    const std::string line = concat(function.substr(0, longest), ellipsis, function.empty() ? "" : " at ", place);
-    const std::string safe = signalbox::quoted(std::string_view(line));
-    return safe.substr(1, safe.size() - 2);
-}
-
-// Skips the driver's frames and the layer's: the reader wants their own code first.
-uint32_t first_caller_frame(const CallStack& stack) {
-    const void* layer = module_start(reinterpret_cast<const void*>(&first_caller_frame));
-    uint32_t first = 0;
-    for (uint32_t i = 0; i < stack.size; ++i) {
-        if (module_start(stack.frames[i]) == layer) first = i + 1;
-    }
-    if (first == stack.size) first = 0;
-    // Of a thread that sleeps in a system library, the function that it called is enough.
-    while (first + 1 < stack.size && is_in_system_library(stack.frames[first]) &&
-           is_in_system_library(stack.frames[first + 1]))
-        ++first;
-    return first;
+    return on_one_line(concat(function.substr(0, longest), ellipsis, function.empty() ? "" : " at ", place));
 }
 
 bool is_in_standard_library(const std::string& file) {
@@ -73,10 +47,8 @@ std::vector<std::vector<std::string>> symbolise(const std::vector<const CallStac
     std::vector<const void*> addresses;
     std::vector<size_t> owners;
     for (size_t owner = 0; owner < stacks.size(); ++owner) {
-        const CallStack& stack = *stacks[owner];
-        const uint32_t first = first_caller_frame(stack);
-        addresses.insert(addresses.end(), stack.frames.begin() + first,
-                         stack.frames.begin() + end_of_caller_frames(stack, first));
+        const std::span<void* const> frames = caller_frames(*stacks[owner]);
+        addresses.insert(addresses.end(), frames.begin(), frames.end());
         owners.resize(addresses.size(), owner);
     }
     const auto needs_no_reading = [](const void* address) {

@@ -12,7 +12,7 @@
 #include <cstdio>
 #include <system_error>
 
-#include "os/linux/descriptor.h"
+#include "os/posix/descriptor.h"
 #include "os/process.h"
 #include "support/text.h"
 

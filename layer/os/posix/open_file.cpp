@@ -1,12 +1,12 @@
 #include "os/open_file.h"
 
 #include <fcntl.h>
-#include <linux/kcmp.h>
 #include <linux/magic.h>
 #include <sys/stat.h>
-#include <sys/syscall.h>
 #include <sys/vfs.h>
 #include <unistd.h>
+
+#include "os/posix/descriptor.h"
 
 namespace signalbox {
 
@@ -30,7 +30,7 @@ bool OpenFile::is(int descriptor) const noexcept {
     struct stat status {};
     if (inode_ == 0 || fstat(descriptor, &status) != 0 || status.st_dev != device_ || status.st_ino != inode_)
         return false;
-    return copy_ < 0 || syscall(SYS_kcmp, getpid(), getpid(), KCMP_FILE, copy_, descriptor) == 0;
+    return copy_ < 0 || are_one_open_file(copy_, descriptor);
 }
 
 }  // namespace signalbox

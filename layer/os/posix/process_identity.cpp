@@ -1,14 +1,13 @@
 #include "os/process_identity.h"
 
-#include <cerrno>
-#include <fstream>
 #include <sstream>
+
+#include "os/files.h"
 
 namespace signalbox {
 
 uint64_t process_start_stamp() {
-    std::string status;
-    std::getline(std::ifstream("/proc/self/stat"), status, '\0');
+    const std::string status = read_small_file("/proc/self/stat", 4096).bytes;
     // The second field is the program's name in brackets, which may hold anything.
     const size_t name_end = status.rfind(')');
     if (name_end == std::string::npos) return 0;
@@ -19,10 +18,6 @@ uint64_t process_start_stamp() {
     uint64_t ticks = 0;
     fields >> ticks;
     return ticks;
-}
-
-std::string program_name() {
-    return program_invocation_short_name;
 }
 
 }  // namespace signalbox

@@ -20,4 +20,7 @@ private:
     int number_;
 };
 
+// Whether one is a duplicate of the other. False also where the system cannot tell.
+bool are_one_open_file(int first, int second) noexcept;
+
 }  // namespace signalbox

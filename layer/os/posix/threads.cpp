@@ -10,9 +10,10 @@
 #include <atomic>
 #include <cerrno>
 #include <csignal>
+#include <cstddef>
 #include <cstdlib>
 
-#include "os/linux/thread_block.h"
+#include "os/posix/thread_block.h"
 #include "os/process.h"
 #include "os/thread_state.h"
 #include "support/concat.h"
@@ -22,7 +23,8 @@
 namespace signalbox {
 namespace {
 
-// Atomics rather than a lock: a fork must not be able to leave this table locked.
+// Atomics rather than a lock: a fork must not be able to leave this table locked. All are sequentially consistent and
+// the ID is stored last, so whoever finds it finds its name. A thread that takes the slot over can only garble a name.
 struct KeptName {
     std::atomic<uint32_t> thread_id;
     std::array<std::atomic<uint64_t>, 2> words;
@@ -46,9 +48,11 @@ struct ExitNotice {
 uint64_t libraries_loaded() {
     uint64_t count = 0;
     dl_iterate_phdr(
-        [](dl_phdr_info* library, size_t, void* result) {
-            *static_cast<uint64_t*>(result) = library->dlpi_adds;
-            return 1;
+        [](dl_phdr_info* library, size_t size, void* result) {
+            // Before Android 11 the linker keeps no count, so those that are there now have to do.
+            const bool is_counted = size > offsetof(dl_phdr_info, dlpi_adds);
+            *static_cast<uint64_t*>(result) += is_counted ? library->dlpi_adds : 1;
+            return is_counted ? 1 : 0;
         },
         &count);
     return count;

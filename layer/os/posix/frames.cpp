@@ -1,16 +1,14 @@
 #include "os/reader/frames.h"
 
-#include <dlfcn.h>
-#include <link.h>
 #include <sys/auxv.h>
 #include <unistd.h>
 
 #include <climits>
 
 #include "os/paths.h"
+#include "os/posix/modules.h"
 
 namespace signalbox {
-namespace {
 
 Dl_info module_of(const void* address) {
     Dl_info info{};
@@ -22,8 +20,6 @@ bool is_in(const void* address, std::string_view library) {
     const char* path = module_of(address).dli_fname;
     return path && file_name_of(path).starts_with(library);
 }
-
-}  // namespace
 
 bool is_in_system_library(const void* address) {
     return is_in(address, "libc.so");
@@ -44,23 +40,13 @@ uint32_t end_of_caller_frames(const CallStack& stack, uint32_t first) {
     return end;
 }
 
-uint64_t stamp_of_libraries() {
-    uint64_t count = 0;
-    const auto note = [](dl_phdr_info* library, size_t, void* result) {
-        *static_cast<uint64_t*>(result) = library->dlpi_subs;
-        return 1;
-    };
-    dl_iterate_phdr(note, &count);
-    return count;
-}
-
-bool is_in_executable(const void* address) noexcept {
+bool is_in_main_module(const void* address) noexcept {
     const void* module = module_of(address).dli_fbase;
     return module && module == module_of(reinterpret_cast<const void*>(getauxval(AT_PHDR))).dli_fbase;
 }
 
 std::string module_path(const void* address) {
-    if (is_in_executable(address)) {
+    if (is_in_main_module(address)) {
         // For that one, dladdr gives argv[0], which can be anything.
         std::string path(PATH_MAX, '\0');
         const ssize_t length = readlink("/proc/self/exe", path.data(), path.size());

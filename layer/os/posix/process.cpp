@@ -1,7 +1,6 @@
 #include "os/process.h"
 
 #include <pthread.h>
-#include <sys/auxv.h>
 #include <sys/prctl.h>
 #include <unistd.h>
 
@@ -59,10 +58,6 @@ void name_current_thread(const char* name) noexcept {
 
 std::mutex& fork_safe_mutex() noexcept {
     return held_across_fork;
-}
-
-bool is_privileged() noexcept {
-    return getauxval(AT_SECURE) != 0 || getuid() != geteuid() || getgid() != getegid();
 }
 
 std::vector<std::pair<std::string, std::string>> environment_variables() {

@@ -13,8 +13,8 @@
 #include <thread>
 
 #include "os/files.h"
-#include "os/linux/thread_block.h"
 #include "os/memory_probe.h"
+#include "os/posix/thread_block.h"
 #include "os/process.h"
 #include "support/concat.h"
 
