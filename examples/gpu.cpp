@@ -90,10 +90,10 @@ void Gpu::create_device(std::vector<const char*> extensions) {
     check(vkCreateCommandPool(device_, &pool, nullptr, &pool_), "vkCreateCommandPool");
 }
 
-void Gpu::name(VkObjectType type, const void* handle, const char* name) const {
+void Gpu::name_number(VkObjectType type, uint64_t handle, const char* name) const {
     const VkDebugUtilsObjectNameInfoEXT info{.sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,
                                              .objectType = type,
-                                             .objectHandle = reinterpret_cast<uint64_t>(handle),
+                                             .objectHandle = handle,
                                              .pObjectName = name};
     const auto set_name = reinterpret_cast<PFN_vkSetDebugUtilsObjectNameEXT>(
         vkGetInstanceProcAddr(instance_, "vkSetDebugUtilsObjectNameEXT"));

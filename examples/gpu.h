@@ -40,7 +40,7 @@ void check(VkResult result, const char* call);
 
 class Gpu {
 public:
-    explicit Gpu(std::vector<const char*> device_extensions);
+    explicit Gpu(std::vector<const char*> device_extensions = {});
     ~Gpu();
     Gpu(const Gpu&) = delete;
     Gpu& operator=(const Gpu&) = delete;
@@ -57,7 +57,11 @@ public:
     VkCommandBuffer record(const std::function<void(VkCommandBuffer)>& commands) const;
     // Puts the commands in a debug label region.
     void label(VkCommandBuffer buffer, const char* name, const std::function<void()>& commands) const;
-    void name(VkObjectType type, const void* handle, const char* name) const;
+    // Most handles are pointers on 64 bits, and integers on 32.
+    template <class Handle>
+    void name(VkObjectType type, Handle handle, const char* name) const {
+        name_number(type, reinterpret_cast<uint64_t>(handle), name);
+    }
     // Runs before the device is destroyed, latest first.
     void at_exit(std::function<void()> cleanup);
 
@@ -68,6 +72,7 @@ public:
     void wait(VkFence fence) const;
 
 private:
+    void name_number(VkObjectType type, uint64_t handle, const char* name) const;
     void create_instance();
     void create_device(std::vector<const char*> extensions);
 

@@ -1,8 +1,13 @@
 find_package(Catch2 REQUIRED)
-find_package(Vulkan REQUIRED)
 include(Catch)
 
 set(SIGNALBOX_DEPS_DIR "${PROJECT_SOURCE_DIR}/build/deps" CACHE PATH "Where scripts/setup unpacks other releases' files")
+
+if(SIGNALBOX_SYSTEM STREQUAL android)
+  add_subdirectory(android/loader)
+else()
+  find_package(Vulkan REQUIRED)
+endif()
 
 # Under Wine, this machine's files are on that drive.
 if(WIN32 AND CMAKE_CROSSCOMPILING)
@@ -53,8 +58,10 @@ endfunction()
 set(folders harness sim registry loader emulation random races rules sharing diagnosis markers settings)
 if(SIGNALBOX_SYSTEM STREQUAL linux)
   list(APPEND folders symbols cli programs package scripts)
+elseif(WIN32)
+  list(APPEND folders windows)
 else()
-  list(APPEND folders ${SIGNALBOX_SYSTEM})
+  set(folders harness sim emulation races rules android)
 endif()
 foreach(folder IN LISTS folders)
   if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt")

@@ -7,8 +7,8 @@ make_headers() {
     [[ $(debian_codename) != bookworm ]] || utilities=vulkan-validationlayers-dev
     unpack_from "$(debian_codename)" "$1" libvulkan-dev nlohmann-json3-dev libcli11-dev libxxhash-dev "$utilities" &&
         unpack_from bookworm "$1" catch2 || return
-    # The rest is Linux's libraries, and a check for its pointer size.
-    find "$1/files/usr" -type f,l ! -path '*/include/*' \( ! -name '*.cmake' -o -name VulkanHeadersConfigVersion.cmake \) -delete
+    # Linux's libraries go, and a check for its pointer size.
+    rm -f "$1"/files/usr/lib/*-linux-gnu/{lib*,cmake/VulkanHeaders/VulkanHeadersConfigVersion.cmake}
     mv "$1/files/usr" "$1/result"
 }
 

@@ -104,7 +104,7 @@ Instance::~Instance() {
     }
     vkDestroyInstance(instance_, options_.allocator);
     report_unexpected();
-    if (std::uncaught_exceptions() == 0) note_finished_instance();
+    if (std::uncaught_exceptions() == 0) has_run = true;
 }
 
 void Instance::report_unexpected() {

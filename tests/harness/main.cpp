@@ -20,7 +20,6 @@ namespace {
 constexpr int skipped_status = 77;
 std::atomic<bool> skipped;
 std::atomic<bool> passed_over;
-std::atomic<bool> has_run;
 const std::thread::id main_thread = std::this_thread::get_id();
 std::atomic<bool> failed_on_other_thread;
 
@@ -36,10 +35,6 @@ void pass_over(const std::string& reason) {
     std::fprintf(stderr, "SKIPPED in whole or part: %s\n", reason.c_str());
     passed_over = true;
     throw Catch::TestFailureException{};
-}
-
-void note_finished_instance() {
-    has_run = true;
 }
 
 void fail(const std::string& reason) {

@@ -1,6 +1,7 @@
 // How the harness ends or fails a test. Defined beside main(), which alone knows the test framework.
 #pragma once
 
+#include <atomic>
 #include <string>
 
 namespace signalbox::test {
@@ -10,8 +11,8 @@ namespace signalbox::test {
 
 /// Likewise, for what this system never has. The case counts as skipped only if none of its other values has run.
 [[noreturn]] void pass_over(const std::string& reason);
-/// An instance has lived to the end of its scope.
-void note_finished_instance();
+/// Set once an instance has lived to the end of its scope.
+inline std::atomic<bool> has_run{false};
 
 /// Fails the test and carries on. Unlike Catch2's macros, it may be called from any thread.
 void fail(const std::string& reason);

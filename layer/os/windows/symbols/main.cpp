@@ -57,7 +57,10 @@ bool lies_in(const SYMBOL_INFOW& symbol, DWORD64 address) {
 }
 
 void describe(size_t index, DWORD64 address) {
-    SYMBOL_INFO_PACKAGEW symbol{};
+    struct {
+        SYMBOL_INFOW si;
+        std::array<wchar_t, MAX_SYM_NAME> rest_of_name;
+    } symbol{};
     symbol.si.SizeOfStruct = sizeof symbol.si;
     symbol.si.MaxNameLen = MAX_SYM_NAME;
     IMAGEHLP_LINEW64 line{sizeof line};
