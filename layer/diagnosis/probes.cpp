@@ -1,5 +1,7 @@
 #include "diagnosis/probes.h"
 
+#include <utility>
+
 #include "model/fence.h"
 #include "model/semaphore.h"
 #include "support/deadline.h"
@@ -84,20 +86,21 @@ bool Probes::shows_pending(const Operation& acquire) {
 }
 
 void Probes::shut_down() {
-    const std::lock_guard lock(mutex_);
+    std::unique_lock lock(mutex_);
     std::vector<VkFence> pending;
     for (const Probe& probe : acquires_) pending.push_back(probe.fence);
     for (OnQueue& line : queues_) {
         while (!line.probes.empty()) pending.push_back(line.probes.pop_front().fence);
     }
+    acquires_.clear();
+    const std::vector<VkFence> spares = std::exchange(spares_, {});
+    lock.unlock();
     // What the application has waited for may come a moment before a probe of the same call.
     if (!pending.empty() && driver_.is_stuck()) return;
     if (!pending.empty())
         driver_.wait({.count = static_cast<uint32_t>(pending.size()), .fences = pending.data()}, second_ns / 10);
-    pending.insert(pending.end(), spares_.begin(), spares_.end());
+    pending.insert(pending.end(), spares.begin(), spares.end());
     for (VkFence fence : pending) driver_.destroy_fence(fence, nullptr);
-    acquires_.clear();
-    spares_.clear();
 }
 
 }  // namespace signalbox::diagnosis

@@ -23,6 +23,11 @@ configure() {
     output=$(cmake --preset "$1" -B "$2" "${@:3}" 2>&1) || die "cannot configure $2:"$'\n'"$output"
 }
 
+# A CMake option. The short forms spend most of their time in the compiler, unless it does not optimise.
+optimisation() {
+    if [[ -n ${SIGNALBOX_SHORT-} ]]; then echo -DCMAKE_CXX_FLAGS_RELEASE=-O0; else echo -UCMAKE_CXX_FLAGS_RELEASE; fi
+}
+
 # build FOLDER TARGET...
 build() { cmake --build "$1" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}" --target "${@:2}"; }
 

@@ -12,10 +12,19 @@ as_root() {
     fi
 }
 
+# A bare name is this machine's package, not another processor's.
+is_installed() {
+    local architecture=${1#*:}
+    [[ $1 == *:* ]] || architecture="all|$(dpkg --print-architecture)"
+    dpkg-query -W -f '${db:Status-Status} ${Architecture}\n' "$1" 2>/dev/null | grep -Eqx "installed ($architecture)"
+}
+
 install_missing() {
     local package missing=()
     for package in "$@"; do
-        [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] || missing+=("$package")
+        [[ $package != *:* ]] || dpkg --print-foreign-architectures | grep -qx "${package#*:}" ||
+            as_root dpkg --add-architecture "${package#*:}"
+        is_installed "$package" || missing+=("$package")
     done
     ((${#missing[@]} > 0)) || return 0
     step "Installing ${missing[*]}"
@@ -61,4 +70,12 @@ provide() {
         echo "WARNING: $1 could not be had from this machine's Debian mirror. The tests that need it are SKIPPED." >&2
     fi
     rm -rf "$work"
+}
+
+# A real driver with no timeline semaphores.
+make_old_lavapipe() {
+    unpack_from bullseye "$1" mesa-vulkan-drivers libllvm11 libffi7 || return
+    cp -L "$1"/files/usr/lib/*/{libvulkan_lvp.so,libLLVM-11.so.1,libffi.so.7} "$1/result" || return
+    echo '{"file_format_version": "1.0.0", "ICD": {"library_path": "./libvulkan_lvp.so", "api_version": "1.0.2"}}' \
+        >"$1/result/icd.json"
 }

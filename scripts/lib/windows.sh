@@ -41,6 +41,13 @@ make_old_lavapipe_needs() {
     ln -s ../lavapipe-20.3/{libLLVM-11.so.1,libffi.so.7} "$1/result"
 }
 
+set_up_windows() {
+    scripts/setup test
+    install_missing g++-mingw-w64-x86-64-posix wine wine64 nsis
+    provide headers make_headers
+    provide lavapipe-20.3-needs make_old_lavapipe_needs
+}
+
 # Wine's Vulkan needs a screen. This one, and Wine's server, end with the calling script.
 start_wine() {
     local number

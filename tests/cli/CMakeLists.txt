@@ -10,5 +10,5 @@ target_link_libraries(cli_scenario PRIVATE example_gpu)
 foreach(subject run inspect faults doctor trace report headline bad_input page)
   add_test(NAME cli:${subject} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${subject}.py)
   set_tests_properties(cli:${subject} PROPERTIES LABELS cli TIMEOUT 180 SKIP_RETURN_CODE 77
-    ENVIRONMENT "SIGNALBOX_BUILD_DIR=${PROJECT_BINARY_DIR};SIGNALBOX_DEPS_DIR=${SIGNALBOX_DEPS_DIR}")
+    ENVIRONMENT "SIGNALBOX_BUILD_DIR=${PROJECT_BINARY_DIR};SIGNALBOX_DEPS_DIR=${SIGNALBOX_DEPS_DIR};SIGNALBOX_PROCESSOR=${CMAKE_SYSTEM_PROCESSOR}")
 endforeach()

@@ -2,7 +2,6 @@
 
 import json
 import os
-import platform
 import re
 import shutil
 import subprocess
@@ -31,7 +30,7 @@ HOSTILE_NAME = b'a"b\\N %s%n</script><img src=x onerror=alert(1)>&amp;\x1b[2J\n\
 # Items of "layers" in vk_loader_settings.json.
 OTHER_LAYERS = {"control": "unordered_layer_location"}
 SIGNALBOX_OFF = {"control": "off", "name": "VK_LAYER_SIGNALBOX_sync",
-                 "path": str(BUILD / "share/vulkan/implicit_layer.d/VkLayer_signalbox_sync.json")}
+                 "path": str(next(BUILD.glob("share/vulkan/implicit_layer.d/*.json")))}
 
 Word = str | bytes | Path
 Result = subprocess.CompletedProcess[str]
@@ -47,7 +46,7 @@ def read_json(path: Path) -> Any:
 
 def lavapipe() -> str:
     folder = Path("/usr/share/vulkan/icd.d")
-    for manifest in (folder / f"lvp_icd.{platform.machine()}.json", folder / "lvp_icd.json"):
+    for manifest in (folder / f"lvp_icd.{os.environ['SIGNALBOX_PROCESSOR']}.json", folder / "lvp_icd.json"):
         if manifest.exists():
             return str(manifest)
     raise unittest.SkipTest("lavapipe is missing: install mesa-vulkan-drivers")

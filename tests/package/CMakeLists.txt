@@ -4,6 +4,10 @@ signalbox_test(host host_test.cpp DEPENDS host_program)
 
 signalbox_test(vulkan14 vulkan14_test.cpp)
 
+if(CMAKE_CROSSCOMPILING)
+  return()
+endif()
+
 signalbox_test(package package_test.cpp DEPENDS example_misuse example_timeline TIMEOUT 600)
 target_compile_definitions(test_package PRIVATE
   CMAKE_PROGRAM="${CMAKE_COMMAND}" CPACK_PROGRAM="${CMAKE_CPACK_COMMAND}" COMPILER="${CMAKE_CXX_COMPILER}")

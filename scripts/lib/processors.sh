@@ -1,0 +1,57 @@
+# shellcheck shell=bash
+# Builds and tests for another processor's Linux. Source it after packages.sh.
+
+make_swiftshader() {
+    unpack_from "$(debian_codename)" "$1" chromium-common && cp "$1"/files/usr/lib/chromium/*vk_swiftshader* "$1/result"
+}
+
+# set_up_processor ARCHITECTURE PROCESSOR: its compiler, and its libraries beside this machine's.
+set_up_processor() {
+    local name packages=(qemu-user "g++-$2-linux-gnu")
+    for name in libvulkan-dev mesa-vulkan-drivers vulkan-validationlayers libdw-dev libedit2 libz3-4; do
+        packages+=("$name:$1")
+    done
+    scripts/setup test
+    install_missing "${packages[@]}"
+    APT_ARCHITECTURE=$1 deps=${deps:?}/$1 provide lavapipe-20.3 make_old_lavapipe
+    [[ -n ${SIGNALBOX_SHORT-} ]] || APT_ARCHITECTURE=$1 deps=$deps/$1 provide swiftshader make_swiftshader
+}
+
+# test_processor ARCHITECTURE [CMAKE-OPTION...] -- [CTEST-OPTION...]
+test_processor() {
+    local name=$1 options=() targets=(all) selection=()
+    while shift && [[ $1 != -- ]]; do options+=("$1"); done
+    shift
+    if [[ -n ${SIGNALBOX_SHORT-} ]]; then
+        targets=(test_loader test_races example_misuse example_timeline example_hang_asleep)
+        selection=(-R '^(races:|loader:each way|mixed:)')
+    fi
+    step "Building build/$name"
+    configure "$name" "build/$name" -DSIGNALBOX_DEPS_DIR="$deps/$name" "$(optimisation)" "${options[@]}" \
+        ${CI:+-DSIGNALBOX_WERROR=ON}
+    build "build/$name" "${targets[@]}"
+    run_tests "build/$name" "${selection[@]}" "$@"
+}
+
+# need_to_run ARCHITECTURE SCRIPT [ARGUMENT...]: returns if the kernel runs that processor's programs. Otherwise it runs
+# the script again in a namespace where qemu-user does, which changes nothing for the rest of the machine.
+need_to_run() {
+    local qemu interpreter class machine
+    case $1 in
+        i386) qemu=qemu-i386 interpreter=/lib/ld-linux.so.2 class='\x01' machine='\x03' ;;
+        arm64) qemu=qemu-aarch64 interpreter=/lib/ld-linux-aarch64.so.1 class='\x02' machine='\xb7' ;;
+    esac
+    ! "$interpreter" --version >/dev/null 2>&1 || return 0
+    [[ -z ${SIGNALBOX_UNDER_QEMU-} ]] || die "$qemu cannot run $interpreter"
+    # An ELF file of that class and machine, whatever the 13 bytes between.
+    local any rule
+    any=$(printf '\\x00%.0s' {1..13})
+    rule=":$qemu:M::\\x7fELF$class$any$machine\\x00:\\xff\\xff\\xff\\xff\\xff$any\\xff\\xff:$(command -v $qemu):"
+    # shellcheck disable=SC2016 # The inner shell expands these.
+    SIGNALBOX_UNDER_QEMU=ON exec unshare --user --map-root-user --mount sh -c '
+        if ! mount -t binfmt_misc none /proc/sys/fs/binfmt_misc; then
+            echo "This kernel runs no $1 programs. Before Linux 6.7, install qemu-user-binfmt." >&2
+            exit 2
+        fi
+        printf %s "$0" >/proc/sys/fs/binfmt_misc/register && shift && exec "$@"' "$rule" "$@"
+}
