@@ -21,7 +21,7 @@ function(signalbox_unity_by_folder target)
   foreach(source IN LISTS sources)
     cmake_path(GET source PARENT_PATH folder)
     cmake_path(GET folder FILENAME group)
-    set_property(SOURCE ${source} PROPERTY UNITY_GROUP ${group})
+    set_property(SOURCE ${source} PROPERTY UNITY_GROUP "${group}_folder")
   endforeach()
 endfunction()
 

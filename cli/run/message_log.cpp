@@ -16,12 +16,15 @@ void MessageLog::read_new_messages() {
     // The layer makes the file when it starts.
     if (!log_.is_open()) log_.open(system_path(path_), std::ios::binary);
     log_.clear();
+    // On Windows, only a seek makes a file forget that its end was reached.
+    log_.seekg(static_cast<std::streamoff>(whole_bytes_ + unfinished_line_.size()));
     for (std::string piece; std::getline(log_, piece);) {
         unfinished_line_ += piece;
         if (log_.eof()) break;
         count(unfinished_line_);
         const std::string error = copy_.is_open() ? copy_.append(unfinished_line_ + '\n') : "";
         if (!error.empty()) problem_ = error;
+        whole_bytes_ += unfinished_line_.size() + 1;
         unfinished_line_.clear();
     }
 }

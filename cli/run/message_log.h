@@ -35,6 +35,7 @@ private:
     std::ifstream log_;
     std::string copy_path_;
     AppendFile copy_;
+    uint64_t whole_bytes_ = 0;  // Of the lines that have been counted.
     std::string unfinished_line_;
     std::string problem_;
 

@@ -43,7 +43,7 @@ make_old_lavapipe_needs() {
 
 set_up_windows() {
     scripts/setup test
-    install_missing g++-mingw-w64-x86-64-posix wine wine64 nsis
+    install_missing g++-mingw-w64-x86-64-posix wine wine64 nsis lld
     provide headers make_headers
     provide lavapipe-20.3-needs make_old_lavapipe_needs
 }
@@ -56,6 +56,8 @@ start_wine() {
     trap "WINEPREFIX='$root/build/wine' wineserver -k; kill $!" EXIT
     export DISPLAY=:$number
     mkdir -p build/wine
-    WINEPREFIX=$root/build/wine wineserver -p
     scripts/systems/wine wineboot --init >build/wine/boot.log 2>&1
+    # The services of a new prefix start properly only the second time.
+    WINEPREFIX=$root/build/wine sh -c 'wineserver -k; wineserver -w; wineserver -p'
+    scripts/systems/wine wineboot >>build/wine/boot.log 2>&1
 }

@@ -35,7 +35,7 @@ struct Report {
     size_t count_edges(std::string_view kind, bool on_cycle) const;
 
     std::string id, severity, cause, text, device;
-    long pid = 0;
+    int64_t pid = 0;
     std::vector<Node> nodes;
     std::vector<Edge> edges;
 };

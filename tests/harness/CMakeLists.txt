@@ -31,6 +31,9 @@ if(SIGNALBOX_SANITIZE)
   target_sources(example_gpu INTERFACE sanitizers.cpp)
 endif()
 target_link_libraries(signalbox_test_main PUBLIC signalbox_harness Catch2::Catch2)
+if(MINGW AND CMAKE_CROSSCOMPILING)
+  target_link_options(signalbox_test_main INTERFACE -B${CMAKE_CURRENT_SOURCE_DIR}/os/windows/linker)
+endif()
 
 # Holds the precompiled header that every test program reuses. It is a program so that its flags match theirs.
 add_executable(signalbox_test_header header.cpp)

@@ -78,6 +78,7 @@ TEST_CASE("a message that is not taken fails the test", "[!shouldfail]") {
 }
 
 TEST_CASE("a child process gives its status and its output") {
+    need_program("sh");
     const Outcome outcome = run({"sh", "-c", "cat; echo $WORD >&2; exit 3"}, {{{"WORD", "two"}}, "/", "one"});
     CHECK(outcome.status == 3);
     CHECK(outcome.out == "one");

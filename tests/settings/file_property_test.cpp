@@ -1,5 +1,5 @@
 // Properties of the parser over seeded random files.
-#include <climits>
+#include <filesystem>
 #include <random>
 
 #include "settings/helpers.h"
@@ -47,17 +47,10 @@ public:
 private:
     static std::u32string wide(std::string_view ascii) { return {ascii.begin(), ascii.end()}; }
 
-    // The C library's encoder, so that ours is not its own judge.
+    // The standard library's encoder, so that ours is not its own judge.
     static std::string utf8(const std::u32string& text) {
-        static const locale_t locale = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
-        const locale_t before = uselocale(locale);
-        std::string out;
-        for (const char32_t code : text) {
-            char bytes[MB_LEN_MAX];
-            out.append(bytes, static_cast<size_t>(wctomb(bytes, static_cast<wchar_t>(code))));
-        }
-        uselocale(before);
-        return out;
+        const std::u8string bytes = std::filesystem::path(text).u8string();
+        return {bytes.begin(), bytes.end()};
     }
 
     static std::u32string utf16(const std::u32string& text) {

@@ -98,7 +98,7 @@ TEST_CASE("Ctrl-C is the program's to handle, and the summary still comes") {
 
 TEST_CASE("a hang is saved, with its trace, in a folder of any name, and becomes a page") {
     const TempDir folder;
-    const std::string name = "Zo\u00eb 100%";
+    const std::string name = "Zo\u00eb & co";
     const RunOptions options = as_a_user(Driver::lavapipe, folder.path());
     const Outcome hung = command({"run", "--stall-ms", "100", "--on-stall", "device_lost", "--report", name, "--trace",
                                   name + "\\trace.json", example("hang_missing_signal")},
@@ -130,14 +130,14 @@ TEST_CASE("report opens each released sample, also as PowerShell saves it") {
 
 TEST_CASE("bad input draws one line that names the cause") {
     const TempDir folder;
-    const auto [words, cause] = GENERATE_REF(table<Words, std::string>({
-        {{"report", folder / "missing"}, "No such file"},
-        {{"run", "--trace", folder / "no/such/trace.json", program()}, "cannot write"},
-        {{"run", "--json-log", folder.path(), program()}, "It is a folder"},
+    const auto [words, cause] = GENERATE(table<Words, std::string>({
+        {{"report", "missing"}, "No such file"},
+        {{"run", "--trace", "no/such/trace.json", program()}, "cannot write"},
+        {{"run", "--json-log", ".", program()}, "It is a folder"},
         {{"inspect", "999996"}, "does not exist"},
         {{"inspect", std::to_string(process_number())}, "does not have the Signalbox layer"},
     }));
-    const Outcome outcome = command(words);
+    const Outcome outcome = command(words, as_a_user(Driver::sim, folder.path()));
 
     CHECK(outcome.status == 2);
     CHECK_HAS(outcome.err, cause);

@@ -111,16 +111,17 @@ TEST_CASE("messages go to the debugger too, whole however long") {
     debug_output.clear();
     void* handler = AddVectoredExceptionHandler(TRUE, note_debug_output);
     auto timeline = gpu.timeline(name);
-    gpu.named(VK_OBJECT_TYPE_QUEUE, gpu.queue().handle(), name);
-    gpu.queue().submit({.wait = {{gpu.timeline(name + "2"), 1}}, .signal = {{timeline, 1}}});
-    debug_output.clear();
+    gpu.name(VK_OBJECT_TYPE_QUEUE, gpu.queue().handle(), name);
+    auto release = gpu.timeline();
+    gpu.queue().submit({.wait = {{release, 1}}, .signal = {{timeline, 1}}});
     timeline.signal(2);
     RemoveVectoredExceptionHandler(handler);
 
     const Message message = gpu.messages().take("");
     CAPTURE(action, message.text.size());
     CHECK(debug_output == (is_sent ? message.text + "\n" : ""));
-    gpu.abandon();
+    gpu.messages().ignore("");
+    release.signal(1);
 }
 
 TEST_CASE("the file is the first of Configurator's and the named one and the working directory's") {
@@ -159,7 +160,11 @@ TEST_CASE("files may have spaces, any letters, backslashes and long paths") {
         gpu.messages().take("03256");
     }
 
-    for (const char* file : {"log", "json", "trace"}) CHECK(contains(read_file(R"(\\?\)" + typed + file), odd_name));
+    for (const char* file : {"log", "json", "trace"}) {
+        const std::string text = read_file(R"(\\?\)" + typed + file);
+        CAPTURE(file, text);
+        CHECK(contains(text, odd_name));
+    }
 }
 
 TEST_CASE("a log that cannot be written is named, and its messages go to stderr") {

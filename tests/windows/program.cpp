@@ -52,8 +52,11 @@ int start_and_wait(wchar_t* line) {
     return 0;
 }
 
-BOOL WINAPI leave_politely(DWORD) {
-    ExitProcess(42);
+// Wine's own handler would leave with 0.
+DWORD status_when_interrupted = STATUS_CONTROL_C_EXIT;
+
+BOOL WINAPI leave(DWORD) {
+    ExitProcess(status_when_interrupted);
 }
 
 }  // namespace
@@ -71,7 +74,8 @@ int main() {
     } else if (scenario == L"start") {
         return start_and_wait(words[2]);
     } else if (scenario == L"interrupt") {
-        if (count > 2) SetConsoleCtrlHandler(leave_politely, TRUE);
+        if (count > 2) status_when_interrupted = 42;
+        SetConsoleCtrlHandler(leave, TRUE);
         GenerateConsoleCtrlEvent(CTRL_C_EVENT, 0);
         Sleep(INFINITE);
     } else if (scenario == L"unload" || scenario == L"load-and-unload") {

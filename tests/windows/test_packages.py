@@ -31,9 +31,11 @@ class Packages(unittest.TestCase):
         subprocess.run(["cpack", "--config", BUILD / "CPackConfig.cmake", "-B", cls.folder], check=True,
                        timeout=PATIENCE)
         (cls.folder / "prefix").mkdir()
-        cls.server("-p")
         cls.addClassCleanup(cls.server, "-k")
         cls.wine("wineboot", "--init")
+        # The services of a new prefix start properly only the second time.
+        for option in ("-k", "-w", "-p"):
+            cls.server(option)
         (cls.drive / "game").mkdir()
         for name in ("hang_missing_signal", "misuse"):
             shutil.copy(BUILD / f"examples/example_{name}.exe", cls.drive / f"game/{name}.exe")
@@ -41,7 +43,7 @@ class Packages(unittest.TestCase):
     @classmethod
     def server(cls, option: str) -> None:
         subprocess.run(["wineserver", option], env=os.environ | {"WINEPREFIX": str(cls.folder / "prefix")},
-                       stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True, timeout=PATIENCE)
+                       stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=False, timeout=PATIENCE)
 
     @classmethod
     def wine(cls, *words: str | Path, **variables: str) -> Result:

@@ -38,7 +38,8 @@ void point_loader_at_build() {
 }
 
 Variables select_driver(Driver driver) {
-    if (driver == Driver::sim) return {{"VK_ICD_FILENAMES", with_backslashes(sim::manifest_path())}};
+    if (driver == Driver::sim)
+        return {{"VK_ICD_FILENAMES", with_backslashes(build_dir() + "/tests/sim/signalbox_sim.json")}};
     if (driver == Driver::swiftshader) pass_over("Wine hides the extensions for which SwiftShader is used");
     choose_linux_driver(driver);
     return {{"VK_ICD_FILENAMES", R"(C:\windows\system32\winevulkan.json)"}};
