@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <span>
 
+#include "api/win32_vulkan.h"
 #include "support/handle_table.h"
 
 namespace signalbox {
@@ -48,6 +49,7 @@ struct SemaphoreOp {
     uint64_t value;  // Zero where the application gave none; meaningless for a binary semaphore.
     VkPipelineStageFlags2 stages;
     uint32_t device_index;
+    uint64_t d3d12_value;  // From VkD3D12FenceSubmitInfoKHR, or zero. It counts if the payload is a D3D12 fence.
 };
 
 struct Batch {
@@ -58,6 +60,9 @@ struct Batch {
     const VkDeviceGroupSubmitInfo* device_group;
     uint32_t command_buffer_count;
     bool readable;  // False if an array is null although its count is not zero; that list is then left empty.
+    bool acquires_keyed_mutex;
+    bool releases_keyed_mutex;
+    const D3d12FenceSubmitInfo* d3d12_values;
 
     template <class Info>
     const Info& as() const {

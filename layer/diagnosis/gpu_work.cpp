@@ -30,6 +30,19 @@ std::string other_suspects(const Model& model, const Operation& operation, const
                   count > most_listed ? ", or a later one. " : ". ");
 }
 
+const Operation* keyed_mutex_acquirer(const Operation& operation, const Unfinished& unfinished) {
+    const Operation* found = nullptr;
+    const auto look_at = [&](const Operation* other) {
+        if (other->acquires_keyed_mutex) found = other;
+    };
+    for (const Unfinished::Doubtful& doubtful : unfinished.doubtful) {
+        if (operation.surely_follows(*doubtful.operation)) look_at(doubtful.operation);
+    }
+    std::ranges::for_each(unfinished.suspects, look_at);
+    look_at(&operation);
+    return found;
+}
+
 // Why the holdup may be other work than this.
 void add_doubts(Root& root, Progress& progress, const Operation& operation, uint64_t finished) {
     const Model& model = progress.model;
@@ -42,6 +55,10 @@ void add_doubts(Root& root, Progress& progress, const Operation& operation, uint
             root.progress += signal.timeline ? progress.reality.counter(*signal.semaphore) : 0;
     }
     if (operation.excused) root.advice += "It shares an object with outsiders, so earlier work may be the holdup. ";
+    if (const Operation* acquirer = keyed_mutex_acquirer(operation, unfinished)) {
+        root.advice += concat("It may instead be waiting for the keyed mutex that ", describe_on_queue(*acquirer),
+                              " acquires: the layer cannot see whether another API has released that. ");
+    }
     root.advice += other_suspects(model, operation, unfinished, root);
     if (const Operation* unseen = progress.unseen_dependency(operation)) {
         root.advice += concat("Nor does anything show the end of ",

@@ -11,6 +11,11 @@ bool is_for_submits(const Lane* lane) {
     return lane == &lane->queue->submits;
 }
 
+bool is_orphan(const Operation& operation) {
+    return std::ranges::any_of(operation.waits,
+                               [](const Use& wait) { return wait.unsignalled && !(wait.d3d12 && wait.value == 0); });
+}
+
 }  // namespace
 
 Progress::Progress(WatchedDevice& watched)
@@ -51,6 +56,25 @@ std::optional<bool> Progress::has_finished(const Operation& operation) {
     return fence && fence->operation() == &operation && reality.may_ask(*fence) ? reality.signalled(*fence) : finished;
 }
 
+// Submits up to the number `finished` have. The newest are kept, as a program may never prove the older ones.
+void Progress::find_doubtful(const Lane& lane, Unfinished& found, uint64_t finished) {
+    std::vector<Unfinished::Doubtful>& doubtful = found.doubtful;
+    for (size_t i = lane.presumed.size(); i > 0 && doubtful.size() < most_suspects; --i) {
+        const Operation& operation = *lane.presumed[i - 1];
+        const bool in_order = !operation.is_sparse();
+        if (model.observed.proven(operation) || (in_order && operation.number <= finished)) continue;
+        const std::optional<bool> has = has_finished(operation);
+        // An outsider may have signalled the value instead, but then the model's presumption is all there is.
+        if (has.value_or(std::ranges::any_of(operation.signals, &Use::timeline))) {
+            if (in_order) finished = operation.number;
+            continue;
+        }
+        doubtful.push_back({&operation, has.has_value()});
+        if (has && in_order) found.first_unfinished = operation.position();
+    }
+    std::ranges::reverse(doubtful);
+}
+
 const Unfinished& Progress::unfinished(const Lane& lane) {
     const auto [entry, is_new] = lanes_.try_emplace(&lane);
     Unfinished& found = entry->second;
@@ -59,6 +83,7 @@ const Unfinished& Progress::unfinished(const Lane& lane) {
     found.finished = std::max(probed.finished, model.observed.finished_count(lane));
     markers::Markers* markers = is_for_submits(&lane) ? model.markers : nullptr;
     const uint64_t marked = markers ? markers->finished(*lane.queue) : 0;
+    uint64_t shown = std::max(probed.finished, marked);  // As `finished`, by the device's own evidence alone.
     for (const Operation* operation : on_record(lane)) {
         if (operation->withdrawn || (operation->number <= found.finished && !operation->is_sparse())) continue;
         const std::optional<bool> finished = has_finished(*operation);
@@ -66,7 +91,7 @@ const Unfinished& Progress::unfinished(const Lane& lane) {
             // A sparse bind says nothing of the submits before it.
             if (operation->is_sparse()) continue;
             found.suspects.clear();
-            found.finished = operation->number;
+            shown = found.finished = operation->number;
             continue;
         }
         if (found.suspects.size() < most_suspects || finished) found.suspects.push_back(operation);
@@ -74,6 +99,8 @@ const Unfinished& Progress::unfinished(const Lane& lane) {
         found.ends_unfinished = finished || found.by_probe;
         if (found.ends_unfinished) break;
     }
+    if (found.ends_unfinished && !found.suspects.empty()) found.first_unfinished = found.suspects.back()->position();
+    find_doubtful(lane, found, shown);
     if (markers) markers->note_finished(*lane.queue, found.finished);
     return found;
 }
@@ -83,7 +110,46 @@ bool Progress::is_finished(const Operation& operation) {
     if (operation.lane->idled >= operation.position()) return true;
     if (!operation.ready) return false;
     if (operation.excused) return has_finished(operation).value_or(false);
-    return model.observed.finished(operation) || !front(*operation.lane, operation.position());
+    if (model.observed.finished(operation)) return !is_doubtful(operation) || !seems_stuck(operation);
+    return !front(*operation.lane, operation.position());
+}
+
+bool Progress::is_doubtful(const Operation& operation) {
+    return std::ranges::count(unfinished(*operation.lane).doubtful, &operation, &Unfinished::Doubtful::operation) > 0;
+}
+
+bool Progress::seems_stuck(const Operation& operation) {
+    if (!operation.ready) return true;
+    if (const std::optional<bool> finished = has_finished(operation)) return !*finished;
+    return holdup(operation) || overlooked_front(*operation.lane, operation) ||
+           std::ranges::any_of(model.lanes(), [&](const Lane* lane) { return !orphans(*lane, operation).empty(); });
+}
+
+// A sparse bind may outlast the submits behind it.
+const Operation* Progress::last_unfinished(const Lane& lane) {
+    if (!lane.last() || !is_finished(*lane.last())) return lane.last();
+    for (const Unfinished::Doubtful& doubtful : unfinished(lane).doubtful) {
+        if (!is_finished(*doubtful.operation)) return doubtful.operation;
+    }
+    return nullptr;
+}
+
+std::vector<const Operation*> Progress::orphans(const Lane& lane, const Operation& operation) {
+    std::vector<const Operation*> found;
+    const auto add_if_before = [&](const Operation* other) {
+        if (!other || !is_orphan(*other)) return;
+        const bool is_before = other == &operation || (model.observed.finished(*other)
+                                                           ? operation.surely_follows(*other) && is_doubtful(*other)
+                                                           : operation.clock[lane.index] >= other->position() &&
+                                                                 front(lane, other->position()));
+        if (is_before) found.push_back(other);
+    };
+    add_if_before(lane.last_orphan.get());
+    if (operation.lane == &lane) add_if_before(&operation);
+    for (const Operation* suspect : unfinished(lane).suspects) add_if_before(suspect);
+    for (const Unfinished::Doubtful& doubtful : unfinished(lane).doubtful) add_if_before(doubtful.operation);
+    std::ranges::sort(found, std::greater<>(), &Operation::number);
+    return found;
 }
 
 const Operation* Progress::front(const Lane& lane, uint64_t position) {
@@ -96,16 +162,12 @@ const Operation* Progress::front(const Lane& lane, uint64_t position) {
     return oldest;
 }
 
-const Operation* Progress::overlooked_front(const Operation& operation) const {
-    const Operation* first = &operation;
-    model.events.for_each([&](const Event& event) {
-        const Operation* waiter = event.unmet_wait().step.operation.get();
-        if (waiter && !waiter->withdrawn && waiter->lane == operation.lane && waiter->number < first->number &&
-            waiter->position() > waiter->lane->idled) {
-            first = waiter;
-        }
-    });
-    return first;
+const Operation* Progress::overlooked_front(const Lane& lane, const Operation& operation) {
+    for (const auto [earlier, is_unfinished] : unfinished(lane).doubtful) {
+        if (earlier != &operation && operation.surely_follows(*earlier) && (is_unfinished || holdup(*earlier)))
+            return earlier;
+    }
+    return nullptr;
 }
 
 bool Progress::is_pending(const Operation& acquire) {
@@ -139,13 +201,16 @@ void Progress::find_unmet_commands() {
 
 Holdup Progress::find_holdup(const Operation& operation) {
     for (const Use& wait : operation.waits) {
-        const bool is_unmet =
-            wait.timeline ? wait.semaphore->promised() >= wait.value && reality.counter(*wait.semaphore) < wait.value
-                          : wait.source && wait.source->is_acquire() && is_pending(*wait.source);
+        // Work that is presumed to have finished may have been taken to be ready for that reason alone.
+        const bool counts = model.observed.finished(operation) ? !wait.semaphore->object.destroyed
+                                                               : wait.semaphore->promised() >= wait.value;
+        const bool is_unmet = wait.timeline ? counts && reality.counter(*wait.semaphore) < wait.value
+                                            : wait.source && wait.source->is_acquire() && is_pending(*wait.source);
         if (is_unmet) return {.wait = &wait};
     }
     for (const Lane* lane : model.lanes()) {
         if (lane == operation.lane || !is_for_submits(lane)) continue;
+        if (const Operation* overlooked = overlooked_front(*lane, operation)) return {.work = overlooked};
         const uint64_t position = operation.clock[lane->index];
         const Operation* first = position == 0 ? nullptr : front(*lane, position);
         if (!first) continue;

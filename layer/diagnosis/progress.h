@@ -16,6 +16,14 @@ struct Unfinished {
     bool ends_unfinished = false;  // Otherwise nothing shows the end of any of them.
     bool by_probe = false;         // Only a probe does.
     uint64_t finished = 0;         // The number of the last that is known to have. Older suspects may be forgotten.
+
+    // Work that the model only presumes to have finished, and that nothing else shows to have. Oldest first.
+    struct Doubtful {
+        const Operation* operation;
+        bool is_unfinished;  // Known to be.
+    };
+    std::vector<Doubtful> doubtful;
+    uint64_t first_unfinished = UINT64_MAX;  // The position of the first that is known to be, doubtful or not.
 };
 
 // Something that is established to keep an operation from finishing. At most one member is set.
@@ -39,9 +47,15 @@ public:
     bool is_finished(const Operation& operation);
     // Of the suspects up to a position, the first with a holdup, or else the oldest. Null if there is none.
     const Operation* front(const Lane& lane, uint64_t position);
-    // For unfinished work that counts as observed, as work before a sparse bind can: the first on its lane, up to
-    // itself, with a wait for an event that nothing has met.
-    const Operation* overlooked_front(const Operation& operation) const;
+    // Of a lane's doubtful work that an operation is sure to follow, the first that is unfinished or has a holdup.
+    const Operation* overlooked_front(const Lane& lane, const Operation& operation);
+    // Null if all of the lane's work has finished.
+    const Operation* last_unfinished(const Lane& lane);
+    // The work of a lane that may be unfinished, is the operation or comes before it, and has a binary wait for which
+    // no signal had been submitted. Newest first.
+    std::vector<const Operation*> orphans(const Lane& lane, const Operation& operation);
+    // Whether anything suggests that it has not run.
+    bool seems_stuck(const Operation& operation);
     // For a ready operation. The work before it on its own lane does not count.
     Holdup holdup(const Operation& operation);
     // Work of another queue that it waits for, and whose end nothing shows.
@@ -54,6 +68,8 @@ public:
 
 private:
     std::vector<const Operation*> on_record(const Lane& lane) const;
+    void find_doubtful(const Lane& lane, Unfinished& found, uint64_t finished);
+    bool is_doubtful(const Operation& operation);
     bool is_pending(const Operation& acquire);
     Holdup find_holdup(const Operation& operation);
     void find_unmet_commands();

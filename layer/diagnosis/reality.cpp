@@ -12,7 +12,7 @@ uint64_t Reality::counter(const Semaphore& timeline) {
 
 bool Reality::may_ask(const Fence& fence) const {
     const Operation* use = fence.operation();
-    return !fence.changing && use && !use->staged() && (use->excused || !model_.observed.finished(*use)) &&
+    return !fence.changing && use && !use->staged() && (use->excused || !model_.observed.proven(*use)) &&
            fence.sharing().exportable == 0;
 }
 

@@ -13,6 +13,10 @@ Root from_outside(std::string fact) {
             "Check the other process or API: the layer cannot see what it will signal.", true};
 }
 
+Root value_from_outside(const std::string& name, uint64_t value) {
+    return from_outside(concat("Only a signal from outside the process can take ", name, " to ", value, "."));
+}
+
 void add_last_signaller(Root& root, const Semaphore& timeline) {
     root.last_deed = concat("last signalled ", describe(timeline.object));
     if (timeline.host_signaller() != 0 && timeline.reached() > timeline.highest_ready()) {
@@ -79,8 +83,7 @@ std::string with_kind(const Object& object) {
 
 Root missing_value(Cause cause, const Semaphore& timeline, uint64_t value, uint64_t current) {
     const std::string name = describe(timeline.object);
-    if (timeline.sharing().opened)
-        return from_outside(concat("Only a signal from outside the process can take ", name, " to ", value, "."));
+    if (timeline.sharing().opened) return value_from_outside(name, value);
     Root root{.cause = cause, .stack = timeline.host_signal_stack};
     root.stack_heading = concat(name, " was last signalled at");
     if (cause == Cause::signal_gap) {
@@ -108,9 +111,11 @@ Root missing_value(Cause cause, const Semaphore& timeline, uint64_t value, uint6
     return root;
 }
 
-Root missing_binary_signal(const Semaphore& binary, bool is_shared) {
+Root missing_binary_signal(const Use& wait) {
+    const Semaphore& binary = *wait.semaphore;
     const std::string name = describe(binary.object);
-    if (is_shared) return from_outside(concat("Only a signal from outside the process can set ", name, "."));
+    if (wait.d3d12) return value_from_outside(name, wait.value);
+    if (is_shared(wait)) return from_outside(concat("Only a signal from outside the process can set ", name, "."));
     Root root{Cause::missing_signal, concat("Nothing submitted signals ", name, "."),
               "Submit a binary semaphore's signal before its wait."};
     if (binary.failed_acquire() != VK_SUCCESS)

@@ -20,10 +20,19 @@ bool is_eager(const Waiter& waiter) {
 }
 
 const Operation* signal_reaching(const Semaphore& timeline, uint64_t value) {
+    if (!timeline.is_timeline()) return timeline.d3d12_signals.first_reaching(value);
     const Timeline::ReadySignal* ready = timeline.ready_signal_reaching(value);
     if (ready) return ready->operation.get();
     if (timeline.promised() < value) return timeline.held_signal_reaching(value);
-    return timeline.last_signal() && timeline.last_signal()->ready ? timeline.last_signal() : nullptr;
+    const Operation* last = timeline.last_signal();
+    const auto reaches = [&](const Use& signal) { return signal.semaphore == &timeline && signal.value >= value; };
+    return last && last->ready && std::ranges::any_of(last->signals, reaches) ? last : nullptr;
+}
+
+// The two are on one device.
+bool is_behind(const Operation& later, const Operation& earlier) {
+    return later.lane == earlier.lane ? later.number >= earlier.number
+                                      : later.ready && later.clock[earlier.lane->index] >= earlier.position();
 }
 
 }  // namespace
@@ -78,7 +87,8 @@ size_t StallGraph::add_point(Progress& on, const Semaphore& timeline, uint64_t v
     if (!place(on, added)) return node;
     const Operation* signal = signal_reaching(timeline, value);
     if (signal) link(node, add_operation(on, *signal), Relation::signalled_by);
-    if (timeline.promised() >= value) {
+    // What a shared timeline is promised may have been presumed too.
+    if (timeline.promised() >= value && (signal || !timeline.sharing().opened)) {
         if (!signal) set_root(node, silent_driver());
         return node;
     }
@@ -96,6 +106,26 @@ size_t StallGraph::add_point(Progress& on, const Semaphore& timeline, uint64_t v
     return node;
 }
 
+// A signal that is itself behind the wait cannot be the one that is meant.
+StallGraph::D3d12Source StallGraph::find_d3d12_source(Progress& on, const Operation& waiter, const Use& wait) {
+    D3d12Source source{.may_be_met = wait.value == 0};
+    if (wait.ended_import != 0) return source;
+    const uint64_t payload = wait.semaphore->sharing().payload;
+    for (Progress& other : devices_) {
+        other.model.semaphores.for_each([&](const Semaphore& peer) {
+            if (wait.semaphore != &peer && (payload == 0 || peer.sharing().payload != payload)) return;
+            source.may_be_met |= peer.is_timeline() && other.reality.counter(peer) >= wait.value;
+            const Operation* signal = signal_reaching(peer, wait.value);
+            if (!signal || (&other == &on && is_behind(*signal, waiter))) return;
+            source.device = &other;
+            source.signal = signal;
+        });
+    }
+    // Not inside for_each(), which holds a table's lock.
+    source.may_be_met |= source.signal && !source.device->seems_stuck(*source.signal);
+    return source;
+}
+
 size_t StallGraph::add_binary(Progress& on, const Operation& waiter, const Use& wait) {
     const Semaphore& binary = *wait.semaphore;
     const GraphBuilder::Added added = builder_.add_point(binary, waiter.id, 0);
@@ -106,10 +136,15 @@ size_t StallGraph::add_binary(Progress& on, const Operation& waiter, const Use& 
         if (!signal || signal->is_acquire() || other.is_finished(*signal)) return nullptr;
         return !signal->ready || other.has_finished(*signal) == false || other.holdup(*signal) ? signal : nullptr;
     };
-    if (wait.source) {
+    if (wait.d3d12) {
+        const D3d12Source source = find_d3d12_source(on, waiter, wait);
+        source.signal ? link(added.node, add_operation(*source.device, *source.signal), Relation::signalled_by)
+                      : set_root(added.node, missing_binary_signal(wait));
+        fronts_.push_back(added.node);
+    } else if (wait.source) {
         link(added.node, add_operation(on, *wait.source), Relation::signalled_by);
     } else if (!link_peer(binary, added.node, signal_of)) {
-        set_root(added.node, missing_binary_signal(binary, binary.sharing().opened || wait.ended_import != 0));
+        set_root(added.node, missing_binary_signal(wait));
     }
     return added.node;
 }
@@ -206,23 +241,30 @@ size_t StallGraph::add_swapchain(Progress& on, const Swapchain& swapchain, uint6
     return added.node;
 }
 
+bool StallGraph::lacks_signal(Progress& on, const Operation& orphan, const Use& wait) {
+    if (!wait.unsignalled) return false;
+    const Operation* later_signal = wait.semaphore->last_signal();
+    if (!is_shared(wait)) return !later_signal || later_signal->id <= orphan.id;
+    // The outsider may well be waiting for the unfinished work before it.
+    if (on.unfinished(*orphan.lane).first_unfinished < orphan.position() && !orphan.is_sparse()) return false;
+    return !wait.d3d12 || !find_d3d12_source(on, orphan, wait).may_be_met;
+}
+
 // Ready work can still be stuck behind a binary wait for which we know of no signal.
 bool StallGraph::link_orphans(Progress& on, size_t node, const Operation& operation) {
     for (const Lane* lane : on.model.lanes()) {
-        const Operation* orphan = lane->last_orphan.get();
-        if (!orphan || operation.clock[lane->index] < orphan->position()) continue;
-        if (orphan != &operation && on.is_finished(*orphan)) continue;
-        for (const Use& wait : orphan->waits) {
-            const Semaphore& binary = *wait.semaphore;
-            const bool outside = binary.sharing().opened || wait.ended_import != 0;
-            if (!wait.unsignalled || (!outside && binary.last_signal() && binary.last_signal()->id > orphan->id))
-                continue;
+        for (const Operation* orphan : on.orphans(*lane, operation)) {
+            const auto is_unmet = [&](const Use& wait) { return lacks_signal(on, *orphan, wait); };
+            if (std::ranges::none_of(orphan->waits, is_unmet)) continue;
             if (orphan != &operation) {
                 link(node, add_operation(on, *orphan),
                      lane == operation.lane ? Relation::queued_behind : Relation::waits_for);
                 break;
             }
-            link(node, add_binary(on, operation, wait));
+            for (const Use& wait : operation.waits) {
+                if (is_unmet(wait)) link(node, add_binary(on, operation, wait));
+            }
+            break;
         }
     }
     return !builder_.edges_from(node).empty();
@@ -248,8 +290,8 @@ bool StallGraph::link_holdup(Progress& on, size_t node, const Operation& operati
 void StallGraph::expand_ready(Progress& on, size_t node, const Operation& operation) {
     const bool is_queue_work = !operation.is_acquire() && operation.call != Call::present;
     if (link_orphans(on, node, operation)) return;
-    const Operation* front = is_queue_work ? on.front(*operation.lane, operation.position()) : nullptr;
-    if (is_queue_work && !front) front = on.overlooked_front(operation);
+    const Operation* front = is_queue_work ? on.overlooked_front(*operation.lane, operation) : nullptr;
+    if (is_queue_work && !front) front = on.front(*operation.lane, operation.position());
     if (front && front != &operation) return link(node, add_operation(on, *front), Relation::queued_behind);
     if (const std::string where = is_queue_work ? describe_whereabouts(on.model, operation) : ""; !where.empty())
         graph_.nodes[node].detail += concat(graph_.nodes[node].detail.empty() ? "" : ". ", where);
@@ -279,8 +321,8 @@ void StallGraph::expand(Progress& on, size_t node, const Operation& operation) {
 // Nothing shows the end of most presents, so they are the answer only where there is no other.
 void StallGraph::add_idle(Progress& on, std::span<const Queue> queues, Nodes& unmet) {
     const auto add = [&](const Lane& lane) {
-        const Operation* last = lane.last();
-        if (!last || on.is_finished(*last)) return;
+        const Operation* last = on.last_unfinished(lane);
+        if (!last) return;
         const Queue& queue = *lane.queue;
         const GraphBuilder::Added added =
             builder_.add_object(NodeKind::queue, queue.object, describe(queue), lane.index);

@@ -42,6 +42,12 @@ private:
         const Semaphore* timeline;
         uint64_t value;
     };
+    // What the process knows of the value that a binary semaphore's wait on a D3D12 fence needs.
+    struct D3d12Source {
+        Progress* device = nullptr;
+        const Operation* signal = nullptr;
+        bool may_be_met = false;
+    };
     using Nodes = std::vector<size_t>;
 
     size_t add_waiter(const Waiter& waiter);
@@ -60,6 +66,8 @@ private:
 
     void expand(Progress& on, size_t node, const Operation& operation);
     void expand_ready(Progress& on, size_t node, const Operation& operation);
+    D3d12Source find_d3d12_source(Progress& on, const Operation& waiter, const Use& wait);
+    bool lacks_signal(Progress& on, const Operation& orphan, const Use& wait);
     bool link_orphans(Progress& on, size_t node, const Operation& operation);
     bool link_holdup(Progress& on, size_t node, const Operation& operation);
     template <class Signal>

@@ -5,6 +5,7 @@
 #include <vulkan/vulkan_core.h>
 
 #include "api/newer_vulkan.h"
+#include "api/transfer.h"
 
 namespace signalbox {
 
@@ -93,8 +94,12 @@ namespace signalbox {
     X(CmdWaitEvents2, "KHR", VK_API_VERSION_1_3)           \
     X(CmdWriteTimestamp2, "KHR", VK_API_VERSION_1_3)
 
-// Functions that Debian 12's headers lack, with their types.
+// Functions that Debian 12's vulkan_core.h lacks, with their types.
 #define SIGNALBOX_NEWER_FUNCTIONS(X)                               \
+    X(GetSemaphoreWin32HandleKHR, GetSemaphoreWin32Function)       \
+    X(ImportSemaphoreWin32HandleKHR, ImportSemaphoreWin32Function) \
+    X(GetFenceWin32HandleKHR, GetFenceWin32Function)               \
+    X(ImportFenceWin32HandleKHR, ImportFenceWin32Function)         \
     X(LatencySleepNV, LatencySleepFunction)                        \
     X(LatencySleepLegacyNV, LatencySleepLegacyFunction)            \
     X(QueueNotifyOutOfBandNV, NotifyOutOfBandFunction)             \
@@ -124,6 +129,9 @@ struct DeviceDispatch {
 
     // Lets a queue or command buffer that the layer obtained itself pass through the layers below.
     VkResult adopt(void* dispatchable) const;
+
+    // Makes the call that it was decoded from.
+    VkResult pass_down(const Transfer& transfer) const;
 };
 // NOLINTEND(readability-identifier-naming)
 

@@ -7,6 +7,7 @@
 
 #include "api/calls.h"
 #include "api/device_traits.h"
+#include "api/transfer.h"
 
 namespace signalbox {
 
@@ -52,8 +53,8 @@ public:
     virtual void destroy_semaphore(VkSemaphore semaphore, const VkAllocationCallbacks* allocator) = 0;
     virtual VkResult counter(VkSemaphore semaphore, uint64_t* value) = 0;
     virtual VkResult signal(const VkSemaphoreSignalInfo& info) = 0;
-    virtual VkResult export_semaphore(const VkSemaphoreGetFdInfoKHR& info, int* fd) = 0;
-    virtual VkResult import_semaphore(const VkImportSemaphoreFdInfoKHR& info) = 0;
+    virtual VkResult export_semaphore(const Transfer& transfer) = 0;
+    virtual VkResult import_semaphore(const Transfer& transfer) = 0;
 
     virtual VkResult create_fence(const VkFenceCreateInfo& info, const VkAllocationCallbacks* allocator,
                                   VkFence* fence) = 0;
@@ -62,8 +63,8 @@ public:
     virtual void destroy_fence(VkFence fence, const VkAllocationCallbacks* allocator) = 0;
     virtual VkResult reset_fences(std::span<const VkFence> fences) = 0;
     virtual VkResult fence_status(VkFence fence) = 0;
-    virtual VkResult export_fence(const VkFenceGetFdInfoKHR& info, int* fd) = 0;
-    virtual VkResult import_fence(const VkImportFenceFdInfoKHR& info) = 0;
+    virtual VkResult export_fence(const Transfer& transfer) = 0;
+    virtual VkResult import_fence(const Transfer& transfer) = 0;
 
     virtual VkResult submit(const Submission& submission) = 0;  // Presents too.
     virtual VkResult wait(const WaitCondition& condition, uint64_t timeout) = 0;

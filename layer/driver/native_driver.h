@@ -26,12 +26,8 @@ public:
     VkResult signal(const VkSemaphoreSignalInfo& info) override {
         return vk_.SignalSemaphore ? vk_.SignalSemaphore(vk_.device, &info) : VK_ERROR_FEATURE_NOT_PRESENT;
     }
-    VkResult export_semaphore(const VkSemaphoreGetFdInfoKHR& info, int* fd) override {
-        return vk_.GetSemaphoreFdKHR(vk_.device, &info, fd);
-    }
-    VkResult import_semaphore(const VkImportSemaphoreFdInfoKHR& info) override {
-        return vk_.ImportSemaphoreFdKHR(vk_.device, &info);
-    }
+    VkResult export_semaphore(const Transfer& transfer) override { return vk_.pass_down(transfer); }
+    VkResult import_semaphore(const Transfer& transfer) override { return vk_.pass_down(transfer); }
 
     VkResult create_fence(const VkFenceCreateInfo& info, const VkAllocationCallbacks* allocator,
                           VkFence* fence) override {
@@ -44,12 +40,8 @@ public:
         return vk_.ResetFences(vk_.device, static_cast<uint32_t>(fences.size()), fences.data());
     }
     VkResult fence_status(VkFence fence) override { return vk_.GetFenceStatus(vk_.device, fence); }
-    VkResult export_fence(const VkFenceGetFdInfoKHR& info, int* fd) override {
-        return vk_.GetFenceFdKHR(vk_.device, &info, fd);
-    }
-    VkResult import_fence(const VkImportFenceFdInfoKHR& info) override {
-        return vk_.ImportFenceFdKHR(vk_.device, &info);
-    }
+    VkResult export_fence(const Transfer& transfer) override { return vk_.pass_down(transfer); }
+    VkResult import_fence(const Transfer& transfer) override { return vk_.pass_down(transfer); }
 
     VkResult submit(const Submission& submission) override;
     VkResult wait(const WaitCondition& condition, uint64_t timeout) override;

@@ -27,7 +27,7 @@ void set_semaphores(Info& info, Arena& scratch, Ops waits, Ops signals) {
     info.pSignalSemaphores = convert<VkSemaphore>(scratch, signals, handle);
 }
 
-// The indices run parallel to the semaphores, and those have changed.
+// The device indices and the D3D12 values run parallel to the semaphores, and those have changed.
 void set_device_indices(const void* owned_chain, Arena& scratch, Ops waits, Ops signals) {
     auto* group = find_in_output_chain<VkDeviceGroupSubmitInfo>(const_cast<void*>(owned_chain),
                                                                 VK_STRUCTURE_TYPE_DEVICE_GROUP_SUBMIT_INFO);
@@ -37,6 +37,17 @@ void set_device_indices(const void* owned_chain, Arena& scratch, Ops waits, Ops 
     group->pWaitSemaphoreDeviceIndices = convert<uint32_t>(scratch, waits, index);
     group->signalSemaphoreCount = static_cast<uint32_t>(signals.size());
     group->pSignalSemaphoreDeviceIndices = convert<uint32_t>(scratch, signals, index);
+}
+
+void set_d3d12_values(const void* owned_chain, Arena& scratch, Ops waits, Ops signals) {
+    auto* d3d12 = find_in_output_chain<D3d12FenceSubmitInfo>(const_cast<void*>(owned_chain),
+                                                             VK_STRUCTURE_TYPE_D3D12_FENCE_SUBMIT_INFO_KHR);
+    if (!d3d12) return;
+    const auto value = [](const Op& use) { return use.op.d3d12_value; };
+    d3d12->waitSemaphoreValuesCount = static_cast<uint32_t>(waits.size());
+    d3d12->pWaitSemaphoreValues = convert<uint64_t>(scratch, waits, value);
+    d3d12->signalSemaphoreValuesCount = static_cast<uint32_t>(signals.size());
+    d3d12->pSignalSemaphoreValues = convert<uint64_t>(scratch, signals, value);
 }
 
 template <class Element>
@@ -70,6 +81,7 @@ void DriverCall::add(const HeldBatch* held, Ops waits, Ops signals, VkCommandBuf
         VkSubmitInfo& info = infos_.submits[count_++] = {VK_STRUCTURE_TYPE_SUBMIT_INFO, chain};
         set_semaphores(info, scratch_, waits, signals);
         set_device_indices(chain, scratch_, waits, signals);
+        set_d3d12_values(chain, scratch_, waits, signals);
         info.pWaitDstStageMask = convert<VkPipelineStageFlags>(
             scratch_, waits, [](const Op& use) { return static_cast<VkPipelineStageFlags>(use.op.stages); });
         info.commandBufferCount = count;

@@ -35,10 +35,8 @@ public:
     VkResult signal(const VkSemaphoreSignalInfo& info) override {
         return semaphores_.signal(info.semaphore, info.value);
     }
-    VkResult export_semaphore(const VkSemaphoreGetFdInfoKHR& info, int* fd) override {
-        return semaphores_.export_fd(info, fd);
-    }
-    VkResult import_semaphore(const VkImportSemaphoreFdInfoKHR& info) override { return semaphores_.import_fd(info); }
+    VkResult export_semaphore(const Transfer& transfer) override { return semaphores_.export_payload(transfer); }
+    VkResult import_semaphore(const Transfer& transfer) override { return semaphores_.import_payload(transfer); }
 
     VkResult create_fence(const VkFenceCreateInfo& info, const VkAllocationCallbacks* allocator,
                           VkFence* fence) override {
@@ -50,8 +48,8 @@ public:
     }
     VkResult reset_fences(std::span<const VkFence> fences) override { return fences_.reset(fences); }
     VkResult fence_status(VkFence fence) override { return fences_.status(fence); }
-    VkResult export_fence(const VkFenceGetFdInfoKHR& info, int* fd) override { return fences_.export_fd(info, fd); }
-    VkResult import_fence(const VkImportFenceFdInfoKHR& info) override { return fences_.import_fd(info); }
+    VkResult export_fence(const Transfer& transfer) override { return fences_.export_payload(transfer); }
+    VkResult import_fence(const Transfer& transfer) override { return fences_.import_payload(transfer); }
     void note_acquired(const Acquisition& acquisition) override { fences_.note_acquired(acquisition.fence); }
 
     VkResult submit(const Submission& submission) override {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "api/chain.h"
+#include "api/transfer.h"
 
 namespace signalbox::emulation {
 
@@ -19,10 +19,8 @@ VkResult FenceKeeper::create(const VkFenceCreateInfo& info, const VkAllocationCa
     const DeviceDispatch& vk = state_.vk;
     VkFence handle = VK_NULL_HANDLE;
     if (const VkResult result = vk.CreateFence(vk.device, &info, allocator, &handle)) return result;
-    const auto* exported =
-        find_in_chain<VkExportFenceCreateInfo>(info.pNext, VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO);
     try {
-        add(handle, (info.flags & VK_FENCE_CREATE_SIGNALED_BIT) != 0, exported && exported->handleTypes != 0);
+        add(handle, (info.flags & VK_FENCE_CREATE_SIGNALED_BIT) != 0, read_export_request(info).types != 0);
     } catch (const std::bad_alloc&) {
         vk.DestroyFence(vk.device, handle, allocator);
         throw;
@@ -112,26 +110,26 @@ VkResult FenceKeeper::status(VkFence handle) {
     return state_.lost ? completion_.lost_result(lock) : status;
 }
 
-VkResult FenceKeeper::export_fd(const VkFenceGetFdInfoKHR& info, int* fd) {
-    if (info.handleType == VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT) {
+VkResult FenceKeeper::export_payload(const Transfer& transfer) {
+    if (transfer.type == VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT) {
         // A sync fd stands for work that the kernel has, so there is none to give until the batch is released.
         Lock lock(state_.mutex);
-        const Ref<Fence> fence = state_.fences.find(info.fence);
+        const Ref<Fence> fence = state_.fences.find(transfer.fence());
         if (!fence) return VK_ERROR_VALIDATION_FAILED_EXT;
         const auto released = [&] { return fence->stage() != Fence::Stage::held || !fence->handle(); };
         if (!scheduler_.wait_for_release(lock, released, Deadline::never)) return VK_ERROR_DEVICE_LOST;
         if (!fence->handle()) return VK_ERROR_VALIDATION_FAILED_EXT;
         fence->make_foreign();  // The export resets it.
     }
-    return state_.vk.GetFenceFdKHR(state_.vk.device, &info, fd);
+    return state_.vk.pass_down(transfer);
 }
 
-VkResult FenceKeeper::import_fd(const VkImportFenceFdInfoKHR& info) {
+VkResult FenceKeeper::import_payload(const Transfer& transfer) {
     Lock lock(state_.mutex);
-    const Ref<Fence> fence = state_.fences.find(info.fence);
+    const Ref<Fence> fence = state_.fences.find(transfer.fence());
     if (fence) reclaim(lock, fence, Purpose::reuse);
     if (!fence || !fence->handle()) return VK_ERROR_VALIDATION_FAILED_EXT;
-    const VkResult result = state_.vk.ImportFenceFdKHR(state_.vk.device, &info);
+    const VkResult result = state_.vk.pass_down(transfer);
     if (result == VK_SUCCESS) fence->share();
     if (fence->stage() == Fence::Stage::withdrawn) fence->make_foreign();
     return result;

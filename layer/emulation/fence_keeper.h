@@ -18,8 +18,8 @@ public:
     void destroy(VkFence handle, const VkAllocationCallbacks* allocator);
     VkResult reset(std::span<const VkFence> handles);
     VkResult status(VkFence handle);
-    VkResult export_fd(const VkFenceGetFdInfoKHR& info, int* fd);
-    VkResult import_fd(const VkImportFenceFdInfoKHR& info);
+    VkResult export_payload(const Transfer& transfer);
+    VkResult import_payload(const Transfer& transfer);
     void note_acquired(VkFence handle);
 
 private:

@@ -19,9 +19,11 @@ struct HeldBatch : Pooled<HeldBatch> {
         SemaphoreOp op;
         const void* chain = nullptr;  // Of its VkSemaphoreSubmitInfo.
         bool behind_signal =
-            false;             // A binary wait that may share a driver call with its signal, which is ahead of it.
-        bool counted = false;  // A timeline wait that is among its marker's takers.
+            false;                 // A binary wait that may share a driver call with its signal, which is ahead of it.
+        bool counted = false;      // A timeline wait that is among its marker's takers.
+        VkFlags ended_import = 0;  // The type of the temporary payload that a binary wait was the last to have.
 
+        // Relaxed: it is written and read here under the state's lock.
         bool timeline() const { return semaphore->timeline.load(std::memory_order_relaxed); }
         bool signal_released() const { return semaphore->signals_released >= op.value; }
     };

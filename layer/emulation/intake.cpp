@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "api/transfer.h"
+
 namespace signalbox::emulation {
 
 Ref<HeldBatch> Intake::start_batch(Call call, uint64_t number) {
@@ -28,6 +30,21 @@ bool Intake::add_uses(HeldBatch& held, const Batch& batch) {
            add(held.signals, batch.signals, info2 ? info2->pSignalSemaphoreInfos : nullptr);
 }
 
+void Intake::pair(HeldBatch::Use& wait) noexcept {
+    Semaphore& binary = *wait.semaphore;
+    wait.ended_import = std::exchange(binary.temporary_type, 0);
+    // Any signal of a D3D12 fence may meet the wait, and the driver takes them in any order.
+    if ((wait.ended_import != 0 ? wait.ended_import : binary.permanent_type) == d3d12_fence_type) {
+        binary.waits_paired = binary.signals_submitted;
+    }
+    wait.op.value = binary.pair_wait();
+}
+
+void Intake::unpair(const HeldBatch::Use& wait) noexcept {
+    if (wait.op.value != 0) --wait.semaphore->waits_paired;
+    if (wait.ended_import != 0) wait.semaphore->temporary_type = wait.ended_import;
+}
+
 void Intake::push(Queue& queue, const Ref<HeldBatch>& batch) {
     queue.held.reserve(queue.held.size() + 1);
     for (const HeldBatch::Use& signal : batch->signals) {
@@ -41,7 +58,7 @@ void Intake::push(Queue& queue, const Ref<HeldBatch>& batch) {
             ++wait.semaphore->interest;
         } else {
             Semaphore& binary = *wait.semaphore;
-            wait.op.value = binary.pair_wait();
+            pair(wait);
             // Khronos validation 1.3.239 overlooks a signal in the same call, and would see two queues waiting.
             const Queue* last_waiter = std::exchange(binary.last_waiter, &queue);
             wait.behind_signal = binary.last_signaller == &queue && wait.op.value == binary.signals_submitted &&
@@ -68,6 +85,7 @@ VkResult Intake::append_batches(Queue& queue, const Submission& submission, Fenc
         const Ref<HeldBatch> held = start_batch(submission.call, ++number);
         if (!add_uses(*held, batch)) return VK_ERROR_VALIDATION_FAILED_EXT;
         held->copy_work(batch);
+        state_.shares_semaphores |= batch.acquires_keyed_mutex;  // It too may wait for another process.
         held->needs_marker = marks && &batch == &batches.back();
         if (held->needs_marker) held->fence = fence;
         const Ref<HeldBatch> ending = shaker_ ? shaker_->shake(queue, *held) : nullptr;
@@ -136,7 +154,7 @@ void Intake::truncate(Queue& queue, size_t size) noexcept {
             signal.semaphore->last_signaller = nullptr;
         }
         for (const HeldBatch::Use& wait : batch->waits) {
-            if (!wait.timeline() && wait.op.value != 0) --wait.semaphore->waits_paired;
+            if (!wait.timeline()) unpair(wait);
         }
     }
 }
@@ -144,7 +162,7 @@ void Intake::truncate(Queue& queue, size_t size) noexcept {
 Ref<HeldBatch> Intake::pair_waits(const Batch& present) {
     Ref<HeldBatch> held = start_batch(Call::present, 0);
     if (!add_uses(*held, present) || std::ranges::any_of(held->waits, &HeldBatch::Use::timeline)) return nullptr;
-    for (HeldBatch::Use& wait : held->waits) wait.op.value = wait.semaphore->pair_wait();
+    for (HeldBatch::Use& wait : held->waits) pair(wait);
     return held;
 }
 

@@ -19,6 +19,10 @@ public:
     // Removes a batch's holds on its semaphores, whether it ran or not.
     static void let_go(HeldBatch& batch) noexcept;
 
+    // Finds how many signals a binary wait must follow into the driver, and takes that back.
+    static void pair(HeldBatch::Use& wait) noexcept;
+    static void unpair(const HeldBatch::Use& wait) noexcept;
+
     // A batch that is in no queue, with the waits of a present, paired. Null if one is not a binary semaphore.
     Ref<HeldBatch> pair_waits(const Batch& present);
     // Appends a batch that does nothing but consume a binary semaphore's signal, for a wait that is already paired.

@@ -1,9 +1,26 @@
 #include "emulation/semaphore_keeper.h"
 
+#include <algorithm>
+
 #include "api/chain.h"
 #include "emulation/findings.h"
+#include "emulation/intake.h"
 
 namespace signalbox::emulation {
+namespace {
+
+bool is_in_held_work(const State& state, const Semaphore* semaphore) {
+    const auto is_on_it = [&](const HeldBatch::Use& use) { return use.semaphore == semaphore; };
+    return std::ranges::any_of(state.queues, [&](const Queue& queue) {
+        for (size_t i = 0; i < queue.held.size(); ++i) {
+            const HeldBatch& batch = *queue.held[i];
+            if (std::ranges::any_of(batch.waits, is_on_it) || std::ranges::any_of(batch.signals, is_on_it)) return true;
+        }
+        return false;
+    });
+}
+
+}  // namespace
 
 VkResult SemaphoreKeeper::create(const VkSemaphoreCreateInfo& info, const VkAllocationCallbacks* allocator,
                                  VkSemaphore* semaphore) {
@@ -13,7 +30,11 @@ VkResult SemaphoreKeeper::create(const VkSemaphoreCreateInfo& info, const VkAllo
     Arena arena;
     VkSemaphoreCreateInfo binary_info = info;
     remove_from_chain(arena, binary_info.pNext, type_info);
-    if (timeline) remove_from_chain(arena, binary_info.pNext, VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO);
+    if (timeline) {
+        remove_from_chain(arena, binary_info.pNext, VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO);
+        remove_from_chain(arena, binary_info.pNext, VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR);
+    }
+    const ExportRequest request = read_export_request(binary_info);
 
     const DeviceDispatch& vk = state_.vk;
     VkSemaphore handle = VK_NULL_HANDLE;
@@ -25,6 +46,9 @@ VkResult SemaphoreKeeper::create(const VkSemaphoreCreateInfo& info, const VkAllo
         object->timeline = timeline;
         object->sleepers.also_wake(state_.broad_sleepers);
         object->counter = timeline ? type->initialValue : 0;
+        object->permanent_type = request.types & d3d12_fence_type;
+        object->temporary_type = 0;
+        state_.shares_semaphores |= !request.name.empty() || object->permanent_type != 0;
         Ref<Semaphore>::adopt(state_.semaphores.insert(handle, object.get()));
         object.release();
     } catch (const std::bad_alloc&) {
@@ -60,38 +84,48 @@ void SemaphoreKeeper::announce_signal(Semaphore& timeline, uint64_t value) {
     scheduler_.pump(lock);
 }
 
-VkResult SemaphoreKeeper::export_fd(const VkSemaphoreGetFdInfoKHR& info, int* fd) {
+VkResult SemaphoreKeeper::export_payload(const Transfer& transfer) {
     Lock lock(state_.mutex);
-    const Ref<Semaphore> binary = state_.semaphores.find(info.semaphore);
+    const Ref<Semaphore> binary = state_.semaphores.find(transfer.semaphore());
     if (!binary || binary->timeline) return VK_ERROR_INVALID_EXTERNAL_HANDLE;
 
     // Exporting a sync fd is a wait, so the signal has to be in the driver.
-    const bool waits = info.handleType == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
+    const bool waits = transfer.type == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
     state_.shares_semaphores |= !waits;
-    const uint64_t signal_count = waits ? binary->pair_wait() : 0;
+    HeldBatch::Use wait{binary};
+    if (waits) Intake::pair(wait);
     VkResult result = VK_ERROR_UNKNOWN;
-    const auto released = [&] { return binary->signals_released >= signal_count; };
+    const auto released = [&] { return binary->signals_released >= wait.op.value; };
     if (scheduler_.wait_for_release(lock, released, second_ns)) {
         if (!binary->handle) return VK_ERROR_VALIDATION_FAILED_EXT;
         lock.unlock();
-        result = state_.vk.GetSemaphoreFdKHR(state_.vk.device, &info, fd);
+        result = state_.vk.pass_down(transfer);
         lock.lock();
     } else if (state_.lost) {
         result = VK_ERROR_DEVICE_LOST;
     } else {
-        report_missing_signal(state_, lock, "vkGetSemaphoreFdKHR", info.semaphore, "the export fails");
+        report_missing_signal(state_, lock, call_name(transfer.call), transfer.semaphore(), "the export fails");
     }
-    if (result != VK_SUCCESS && signal_count != 0) --binary->waits_paired;
+    if (result != VK_SUCCESS) Intake::unpair(wait);
     return result;
 }
 
-VkResult SemaphoreKeeper::import_fd(const VkImportSemaphoreFdInfoKHR& info) {
-    if (state_.find_timeline(info.semaphore)) return VK_ERROR_INVALID_EXTERNAL_HANDLE;
-    if (const VkResult result = state_.vk.ImportSemaphoreFdKHR(state_.vk.device, &info)) return result;
-    const Lock lock(state_.mutex);
+VkResult SemaphoreKeeper::import_payload(const Transfer& transfer) {
+    Lock lock(state_.mutex);
+    const Ref<Semaphore> binary = state_.semaphores.find(transfer.semaphore());
+    if (binary && binary->timeline) return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+    // Work that was submitted for the old payload has to reach the driver first. Only with Win32 handles is that valid.
+    const auto released = [&] { return !is_in_held_work(state_, binary.get()); };
+    if (transfer.is_win32()) scheduler_.wait_for_release(lock, released, second_ns);
+    lock.unlock();
+    if (const VkResult result = state_.vk.pass_down(transfer)) return result;
+    lock.lock();
     state_.shares_semaphores = true;
+    if (!binary) return VK_SUCCESS;
     // No signal of ours is left for the next wait to pair with.
-    if (Semaphore* binary = state_.semaphores.find(info.semaphore)) binary->waits_paired = binary->signals_released;
+    binary->waits_paired = binary->signals_released;
+    binary->temporary_type = transfer.is_temporary() ? transfer.type : 0;
+    if (!transfer.is_temporary()) binary->permanent_type = transfer.type;
     return VK_SUCCESS;
 }
 

@@ -16,12 +16,13 @@ public:
 
     VkResult create(const VkSemaphoreCreateInfo& info, const VkAllocationCallbacks* allocator, VkSemaphore* semaphore);
     void destroy(VkSemaphore handle, const VkAllocationCallbacks* allocator);
-    VkResult export_fd(const VkSemaphoreGetFdInfoKHR& info, int* fd);
-    VkResult import_fd(const VkImportSemaphoreFdInfoKHR& info);
+    VkResult export_payload(const Transfer& transfer);
+    VkResult import_payload(const Transfer& transfer);
 
     VkResult counter(VkSemaphore handle, uint64_t* value) {
         Semaphore* timeline = state_.find_timeline(handle);
         if (!timeline) return VK_ERROR_VALIDATION_FAILED_EXT;
+        // The counter rises before `must_poll` is released, so it is not behind here. `lost` guards no data.
         if (timeline->must_poll.load(std::memory_order_acquire) || state_.lost.load(std::memory_order_relaxed) ||
             process_is_exiting()) {
             return poll_counter(*timeline, value);
@@ -33,6 +34,7 @@ public:
     VkResult signal(VkSemaphore handle, uint64_t value) {
         Semaphore* timeline = state_.find_timeline(handle);
         if (!timeline) return VK_ERROR_VALIDATION_FAILED_EXT;
+        // All sequentially consistent: a waiter declares its interest, then reads the counter.
         timeline->raise_counter(value);
         if (timeline->interest > 0 || state_.broad_interest > 0) announce_signal(*timeline, value);
         return VK_SUCCESS;

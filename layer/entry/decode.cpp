@@ -27,8 +27,34 @@ std::span<SemaphoreOp> decode_list(Arena& arena, std::span<const VkSemaphore> ha
     return ops;
 }
 
-SIGNALBOX_NOINLINE void set_device_indices(std::span<SemaphoreOp> ops, std::span<const uint32_t> indices) {
-    for (size_t i = 0; i < std::min(ops.size(), indices.size()); ++i) ops[i].device_index = indices[i];
+template <class T>
+void set_each(std::span<SemaphoreOp> ops, T SemaphoreOp::*member, const T* given, uint32_t count) {
+    for (size_t i = 0; given && i < std::min<size_t>(ops.size(), count); ++i) ops[i].*member = given[i];
+}
+
+// The structures whose arrays run parallel to the semaphores.
+SIGNALBOX_NOINLINE void decode_parallel_arrays(Batch& batch, const void* chain, std::span<SemaphoreOp> waits,
+                                               std::span<SemaphoreOp> signals) {
+    batch.device_group = find_in_chain<VkDeviceGroupSubmitInfo>(chain, VK_STRUCTURE_TYPE_DEVICE_GROUP_SUBMIT_INFO);
+    if (const VkDeviceGroupSubmitInfo* group = batch.device_group) {
+        set_each(waits, &SemaphoreOp::device_index, group->pWaitSemaphoreDeviceIndices, group->waitSemaphoreCount);
+        set_each(signals, &SemaphoreOp::device_index, group->pSignalSemaphoreDeviceIndices,
+                 group->signalSemaphoreCount);
+    }
+    batch.d3d12_values = find_in_chain<D3d12FenceSubmitInfo>(chain, VK_STRUCTURE_TYPE_D3D12_FENCE_SUBMIT_INFO_KHR);
+    if (const D3d12FenceSubmitInfo* d3d12 = batch.d3d12_values) {
+        set_each(waits, &SemaphoreOp::d3d12_value, d3d12->pWaitSemaphoreValues, d3d12->waitSemaphoreValuesCount);
+        set_each(signals, &SemaphoreOp::d3d12_value, d3d12->pSignalSemaphoreValues, d3d12->signalSemaphoreValuesCount);
+    }
+}
+
+SIGNALBOX_NOINLINE void decode_keyed_mutexes(Batch& batch, const void* chain) {
+    for (const VkStructureType type : {VK_STRUCTURE_TYPE_WIN32_KEYED_MUTEX_ACQUIRE_RELEASE_INFO_KHR,
+                                       VK_STRUCTURE_TYPE_WIN32_KEYED_MUTEX_ACQUIRE_RELEASE_INFO_NV}) {
+        const auto* mutexes = find_in_chain<KeyedMutexInfo>(chain, type);
+        batch.acquires_keyed_mutex |= mutexes && mutexes->acquireCount > 0;
+        batch.releases_keyed_mutex |= mutexes && mutexes->releaseCount > 0;
+    }
 }
 
 std::span<const SemaphoreOp> decode_list(Arena& arena, std::span<const VkSemaphoreSubmitInfo> infos) {
@@ -60,24 +86,22 @@ Batch decode_batch(Arena& arena, const Info& info) {
         if (!is_there(stages, info.waitSemaphoreCount) || !is_there(info.pCommandBuffers, info.commandBufferCount))
             batch.readable = false;
         if (batch.chains_only_values()) return batch;
-        batch.device_group =
-            find_in_chain<VkDeviceGroupSubmitInfo>(info.pNext, VK_STRUCTURE_TYPE_DEVICE_GROUP_SUBMIT_INFO);
-        if (const VkDeviceGroupSubmitInfo* group = batch.device_group) {
-            set_device_indices(waits, array_of(group->pWaitSemaphoreDeviceIndices, group->waitSemaphoreCount));
-            set_device_indices(signals, array_of(group->pSignalSemaphoreDeviceIndices, group->signalSemaphoreCount));
-        }
+        decode_parallel_arrays(batch, info.pNext, waits, signals);
+        decode_keyed_mutexes(batch, info.pNext);
     }
     return batch;
 }
 
 Batch decode_batch(Arena& arena, const VkSubmitInfo2& info) {
-    return {.waits = decode_list(arena, array_of(info.pWaitSemaphoreInfos, info.waitSemaphoreInfoCount)),
-            .signals = decode_list(arena, array_of(info.pSignalSemaphoreInfos, info.signalSemaphoreInfoCount)),
-            .info = &info,
-            .command_buffer_count = info.commandBufferInfoCount,
-            .readable = is_there(info.pWaitSemaphoreInfos, info.waitSemaphoreInfoCount) &&
-                        is_there(info.pSignalSemaphoreInfos, info.signalSemaphoreInfoCount) &&
-                        is_there(info.pCommandBufferInfos, info.commandBufferInfoCount)};
+    Batch batch{.waits = decode_list(arena, array_of(info.pWaitSemaphoreInfos, info.waitSemaphoreInfoCount)),
+                .signals = decode_list(arena, array_of(info.pSignalSemaphoreInfos, info.signalSemaphoreInfoCount)),
+                .info = &info,
+                .command_buffer_count = info.commandBufferInfoCount,
+                .readable = is_there(info.pWaitSemaphoreInfos, info.waitSemaphoreInfoCount) &&
+                            is_there(info.pSignalSemaphoreInfos, info.signalSemaphoreInfoCount) &&
+                            is_there(info.pCommandBufferInfos, info.commandBufferInfoCount)};
+    if (info.pNext) decode_keyed_mutexes(batch, info.pNext);
+    return batch;
 }
 
 template <class Info>

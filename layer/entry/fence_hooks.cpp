@@ -2,10 +2,10 @@
 // only what would crash.
 #include <array>
 
-#include "api/chain.h"
 #include "entry/hooks.h"
 #include "entry/records.h"
 #include "entry/registry.h"
+#include "entry/transfer_hooks.h"
 #include "model/sharing.h"
 #include "rules/external_rules.h"
 #include "rules/lifetime_rules.h"
@@ -17,7 +17,7 @@ void record_creation(Tracker& tracker, VkFence handle, const VkAllocationCallbac
                      const Fence::Creation& creation) {
     const auto start = [&](Fence& added) {
         added.start(creation);
-        if (creation.event) tracker.model.observed.note_shared(false);
+        if (creation.event || added.is_shared()) tracker.model.observed.note_shared(false);
     };
     remember(tracker, &Model::fences, handle, allocator, start,
              [&] { tracker.driver.destroy_fence(handle, allocator); });
@@ -34,11 +34,9 @@ VKAPI_ATTR VkResult VKAPI_CALL create_fence(VkDevice handle, const VkFenceCreate
         if (!tracker.allows(verdict)) return refused;
         VkFence created = VK_NULL_HANDLE;
         if (const VkResult result = device.driver->create_fence(*info, allocator, &created)) return result;
-        const auto* exported =
-            find_in_chain<VkExportFenceCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO);
-        record_creation(tracker, created, allocator,
-                        {.signalled = (info->flags & VK_FENCE_CREATE_SIGNALED_BIT) != 0,
-                         .exportable = exported ? exported->handleTypes : 0});
+        record_creation(
+            tracker, created, allocator,
+            {.signalled = (info->flags & VK_FENCE_CREATE_SIGNALED_BIT) != 0, .exports = read_export_request(*info)});
         *fence = created;
         return VK_SUCCESS;
     });
@@ -126,53 +124,42 @@ VKAPI_ATTR VkResult VKAPI_CALL reset_fences(VkDevice handle, uint32_t count, con
     });
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL export_fence(VkDevice handle, const VkFenceGetFdInfoKHR* info, int* fd) {
-    constexpr const char* call = "vkGetFenceFdKHR";
-    note_call_site();
-    return with_device(call, handle, [&](Device& device) {
-        if (!device.tracker) return info ? device.driver->export_fence(*info, fd) : refused;
-        Tracker& tracker = *device.tracker;
-        Model& model = tracker.model;
-        const Origin origin = tracker.origin();
-        if (!tracker.permits(call, [&](Verdict& verdict) { rules::check_export(verdict, model, info, fd); }))
-            return refused;
-        // A sync fd can be had only once the fence's batch is in the driver.
-        const WaitCondition condition{.count = 1, .fences = &info->fence};
-        return tracker.call_driver(
-            {call, diagnosis::Blockage::Kind::objects, 0, &condition}, Blocks::maybe,
-            [&] { return device.driver->export_fence(*info, fd); },
-            [&](VkResult result) {
-                if (result != VK_SUCCESS) return;
-                tracker.record(call, [&](Verdict&) {
-                    if (Fence* fence = model.fences.find(info->fence))
-                        record_export(model, *fence, info->handleType, origin);
-                });
+VkResult export_fence(Device& device, const Transfer& transfer) {
+    if (!device.tracker) return transfer.info ? device.driver->export_fence(transfer) : refused;
+    const char* call = call_name(transfer.call);
+    Tracker& tracker = *device.tracker;
+    Model& model = tracker.model;
+    const Origin origin = tracker.origin();
+    if (!tracker.permits(call, [&](Verdict& verdict) { rules::check_fence_export(verdict, model, transfer); }))
+        return refused;
+    // A sync fd can be had only once the fence's batch is in the driver.
+    VkFence handle = transfer.fence();
+    const WaitCondition condition{.count = 1, .fences = &handle};
+    return tracker.call_driver(
+        {call, diagnosis::Blockage::Kind::objects, 0, &condition}, transfer.is_win32() ? Blocks::never : Blocks::maybe,
+        [&] { return device.driver->export_fence(transfer); },
+        [&](VkResult result) {
+            if (result != VK_SUCCESS) return;
+            tracker.record(call, [&](Verdict&) {
+                if (Fence* fence = model.fences.find(handle)) record_export(model, *fence, transfer, origin);
             });
-    });
+        });
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL import_fence(VkDevice handle, const VkImportFenceFdInfoKHR* info) {
-    static constexpr ThreadedCall call = threaded_call("vkImportFenceFdKHR");
-    return with_device(call.name, handle, [&](Device& device) {
-        if (!device.tracker) return info ? device.driver->import_fence(*info) : refused;
-        Tracker& tracker = *device.tracker;
-        Model& model = tracker.model;
-        Claims claims(&tracker, call);
-        if (info) claims.add(&Model::fences, info->fence);
-        if (!claims.allowed()) return refused;
-        if (!tracker.permits(call.name, [&](Verdict& verdict) { rules::check_import(verdict, model, info); }))
-            return refused;
-        constexpr int already_signalled = -1;
-        const bool signalled =
-            info->handleType == VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT && info->fd == already_signalled;
-        const bool temporary = (info->flags & VK_FENCE_IMPORT_TEMPORARY_BIT) != 0;
-        if (const VkResult result = device.driver->import_fence(*info)) return result;
-        tracker.record(call.name, [&](Verdict&) {
-            if (Fence* fence = model.fences.find(info->fence))
-                record_import(model, *fence, info->handleType, temporary, signalled);
-        });
-        return VK_SUCCESS;
+VkResult import_fence(Device& device, const ThreadedCall& call, const Transfer& transfer) {
+    if (!device.tracker) return transfer.info ? device.driver->import_fence(transfer) : refused;
+    Tracker& tracker = *device.tracker;
+    Model& model = tracker.model;
+    Claims claims(&tracker, call);
+    claims.add(&Model::fences, transfer.object);
+    if (!claims.allowed()) return refused;
+    if (!tracker.permits(call.name, [&](Verdict& verdict) { rules::check_fence_import(verdict, model, transfer); }))
+        return refused;
+    if (const VkResult result = device.driver->import_fence(transfer)) return result;
+    tracker.record(call.name, [&](Verdict&) {
+        if (Fence* fence = model.fences.find(transfer.object)) record_import(model, *fence, transfer);
     });
+    return VK_SUCCESS;
 }
 
 }  // namespace
@@ -184,8 +171,12 @@ std::span<const Hook> fence_hooks() {
         Hook("vkRegisterDisplayEventEXT", register_display_event),
         Hook("vkDestroyFence", destroy_fence),
         Hook("vkResetFences", reset_fences),
-        Hook("vkGetFenceFdKHR", export_fence),
-        Hook("vkImportFenceFdKHR", import_fence),
+        Hook("vkGetFenceFdKHR", export_hook<export_fence, TransferCall::get_fence_fd, VkFenceGetFdInfoKHR, int>),
+        Hook("vkGetFenceWin32HandleKHR",
+             export_hook<export_fence, TransferCall::get_fence_win32, FenceGetWin32HandleInfo, void*>),
+        Hook("vkImportFenceFdKHR", import_hook<import_fence, TransferCall::import_fence_fd, VkImportFenceFdInfoKHR>),
+        Hook("vkImportFenceWin32HandleKHR",
+             import_hook<import_fence, TransferCall::import_fence_win32, ImportFenceWin32HandleInfo>),
     };
     return hooks;
 }

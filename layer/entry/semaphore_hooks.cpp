@@ -6,6 +6,7 @@
 #include "entry/hooks.h"
 #include "entry/records.h"
 #include "entry/registry.h"
+#include "entry/transfer_hooks.h"
 #include "model/exports.h"
 #include "model/sharing.h"
 #include "os/compiler.h"
@@ -20,16 +21,11 @@ namespace {
 void start(Model& model, Semaphore& semaphore, const VkSemaphoreCreateInfo& info) {
     const auto* type =
         find_in_chain<VkSemaphoreTypeCreateInfo>(info.pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
-    const auto* exported =
-        find_in_chain<VkExportSemaphoreCreateInfo>(info.pNext, VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO);
     const bool timeline = type && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE;
-    const VkFlags exportable = exported ? exported->handleTypes : 0;
-    semaphore.start(timeline ? std::optional(type->initialValue) : std::nullopt, info.flags, exportable);
+    const ExportRequest exports = read_export_request(info);
+    semaphore.start(timeline ? std::optional(type->initialValue) : std::nullopt, info.flags, exports.types);
     if (model.trace && timeline) trace_value(model, semaphore, type->initialValue, false);
-    // The layer would not see the export of another platform's handle.
-    constexpr VkFlags fd_types =
-        VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT | VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
-    if ((exportable & ~fd_types) != 0) open_to_outside(model, semaphore);
+    record_export_request(model, semaphore, exports);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL create_semaphore(VkDevice handle, const VkSemaphoreCreateInfo* info,
@@ -144,7 +140,8 @@ VKAPI_ATTR VkResult VKAPI_CALL signal_semaphore(VkDevice handle, const VkSemapho
 }
 
 // Passes the result of an export or an import through. The program is right, so one message names the setting.
-VkResult blaming_forced_emulation(Device& device, const char* call, VkSemaphore semaphore, VkResult result) {
+VkResult blaming_forced_emulation(Device& device, const Transfer& transfer, VkResult result) {
+    VkSemaphore semaphore = transfer.semaphore();
     uint64_t value = 0;
     if (result != VK_ERROR_INVALID_EXTERNAL_HANDLE || !device.traits.forced_emulation ||
         device.driver->counter(semaphore, &value) != VK_SUCCESS || device.told_of_forced_emulation.exchange(true)) {
@@ -158,7 +155,7 @@ VkResult blaming_forced_emulation(Device& device, const char* call, VkSemaphore 
     instance.reporter.report(
         {"SIGNALBOX-emulation-cannot-share",
          Severity::error,
-         concat(call, ": ", describe(object),
+         concat(call_name(transfer.call), ": ", describe(object),
                 " is an emulated timeline, which cannot be shared, so the call fails. The driver has ",
                 "timelines of its own: the cause is the setting ",
                 instance.settings.shake ? "shake" : "emulation=force", ". Run this program without it."),
@@ -166,44 +163,36 @@ VkResult blaming_forced_emulation(Device& device, const char* call, VkSemaphore 
     return result;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL export_semaphore(VkDevice handle, const VkSemaphoreGetFdInfoKHR* info, int* fd) {
-    constexpr const char* call = "vkGetSemaphoreFdKHR";
-    return with_device(call, handle, [&](Device& device) {
-        Tracker* tracker = device.tracker.get();
-        const auto check = [&](Verdict& verdict) { rules::check_export(verdict, tracker->model, info, fd); };
-        if (tracker ? !tracker->permits(call, check) : !info) return refused;
-        const Origin origin = tracker ? tracker->origin() : Origin();
-        const VkResult result =
-            blaming_forced_emulation(device, call, info->semaphore, device.driver->export_semaphore(*info, fd));
-        if (!tracker || tracker->loss.noting(result) != VK_SUCCESS) return result;
-        tracker->record(call, [&](Verdict&) {
-            if (Semaphore* semaphore = tracker->model.semaphores.find(info->semaphore))
-                record_export(tracker->model, *semaphore, info->handleType, *fd, origin);
-        });
-        return VK_SUCCESS;
+VkResult export_semaphore(Device& device, const Transfer& transfer) {
+    const char* call = call_name(transfer.call);
+    Tracker* tracker = device.tracker.get();
+    const auto check = [&](Verdict& verdict) { rules::check_semaphore_export(verdict, tracker->model, transfer); };
+    if (tracker ? !tracker->permits(call, check) : !transfer.info) return refused;
+    const Origin origin = tracker ? tracker->origin() : Origin();
+    const VkResult result = blaming_forced_emulation(device, transfer, device.driver->export_semaphore(transfer));
+    if (!tracker || tracker->loss.noting(result) != VK_SUCCESS) return result;
+    tracker->record(call, [&](Verdict&) {
+        if (Semaphore* semaphore = tracker->model.semaphores.find(transfer.object))
+            record_export(tracker->model, *semaphore, transfer, origin);
     });
+    return VK_SUCCESS;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL import_semaphore(VkDevice handle, const VkImportSemaphoreFdInfoKHR* info) {
-    static constexpr ThreadedCall call = threaded_call("vkImportSemaphoreFdKHR");
-    return with_device(call.name, handle, [&](Device& device) {
-        Tracker* tracker = device.tracker.get();
-        Claims claims(tracker, call);
-        if (info) claims.add(&Model::semaphores, info->semaphore);
-        const auto check = [&](Verdict& verdict) { rules::check_import(verdict, tracker->model, info); };
-        if (!claims.allowed() || (tracker ? !tracker->permits(call.name, check) : !info)) return refused;
-        // The import takes the descriptor.
-        const std::optional<Exporter> exporter = tracker ? find_exporter(info->fd) : std::nullopt;
-        const VkResult result =
-            blaming_forced_emulation(device, call.name, info->semaphore, device.driver->import_semaphore(*info));
-        if (!tracker || result != VK_SUCCESS) return result;
-        tracker->record(call.name, [&](Verdict&) {
-            if (Semaphore* semaphore = tracker->model.semaphores.find(info->semaphore))
-                record_import(tracker->model, *semaphore, info->handleType,
-                              (info->flags & VK_SEMAPHORE_IMPORT_TEMPORARY_BIT) != 0, exporter ? exporter->payload : 0);
-        });
-        return VK_SUCCESS;
+VkResult import_semaphore(Device& device, const ThreadedCall& call, const Transfer& transfer) {
+    Tracker* tracker = device.tracker.get();
+    Claims claims(tracker, call);
+    claims.add(&Model::semaphores, transfer.object);
+    const auto check = [&](Verdict& verdict) { rules::check_semaphore_import(verdict, tracker->model, transfer); };
+    if (!claims.allowed() || (tracker ? !tracker->permits(call.name, check) : !transfer.info)) return refused;
+    // The import takes a file descriptor away.
+    const std::optional<Exporter> exporter = tracker ? find_exporter(transfer.external_handle()) : std::nullopt;
+    const VkResult result = blaming_forced_emulation(device, transfer, device.driver->import_semaphore(transfer));
+    if (!tracker || result != VK_SUCCESS) return result;
+    tracker->record(call.name, [&](Verdict&) {
+        if (Semaphore* semaphore = tracker->model.semaphores.find(transfer.object))
+            record_import(tracker->model, *semaphore, transfer, exporter ? exporter->payload : 0);
     });
+    return VK_SUCCESS;
 }
 
 // The driver signals the semaphore that `check` returns, at a time of its own choosing.
@@ -259,8 +248,14 @@ std::span<const Hook> semaphore_hooks() {
         Hook("vkGetSemaphoreCounterValueKHR", get_counter, Hook::Need::timeline),
         Hook("vkSignalSemaphore", signal_semaphore, Hook::Need::timeline),
         Hook("vkSignalSemaphoreKHR", signal_semaphore, Hook::Need::timeline),
-        Hook("vkGetSemaphoreFdKHR", export_semaphore),
-        Hook("vkImportSemaphoreFdKHR", import_semaphore),
+        Hook("vkGetSemaphoreFdKHR",
+             export_hook<export_semaphore, TransferCall::get_semaphore_fd, VkSemaphoreGetFdInfoKHR, int>),
+        Hook("vkGetSemaphoreWin32HandleKHR",
+             export_hook<export_semaphore, TransferCall::get_semaphore_win32, SemaphoreGetWin32HandleInfo, void*>),
+        Hook("vkImportSemaphoreFdKHR",
+             import_hook<import_semaphore, TransferCall::import_semaphore_fd, VkImportSemaphoreFdInfoKHR>),
+        Hook("vkImportSemaphoreWin32HandleKHR",
+             import_hook<import_semaphore, TransferCall::import_semaphore_win32, ImportSemaphoreWin32HandleInfo>),
         Hook("vkLatencySleepNV", latency_sleep),
         Hook("vkLatencySleepLegacyNV", latency_sleep_legacy),
     };

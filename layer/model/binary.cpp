@@ -17,7 +17,12 @@ void Binary::add_binary_wait(Operation& operation, Use& wait, Sharing& sharing) 
     operation.uses_binaries = true;
     if (last_wait_ != &operation) wait.previous_wait = std::exchange(last_wait_, &operation);
     wait.ended_import = std::exchange(sharing.temporary, 0);
-    if (wait.ended_import == 0 && !unconsumed_.empty()) {
+    if (wait.d3d12) {
+        // It takes no signal away. One that is ready and reaches its value is sure to end it.
+        Operation* signal =
+            wait.ended_import == 0 && wait.value > 0 ? d3d12_signals.first_reaching(wait.value) : nullptr;
+        if (signal && signal->ready) wait.source = signal;
+    } else if (wait.ended_import == 0 && !unconsumed_.empty()) {
         // A held signal can only be meant for a later wait if a ready one is there for this one.
         auto source = std::ranges::find_if(unconsumed_, is_ready);
         if (source == unconsumed_.end()) source = unconsumed_.begin();
@@ -38,13 +43,14 @@ void Binary::add_binary_signal(Operation& operation, Use& signal, const Sharing&
     operation.uses_binaries = true;
     if (last_wait_ != &operation) signal.previous_wait = last_wait_;
     if (sharing.opened) unconsumed_.clear();
-    if (sharing.temporary == 0) unconsumed_.emplace_back(&operation);
+    if (sharing.temporary != 0) return;
+    signal.d3d12 ? d3d12_signals.add(operation, signal.value) : void(unconsumed_.emplace_back(&operation));
 }
 
 void Binary::withdraw_binary_wait(const Operation& operation, Use& wait, Sharing& sharing) noexcept {
     restore(last_wait_, operation, wait.previous_wait);
     if (wait.ended_import != 0) sharing.temporary = wait.ended_import;
-    if (!wait.source || wait.source->withdrawn) return;
+    if (!wait.source || wait.source->withdrawn || wait.d3d12) return;
     wait.source->waiter_lane = nullptr;
     // It came out of this very vector, so there is room unless another thread has signalled meanwhile.
     if (unconsumed_.size() < unconsumed_.capacity()) unconsumed_.insert(unconsumed_.begin(), wait.source);
@@ -67,6 +73,7 @@ Ref<Operation> Binary::export_signal(const Origin& origin) noexcept {
 void Binary::drop_binary_links() noexcept {
     unconsumed_.clear();
     last_wait_ = nullptr;
+    d3d12_signals.clear();
 }
 
 void Binary::drop_surplus_signals() noexcept {

@@ -1,6 +1,7 @@
 // The state of a binary semaphore: which signals no wait has taken yet, and which wait came last.
 #pragma once
 
+#include "model/d3d12_signals.h"
 #include "model/operation.h"
 
 namespace signalbox {
@@ -30,6 +31,8 @@ public:
     void merge_ready_signals() noexcept {
         if (unconsumed_.size() > 1) drop_surplus_signals();
     }
+
+    D3d12Signals d3d12_signals;  // Of the permanent payload.
 
 protected:
     void add_binary_wait(Operation& operation, Use& wait, Sharing& sharing);

@@ -13,6 +13,7 @@ namespace signalbox {
 class Clock {
 public:
     uint64_t operator[](size_t lane) const { return positions_[lane]; }
+    size_t size() const { return positions_.size(); }
     void prefetch_buffer() const { prefetch(positions_.data(), 1); }
     void reset(size_t lanes) { positions_.assign(lanes, 0); }
     void assign(const Clock& other) {
@@ -21,9 +22,13 @@ public:
         for (uint64_t& position : positions_) position = *source++;
     }
     void raise(size_t lane, uint64_t position) { positions_[lane] = std::max(positions_[lane], position); }
+    // `other` may be shorter.
     void join(const Clock& other) {
-        const uint64_t* source = other.positions_.data();
-        for (uint64_t& position : positions_) position = std::max(position, *source++);
+        uint64_t* target = positions_.data();
+        for (const uint64_t position : other.positions_) {
+            *target = std::max(*target, position);
+            ++target;
+        }
     }
     void meet(const Clock& other) {
         for (size_t lane = 0; lane < positions_.size(); ++lane) positions_[lane] = std::min((*this)[lane], other[lane]);

@@ -65,11 +65,12 @@ public:
         failed,  // Beginning or ending it returned an error.
     };
 
-    // These need no lock. A pool's record stays readable after its destruction.
+    // These need no lock. A pool's record stays readable after its destruction, and is published by release.
     CommandPool* command_pool() const { return pool_.load(std::memory_order_acquire); }
     State state() const { return state_.load(std::memory_order_acquire); }
     void set_state(State state) { state_.store(state, std::memory_order_release); }
     void add(const Command& command) noexcept;
+    // Relaxed: the draft has its own lock, and the application orders the calls on one buffer.
     bool has_draft() const { return has_draft_.load(std::memory_order_relaxed); }
 
     void join(CommandPool& pool, const Origin& origin);

@@ -60,7 +60,7 @@ public:
     }
 
     // Whether this status would show that the last change has run. Without the lock it is a hint, for programs that
-    // poll.
+    // poll. Relaxed: a status that the driver gives for a change comes after that submit, and so after this store.
     bool awaits(VkResult status) const { return awaited_.load(std::memory_order_relaxed) == status; }
     void stop_awaiting() noexcept { awaited_.store(VK_RESULT_MAX_ENUM, std::memory_order_relaxed); }
 

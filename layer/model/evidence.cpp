@@ -17,13 +17,13 @@ void Evidence::operation_finished(Operation& operation, bool wholly) noexcept {
         const uint64_t first = std::max(operation.number - operation.batch_index, lane.held.front()->number);
         for (uint64_t number = wholly ? first : operation.number; number <= operation.number; ++number)
             finished_out_of_turn(*lane.held_number(number));
-        if (wholly && first > operation.number - operation.batch_index) observed_.learn(lane.last_ready->clock);
+        if (wholly && first > operation.number - operation.batch_index) observed_.learn(*lane.last_ready);
         order_.settle();
         return;
     }
     order_.assume_ready(operation);
     operation.needs_no_proof |= operation.is_acquire();
-    wholly && !operation.is_acquire() ? observed_.learn_wholly(operation) : observed_.learn(operation.clock);
+    wholly && !operation.is_acquire() ? observed_.learn_wholly(operation) : observed_.learn(operation);
 }
 
 // It has passed held work of its lane, which says nothing of that work.
@@ -33,7 +33,7 @@ void Evidence::finished_out_of_turn(Operation& operation, int depth) noexcept {
     if (operation.overtook || depth > deepest_source) return;
     if (!operation.is_sparse()) {
         const Lane& lane = *operation.lane;
-        if (lane.last_ready) observed_.learn(lane.last_ready->clock);
+        observed_.learn_ready_submits(lane);
         uint64_t first = operation.number;
         for (; first > lane.held.front()->number; --first) {
             const Operation& before = *lane.held_number(first - 1);
@@ -55,7 +55,7 @@ void Evidence::mark_overtaker(Operation& operation, int depth) noexcept {
         if (Operation* producer = is_met(wait) ? nullptr : held_producer(wait)) {
             finished_out_of_turn(*producer, depth + 1);
         } else if (wait.source) {
-            observed_.learn(wait.source->clock);
+            observed_.learn(*wait.source);
             wait.source->needs_no_proof |= wait.source->is_acquire();
         }
         if (wait.timeline && is_met(wait)) observed_.learn_signals(*wait.semaphore, wait.value);
@@ -130,6 +130,7 @@ void Evidence::any_signalled(const WaitCondition& condition) noexcept {
 void Evidence::lane_idle(Lane& lane, uint64_t began) noexcept {
     const Ref<Operation> last = lane.last_answered_before(began);
     if (last) operation_finished(*last, true);
+    if (last && last->ready) observed_.learn(last->clock);  // An idle covers binds and submits alike.
     // If that is still held, it has passed some work, and may not have vouched for the rest.
     for (size_t i = 0; last && !last->ready && i < lane.held.size(); ++i) {
         if (lane.held[i]->answered < began) finished_out_of_turn(*lane.held[i]);
@@ -157,7 +158,9 @@ void Evidence::host_signalled(Semaphore& timeline) noexcept {
 
 void Evidence::excuse(Operation& operation) noexcept {
     operation.excused = true;
-    if (operation.ready) operation_finished(operation, false);
+    if (!operation.ready) return;
+    operation.needs_no_proof |= operation.is_acquire();
+    observed_.presume(operation.clock);
 }
 
 }  // namespace signalbox

@@ -10,11 +10,24 @@ namespace signalbox {
 namespace {
 
 struct Export {
-    Export(const Semaphore& source, int descriptor, Exporter described)
-        : semaphore(&source), file(descriptor), exporter(std::move(described)) {}
+    Export(const Semaphore& source, const ExternalHandle& handle, Exporter described)
+        : semaphore(&source),
+          kind(handle.kind),
+          number(handle.number),
+          name(handle.name),
+          exporter(std::move(described)) {
+        if (kind == ExternalHandle::Kind::kernel) file.emplace(number);
+    }
+
+    bool is(const ExternalHandle& handle) const {
+        return handle.kind == kind && (file ? file->is(handle.number) : handle.number == number && handle.name == name);
+    }
 
     const Semaphore* semaphore;
-    OpenFile file;
+    ExternalHandle::Kind kind;
+    int number;
+    std::wstring name;
+    std::optional<OpenFile> file;
     Exporter exporter;
 };
 
@@ -26,14 +39,15 @@ std::list<Export>& exports() {
 
 }  // namespace
 
-void remember_export(Semaphore& semaphore, int descriptor, const Origin& origin) {
-    constexpr size_t most_exports = 32;  // Each may keep a descriptor open.
+void remember_export(Semaphore& semaphore, const ExternalHandle& handle, const Origin& origin) {
+    constexpr size_t most_exports = 32;  // Each may keep a handle open.
     static std::atomic<uint64_t> payloads{0};
     if (semaphore.sharing().payload == 0) semaphore.name_payload(++payloads);
-    Exporter exporter{reference(semaphore.object), semaphore.is_timeline(), semaphore.flags(), origin,
-                      semaphore.sharing().payload};
+    Exporter exporter{
+        reference(semaphore.object), semaphore.is_timeline(), semaphore.flags(), semaphore.sharing().exportable, origin,
+        semaphore.sharing().payload};
     const std::lock_guard lock(fork_safe_mutex());
-    exports().emplace_front(semaphore, descriptor, std::move(exporter));
+    exports().emplace_front(semaphore, handle, std::move(exporter));
     if (exports().size() > most_exports) exports().pop_back();
 }
 
@@ -42,9 +56,9 @@ void forget_exports(const Semaphore& semaphore) noexcept {
     exports().remove_if([&](const Export& known) { return known.semaphore == &semaphore; });
 }
 
-std::optional<Exporter> find_exporter(int descriptor) {
+std::optional<Exporter> find_exporter(const ExternalHandle& handle) {
     const std::lock_guard lock(fork_safe_mutex());
-    const auto found = std::ranges::find_if(exports(), [&](const Export& known) { return known.file.is(descriptor); });
+    const auto found = std::ranges::find_if(exports(), [&](const Export& known) { return known.is(handle); });
     return found == exports().end() ? std::nullopt : std::optional(found->exporter);
 }
 

@@ -5,11 +5,10 @@
 namespace signalbox {
 
 void Fence::start(const Creation& creation) noexcept {
-    // The layer would not see the export of another platform's handle.
-    constexpr VkFlags fd_types =
-        VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT | VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT;
-    sharing_ = {.exportable = creation.exportable, .opened = (creation.exportable & ~fd_types) != 0};
-    seen_ = creation.signalled;
+    const ExportRequest& exports = creation.exports;
+    sharing_ = {.exportable = exports.types,
+                .opened = !exports.name.empty() || fence_types.any_unhooked(exports.types)};
+    seen_ = creation.signalled && !sharing_.opened;
     event_ = creation.event;
     changing = false;
     last_reset_ = 0;

@@ -3,6 +3,7 @@
 
 #include <atomic>
 
+#include "api/transfer.h"
 #include "model/operation.h"
 #include "model/timed_out.h"
 
@@ -21,16 +22,18 @@ public:
     static constexpr VkObjectType object_type = VK_OBJECT_TYPE_FENCE;
 
     // Counts the resets of a device's fences, so that a wait can tell whether it may have seen an earlier use.
+    // Written under the lock. A wait acquires it, so that its question to the driver follows every reset that it
+    // counts.
     using Resets = std::atomic<uint64_t>;
 
     struct Creation {
         bool signalled = false;
         bool event = false;  // A display or device event signals it.
-        VkFlags exportable = 0;
+        ExportRequest exports;
     };
     void start(const Creation& creation) noexcept;
 
-    // The application knows that it is signalled. Needs no lock.
+    // The application knows that it is signalled. Needs no lock; a thread that reads true finds the work observed.
     bool seen() const { return seen_.load(std::memory_order_acquire); }
 
     // The number of its last reset among the device's; zero if there has been none.
@@ -44,9 +47,7 @@ public:
     bool is_event() const { return event_; }
     const Sharing& sharing() const { return sharing_; }
     // Whether others have its present payload itself, and not a copy.
-    bool is_shared() const {
-        return sharing_.opened || sharing_.temporary == VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT;
-    }
+    bool is_shared() const { return sharing_.opened || (sharing_.temporary & ~fence_types.sync_fd) != 0; }
 
     void signal_by(Operation& operation) noexcept {
         timed_out.forget();
@@ -58,6 +59,7 @@ public:
     void reset(const Origin& origin, Resets& resets) noexcept;
 
     void open() noexcept;
+    void note_export(VkFlags type) { sharing_.exported |= type; }
     void import(VkFlags type, bool temporary, bool signalled) noexcept;
 
     void drop_links() noexcept;

@@ -66,6 +66,7 @@ private:
 // What import and export have done to a semaphore or a fence. Handle types are of the object's own kind.
 struct Sharing {
     VkFlags exportable = 0;
+    VkFlags exported = 0;   // The types that it has been exported as.
     VkFlags imported = 0;   // The type of a permanently imported payload.
     VkFlags temporary = 0;  // The type of a temporarily imported one.
     bool opened = false;    // Someone outside can reach the permanent payload.

@@ -5,6 +5,7 @@ namespace signalbox {
 Observed::Observed(const Queues& queues, bool pedantic, TraceSink* trace)
     : lanes_(queues.lanes()), pedantic_(pedantic), trace_(trace) {
     clock_.reset(lanes_.size());
+    proven_.reset(2 * lanes_.size());
 }
 
 bool Observed::acquire_finished(const Operation& acquire) const {
@@ -44,13 +45,30 @@ void Observed::learn_from_presents() noexcept {
     }
 }
 
-void Observed::learn(const Clock& clock) noexcept {
+void Observed::retire(Lane& lane) noexcept {
+    while (!lane.presumed.empty() && proven(*lane.presumed.front())) lane.presumed.pop_front();
+    while (!lane.recent.empty() && clock_[lane.index] >= lane.recent.front()->position()) {
+        Ref<Operation> operation = lane.recent.pop_front();
+        if (proven(*operation)) continue;
+        if (lane.presumed.size() == remembered_operations) lane.presumed.pop_front();
+        try {
+            lane.presumed.push_back(std::move(operation));
+        } catch (const std::bad_alloc&) {
+            // The diagnosis takes it to have finished.
+        }
+    }
+}
+
+void Observed::learn_ready_submits(const Lane& lane) noexcept {
+    if (!lane.last_ready) return;
+    proven_.join(lane.sure_clock.size() > 0 ? lane.sure_clock : lane.last_ready->clock);
+    presume(lane.last_ready->clock);
+}
+
+void Observed::presume(const Clock& clock) noexcept {
     clock_.join(clock);
     if (has_shared_timelines_) learn_from_presents();
-    for (Lane* lane : lanes_) {
-        while (!lane->recent.empty() && clock_[lane->index] >= lane->recent.front()->position())
-            lane->recent.pop_front();
-    }
+    for (Lane* lane : lanes_) retire(*lane);
     if (!trace_) return;
     // By number, since a lane forgets its oldest operations.
     for (const Lane* lane : lanes_)
@@ -64,10 +82,13 @@ void Observed::learn_signals(Timeline& timeline, uint64_t value) noexcept {
     while (!signals.empty() && (signals.front().value <= value || value > timeline.known())) {
         Ref<Operation> next = timeline.retire_first_signal();
         // A lane's later clock covers its earlier ones.
-        if (last && last->lane != next->lane) clock_.join(last->clock);
+        if (last && last->sure_index() != next->sure_index()) {
+            clock_.join(last->clock);
+            proven_.join(last->sure_clock());
+        }
         last = std::move(next);
     }
-    learn(last ? last->clock : clock_);
+    last ? learn(*last) : presume(clock_);
 }
 
 uint64_t Observed::round_up(const Lane& lane) noexcept {
@@ -78,7 +99,7 @@ uint64_t Observed::round_up(const Lane& lane) noexcept {
 void Observed::learn_wholly(const Operation& operation) noexcept {
     clock_.raise(operation.lane->index, operation.position() + 1);
     operation.lane->fenced = std::max(operation.lane->fenced, operation.position());
-    learn(operation.clock);
+    learn(operation);
 }
 
 }  // namespace signalbox

@@ -1,5 +1,9 @@
 // What the application knows to have finished. It owns one clock, so "is it in use?" is one comparison.
 //
+// Some of that is only presumed, so that no working program draws an error: what outsiders can see finish, and what
+// comes before a sparse bind that a submit may have passed. The diagnosis looks there for holdups too, so a second
+// clock has what is proven.
+//
 // Nothing here knows what the device has really done. Evidence decides what each answer of the driver proves.
 #pragma once
 
@@ -18,6 +22,10 @@ public:
         if (operation.is_acquire()) return acquire_finished(operation);
         return clock_[operation.lane->index] >= operation.position();
     }
+    bool proven(const Operation& operation) const {
+        if (operation.needs_no_proof || operation.is_acquire()) return finished(operation);
+        return std::max(proven_[operation.sure_index()], operation.lane->idled) >= operation.position();
+    }
     uint64_t finished_count(const Lane& lane) const { return clock_[lane.index] / 2; }
     // Also proves the signals and the fence of the operation, which a single signal of it does not.
     bool wholly_finished(const Operation& operation) const;
@@ -35,7 +43,18 @@ public:
     }
 
     // All that is ordered before the clock has finished.
-    void learn(const Clock& clock) noexcept;
+    void learn(const Clock& clock) noexcept {
+        proven_.join(clock);
+        presume(clock);
+    }
+    void learn(const Operation& operation) noexcept {
+        proven_.join(operation.sure_clock());
+        presume(operation.clock);
+    }
+    // The lane's ready work has finished, except perhaps for its sparse binds.
+    void learn_ready_submits(const Lane& lane) noexcept;
+    // It counts as finished, although nothing has shown that.
+    void presume(const Clock& clock) noexcept;
     // Every signal up to the first that reaches the value has run.
     void learn_signals(Timeline& timeline, uint64_t value) noexcept;
     // The lane's newest finished operation has made all of its signals too. Returns its position.
@@ -55,11 +74,13 @@ public:
 private:
     bool acquire_finished(const Operation& acquire) const;
     void learn_from_presents() noexcept;
+    void retire(Lane& lane) noexcept;
 
     const std::vector<Lane*>& lanes_;
     const bool pedantic_;
     TraceSink* const trace_;
     Clock clock_;
+    Clock proven_;
     uint64_t queue_idled_ = 0;
     uint64_t device_idled_ = 0;
     bool has_shared_objects_ = false;

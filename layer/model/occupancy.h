@@ -34,6 +34,7 @@ public:
         return true;
     }
     bool is_taken() const noexcept { return call_.load() != nullptr; }
+    // The release orders the cleared thread, and `next`, before the next taker's.
     void leave() noexcept {
         thread_.store(0, std::memory_order_relaxed);
         call_.store(nullptr, std::memory_order_release);

@@ -5,6 +5,10 @@
 
 namespace signalbox {
 
+size_t Operation::sure_index() const {
+    return lane->index + (is_sparse() ? clock.size() : 0);
+}
+
 void Operation::clear() {
     lane = nullptr;
     origin.stack.reset();
@@ -14,6 +18,7 @@ void Operation::clear() {
     command_buffers.clear();
     fence = nullptr;
     ready = was_held = uses_binaries = overlapped = withdrawn = overtook = excused = needs_no_proof = false;
+    has_own_sure_clock = acquires_keyed_mutex = false;
     blamed_epoch = 0;
     step_count = 0;
     swapchain = 0;

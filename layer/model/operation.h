@@ -31,6 +31,7 @@ struct Use {
     uint64_t rises_from = 0;  // Of a promised signal: any value above this one proves that it has run.
     uint32_t index = 0;       // In the application's array.
     bool timeline = false;
+    bool d3d12 = false;        // On a binary semaphore whose payload is a D3D12 fence, so it has a value too.
     bool met = false;          // A wait that depends on no signal of ours.
     bool unsignalled = false;  // A binary wait for which no signal had been submitted.
     bool promised = false;     // A timeline signal that has raised the value which its timeline will reach.
@@ -63,6 +64,15 @@ struct Operation : Pooled<Operation> {
         return is_sparse() != earlier.is_sparse() || (earlier.id < entered && earlier.answered >= entered);
     }
 
+    // What is sure to have finished when it has. `clock` takes binds and submits to keep their queue's order; this one
+    // does not, and counts each lane's binds in a second half.
+    const Clock& sure_clock() const { return has_own_sure_clock ? own_sure_clock : clock; }
+    size_t sure_index() const;
+    bool surely_follows(const Operation& earlier) const {
+        const size_t index = earlier.sure_index();
+        return index < sure_clock().size() && sure_clock()[index] >= earlier.position();
+    }
+
     void prefetch_buffers() const {
         prefetch(waits.data(), sizeof(Use));
         prefetch(signals.data(), sizeof(Use));
@@ -84,11 +94,14 @@ struct Operation : Pooled<Operation> {
     std::vector<uint64_t> command_buffers;  // The handles of its primaries.
     Ref<Fence> fence;
     Clock clock;
+    Clock own_sure_clock;               // Kept only once the device has had a sparse bind.
     HeldValues::node_type spare_entry;  // So that being held allocates nothing the next time.
 
     bool ready = false;
+    bool has_own_sure_clock = false;
     bool was_held = false;
     bool uses_binaries = false;
+    bool acquires_keyed_mutex = false;
     bool overlapped = false;  // Another thread was inside a call on its lane when it was staged.
     bool withdrawn = false;   // Its call failed. It keeps its place, empty, if other work has been staged behind it.
     bool overtook = false;    // Seen to finish while it was still held.

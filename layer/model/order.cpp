@@ -12,6 +12,19 @@ bool Order::may_have_overtaken(const Operation& operation) const {
     return !operation.ready && (held_overlapped_ > 0 || (held_binds_ > 0 && !observed_.has_shared_timelines()));
 }
 
+// Up to the first bind, the two clocks of an operation are the same.
+void Order::prepare_sure_clocks(Operation& operation) {
+    const size_t size = 2 * lanes_.size();
+    operation.own_sure_clock.reset(size);
+    if (has_binds_) return;
+    for (Lane* lane : lanes_) {
+        lane->sure_clock.reset(size);
+        if (lane->last_ready) lane->sure_clock.join(lane->last_ready->clock);
+        for (size_t i = 0; i < lane->held.size(); ++i) lane->held[i]->own_sure_clock.reset(size);
+    }
+    has_binds_ = true;
+}
+
 Ref<Operation> Order::begin(Call call, Lane& lane, const Origin& origin) {
     // Making an operation ready happens inside waits too, which must not allocate.
     lane.recent.reserve(std::min(lane.recent.size() + lane.held.size() + 1, remembered_operations));
@@ -21,6 +34,7 @@ Ref<Operation> Order::begin(Call call, Lane& lane, const Origin& origin) {
     } else {
         operation->clock.reset(lanes_.size());
     }
+    if (has_binds_ || call == Call::bind_sparse) prepare_sure_clocks(*operation);
     operation->call = call;
     operation->lane = &lane;
     operation->number = ++lane.count;
@@ -143,6 +157,7 @@ void Order::make_ready(Operation& operation) noexcept {
         const Timeline::ReadySignal* signal = wait.semaphore->ready_signal_reaching(wait.value);
         if (signal && signal->operation->lane != &lane) operation.clock.join(signal->operation->clock);
     }
+    if (has_binds_) set_sure_clock(operation);
     try {
         referee_.on_ready(operation);
     } catch (const std::bad_alloc&) {
@@ -155,6 +170,21 @@ void Order::make_ready(Operation& operation) noexcept {
     lane.recent.push_back(&operation);
     if (trace_ && !operation.withdrawn) trace_->batch_ready(operation.id);
     if (!operation.staged()) close(operation);
+}
+
+void Order::set_sure_clock(Operation& operation) noexcept {
+    Clock& sure = operation.own_sure_clock;
+    Clock& of_lane = operation.lane->sure_clock;
+    if (!operation.is_sparse()) sure.join(of_lane);
+    sure.raise(operation.sure_index(), operation.position());
+    for (const Use& wait : operation.waits) {
+        if (wait.source && wait.source->ready) sure.join(wait.source->sure_clock());
+        if (!wait.timeline || wait.value <= wait.semaphore->known()) continue;
+        if (const auto* signal = wait.semaphore->ready_signal_reaching(wait.value))
+            sure.join(signal->operation->sure_clock());
+    }
+    operation.has_own_sure_clock = true;
+    if (!operation.is_sparse()) of_lane.join(sure);
 }
 
 void Order::promise_signals(Operation& operation) noexcept {
@@ -180,7 +210,7 @@ void Order::close(Operation& operation) noexcept {
         signal.previous_wait = nullptr;
         signal.semaphore->merge_ready_signals();
     }
-    if (operation.excused) observed_.learn(operation.clock);
+    if (operation.excused) observed_.presume(operation.clock);
 }
 
 void Order::assume_ready(Operation& operation) noexcept {

@@ -56,6 +56,8 @@ private:
     void release_held() noexcept;
     void make_front_ready(Lane& lane) noexcept;
     void make_ready(Operation& operation) noexcept;
+    void prepare_sure_clocks(Operation& operation);
+    void set_sure_clock(Operation& operation) noexcept;
     void promise_signals(Operation& operation) noexcept;
     void close(Operation& operation) noexcept;
     void leave_lane(Operation& operation) noexcept;
@@ -74,6 +76,7 @@ private:
     size_t held_count_ = 0;
     size_t held_binds_ = 0;
     size_t held_overlapped_ = 0;
+    bool has_binds_ = false;
 };
 
 }  // namespace signalbox

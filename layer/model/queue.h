@@ -19,7 +19,9 @@ struct Lane {
     uint64_t fenced = 0;     // The position of the last operation that a fence or an idle has shown.
     uint64_t last_gate = 0;  // The position of the last operation that was held by a wait of its own.
     Ring<Ref<Operation>> held;
-    Ring<Ref<Operation>> recent;  // The newest ready operations that are not known to have finished.
+    Ring<Ref<Operation>> recent;    // The newest ready operations that are not known to have finished.
+    Ring<Ref<Operation>> presumed;  // The newest that count as finished without proof; see Observed.
+    Clock sure_clock;               // Of the last ready one that is no sparse bind. Empty until the device has had one.
     Ref<Operation> last_ready;
     Ref<Operation> last_orphan;    // The last one with a binary wait that no submitted signal feeds.
     Ref<Operation> deadlocked_by;  // The operation that closed a reported cycle through this lane.

@@ -46,6 +46,7 @@ void Semaphore::import_for_good(VkFlags type) noexcept {
     sharing_.temporary = 0;
     sharing_.imported = type;
     replace_signals(nullptr);
+    d3d12_signals.clear();
     restart_value(0);
 }
 

@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "api/transfer.h"
 #include "model/binary.h"
 #include "model/queue.h"
 #include "model/timeline.h"
@@ -25,7 +26,7 @@ public:
     // With no value, it is binary.
     void start(std::optional<uint64_t> initial_value, VkSemaphoreCreateFlags flags, VkFlags exportable) noexcept;
 
-    // Needs no lock.
+    // Needs no lock. Relaxed: it is set before vkCreateSemaphore returns, which comes before any use of the handle.
     bool is_timeline() const { return is_timeline_.load(std::memory_order_relaxed); }
 
     VkSemaphoreCreateFlags flags() const { return flags_; }
@@ -36,13 +37,13 @@ public:
     OnLane& on_lane(size_t lane) { return lanes_[lane]; }
 
     // A staged operation's waits and signals, which are then accepted or withdrawn.
-    Use& add_wait(Operation& operation, uint64_t value, uint32_t index, size_t lane_count) {
-        Use& wait = add_use(operation, operation.waits, value, index, lane_count);
-        wait.timeline ? add_timeline_wait(value) : add_binary_wait(operation, wait, sharing_);
+    Use& add_wait(Operation& operation, const SemaphoreOp& op, uint32_t index, size_t lane_count) {
+        Use& wait = add_use(operation, operation.waits, op, index, lane_count);
+        wait.timeline ? add_timeline_wait(op.value) : add_binary_wait(operation, wait, sharing_);
         return wait;
     }
-    void add_signal(Operation& operation, uint64_t value, uint32_t index, size_t lane_count) {
-        Use& signal = add_use(operation, operation.signals, value, index, lane_count);
+    void add_signal(Operation& operation, const SemaphoreOp& op, uint32_t index, size_t lane_count) {
+        Use& signal = add_use(operation, operation.signals, op, index, lane_count);
         if (last_signal_ != &operation) signal.previous_signal = std::exchange(last_signal_, &operation);
         if (sharing_.outside_access()) operation.excused = true;
         signal.timeline ? add_timeline_signal(operation) : add_binary_signal(operation, signal, sharing_);
@@ -58,6 +59,7 @@ public:
     void signal_by_acquire(Operation& acquire) noexcept;
 
     void open() { sharing_.opened = true; }
+    void note_export(VkFlags type) { sharing_.exported |= type; }
     void name_payload(uint64_t payload) { sharing_.payload = payload; }
     // Copying the payload out is a wait. Returns the signal that it took, if that was one of ours.
     Ref<Operation> export_copy(const Origin& origin) noexcept;
@@ -74,17 +76,23 @@ public:
     bool reported_once = false;         // For the messages that would otherwise come every frame.
 
 private:
-    Use& add_use(Operation& operation, std::vector<Use>& uses, uint64_t value, uint32_t index, size_t lane_count) {
+    Use& add_use(Operation& operation, std::vector<Use>& uses, const SemaphoreOp& op, uint32_t index,
+                 size_t lane_count) {
         if (lanes_.empty()) lanes_.resize(lane_count);
         Use& use = uses.emplace_back();
         use.semaphore = this;
         use.index = index;
         use.timeline = is_timeline();
-        use.value = use.timeline ? value : 0;
+        use.d3d12 = !use.timeline && holds_d3d12_fence();
+        use.value = use.timeline ? op.value : (use.d3d12 ? op.d3d12_value : 0);
         Ref<Operation>& last_use = lanes_[operation.lane->index].last_use;
         use.repeated = last_use == &operation;
         if (!use.repeated) use.previous_use = std::exchange(last_use, &operation);
         return use;
+    }
+    bool holds_d3d12_fence() const {
+        const VkFlags imported = sharing_.temporary != 0 ? sharing_.temporary : sharing_.imported;
+        return ((imported != 0 ? imported : sharing_.exportable) & d3d12_fence_type) != 0;
     }
     void withdraw_use(const Operation& operation, Use& use) noexcept;
 
@@ -98,6 +106,11 @@ private:
 inline bool is_met(const Use& wait) {
     if (wait.met) return true;
     return wait.timeline ? wait.semaphore->promised() >= wait.value : !wait.source || wait.source->ready;
+}
+
+// Whether someone else can reach the payload that a wait is on.
+inline bool is_shared(const Use& wait) {
+    return wait.semaphore->sharing().opened || wait.ended_import != 0;
 }
 
 // The held operation that an unmet wait depends on, or null if its signal has not been submitted.

@@ -4,15 +4,18 @@
 // work that signals a shared object counts as observed.
 #pragma once
 
+#include "api/transfer.h"
 #include "model/model.h"
 
 namespace signalbox {
 
 void open_to_outside(Model& model, Semaphore& semaphore) noexcept;
-void record_export(Model& model, Semaphore& semaphore, VkFlags type, int descriptor, const Origin& origin);
-void record_import(Model& model, Semaphore& semaphore, VkFlags type, bool temporary, uint64_t payload) noexcept;
+// For a semaphore that has just been started.
+void record_export_request(Model& model, Semaphore& semaphore, const ExportRequest& request) noexcept;
+void record_export(Model& model, Semaphore& semaphore, const Transfer& transfer, const Origin& origin);
+void record_import(Model& model, Semaphore& semaphore, const Transfer& transfer, uint64_t payload) noexcept;
 
-void record_export(Model& model, Fence& fence, VkFlags type, const Origin& origin) noexcept;
-void record_import(Model& model, Fence& fence, VkFlags type, bool temporary, bool signalled) noexcept;
+void record_export(Model& model, Fence& fence, const Transfer& transfer, const Origin& origin) noexcept;
+void record_import(Model& model, Fence& fence, const Transfer& transfer) noexcept;
 
 }  // namespace signalbox

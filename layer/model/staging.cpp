@@ -27,7 +27,7 @@ void Staging::stage_batch(const Batch& batch, std::span<const VkFence> fences, c
     for (uint32_t index = 0; index < batch.waits.size(); ++index) {
         Semaphore* semaphore = model_.semaphores.find(batch.waits[index].handle);
         if (!semaphore) continue;
-        const Use& wait = semaphore->add_wait(operation, batch.waits[index].value, index, lane_count);
+        const Use& wait = semaphore->add_wait(operation, batch.waits[index], index, lane_count);
         const bool wait_met = is_met(wait);
         may_block_ |= !wait.timeline && (wait.unsignalled || !wait_met);
         met &= wait_met;
@@ -35,7 +35,7 @@ void Staging::stage_batch(const Batch& batch, std::span<const VkFence> fences, c
     for (uint32_t index = 0; index < batch.signals.size(); ++index) {
         Semaphore* semaphore = model_.semaphores.find(batch.signals[index].handle);
         if (!semaphore) continue;
-        semaphore->add_signal(operation, batch.signals[index].value, index, lane_count);
+        semaphore->add_signal(operation, batch.signals[index], index, lane_count);
         releases_work_ |= semaphore->holds_work();
     }
     for (VkFence handle : fences) {
@@ -44,6 +44,11 @@ void Staging::stage_batch(const Batch& batch, std::span<const VkFence> fences, c
         operation.fence = fence;
         operation.excused |= fence->sharing().outside_access();
         fence->signal_by(operation);
+    }
+    operation.acquires_keyed_mutex = batch.acquires_keyed_mutex;
+    if (batch.releases_keyed_mutex) {
+        operation.excused = true;
+        model_.observed.note_shared(false);
     }
     if (model_.trace) trace(operation, batch, fences);
     model_.order.place(operation, met);
@@ -98,7 +103,7 @@ void Staging::trace(const Operation& operation, const Batch& batch, std::span<co
         for (const Use& use : uses) {
             const Object& object = use.semaphore->object;
             traced.push_back({use.timeline ? TracedPoint::Kind::timeline : TracedPoint::Kind::binary, object.handle,
-                              names.emplace_back(object.name()), use.value});
+                              names.emplace_back(object.name()), use.timeline ? use.value : 0});
         }
         return traced;
     };

@@ -34,6 +34,7 @@ public:
     uint64_t reached() const { return reached_.load(); }
     // Queue work has a stake in the value.
     bool busy() const { return busy_.load(); }
+    // Relaxed: it is stored before `reached` rises, so whoever has read that value finds it.
     uint32_t host_signaller() const { return host_signaller_.load(std::memory_order_relaxed); }
     void raise_reached(uint64_t value) {
         uint64_t current = reached_.load(std::memory_order_relaxed);
@@ -129,6 +130,8 @@ protected:
     void clear_timeline() noexcept;
 
 private:
+    // Only the lock's holder writes it, so the relaxed load is exact. The store is the one that a host signal pairs
+    // with.
     void mark_busy() {
         if (!busy_.load(std::memory_order_relaxed)) busy_ = true;
     }

@@ -1,4 +1,5 @@
-// Recognises an open file under any descriptor. A number alone would not do: it may be closed and given out again.
+// Recognises an open file under any descriptor, or a Windows object under any handle. A number alone would not do: it
+// may be closed and given out again.
 #pragma once
 
 #include <cstdint>
@@ -18,7 +19,7 @@ public:
 private:
     uint64_t device_ = 0;
     uint64_t inode_ = 0;
-    int copy_ = -1;  // Kept only where the inode is shared with other files.
+    int copy_ = -1;  // Kept only where no inode tells it from other files.
 };
 
 }  // namespace signalbox

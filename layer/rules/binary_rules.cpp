@@ -32,7 +32,7 @@ void report_double_signal(Verdict& verdict, const Operation& operation, Use& sig
 }
 
 void check_wait_submitted(Verdict& verdict, const Model& model, const Operation& operation, Use& wait) {
-    if (wait.ended_import != 0 || wait.semaphore->sharing().opened) return;
+    if (is_shared(wait)) return;
     if (wait.unsignalled) {
         report_wait(
             verdict, ids_for(operation.call).binary_not_signalled, operation, wait,

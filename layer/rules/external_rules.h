@@ -1,18 +1,19 @@
-// Exporting and importing file descriptors.
+// Exporting and importing file descriptors and Win32 handles.
 #pragma once
 
+#include "api/transfer.h"
 #include "rules/parameters.h"
 
 namespace signalbox::rules {
 
 // These ask the driver, and need no lock.
-void check_semaphore_export_types(Verdict& verdict, const Model& model, VkFlags types, bool timeline);
-void check_fence_export_types(Verdict& verdict, const Model& model, VkFlags types);
+void check_semaphore_export_request(Verdict& verdict, const Model& model, const ExportRequest& request, bool timeline);
+void check_fence_export_request(Verdict& verdict, const Model& model, const ExportRequest& request);
 
 // Under the model's lock.
-void check_export(Verdict& verdict, const Model& model, const VkSemaphoreGetFdInfoKHR* info, const int* fd);
-void check_export(Verdict& verdict, const Model& model, const VkFenceGetFdInfoKHR* info, const int* fd);
-void check_import(Verdict& verdict, const Model& model, const VkImportSemaphoreFdInfoKHR* info);
-void check_import(Verdict& verdict, const Model& model, const VkImportFenceFdInfoKHR* info);
+void check_semaphore_export(Verdict& verdict, const Model& model, const Transfer& transfer);
+void check_fence_export(Verdict& verdict, const Model& model, const Transfer& transfer);
+void check_semaphore_import(Verdict& verdict, const Model& model, const Transfer& transfer);
+void check_fence_import(Verdict& verdict, const Model& model, const Transfer& transfer);
 
 }  // namespace signalbox::rules

@@ -95,10 +95,7 @@ void check_create_semaphore(Verdict& verdict, const Model& model, const VkSemaph
     const auto* type =
         find_in_chain<VkSemaphoreTypeCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
     const bool timeline = type && check_semaphore_type(verdict, model, *type);
-    if (const auto* exported =
-            find_in_chain<VkExportSemaphoreCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO)) {
-        check_semaphore_export_types(verdict, model, exported->handleTypes, timeline);
-    }
+    check_semaphore_export_request(verdict, model, read_export_request(*info), timeline);
 }
 
 void check_create_fence(Verdict& verdict, const Model& model, const VkFenceCreateInfo* info,
@@ -114,10 +111,7 @@ void check_create_fence(Verdict& verdict, const Model& model, const VkFenceCreat
     const ChainRule chain{"VUID-VkFenceCreateInfo-pNext-pNext", "VUID-VkFenceCreateInfo-sType-unique",
                           generated::extends_VkFenceCreateInfo};
     if (!check_chain(verdict, chain, "pCreateInfo->", info->pNext)) return;
-    if (const auto* exported =
-            find_in_chain<VkExportFenceCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO)) {
-        check_fence_export_types(verdict, model, exported->handleTypes);
-    }
+    check_fence_export_request(verdict, model, read_export_request(*info));
 }
 
 void check_register_event(Verdict& verdict, bool display, const void* info, const VkAllocationCallbacks* allocator,

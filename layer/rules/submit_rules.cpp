@@ -157,6 +157,22 @@ SIGNALBOX_NOINLINE void check_device_group(const Checked& c, const VkDeviceGroup
                      group.signalSemaphoreCount, group.pSignalSemaphoreDeviceIndices);
 }
 
+void check_d3d12_count(const Checked& c, const char* id, const char* kind, size_t wanted, uint32_t count,
+                       const uint64_t* values) {
+    if (count == wanted) return;
+    const std::string text = concat("VkD3D12FenceSubmitInfoKHR::", kind, "SemaphoreValuesCount is ", count,
+                                    ", but pSubmits[", c.index, "].", kind, "SemaphoreCount is ", wanted,
+                                    ". Give one value for each semaphore; those that are no D3D12 fence are ignored.");
+    values&& count < wanted ? void(c.verdict.refuse(id, text)) : c.verdict.error(id, text);
+}
+
+SIGNALBOX_NOINLINE void check_d3d12_values(const Checked& c, const D3d12FenceSubmitInfo& d3d12) {
+    check_d3d12_count(c, "VUID-VkD3D12FenceSubmitInfoKHR-waitSemaphoreValuesCount-00079", "wait", c.batch.waits.size(),
+                      d3d12.waitSemaphoreValuesCount, d3d12.pWaitSemaphoreValues);
+    check_d3d12_count(c, "VUID-VkD3D12FenceSubmitInfoKHR-signalSemaphoreValuesCount-00080", "signal",
+                      c.batch.signals.size(), d3d12.signalSemaphoreValuesCount, d3d12.pSignalSemaphoreValues);
+}
+
 void check_semaphore_infos(const Checked& c, std::span<const VkSemaphoreSubmitInfo> infos, bool signals) {
     const uint32_t devices = c.model.traits.physical_device_count;
     for (size_t i = 0; i < infos.size(); ++i) {
@@ -254,6 +270,7 @@ void check_batch(const Checked& c) {
     check_command_buffers(c);
 
     if (c.batch.device_group) check_device_group(c, *c.batch.device_group);
+    if (c.batch.d3d12_values) check_d3d12_values(c, *c.batch.d3d12_values);
     if (c.submission.call == Call::submit2) {
         const auto& info = c.batch.as<VkSubmitInfo2>();
         check_semaphore_infos(c, {info.pWaitSemaphoreInfos, info.waitSemaphoreInfoCount}, false);

@@ -43,11 +43,12 @@ class LayerSource:
             raise RegistryError(f"{folder} has no table of hooks")
 
     def handles(self, registry: Registry, name: str) -> bool:
-        """A command needs a hook. The code must name a structure or, where old headers lack it, its sType's number."""
+        """A command needs a hook. The code must name a structure or, where our headers lack it, its sType."""
         if name in registry.commands:
             return name in self.hooks
         spellings = {other for other in registry.types if registry.resolve(other) == name}
-        return bool(self.words & {*spellings, str(registry.structure_type(name))})
+        structure_type = members(registry.types[name])[0].get("values", "")
+        return bool(self.words & {*spellings, structure_type, str(registry.structure_type(name))})
 
 
 def judge(registry: Registry, layer: Path, verdicts: Verdicts) -> tuple[dict[str, list[str]], list[str]]:

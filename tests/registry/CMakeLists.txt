@@ -1,5 +1,9 @@
 signalbox_test(registry chain_test.cpp structures_test.cpp LIBRARIES signalbox_support)
 
+# The scripts are the same for every system, and run this machine's compiler.
+if(WIN32 OR CMAKE_CROSSCOMPILING)
+  return()
+endif()
 find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
 function(registry_test name script)
   add_test(NAME "registry:${name}" COMMAND Python3::Interpreter -B "${CMAKE_CURRENT_SOURCE_DIR}/${script}" ${ARGN})

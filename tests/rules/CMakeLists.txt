@@ -4,9 +4,18 @@ signalbox_test(rules
   scenarios/host_arguments.cpp scenarios/lifetimes.cpp scenarios/object_arguments.cpp scenarios/present_arguments.cpp
   scenarios/presents.cpp scenarios/stage_masks.cpp scenarios/submit_arguments.cpp scenarios/timeline_order.cpp
   scenarios/command_buffers.cpp scenarios/events_and_queries.cpp scenarios/newer_calls.cpp
-  khronos_test.cpp scenarios_test.cpp wording_test.cpp
+  scenarios/win32_arguments.cpp scenarios/win32_payloads.cpp
+  scenarios_test.cpp wording_test.cpp LINUX khronos_test.cpp
   TIMEOUT 300)
 target_include_directories(test_rules PRIVATE "${PROJECT_SOURCE_DIR}")
+set_property(SOURCE rig.cpp PROPERTY COMPILE_DEFINITIONS
+  HAS_SWIFTSHADER=$<NOT:$<OR:$<BOOL:${WIN32}>,$<BOOL:${CMAKE_CROSSCOMPILING}>>>)
+
+signalbox_test(reasons reasons_test.cpp LINUX callers_test.cpp LABELS rules)
+set_property(SOURCE reasons_test.cpp PROPERTY COMPILE_DEFINITIONS LAYER_HAS_STACKS=$<BOOL:${SIGNALBOX_HAS_STACKS}>)
+if(WIN32)
+  return()
+endif()
 
 # Other makers of a call than the program. Unoptimised, so that they keep their frames.
 add_library(caller_library SHARED callers/library.cpp)
@@ -20,6 +29,6 @@ file(GENERATE OUTPUT "${overlay_folder}/overlay.json" CONTENT [[
 {"file_format_version": "1.1.0", "layer": {"name": "VK_LAYER_TEST_overlay", "type": "GLOBAL", "description": "",
  "library_path": "$<TARGET_FILE:caller_overlay>", "api_version": "1.3.0", "implementation_version": "1"}}
 ]])
-signalbox_test(reasons reasons_test.cpp LIBRARIES caller_library DEPENDS caller_overlay LABELS rules)
-set_property(SOURCE reasons_test.cpp PROPERTY COMPILE_DEFINITIONS
-  OVERLAY_FOLDER="${overlay_folder}" LAYER_HAS_STACKS=$<BOOL:${SIGNALBOX_HAS_STACKS}>)
+target_link_libraries(test_reasons PRIVATE caller_library)
+add_dependencies(test_reasons caller_overlay)
+set_property(SOURCE callers_test.cpp PROPERTY COMPILE_DEFINITIONS OVERLAY_FOLDER="${overlay_folder}")

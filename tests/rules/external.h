@@ -1,8 +1,6 @@
 // Export and import of file descriptors, as well-formed calls that a scenario may change.
 #pragma once
 
-#include <unistd.h>
-
 #include "rules/spoiler.h"
 
 namespace signalbox::test {
@@ -35,7 +33,7 @@ template <class Info>
 struct ExportCall : InfoCall<Info> {
     using InfoCall<Info>::InfoCall;
     void finish() {
-        if (fd >= 0) close(fd);
+        if (fd >= 0) sim::close_fd(fd);
     }
 
     int fd = -1;

@@ -1,8 +1,6 @@
 // A finding says why the program may have gone wrong, and where in the program its objects and calls come from.
 #include "harness/test.h"
 
-extern "C" VkResult reset_in_library(VkDevice device, VkFence fence);
-
 namespace signalbox::test {
 namespace {
 
@@ -231,25 +229,6 @@ TEST_CASE("with backtraces a finding shows the stack of each earlier call that i
     timeline.destroy();
     timeline.signal(3);
     shows("semaphore-parameter", "it was destroyed at:", "reasons_test.cpp");
-}
-
-TEST_CASE("a faulty call names the library or the layer that made it") {
-    const bool overlay = GENERATE(false, true);
-    Options options;
-    if (overlay)
-        options.environment = {{"VK_ADD_LAYER_PATH", OVERLAY_FOLDER}, {"VK_INSTANCE_LAYERS", "VK_LAYER_TEST_overlay"}};
-    auto gpu = rejecting(options);
-    auto fence = gpu.fence("frame");
-    gpu.queue().submit({.fence = fence});
-
-    fence.reset();
-    CHECK_FALSE(gpu.messages().take("01123").says("was made by"));
-    reset_in_library(gpu.device(), fence);
-    check_says(gpu.messages().take("01123"), {"was made by \"libcaller_library.so\", not by the program"});
-    if (!overlay) return;
-    gpu.queue().submit2({.fence = gpu.fence("other")});
-    check_says(gpu.messages().take("01123"),
-               {"another layer, \"libcaller_overlay.so\", during the program's vkQueueSubmit2"});
 }
 
 TEST_CASE("forced emulation lets a program create an exportable timeline, and takes the blame for its export") {

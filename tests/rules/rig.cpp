@@ -3,6 +3,8 @@
 #include <sstream>
 
 #include "harness/gpu.h"
+#include "harness/outcome.h"
+#include "sharing/win32.h"
 
 namespace signalbox::test {
 namespace {
@@ -23,7 +25,8 @@ std::string describe(const Rig& rig) {
 std::optional<Driver> real_driver_for(Needs needs) {
     const auto any = [needs](Needs these) { return (needs & these) != 0; };
     const bool needs_swiftshader = any(needs::swapchain | needs::present_fences | needs::semaphore_fds);
-    if (any(needs::simulator | needs::fence_fds | needs::device_group)) return std::nullopt;
+    if (any(needs::simulator | needs::fence_fds | needs::device_group | needs::win32_handles)) return std::nullopt;
+    if (needs_swiftshader && !HAS_SWIFTSHADER) return std::nullopt;
     if (any(needs::sparse) && (needs_swiftshader || !lavapipe_binds_sparsely())) return std::nullopt;
     if (any(needs::old_lavapipe)) return Driver::lavapipe_20;
     return needs_swiftshader ? Driver::swiftshader : Driver::lavapipe;
@@ -38,12 +41,15 @@ std::vector<Rig> rigs_on(Driver driver, Needs needs) {
 
 Setup make_setup(const Scenario& scenario, const Rig& rig, bool wrong) {
     const auto wants = [&](Needs need) { return (scenario.needs & need) != 0; };
+    if (wants(needs::semaphore_fds | needs::fence_fds) && !sim::has_fds())
+        pass_over("this system shares no file descriptors");
     Setup setup{wrong, {.driver = rig.driver, .layers = rig.layers}};
     Options& options = setup.options;
     options.swapchain = wants(needs::swapchain);
     options.present_fences = wants(needs::present_fences);
     if (wants(needs::semaphore_fds)) options.extensions.emplace_back(VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME);
     if (wants(needs::fence_fds)) options.extensions.emplace_back(VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME);
+    if (wants(needs::win32_handles)) options = with_win32_sharing(options);
     if (wants(needs::pedantic)) options.settings.emplace_back("pedantic", "true");
     if (rig.emulated) options.settings.emplace_back("emulation", "force");
     options.sim.timelines = !rig.emulated;

@@ -27,6 +27,7 @@ inline constexpr Needs emulated = 1U << 7;
 inline constexpr Needs device_group = 1U << 8;
 inline constexpr Needs old_lavapipe = 1U << 9;
 inline constexpr Needs pedantic = 1U << 10;
+inline constexpr Needs win32_handles = 1U << 11;
 }  // namespace needs
 
 /// What becomes of the wrong call when no callback asks for it to be skipped.
@@ -88,10 +89,12 @@ Table external_payloads();
 Table command_buffers();
 Table events_and_queries();
 Table newer_calls();
+Table win32_arguments();
+Table win32_payloads();
 
-inline constexpr Table (*all_tables[])() = {object_arguments,   host_arguments,     submit_arguments, present_arguments,
-                                            external_arguments, stage_masks,        binary_order,     timeline_order,
-                                            lifetimes,          acquires,           presents,         external_payloads,
-                                            command_buffers,    events_and_queries, newer_calls};
+inline constexpr Table (*all_tables[])() = {
+    object_arguments, host_arguments,     submit_arguments, present_arguments, external_arguments, stage_masks,
+    binary_order,     timeline_order,     lifetimes,        acquires,          presents,           external_payloads,
+    command_buffers,  events_and_queries, newer_calls,      win32_arguments,   win32_payloads};
 
 }  // namespace signalbox::test

@@ -138,6 +138,14 @@ TEST_CASE("shared payloads have unseen signallers and sync fds are copies") {
     run_all(external_payloads());
 }
 
+TEST_CASE("bad arguments to Win32 exports and imports are reported") {
+    run_all(win32_arguments());
+}
+
+TEST_CASE("Win32 payloads have unseen signallers and D3D12 fences have values") {
+    run_all(win32_payloads());
+}
+
 TEST_CASE("a command buffer is left alone while it is pending") {
     run_all(command_buffers());
 }

@@ -58,11 +58,20 @@ struct InfoCall : Call {
 
 enum class Null { allowed, forbidden };
 
+template <class Handle>
+Handle as_handle(AnyHandle handle) {
+    if constexpr (std::is_pointer_v<Handle>) {
+        return reinterpret_cast<Handle>(static_cast<uintptr_t>(handle.bits));  // NOLINT(performance-no-int-to-ptr)
+    } else {
+        return handle.bits;
+    }
+}
+
 /// Readable memory that no Vulkan call has given out.
 template <class Handle>
 Handle made_up() {
     static std::array<void*, 64> memory{};
-    return reinterpret_cast<Handle>(memory.data());
+    return as_handle<Handle>(memory.data());
 }
 
 template <class Arguments>
@@ -134,26 +143,28 @@ public:
     template <class Slot>
     void bad_handle(const std::string& id, const std::string& foreign_id, Null null, Slot slot) {
         using Handle = std::remove_reference_t<std::invoke_result_t<Slot, Arguments&>>;
+        // On 32 bits the two are one type.
+        const bool is_fence = id.find("emaphore") == std::string::npos;
+        const auto make_like = [is_fence](Scene& s, Gpu& gpu, Handle good) {
+            if (is_fence) return as_handle<Handle>(gpu.fence("stray"));
+            const bool timeline = s.gpu.any_timeline({as_handle<VkSemaphore>(good)});
+            return as_handle<Handle>(timeline ? gpu.timeline("stray") : gpu.binary("stray"));
+        };
         const auto set = [slot](auto make) -> Change {
             return [=](Arguments& call) { slot(call) = make(*call.s, slot(call)); };
         };
         if (null == Null::forbidden) refused(id, "null", set([](Scene&, Handle) { return Handle{}; }));
         refused(id, "made up", set([](Scene&, Handle) { return made_up<Handle>(); }));
-        refused(id, "destroyed", set([](Scene& s, Handle good) {
+        refused(id, "destroyed", set([=](Scene& s, Handle good) {
                     const Handle handle = make_like(s, s.gpu, good);
                     s.gpu.destroy(handle);
                     return handle;
                 }));
         refused(foreign_id, "another device's, for " + id.substr(id.find('-') + 1),
-                set([](Scene& s, Handle good) { return make_like(s, s.other_gpu(), good); }));
+                set([=](Scene& s, Handle good) { return make_like(s, s.other_gpu(), good); }));
     }
 
 private:
-    static VkFence make_like(Scene& /*s*/, Gpu& gpu, VkFence /*good*/) { return gpu.fence("stray"); }
-    static VkSemaphore make_like(Scene& s, Gpu& gpu, VkSemaphore good) {
-        return s.gpu.any_timeline({good}) ? gpu.timeline("stray") : gpu.binary("stray");
-    }
-
     void add(Effect effect, const std::string& id, const std::string& what, Change change) {
         Scenario& scenario = table_.add(effect, id, what, needs_, [change = std::move(change)](Scene& s) {
             Arguments call(s);

@@ -44,9 +44,9 @@ TEST_CASE("a message about an argument gives the call and the path and the objec
         gpu, "03256", {"vkWaitSemaphores", "pWaitInfo->pSemaphores[1]", "\"acquired\"", "VK_SEMAPHORE_TYPE_TIMELINE"});
     CHECK(message.types == VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT);
     CHECK(std::any_of(message.objects.begin(), message.objects.end(), [&](const Message::Object& object) {
-        return object.type == VK_OBJECT_TYPE_SEMAPHORE && object.name == "acquired";
+        return object.type == VK_OBJECT_TYPE_SEMAPHORE && object.name == "acquired" &&
+               object.handle == AnyHandle(acquired).bits;
     }));
-    CHECK(message.names(acquired.handle()));
 }
 
 TEST_CASE("the path in a message follows the structures of each entry point") {
@@ -67,7 +67,7 @@ TEST_CASE("an object with no name is given by its type and handle") {
     auto gpu = careful_gpu();
     const auto fence = gpu.fence("", VK_FENCE_CREATE_SIGNALED_BIT);
     std::ostringstream handle;
-    handle << std::hex << reinterpret_cast<uint64_t>(fence.handle());
+    handle << std::hex << AnyHandle(fence).bits;
 
     gpu.queue().submit({.fence = fence});
     only_message(gpu, "00063", {"VkFence", handle.str(), "vkResetFences"});

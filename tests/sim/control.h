@@ -257,6 +257,7 @@ private:
 SIGNALBOX_SIM_API void* duplicate_nt_handle(void* handle);
 SIGNALBOX_SIM_API void close_nt_handle(void* handle);
 // For exported fds, so that their tests compile on every system.
+SIGNALBOX_SIM_API bool has_fds();
 SIGNALBOX_SIM_API int duplicate_fd(int fd);
 SIGNALBOX_SIM_API void close_fd(int fd);
 SIGNALBOX_SIM_API bool turns_readable(int fd, int milliseconds);

@@ -107,7 +107,7 @@ void add_export_support(Table& table) {
     table.rule("VkExportFenceCreateInfo-handleTypes-01446", "a type that the driver lacks", needs::nothing,
                [](Scene& s) {
                    const VkExportFenceCreateInfo types{VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO, nullptr,
-                                                       s.pick<VkFlags>(win32_fence, 0)};
+                                                       s.pick<VkFlags>(sim::has_fds() ? win32_fence : opaque_fence, 0)};
                    const VkFenceCreateInfo info{VK_STRUCTURE_TYPE_FENCE_CREATE_INFO, &types};
                    VkFence fence = VK_NULL_HANDLE;
                    if (SUSPECT(vkCreateFence(s.gpu.device(), &info, nullptr, &fence)) == VK_SUCCESS) {

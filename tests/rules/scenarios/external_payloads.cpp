@@ -201,7 +201,7 @@ void add_semaphore_imports(Table& table) {
         s.q0.submit({.wait = {s.b}});
         if (!s.wrong) s.q0.wait_idle();
         SUSPECT(call());
-        if (s.stopped) close(call.info.fd);
+        if (s.stopped) sim::close_fd(call.info.fd);
     });
     table.rule(entries[0].no_signal, "a temporary import ends at the next wait", sync_fds, [](Scene& s) {
         ImportSemaphore(s, s.b, signalled_fd, sync_semaphore)();
@@ -293,9 +293,9 @@ void add_unlike_exporter(Table& table) {
     constexpr Needs fds = needs::simulator | needs::semaphore_fds | needs::native;
     table.add(Effect::refused, stem + "03264", "a timeline into a binary semaphore", fds, [](Scene& s) {
         const int fd = exported(ExportSemaphore(s, exportable_timeline(s.gpu)));
-        ImportSemaphore call(s, s.pick(s.b, s.t), dup(fd));
+        ImportSemaphore call(s, s.pick(s.b, s.t), sim::duplicate_fd(fd));
         SUSPECT(call());
-        close(fd);
+        sim::close_fd(fd);
     });
     // No flag exists yet, but one of a newer Vulkan is no error in itself.
     const auto with_flags = [](Scene& s) {
@@ -312,8 +312,9 @@ void add_unlike_exporter(Table& table) {
     table.valid("a descriptor whose number was that of another export", fds, [](Scene& s) {
         const int binary_fd = exported(ExportSemaphore(s));
         const int reused = exported(ExportSemaphore(s, exportable_timeline(s.gpu)));
-        dup2(binary_fd, reused);
-        close(binary_fd);
+        sim::close_fd(reused);
+        expect(sim::duplicate_fd(binary_fd) == reused, "the number that was just freed");
+        sim::close_fd(binary_fd);
         ImportSemaphore call(s, s.b, reused);
         SUSPECT(call());
     });

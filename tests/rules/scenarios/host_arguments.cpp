@@ -77,7 +77,7 @@ void add_semaphore_wait(Table& table) {
     wait.bad_header("VkSemaphoreWaitInfo");
     wait.bad_handle(
         handles, handles, Null::forbidden, [](auto& c) -> auto& { return c.semaphores[1]; });
-    wait.refused(handles, "a fence", [](auto& c) { c.semaphores[1] = reinterpret_cast<VkSemaphore>(c.s->f.handle()); });
+    wait.refused(handles, "a fence", [](auto& c) { c.semaphores[1] = as_handle<VkSemaphore>(c.s->f); });
     wait.refused(handles, "no array", [](auto& c) { c.info.pSemaphores = nullptr; });
     wait.refused("VkSemaphoreWaitInfo-pValues-parameter", "null", [](auto& c) { c.info.pValues = nullptr; });
     wait.refused("VkSemaphoreWaitInfo-pSemaphores-03256", "binary", [](auto& c) { c.semaphores[1] = c.s->b; });

@@ -1,19 +1,27 @@
 // The arguments of the calls that create and destroy semaphores and fences.
-#include <cstdlib>
+#include <new>
 
 #include "rules/spoiler.h"
 
 namespace signalbox::test {
 namespace {
 
-const VkAllocationCallbacks heap{.pfnAllocation =
-                                     [](void*, size_t size, size_t alignment, VkSystemAllocationScope) {
-                                         return std::aligned_alloc(alignment,
-                                                                   (size + alignment - 1) / alignment * alignment);
-                                     },
-                                 .pfnReallocation = [](void*, void* old, size_t size, size_t,
-                                                       VkSystemAllocationScope) { return std::realloc(old, size); },
-                                 .pfnFree = [](void*, void* memory) { std::free(memory); }};
+constexpr std::align_val_t any_alignment{4096};
+
+void* VKAPI_CALL heap_allocate(void* /*user*/, size_t size, size_t /*alignment*/, VkSystemAllocationScope /*scope*/) {
+    return ::operator new(size, any_alignment, std::nothrow);
+}
+
+// No semaphore or fence grows.
+void* VKAPI_CALL heap_reallocate(void* user, void* old, size_t size, size_t alignment, VkSystemAllocationScope scope) {
+    return old == nullptr ? heap_allocate(user, size, alignment, scope) : nullptr;
+}
+
+void VKAPI_CALL heap_free(void* /*user*/, void* memory) {
+    ::operator delete(memory, any_alignment);
+}
+
+const VkAllocationCallbacks heap{nullptr, heap_allocate, heap_reallocate, heap_free};
 
 struct CreateSemaphore : InfoCall<VkSemaphoreCreateInfo> {
     explicit CreateSemaphore(Scene& s) : InfoCall(s, VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO) { info.pNext = &type; }

@@ -86,6 +86,10 @@ void close_nt_handle(void* handle) {
     close_handle(as_number(handle));
 }
 
+bool has_fds() {
+    return handles_are_descriptors;
+}
+
 int duplicate_fd(int fd) {
     return duplicate_handle(fd);
 }
