@@ -7,6 +7,16 @@
 
 namespace signalbox {
 
+// In the order of TransferCall. Clang 14 cannot make one inside a template.
+inline constexpr ThreadedCall threaded_transfers[] = {threaded_call(call_name(TransferCall::get_semaphore_fd)),
+                                                      threaded_call(call_name(TransferCall::get_fence_fd)),
+                                                      threaded_call(call_name(TransferCall::import_semaphore_fd)),
+                                                      threaded_call(call_name(TransferCall::import_fence_fd)),
+                                                      threaded_call(call_name(TransferCall::get_semaphore_win32)),
+                                                      threaded_call(call_name(TransferCall::get_fence_win32)),
+                                                      threaded_call(call_name(TransferCall::import_semaphore_win32)),
+                                                      threaded_call(call_name(TransferCall::import_fence_win32))};
+
 template <auto Body, TransferCall Which, class Info, class Handle>
 VKAPI_ATTR VkResult VKAPI_CALL export_hook(VkDevice handle, const Info* info, Handle* out) {
     note_call_site();
@@ -16,7 +26,7 @@ VKAPI_ATTR VkResult VKAPI_CALL export_hook(VkDevice handle, const Info* info, Ha
 
 template <auto Body, TransferCall Which, class Info>
 VKAPI_ATTR VkResult VKAPI_CALL import_hook(VkDevice handle, const Info* info) {
-    static constexpr ThreadedCall call = threaded_call(call_name(Which));
+    const ThreadedCall& call = threaded_transfers[static_cast<size_t>(Which)];
     return with_device(call.name, handle,
                        [&](Device& device) { return Body(device, call, decode_transfer(Which, info)); });
 }

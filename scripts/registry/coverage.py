@@ -43,12 +43,13 @@ class LayerSource:
             raise RegistryError(f"{folder} has no table of hooks")
 
     def handles(self, registry: Registry, name: str) -> bool:
-        """A command needs a hook. The code must name a structure or, where our headers lack it, its sType."""
+        """A command needs a hook. The code must name a structure or, where our headers lack it, its sType's
+        number or a declaration of its own, which is named without the prefix and the suffix."""
         if name in registry.commands:
             return name in self.hooks
         spellings = {other for other in registry.types if registry.resolve(other) == name}
-        structure_type = members(registry.types[name])[0].get("values", "")
-        return bool(self.words & {*spellings, structure_type, str(registry.structure_type(name))})
+        declared = name.removeprefix("Vk").removesuffix("KHR")
+        return bool(self.words & {*spellings, declared, str(registry.structure_type(name))})
 
 
 def judge(registry: Registry, layer: Path, verdicts: Verdicts) -> tuple[dict[str, list[str]], list[str]]:
