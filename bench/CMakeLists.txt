@@ -1,12 +1,5 @@
 # What scripts/bench runs. It needs the test drivers, so it is added after tests/.
-find_package(benchmark QUIET)
-if(NOT benchmark_FOUND OR NOT TARGET signalbox_sim OR NOT TARGET VkLayer_signalbox_sync)
-  message(STATUS "No benchmarks: they need libbenchmark-dev and BUILD_TESTING")
-  return()
-endif()
 find_package(Vulkan REQUIRED)
-
-add_library(bench_allocation_counter MODULE allocation_counter.cpp)
 
 add_library(bench_null_driver MODULE null_driver/device.cpp null_driver/instance.cpp)
 target_link_libraries(bench_null_driver PRIVATE Vulkan::Headers)
@@ -14,11 +7,24 @@ file(GENERATE OUTPUT "${CMAKE_CURRENT_BINARY_DIR}/null_driver.json" CONTENT [[
 {"file_format_version": "1.0.0", "ICD": {"library_path": "$<TARGET_FILE:bench_null_driver>", "api_version": "1.1.0"}}
 ]])
 
-add_executable(signalbox_bench device.cpp flatness.cpp frames.cpp memory.cpp passes.cpp queues.cpp speed.cpp
-  workloads.cpp)
+add_library(bench_frames STATIC device.cpp frames.cpp)
+target_link_libraries(bench_frames PUBLIC Vulkan::Vulkan Threads::Threads)
+add_executable(frame_time EXCLUDE_FROM_ALL frame_time.cpp)
+target_link_libraries(frame_time PRIVATE bench_frames)
+add_dependencies(frame_time bench_null_driver VkLayer_signalbox_sync)
+
+find_package(benchmark QUIET)
+if(NOT benchmark_FOUND OR NOT TARGET signalbox_sim OR NOT TARGET VkLayer_signalbox_sync)
+  message(STATUS "No benchmarks: they need libbenchmark-dev and BUILD_TESTING")
+  return()
+endif()
+
+add_library(bench_allocation_counter MODULE allocation_counter.cpp)
+
+add_executable(signalbox_bench flatness.cpp memory.cpp passes.cpp queues.cpp speed.cpp workloads.cpp)
 target_include_directories(signalbox_bench PRIVATE "${PROJECT_SOURCE_DIR}/tests")
 target_link_libraries(signalbox_bench PRIVATE
-  benchmark::benchmark_main signalbox_sim Vulkan::Vulkan Threads::Threads ${CMAKE_DL_LIBS})
+  benchmark::benchmark_main signalbox_sim bench_frames ${CMAKE_DL_LIBS})
 add_dependencies(signalbox_bench bench_allocation_counter bench_null_driver signalbox_old_driver VkLayer_signalbox_sync)
 
 file(GENERATE OUTPUT "${CMAKE_CURRENT_BINARY_DIR}/paths.json" CONTENT "{

@@ -21,6 +21,8 @@ namespace signalbox::diagnosis {
 class FollowUp;
 
 // The counters are relaxed: one thread writes each, and a reader that is a step behind only samples a little earlier.
+// So are the last ask, which only its thread reads, and the two hints, `wanted_asks_` and `stalled_`, which change
+// under the mutex and only send the thread there.
 class alignas(64) ThreadRecord {
 public:
     struct Sample {
@@ -64,6 +66,7 @@ public:
 
     // For other threads.
 
+    // Acquire, as is the table's count: whoever finds the number, or the record, also sees what become() wrote.
     uint32_t thread() const { return thread_.load(std::memory_order_acquire); }
     uint64_t work() const { return work_.load(std::memory_order_relaxed); }
     // Reuses the room that the sample has.

@@ -34,6 +34,7 @@ struct Script {
         for (const Storage::Block& block : blocks) storage.give_back(block);
     }
 
+    // Acquire: the GPU copies the timestamps before it writes the last mark, so they must be read after this.
     uint32_t word() const { return blocks.empty() ? 0 : blocks[0].word().load(std::memory_order_acquire); }
     const Storage::Block& block_of(uint32_t query) const { return blocks[query / Storage::queries_a_block]; }
     Storage::Reading& reading(uint32_t query) const {

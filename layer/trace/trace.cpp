@@ -17,6 +17,7 @@ TraceRecorder* shared_recorder = nullptr;
 size_t users = 0;
 
 // Guards the two above. Unlike a mutex, it can be taken over in a child that was forked while it was held.
+// Acquire and release order its holders as a mutex would.
 class SharingLock {
 public:
     SharingLock() {

@@ -45,6 +45,7 @@ set_up_windows() {
     scripts/setup test
     install_missing g++-mingw-w64-x86-64-posix wine wine64 nsis lld
     provide headers make_headers
+    provide loader-x86_64 make_loader_64
     provide lavapipe-20.3-needs make_old_lavapipe_needs
 }
 
@@ -60,4 +61,5 @@ start_wine() {
     # The services of a new prefix start properly only the second time.
     WINEPREFIX=$root/build/wine sh -c 'wineserver -k; wineserver -w; wineserver -p'
     scripts/systems/wine wineboot >>build/wine/boot.log 2>&1
+    cp "${deps:?}/loader-x86_64/vulkan-1.dll" build/wine/drive_c/windows/system32
 }
