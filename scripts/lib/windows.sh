@@ -3,9 +3,7 @@
 
 # Libraries of headers alone. Those in /usr/include lie among Linux's own.
 make_headers() {
-    local utilities=vulkan-utility-libraries-dev
-    [[ $(debian_codename) != bookworm ]] || utilities=vulkan-validationlayers-dev
-    unpack_from "$(debian_codename)" "$1" libvulkan-dev nlohmann-json3-dev libcli11-dev libxxhash-dev "$utilities" &&
+    unpack_from "$(debian_codename)" "$1" libvulkan-dev nlohmann-json3-dev libcli11-dev &&
         unpack_from bookworm "$1" catch2 || return
     # Linux's libraries go, and a check for its pointer size.
     rm -f "$1"/files/usr/lib/*-linux-gnu/{lib*,cmake/VulkanHeaders/VulkanHeadersConfigVersion.cmake}
@@ -47,6 +45,13 @@ set_up_windows() {
     provide headers make_headers
     provide loader-x86_64 make_loader_64
     provide lavapipe-20.3-needs make_old_lavapipe_needs
+}
+
+# Clang does not find the C++ headers of Debian's MinGW by itself.
+mingw_arguments_for_clang() {
+    local headers
+    headers=$(x86_64-w64-mingw32-g++-posix -print-file-name=include/c++)
+    printf '%s\n' --target=x86_64-w64-mingw32 -nostdinc++ "-isystem$headers" "-isystem$headers/x86_64-w64-mingw32"
 }
 
 # Wine's Vulkan needs a screen. This one, and Wine's server, end with the calling script.
