@@ -66,5 +66,7 @@ start_wine() {
     # The services of a new prefix start properly only the second time.
     WINEPREFIX=$root/build/wine sh -c 'wineserver -k; wineserver -w; wineserver -p'
     scripts/systems/wine wineboot >>build/wine/boot.log 2>&1
+    # This keeps the desktop open. A test that started it would wait for it to let go of its output.
+    scripts/systems/wine notepad >>build/wine/boot.log 2>&1 &
     cp "${deps:?}/loader-x86_64/vulkan-1.dll" build/wine/drive_c/windows/system32
 }

@@ -72,7 +72,7 @@ TEST_CASE("messages are captured, and can reject a call") {
 }
 
 TEST_CASE("a message that is not taken fails the test", "[!shouldfail]") {
-    Gpu gpu({.layers = Layers::khronos});
+    Gpu gpu = Gpu::simulated();
     gpu.messages().reject_calls();
     gpu.timeline("frames", 5).signal(4);
 }

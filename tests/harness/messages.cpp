@@ -28,9 +28,8 @@ bool is_chatter(const Message& message) {
 
 }  // namespace
 
-bool Message::names(const void* handle) const {
-    return std::any_of(objects.begin(), objects.end(),
-                       [&](const Object& object) { return object.handle == reinterpret_cast<uint64_t>(handle); });
+bool Message::names(uint64_t handle) const {
+    return std::any_of(objects.begin(), objects.end(), [&](const Object& object) { return object.handle == handle; });
 }
 
 std::ostream& operator<<(std::ostream& stream, const Message& message) {

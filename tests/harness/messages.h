@@ -32,7 +32,8 @@ struct Message {
     std::vector<Object> objects;
 
     bool says(std::string_view words) const { return text.find(words) != std::string::npos; }
-    bool names(const void* handle) const;
+    bool names(const void* handle) const { return names(reinterpret_cast<uintptr_t>(handle)); }
+    bool names(uint64_t handle) const;
     bool is_error() const { return severity == VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT; }
     bool is_warning() const { return severity == VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT; }
 };

@@ -39,8 +39,10 @@ uint64_t timeline_limit(const Instance& instance, const char* function = "vkGetP
 VkExternalSemaphoreProperties external_properties(const Instance& instance, VkSemaphoreType type,
                                                   const char* function) {
     const VkSemaphoreTypeCreateInfo type_info{VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr, type};
-    const VkPhysicalDeviceExternalSemaphoreInfo info{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_SEMAPHORE_INFO,
-                                                     &type_info, VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT};
+    const bool has_fds = has_extension(instance.device_extensions(), VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME);
+    const VkPhysicalDeviceExternalSemaphoreInfo info{
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_SEMAPHORE_INFO, &type_info,
+        has_fds ? VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT : VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_WIN32_BIT};
     VkExternalSemaphoreProperties properties{VK_STRUCTURE_TYPE_EXTERNAL_SEMAPHORE_PROPERTIES, nullptr, ~0U, ~0U, ~0U};
     instance.proc<PFN_vkGetPhysicalDeviceExternalSemaphoreProperties>(function)(instance.physical_device(), &info,
                                                                                 &properties);

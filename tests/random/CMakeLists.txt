@@ -9,3 +9,6 @@ set_source_files_properties(excess.cpp model.cpp PROPERTIES COMPILE_OPTIONS -O1)
 signalbox_test(random seeds.cpp model_test.cpp valid_test.cpp faulty_test.cpp reduced_test.cpp
   LIBRARIES signalbox_random LABELS sanitize TIMEOUT 180)
 signalbox_test(random_drivers seeds.cpp real_drivers_test.cpp LIBRARIES signalbox_random LABELS random TIMEOUT 180)
+if(CMAKE_CROSSCOMPILING)
+  set_property(SOURCE seeds.cpp PROPERTY COMPILE_DEFINITIONS UNDER_AN_EMULATOR)
+endif()

@@ -9,7 +9,9 @@
 namespace signalbox::random {
 namespace {
 
-#if defined(__SANITIZE_THREAD__) || defined(__SANITIZE_ADDRESS__)
+#if defined(UNDER_AN_EMULATOR)
+constexpr uint64_t thinning = 20;
+#elif defined(__SANITIZE_THREAD__) || defined(__SANITIZE_ADDRESS__)
 constexpr uint64_t thinning = 10;
 #else
 constexpr uint64_t thinning = 1;

@@ -50,7 +50,8 @@ TEST_CASE("the legacy latency sleep signals its timeline") {
 }
 
 TEST_CASE("a data graph engine takes semaphores as opaque fds") {
-    auto gpu = bare({.sim = {.extra_extensions = {"VK_ARM_data_graph"}}});
+    auto gpu = bare({.extensions = {VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME},
+                     .sim = {.extra_extensions = {"VK_ARM_data_graph"}}});
     const auto query = gpu.instance().proc<sim::GetEngineProperties>(sim::engine_query_name);
     REQUIRE(query != nullptr);
     sim::EngineProperties properties;

@@ -1,5 +1,4 @@
 // What the simulated driver does with legal calls, and how a test steers it.
-#include <latch>
 
 #include "bare.h"
 
@@ -8,12 +7,18 @@ using Markers = std::vector<uint32_t>;
 
 TEST_CASE("queues run at the same time") {
     auto gpu = bare();
-    std::latch both(2);
+    std::atomic<int> arrived = 0;
+    std::atomic<int> met = 0;
+    const auto await_the_other = [&] {
+        ++arrived;
+        met += eventually([&] { return arrived == 2; }) ? 1 : 0;
+    };
     VkCommandBuffer meet =
-        gpu.record([&](VkCommandBuffer commands) { gpu.sim().call_back(commands, [&] { both.arrive_and_wait(); }); });
+        gpu.record([&](VkCommandBuffer commands) { gpu.sim().call_back(commands, await_the_other); });
     gpu.queue(0).submit({.commands = {meet}});
     gpu.queue(1).submit({.commands = {meet}});
     CHECK(gpu.wait_idle() == VK_SUCCESS);
+    CHECK(met == 2);
 }
 
 TEST_CASE("a paused queue runs one batch a step") {

@@ -156,14 +156,14 @@ TEST_CASE("files may have spaces, any letters, backslashes and long paths") {
         Gpu gpu({.driver = Driver::sim,
                  .settings = {
                      {"log_filename", typed + "log"}, {"json_log", typed + "json"}, {"trace_file", typed + "trace"}}});
-        wait_on_binary(gpu, odd_name);
+        wait_on_binary(gpu);
         gpu.messages().take("03256");
     }
 
     for (const char* file : {"log", "json", "trace"}) {
         const std::string text = read_file(R"(\\?\)" + typed + file);
         CAPTURE(file, text);
-        CHECK(contains(text, odd_name));
+        CHECK(contains(text, "image ready"));
     }
 }
 

@@ -48,6 +48,8 @@ extern const int status_of_abort;
 
 // drivers.cpp
 
+extern const bool real_drivers_use_allocators;
+
 /// Lets the loader find the build's layer, and nothing of the user's.
 void point_loader_at_build();
 /// The variables that select a driver. Leaves the test if the driver is missing.

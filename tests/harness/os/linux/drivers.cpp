@@ -42,6 +42,8 @@ std::string manifest_of(Driver driver) {
 
 }  // namespace
 
+const bool real_drivers_use_allocators = true;
+
 void point_loader_at_build() {
     for (const char* name : {"DISPLAY", "WAYLAND_DISPLAY"}) set_variable(name, std::nullopt);
     set_variable("XDG_DATA_DIRS", build_dir() + "/share:/usr/share");

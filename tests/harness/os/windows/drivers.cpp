@@ -31,6 +31,8 @@ void choose_linux_driver(Driver driver) {
 
 }  // namespace
 
+const bool real_drivers_use_allocators = false;
+
 void point_loader_at_build() {
     const std::string folder = with_backslashes(build_dir() + "/share/vulkan/");
     set_variable("VK_IMPLICIT_LAYER_PATH", folder + "implicit_layer.d");
