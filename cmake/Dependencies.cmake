@@ -1,4 +1,9 @@
-find_package(Threads REQUIRED)
+if(NOT ANDROID)
+  find_package(Threads REQUIRED)
+elseif(NOT TARGET Threads::Threads)
+  # They are in Bionic, but CMake's check calls pthread_cancel, which is not.
+  add_library(Threads::Threads INTERFACE IMPORTED)
+endif()
 
 # The layer itself needs nothing else. A project that embeds this one may bring its own copy; the NDK has no package
 # for its own, which are in the compiler's search path.

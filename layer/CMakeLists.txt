@@ -30,7 +30,7 @@ else()
 endif()
 
 if(SIGNALBOX_SYSTEM STREQUAL "android")
-  # An application may link it, so that Gradle packs it.
+  # The kind that Gradle packs. Nothing may link it: it has functions of the same names as the loader.
   add_library(VkLayer_signalbox_sync SHARED ${layer_sources} entry/exports/android.cpp)
 else()
   add_library(VkLayer_signalbox_sync MODULE ${layer_sources} entry/exports/khronos.cpp)
@@ -45,7 +45,7 @@ if(SIGNALBOX_EMULATION_ONLY)
   endif()
   # In every build type: it is the optimiser that drops the calls of what is not there (entry/edition.h).
   foreach(target signalbox_support VkLayer_signalbox_sync)
-    target_compile_options(${target} PRIVATE -Os -ffunction-sections -fdata-sections)
+    target_compile_options(${target} PRIVATE $<IF:$<CXX_COMPILER_ID:Clang>,-Oz,-Os> -ffunction-sections -fdata-sections)
   endforeach()
   target_compile_definitions(VkLayer_signalbox_sync PRIVATE SIGNALBOX_EMULATION_ONLY)
   target_link_options(VkLayer_signalbox_sync PRIVATE LINKER:--gc-sections)

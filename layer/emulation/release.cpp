@@ -126,7 +126,7 @@ VkResult Releaser::add_steps(Queue& queue, DriverCall& call) {
         }
         // Inside the batch it would spread the other waits to its own stages, and be protected or masked with it.
         if (barrier && (count > 0 || batch->chain || batch->flags != 0)) {
-            call.add(nullptr, {}, {}, std::exchange(barrier, VK_NULL_HANDLE));
+            call.add(nullptr, {}, {}, std::exchange(barrier, nullptr));
         }
         call.add(batch, waits.first(count), signals, barrier);
     }

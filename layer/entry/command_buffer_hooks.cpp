@@ -145,7 +145,7 @@ VKAPI_ATTR VkResult VKAPI_CALL allocate_buffers(VkDevice handle, const VkCommand
             add_buffers(device, info->commandPool, {buffers, info->commandBufferCount});
         } catch (const std::bad_alloc&) {
             device.vk.FreeCommandBuffers(handle, info->commandPool, info->commandBufferCount, buffers);
-            std::fill_n(buffers, info->commandBufferCount, VK_NULL_HANDLE);
+            std::fill_n(buffers, info->commandBufferCount, nullptr);
             throw;
         }
         if (device.markers) device.markers->writers().add_buffers(*info, buffers);

@@ -42,9 +42,6 @@ void start_markers(Device& device, markers::Abilities abilities) {
 VkResult start_device(Device& device, AddedExtensions added) {
     Instance& instance = *device.instance;
     device.vk.load(device.traits.api_version, instance.handle, instance.vk.GetInstanceProcAddr);
-    // Android's loader accepts an extension that a layer lists, also when the settings have the layer leave it out.
-    if (device.traits.timeline_extension && !device.emulated && !device.vk.WaitSemaphores)
-        return VK_ERROR_EXTENSION_NOT_PRESENT;
     if (const VkResult result = fetch_queues(device)) return result;
     device.driver = choose_driver(instance, device.vk, device.traits, device.emulated);
     if (const VkResult result = device.driver->start()) return result;
@@ -124,6 +121,10 @@ VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice physical_device, c
         device->instance = instance.shared_from_this();
         device->fork_generation = fork_generation();
         device->traits = read_traits(instance, physical_device, *info, device->emulated);
+        if (loader_accepts_our_extensions && device->traits.timeline_extension && !device->emulated &&
+            !instance.lists_timeline_extension(physical_device)) {
+            return VK_ERROR_EXTENSION_NOT_PRESENT;
+        }
         device->traits.has_allocator = allocator || instance.has_allocator;
         device->vk.GetDeviceProcAddr = next.pfnNextGetDeviceProcAddr;
         device->vk.SetDeviceLoaderData = data ? data->u.pfnSetDeviceLoaderData : nullptr;

@@ -14,6 +14,9 @@ inline constexpr VkResult refused = VK_ERROR_VALIDATION_FAILED_EXT;
 inline constexpr VkExtensionProperties timeline_extension{VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME, 2};
 inline constexpr VkExtensionProperties tooling_extension{VK_EXT_TOOLING_INFO_EXTENSION_NAME, 1};
 
+// Whether the loader lets a device enable those without asking, although the settings may have the layer leave one out.
+extern const bool loader_accepts_our_extensions;
+
 struct Hook {
     // Which devices need it. The rest go straight to the next layer.
     enum class Need {

@@ -46,6 +46,14 @@ VkResult Instance::device_extensions(VkPhysicalDevice device, std::vector<VkExte
     return std::min(result, VK_SUCCESS);
 }
 
+bool Instance::lists_timeline_extension(VkPhysicalDevice device) const {
+    std::vector<VkExtensionProperties> extensions;
+    if (device_extensions(device, extensions) != VK_SUCCESS) throw std::bad_alloc();
+    return std::ranges::any_of(extensions, [](const VkExtensionProperties& extension) {
+        return std::string_view(extension.extensionName) == VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME;
+    });
+}
+
 bool Instance::has_native_timelines(VkPhysicalDevice device) {
     {
         const std::lock_guard lock(mutex_);
@@ -54,14 +62,7 @@ bool Instance::has_native_timelines(VkPhysicalDevice device) {
     }
     VkPhysicalDeviceProperties properties{};
     vk.GetPhysicalDeviceProperties(device, &properties);
-    bool native = properties.apiVersion >= VK_API_VERSION_1_2;
-    if (!native) {
-        std::vector<VkExtensionProperties> extensions;
-        if (device_extensions(device, extensions) != VK_SUCCESS) throw std::bad_alloc();
-        native = std::ranges::any_of(extensions, [](const VkExtensionProperties& extension) {
-            return std::string_view(extension.extensionName) == VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME;
-        });
-    }
+    bool native = properties.apiVersion >= VK_API_VERSION_1_2 || lists_timeline_extension(device);
     // A version or an extension promises the feature, but the driver's own answer is what vkCreateDevice goes by.
     if (native && vk.GetPhysicalDeviceFeatures2.enabled) {
         VkPhysicalDeviceTimelineSemaphoreFeatures timeline{

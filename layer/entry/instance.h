@@ -66,6 +66,7 @@ public:
 
     // Extensions of the driver and of the layers below.
     VkResult device_extensions(VkPhysicalDevice device, std::vector<VkExtensionProperties>& extensions) const;
+    bool lists_timeline_extension(VkPhysicalDevice device) const;
     bool has_native_timelines(VkPhysicalDevice device);
     bool emulates(VkPhysicalDevice device);
 

@@ -128,7 +128,7 @@ DeviceTraits read_traits(Instance& instance, VkPhysicalDevice physical_device, c
     DeviceTraits traits;
     traits.name = properties.deviceName;
     traits.api_version = std::min(instance.api_version, properties.apiVersion);
-    read_what_is_newer(instance, info, traits);
+    if (!emulation_only) read_what_is_newer(instance, info, traits);
     read_features(info, traits);
     read_queues(instance, physical_device, info, traits);
 

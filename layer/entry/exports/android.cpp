@@ -28,6 +28,9 @@ constexpr std::array offered_to_instances{VkExtensionProperties{VK_EXT_DEBUG_REP
 constexpr std::array offered_to_devices{timeline_extension, tooling_extension};
 
 }  // namespace
+
+const bool loader_accepts_our_extensions = true;
+
 }  // namespace signalbox
 
 // The parameters keep the names that the header gives them.

@@ -4,6 +4,8 @@
 #include "entry/hooks.h"
 #include "os/compiler.h"
 
+const bool signalbox::loader_accepts_our_extensions = false;
+
 // The one exported symbol. The parameter keeps the name that the header gives it.
 // NOLINTBEGIN(readability-identifier-naming)
 extern "C" SIGNALBOX_EXPORT VKAPI_ATTR VkResult VKAPI_CALL
