@@ -18,6 +18,10 @@ void skip(const std::string& reason) {
     std::_Exit(EXIT_FAILURE);
 }
 
+void pass_over(const std::string& reason) {
+    skip(reason);
+}
+
 void fail(const std::string& reason) {
     skip(reason);
 }

@@ -36,11 +36,11 @@ std::vector<std::string> extension_names(const Options& options) {
     }
     if (options.has_present_fences() || options.present_wait2) add(VK_KHR_GET_SURFACE_CAPABILITIES_2_EXTENSION_NAME);
     if (options.has_present_fences()) {
+        const auto offered = enumerate<VkExtensionProperties>(vkEnumerateInstanceExtensionProperties, nullptr);
+        if (!has_extension(offered, VK_EXT_SURFACE_MAINTENANCE_1_EXTENSION_NAME))
+            pass_over("this loader has no present fences");
         // A loader hides the instance extensions that are newer than itself.
-        const bool khr =
-            options.khr_present_fences &&
-            has_extension(enumerate<VkExtensionProperties>(vkEnumerateInstanceExtensionProperties, nullptr),
-                          sim::khr_surface_maintenance1_extension);
+        const bool khr = options.khr_present_fences && has_extension(offered, sim::khr_surface_maintenance1_extension);
         add(khr ? sim::khr_surface_maintenance1_extension : VK_EXT_SURFACE_MAINTENANCE_1_EXTENSION_NAME);
     }
     return names;

@@ -1,6 +1,7 @@
 #include "harness/swapchain.h"
 
 #include <algorithm>
+#include <bit>
 
 #include "harness/gpu.h"
 
@@ -52,7 +53,8 @@ void Swapchain::create() {
         .imageArrayLayers = 1,
         .imageUsage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT,
         .preTransform = limits.currentTransform,
-        .compositeAlpha = VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR,
+        .compositeAlpha =
+            static_cast<VkCompositeAlphaFlagBitsKHR>(1U << std::countr_zero(limits.supportedCompositeAlpha)),
         .presentMode = options_.mode,
         .oldSwapchain = handle_};
     VkDevice device = gpu_->device();

@@ -21,6 +21,10 @@ void skip(const std::string& reason) {
     _exit(EXIT_FAILURE);
 }
 
+void pass_over(const std::string& reason) {
+    skip(reason);
+}
+
 void fail(const std::string& reason) {
     skip(reason);
 }

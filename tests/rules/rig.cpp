@@ -10,7 +10,7 @@ namespace signalbox::test {
 namespace {
 
 bool lavapipe_binds_sparsely() {
-    static const bool answer = Gpu({.layers = Layers::none}).supports(Entry::bind_sparse);
+    static const bool answer = Gpu().supports(Entry::bind_sparse);
     return answer;
 }
 

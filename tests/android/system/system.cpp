@@ -2,6 +2,7 @@
 #include <logcat.h>
 #include <sys/system_properties.h>
 
+#include <cstdlib>
 #include <map>
 #include <mutex>
 #include <utility>
@@ -9,6 +10,13 @@
 namespace {
 
 struct System {
+    // One can be set before the program starts, as NAME=VALUE.
+    System() {
+        const char* given = std::getenv("ANDROID_PROPERTY");
+        const std::string text = given != nullptr ? given : "";
+        if (!text.empty()) properties[text.substr(0, text.find('='))] = text.substr(text.find('=') + 1);
+    }
+
     std::mutex mutex;
     std::map<std::string, std::string> properties;
     std::map<std::string, std::vector<signalbox::test::LogEntry>> log;
