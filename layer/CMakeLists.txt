@@ -45,10 +45,14 @@ if(SIGNALBOX_EMULATION_ONLY)
   endif()
   # In every build type: it is the optimiser that drops the calls of what is not there (entry/edition.h).
   foreach(target signalbox_support VkLayer_signalbox_sync)
-    target_compile_options(${target} PRIVATE $<IF:$<CXX_COMPILER_ID:Clang>,-Oz,-Os> -ffunction-sections -fdata-sections)
+    target_compile_options(${target} PRIVATE -Os -ffunction-sections -fdata-sections -fno-asynchronous-unwind-tables)
   endforeach()
   target_compile_definitions(VkLayer_signalbox_sync PRIVATE SIGNALBOX_EMULATION_ONLY)
   target_link_options(VkLayer_signalbox_sync PRIVATE LINKER:--gc-sections)
+  if(ANDROID)
+    # The NDK's linker can fold identical functions, of which templates make many.
+    target_link_options(VkLayer_signalbox_sync PRIVATE LINKER:--icf=all)
+  endif()
 endif()
 
 include(../cmake/systems/${SIGNALBOX_SYSTEM}.cmake)

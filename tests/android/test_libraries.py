@@ -36,20 +36,21 @@ class Libraries(unittest.TestCase):
 
     def test_no_static_thread_local_storage_and_no_unloading(self) -> None:
         for library in (FULL, SMALL):
-            self.assertNotRegex(output("readelf", "--wide", "--relocs", "--dynamic", library), "STATIC_TLS|_TPOFF|TPREL")
-            self.assertIn("NODELETE", output("readelf", "--dynamic", library))
+            linking = output("readelf", "--wide", "--relocs", "--dynamic", library)
+            self.assertEqual(re.findall("STATIC_TLS|_TPOFF|_TPREL|NODELETE", linking), ["NODELETE"])
 
     def test_segments_suit_pages_of_16_kib(self) -> None:
         for library in (FULL, SMALL):
             rows = [line.split() for line in output("readelf", "--wide", "--segments", library).splitlines()]
             self.assertEqual({row[-1] for row in rows if row[:1] == ["LOAD"]}, {"0x4000"})
             # Otherwise protecting the relocations would protect some writable data too.
-            self.assertEqual([(int(row[2], 16) + int(row[5], 16)) % 0x4000 for row in rows if row[:1] == ["GNU_RELRO"]], [0])
+            ends = [int(row[2], 16) + int(row[5], 16) for row in rows if row[:1] == ["GNU_RELRO"]]
+            self.assertEqual([end % 0x4000 for end in ends], [0])
 
     def test_needs_only_libraries_that_the_ndk_has(self) -> None:
         for library in (FULL, SMALL):
-            needed = set(re.findall(r"Shared library: \[(?:lib|ld-)([a-z_+]+)", output("readelf", "--dynamic", library)))
-            self.assertLessEqual(needed, {"c", "m", "log", "linux", "stdc++", "gcc_s"})
+            needed = re.findall(r"Shared library: \[(?:lib|ld-)([a-z_+]+)", output("readelf", "--dynamic", library))
+            self.assertLessEqual(set(needed), {"c", "m", "log", "linux", "stdc++", "gcc_s"})
 
     def test_imports_only_what_bionic_has_at_level_26(self) -> None:
         lines = (HERE / "bionic_26.txt").read_text().splitlines()
@@ -72,7 +73,7 @@ class Libraries(unittest.TestCase):
         print(f"The emulation-only build has {size} bytes, stripped.")
         self.assertLessEqual(size, 300 * 1024)
         full, small = (output("nm", "--demangle", library) for library in (FULL, SMALL))
-        for part in ("rules::check_", "signalbox::diagnosis::", "signalbox::markers::", "signalbox::Trace::", "Model::"):
+        for part in ("rules::check_", "diagnosis::", "markers::", "signalbox::Trace::", "Model::"):
             self.assertTrue(part in full and part not in small, part)
 
 

@@ -3,12 +3,16 @@
 
 namespace signalbox {
 
-EnquiryPort::EnquiryPort() : closed_(true) {}
+EnquiryPort::EnquiryPort() = default;
 
-EnquiryPort::~EnquiryPort() = default;  // NOLINT(performance-trivially-destructible): not on other systems.
+EnquiryPort::~EnquiryPort() {
+    close();
+}
 
 void EnquiryPort::serve(const std::function<std::string(const SendReceipt&)>& /*answer*/) noexcept {}
 
-void EnquiryPort::close() noexcept {}
+void EnquiryPort::close() noexcept {
+    closed_ = true;
+}
 
 }  // namespace signalbox
