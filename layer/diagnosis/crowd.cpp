@@ -14,13 +14,11 @@ bool are_alike(const CallStack& a, const CallStack& b) {
 }
 
 // A thread that polls is never in one place for long, so it leaves its own stack.
-std::optional<CallStack> ask_for_stack(ThreadRecord& record) {
-    record.request_stack();
-    for (const Deadline deadline(50 * millisecond_ns); !deadline.passed();) {
-        if (std::optional<CallStack> stack = record.requested_stack()) return stack;
-        std::this_thread::sleep_for(std::chrono::microseconds(500));
+std::optional<CallStack> await_stack(ThreadRecord& record, const Deadline& deadline) {
+    for (;; std::this_thread::sleep_for(std::chrono::microseconds(500))) {
+        std::optional<CallStack> stack = record.requested_stack();
+        if (stack || deadline.passed()) return stack;
     }
-    return std::nullopt;
 }
 
 }  // namespace
@@ -30,14 +28,24 @@ Crowd::Crowd(std::span<Waiter* const> waiters, std::span<const User> users) {
         const auto user = std::ranges::find(users, thread, &User::thread);
         return user == users.end() ? nullptr : user->record;
     };
+    const auto poller_of = [&](const Waiter* waiter) {
+        return waiter->polls() && !waiter->in_call ? record_of(waiter->thread) : nullptr;
+    };
+    // All at once, since the watch's lock is held meanwhile.
     for (const Waiter* waiter : waiters) {
-        if (!find(waiter->thread))
-            add(waiter->thread, record_of(waiter->thread), waiter->polls() && !waiter->in_call).is_waiter = true;
+        if (ThreadRecord* poller = poller_of(waiter)) poller->request_stack();
+    }
+    const Deadline deadline(50 * millisecond_ns);
+    for (const Waiter* waiter : waiters) {
+        if (find(waiter->thread)) continue;
+        ThreadRecord* poller = poller_of(waiter);
+        add(waiter->thread, record_of(waiter->thread), poller ? await_stack(*poller, deadline) : std::nullopt)
+            .is_waiter = true;
     }
     for (const User& user : users) {
-        if (!find(user.thread) && is_thread_alive(user.thread)) add(user.thread, user.record, false);
+        if (!find(user.thread) && is_thread_alive(user.thread)) add(user.thread, user.record);
     }
-    if (!find(main_thread_id())) add(main_thread_id(), nullptr, false);
+    if (!find(main_thread_id())) add(main_thread_id(), nullptr);
     add_mutex_waiters();
 }
 
@@ -46,9 +54,9 @@ const Crowd::Member* Crowd::find(uint32_t thread) const {
     return found == members_.end() ? nullptr : &*found;
 }
 
-Crowd::Member& Crowd::add(uint32_t thread, ThreadRecord* record, bool polls) {
+Crowd::Member& Crowd::add(uint32_t thread, ThreadRecord* record, const std::optional<CallStack>& stack) {
     Member& member = members_.emplace_back(Member{thread});
-    if (record && polls) member.stack = ask_for_stack(*record);
+    member.stack = stack;
     std::optional<StackImage> image = record && !member.stack ? record->copy_blocked_stack() : std::nullopt;
     // What a thread sleeps on inside a Vulkan call is the driver's business.
     if (!image && !member.stack) {
@@ -72,9 +80,9 @@ void Crowd::add_mutex_waiters() {
     for (size_t i = 0; i < std::min(members_.size(), most_members); ++i) {
         const Member& member = members_[i];
         if (member.sleep.reason == Sleep::Reason::mutex && !find(member.sleep.other_thread))
-            add(member.sleep.other_thread, nullptr, false);
+            add(member.sleep.other_thread, nullptr);
         for (const auto& [thread, owner] : owners) {
-            if (owner == member.thread && !find(thread)) add(thread, nullptr, false);
+            if (owner == member.thread && !find(thread)) add(thread, nullptr);
         }
     }
 }

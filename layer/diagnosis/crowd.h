@@ -33,7 +33,7 @@ private:
         std::string deed;
     };
 
-    Member& add(uint32_t thread, ThreadRecord* record, bool polls);
+    Member& add(uint32_t thread, ThreadRecord* record, const std::optional<CallStack>& stack = {});
     void add_mutex_waiters();
     const Member* find(uint32_t thread) const;
 

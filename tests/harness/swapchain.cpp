@@ -27,8 +27,8 @@ Swapchain::Swapchain(Gpu& gpu, const SwapchainOptions& options) : Object(gpu, VK
     const auto create_surface = gpu.instance().proc<PFN_vkCreateHeadlessSurfaceEXT>("vkCreateHeadlessSurfaceEXT");
     must(create_surface(instance, &info, nullptr, &surface_), "vkCreateHeadlessSurfaceEXT");
     // A surface outlives even an abandoned device, so it goes when the Gpu drops this function, called or not.
-    const std::shared_ptr<VkSurfaceKHR_T> owner(
-        surface_, [instance](VkSurfaceKHR surface) { vkDestroySurfaceKHR(instance, surface, nullptr); });
+    const std::shared_ptr<void> owner(
+        nullptr, [instance, surface = surface_](void*) { vkDestroySurfaceKHR(instance, surface, nullptr); });
     gpu.own(surface_, [owner] {});
     create();
 }
