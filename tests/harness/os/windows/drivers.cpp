@@ -1,6 +1,7 @@
 // The real drivers are Linux's, behind Wine's. The Linux loader reads its one manifest anew for each instance, so
 // rewriting that file chooses the driver. scripts/systems/wine gives each test a file of its own.
 #include <algorithm>
+#include <array>
 #include <mutex>
 
 #include "harness/environment.h"
@@ -55,6 +56,17 @@ void need_khronos_layer() {
     pass_over("Debian has no Khronos validation layer for Windows");
 }
 
-void keep_loaded(Driver) {}
+// An instance that is made past the Windows loader, and never destroyed, keeps the Linux driver in memory.
+void keep_loaded(Driver driver) {
+    static std::array<std::once_flag, 4> once;
+    if (driver == Driver::sim) return;
+    std::call_once(once.at(static_cast<size_t>(driver)), [] {
+        const auto look_up =
+            reinterpret_cast<PFN_vkGetInstanceProcAddr>(load_symbol("winevulkan.dll", "vkGetInstanceProcAddr"));
+        const VkInstanceCreateInfo info{VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO};
+        VkInstance instance = VK_NULL_HANDLE;
+        reinterpret_cast<PFN_vkCreateInstance>(look_up(nullptr, "vkCreateInstance"))(&info, nullptr, &instance);
+    });
+}
 
 }  // namespace signalbox::test
