@@ -27,8 +27,9 @@ struct Hook {
         timeline,  // As `active`; and under emulation it exists although the next layer lacks it.
     };
 
-    template <class Function>
-    Hook(std::string_view hook_name, Function* hook_function, Need hook_need = Need::active)
+    // On 32-bit Windows and ARM, a function without Vulkan's calling convention is refused here.
+    template <class Result, class... Parameters>
+    Hook(std::string_view hook_name, Result(VKAPI_PTR* hook_function)(Parameters...), Need hook_need = Need::active)
         : name(hook_name), function(reinterpret_cast<PFN_vkVoidFunction>(hook_function)), need(hook_need) {}
 
     std::string_view name;

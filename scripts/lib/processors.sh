@@ -17,6 +17,19 @@ set_up_processor() {
     [[ -n ${SIGNALBOX_SHORT-} ]] || APT_ARCHITECTURE=$1 deps=$deps/$1 provide swiftshader make_swiftshader
 }
 
+# Under qemu, the 32-bit loader cannot list a folder on ext4, whose positions have 64 bits. The mounts are private.
+move_manifests_to_memory() {
+    local folder copy
+    export TMPDIR=${root:?}/build/i386/memory
+    mkdir -p "$TMPDIR"
+    mount -t tmpfs none "$TMPDIR"
+    for folder in /usr/share/vulkan/*.d build/i386/share build/i386/tests/rules/overlay; do
+        copy=$(mktemp -d)
+        cp -r "$folder/." "$copy"
+        mount --bind "$copy" "$folder"
+    done
+}
+
 # test_processor ARCHITECTURE [CMAKE-OPTION...] -- [CTEST-OPTION...]
 test_processor() {
     local name=$1 options=() targets=(all) selection=()
@@ -30,6 +43,7 @@ test_processor() {
     configure "$name" "build/$name" -DSIGNALBOX_DEPS_DIR="$deps/$name" "$(optimisation)" "${options[@]}" \
         ${CI:+-DSIGNALBOX_WERROR=ON}
     build "build/$name" "${targets[@]}"
+    [[ $name != i386 || -z ${SIGNALBOX_UNDER_QEMU-} ]] || move_manifests_to_memory
     run_tests "build/$name" "${selection[@]}" "$@"
 }
 

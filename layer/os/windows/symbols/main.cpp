@@ -128,6 +128,10 @@ void walk(size_t index) {
     }
 }
 
+LONG WINAPI leave_quietly(EXCEPTION_POINTERS*) {
+    std::_Exit(1);
+}
+
 void walk_all(std::string_view input) {
     for (size_t index = 0; input.size() >= sizeof image; ++index) {
         std::memcpy(&image, input.data(), sizeof image);
@@ -145,7 +149,7 @@ int main(int count, char** words) {
         return 2;
     }
     SetErrorMode(SEM_FAILCRITICALERRORS | SEM_NOGPFAULTERRORBOX);
-    SetUnhandledExceptionFilter([](EXCEPTION_POINTERS*) -> LONG { std::_Exit(1); });
+    SetUnhandledExceptionFilter(leave_quietly);
     subject = OpenProcess(PROCESS_QUERY_INFORMATION | PROCESS_VM_READ, FALSE, std::strtoul(words[1], nullptr, 10));
     pipe = CreateFileA(words[2], GENERIC_READ | GENERIC_WRITE, 0, nullptr, OPEN_EXISTING, 0, nullptr);
     std::istringstream arguments(receive_line());
