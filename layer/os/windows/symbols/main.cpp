@@ -3,6 +3,7 @@
 
 // After windows.h.
 #include <dbghelp.h>
+#include <psapi.h>
 
 #include <array>
 #include <cstdint>
@@ -128,6 +129,21 @@ void walk(size_t index) {
     }
 }
 
+void list_modules() {
+    std::array<HMODULE, 1024> modules{};
+    DWORD size = 0;
+    K32EnumProcessModules(subject, modules.data(), sizeof modules, &size);
+    for (const HMODULE module : modules) {
+        std::array<wchar_t, 4096> path{};
+        MODULEINFO place{};
+        if (module && K32GetModuleFileNameExW(subject, module, path.data(), DWORD{path.size()}) != 0 &&
+            K32GetModuleInformation(subject, module, &place, sizeof place)) {
+            SymLoadModuleExW(subject, nullptr, path.data(), nullptr, reinterpret_cast<uintptr_t>(module),
+                             place.SizeOfImage, nullptr, 0);
+        }
+    }
+}
+
 LONG WINAPI leave_quietly(EXCEPTION_POINTERS*) {
     std::_Exit(1);
 }
@@ -158,7 +174,10 @@ int main(int count, char** words) {
     // With a search path given, DbgHelp looks beside each module and where its PDB was built, and asks no server.
     SymSetOptions(SYMOPT_UNDNAME | SYMOPT_DEFERRED_LOADS | SYMOPT_LOAD_LINES | SYMOPT_FAIL_CRITICAL_ERRORS |
                   SYMOPT_NO_PROMPTS);
-    if (!SymInitialize(subject, ".", TRUE)) return 1;
+    // Otherwise Wine's takes the checksum of every Linux library in the process, for seconds.
+    SetEnvironmentVariableW(L"DBGHELP_NOLIVE", L"1");
+    if (!SymInitialize(subject, ".", FALSE)) return 1;
+    list_modules();
     walk_all(input);
     size_t index = 0;
     for (DWORD64 address = 0; arguments >> address;) describe(index++, address);
