@@ -36,8 +36,8 @@ test_processor() {
     while shift && [[ $1 != -- ]]; do options+=("$1"); done
     shift
     if [[ -n ${SIGNALBOX_SHORT-} ]]; then
-        targets=(test_loader test_races example_misuse example_timeline example_hang_asleep)
-        selection=(-R '^(races:|loader:each way|mixed:)')
+        targets=(test_races example_misuse example_timeline example_hang_asleep)
+        selection=(-L '^(races|mixed)$')
     fi
     step "Building build/$name"
     configure "$name" "build/$name" -DSIGNALBOX_DEPS_DIR="$deps/$name" "$(optimisation)" "${options[@]}" \

@@ -8,7 +8,7 @@ LayerHeap::LayerHeap(uint64_t) {
     pass_over("a program cannot replace a DLL's operator new");
 }
 
-LayerHeap::~LayerHeap() = default;
+LayerHeap::~LayerHeap() {}
 
 uint64_t LayerHeap::allocations() const {
     return 0;

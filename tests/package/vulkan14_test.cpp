@@ -57,7 +57,8 @@ TEST_CASE("an application sets the layer through VK_EXT_layer_settings") {
     const VkLayerSettingEXT setting{layer_name, "message_id_filter", VK_LAYER_SETTING_TYPE_STRING_EXT, 1, &muted};
     const VkLayerSettingsCreateInfoEXT settings{VK_STRUCTURE_TYPE_LAYER_SETTINGS_CREATE_INFO_EXT, nullptr, 1, &setting};
     // A build for an old loader, known by its second manifest, does not offer the extension but reads its structure.
-    const bool for_old_loader = file_exists(build_dir() + "/share/vulkan/explicit_layer.d/VkLayer_signalbox_sync" + (sizeof(void*) == 4 ? "32.json" : ".json"));
+    const bool for_old_loader = file_exists(build_dir() + "/share/vulkan/explicit_layer.d/VkLayer_signalbox_sync" +
+                                            (sizeof(void*) == 4 ? "32.json" : ".json"));
     Options options{.api_version = VK_API_VERSION_1_4, .instance_next = &settings};
     if (!for_old_loader) options.instance_extensions = {VK_EXT_LAYER_SETTINGS_EXTENSION_NAME};
     Gpu gpu(options);

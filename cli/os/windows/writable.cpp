@@ -50,7 +50,7 @@ std::string make_temporary_folder() {
     std::wstring parent(MAX_PATH + 1, L'\0');
     parent.resize(GetTempPathW(MAX_PATH + 1, parent.data()));
     for (uint32_t count = 0;; ++count) {
-        const std::string path = absolute_path(concat(narrowed(parent), "signalbox-", process_id(), "-", count));
+        std::string path = absolute_path(concat(narrowed(parent), "signalbox-", process_id(), "-", count));
         const std::wstring wide = wide_path(path);
         if (CreateDirectoryW(wide.c_str(), nullptr)) return path;
         if (const DWORD error = GetLastError(); error != ERROR_ALREADY_EXISTS)

@@ -16,6 +16,8 @@ const auto is_shutting_down = system_function<BOOLEAN WINAPI()>(L"ntdll.dll", "R
 const auto get_description = system_function<HRESULT WINAPI(HANDLE, PWSTR*)>(L"kernelbase.dll", "GetThreadDescription");
 const auto set_description = system_function<HRESULT WINAPI(HANDLE, PCWSTR)>(L"kernelbase.dll", "SetThreadDescription");
 
+std::array<std::mutex, 2> process_mutexes;
+
 }  // namespace
 
 uint32_t detail::fetch_thread_id() noexcept {
@@ -49,8 +51,7 @@ bool exit_has_killed_other_threads() noexcept {
 
 // The thread that held the first may be among those that exit has killed.
 std::mutex& fork_safe_mutex() noexcept {
-    static auto& mutexes = *new std::array<std::mutex, 2>;
-    return mutexes[exit_has_killed_other_threads() ? 1 : 0];
+    return process_mutexes[exit_has_killed_other_threads() ? 1 : 0];
 }
 
 // An elevated process has the rights of the person who allowed it.

@@ -78,7 +78,7 @@ std::optional<StackImage> copy_sleeping_stack(uint32_t thread_id) {
     if (!thread || thread_id == GetCurrentThreadId() || SuspendThread(thread.get()) == static_cast<DWORD>(-1))
         return std::nullopt;
     CONTEXT context{};
-    context.ContextFlags = CONTEXT_CONTROL | CONTEXT_INTEGER;
+    context.ContextFlags = CONTEXT_FULL;  // NOLINT(misc-redundant-expression): the macro repeats a bit.
     const bool is_read = GetThreadContext(thread.get(), &context) != 0;
     image.top = top_of(context);
     const size_t size = is_read ? copy_readable(image.bytes, image.top.stack) : 0;

@@ -100,7 +100,7 @@ bool LeaveToCallDown::held() noexcept {
     return false;
 }
 
-LeaveToCallDown::~LeaveToCallDown() = default;
+LeaveToCallDown::~LeaveToCallDown() {}
 
 void on_fork(void (*)(), void (*)()) noexcept {}
 

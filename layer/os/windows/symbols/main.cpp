@@ -97,7 +97,7 @@ BOOL CALLBACK read_memory(HANDLE, DWORD64 address, PVOID target, DWORD size, LPD
 }
 
 DWORD set_registers(CONTEXT& context) {
-    context.ContextFlags = CONTEXT_CONTROL | CONTEXT_INTEGER;
+    context.ContextFlags = CONTEXT_FULL;  // NOLINT(misc-redundant-expression): the macro repeats a bit.
 #if defined(_M_ARM64) || defined(__aarch64__)
     std::tie(context.Pc, context.Sp, context.Fp) = std::tuple(image.code, image.stack, image.frame);
     return IMAGE_FILE_MACHINE_ARM64;

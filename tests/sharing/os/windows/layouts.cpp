@@ -46,7 +46,7 @@ consteval bool is_alike() {
     if constexpr (requires { &Theirs::pAcquireTimeouts; }) SAME(pAcquireTimeouts);
     if constexpr (requires { &Theirs::pAcquireTimeoutMilliseconds; })
         SAME_AS(pAcquireTimeouts, pAcquireTimeoutMilliseconds);
-    return sizeof(Ours) == sizeof(Theirs) && alignof(Ours) == alignof(Theirs);
+    return sizeof(Ours) == sizeof(Theirs) && std::alignment_of_v<Ours> == std::alignment_of_v<Theirs>;
 }
 
 static_assert(is_alike<SemaphoreGetWin32HandleInfo, VkSemaphoreGetWin32HandleInfoKHR>());
