@@ -57,7 +57,8 @@ mingw_arguments_for_clang() {
 # Wine's Vulkan needs a screen. This one, and Wine's server, end with the calling script.
 start_wine() {
     local number
-    read -r number < <(exec Xvfb -displayfd 1 -nolisten tcp -screen 0 640x480x24 2>/dev/null) || die "Xvfb did not start"
+    read -r number < <(exec Xvfb -displayfd 1 -noreset -nolisten tcp -screen 0 640x480x24 2>/dev/null) ||
+        die "Xvfb did not start"
     # shellcheck disable=SC2064 # The number is wanted now.
     trap "WINEPREFIX='$root/build/wine' wineserver -k; kill $!" EXIT
     export DISPLAY=:$number
