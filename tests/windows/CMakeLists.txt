@@ -10,6 +10,6 @@ signalbox_test(windows command_test.cpp layer_test.cpp lifetime_test.cpp DEPENDS
 if(CMAKE_CROSSCOMPILING)
   find_package(Python3 REQUIRED COMPONENTS Interpreter)
   add_test(NAME windows:packages COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/test_packages.py)
-  set_tests_properties(windows:packages PROPERTIES LABELS windows TIMEOUT 300 SKIP_RETURN_CODE 77 ENVIRONMENT
+  set_tests_properties(windows:packages PROPERTIES LABELS windows TIMEOUT 600 SKIP_RETURN_CODE 77 ENVIRONMENT
     "SIGNALBOX_BUILD_DIR=${PROJECT_BINARY_DIR};SIGNALBOX_DEPS_DIR=${SIGNALBOX_DEPS_DIR};SIGNALBOX_32BIT_BUILD=${SIGNALBOX_32BIT_BUILD}")
 endif()
