@@ -51,6 +51,12 @@ void need_stacks() {
     if (!LAYER_HAS_STACKS) skip("the layer was built without a library for stacks");
 }
 
+void need_own_symbols() {
+    need_stacks();
+    if (built_program("").ends_with(".exe"))
+        skip("Wine's DbgHelp reads the examples' symbols, but not mere line tables");
+}
+
 std::string opening_of(const Message& message) {
     std::vector<std::string> lines = lines_of(message.text);
     lines.resize(3);

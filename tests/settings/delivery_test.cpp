@@ -60,7 +60,8 @@ VkResult wait_with_wrong_type(Gpu& gpu) {
 }  // namespace
 
 TEST_CASE("a message has the number that the Khronos validation layer gives it") {
-    CHECK(number_from(Layers::signalbox) == number_from(Layers::khronos));
+    const auto theirs = number_from(Layers::khronos);
+    CHECK(number_from(Layers::signalbox) == theirs);
 }
 
 TEST_CASE("the filter takes an ID or its number or its last digits") {

@@ -43,6 +43,16 @@ DWORD write_all(HANDLE file, std::string_view bytes) {
     return ERROR_SUCCESS;
 }
 
+// Wine appends by a seek and a write, which two writers can interleave. One that is stuck costs the others a second.
+DWORD append_in_turn(HANDLE file, std::string_view bytes) {
+    constexpr DWORD patience_ms = 1000;
+    const Handle turn(CreateMutexW(nullptr, FALSE, L"signalbox-append"));
+    WaitForSingleObject(turn.get(), patience_ms);
+    const DWORD error = write_all(file, bytes);
+    ReleaseMutex(turn.get());
+    return error;
+}
+
 // A console would take bytes to be in its own code page. A program with a window may have no stream at all.
 DWORD write_stream(HANDLE stream, std::string_view bytes) {
     if (!stream || stream == INVALID_HANDLE_VALUE) return ERROR_SUCCESS;
@@ -152,7 +162,7 @@ std::string AppendFile::open(const std::string& path, Start start) {
 std::string AppendFile::append(std::string_view bytes) const {
     const DWORD stream = descriptor_ == standard_output ? STD_OUTPUT_HANDLE : STD_ERROR_HANDLE;
     const DWORD error =
-        owned_ ? write_all(LongToHandle(descriptor_), bytes) : write_stream(GetStdHandle(stream), bytes);
+        owned_ ? append_in_turn(LongToHandle(descriptor_), bytes) : write_stream(GetStdHandle(stream), bytes);
     return error == ERROR_SUCCESS ? "" : failure("write", path_, error);
 }
 
