@@ -1,6 +1,7 @@
 #include "os/threads.h"
 
 #include <array>
+#include <chrono>
 #include <condition_variable>
 #include <mutex>
 
@@ -57,6 +58,8 @@ struct LayerThread::Run {
 // A new thread has the normal priority and the process's processors, whoever starts it.
 LayerThread::LayerThread(const char* name, std::function<void()> body) : run_(std::make_shared<Run>()) {
     run_->body = std::move(body);
+    // MinGW's first timed wait looks this clock up, which takes the loader lock. The new thread must never need that.
+    static_cast<void>(std::chrono::system_clock::now());
     std::thread([name, run = run_] {
         name_current_thread(name);
         run->execute();
