@@ -5,6 +5,7 @@
 #include <vulkan/vulkan_win32.h>
 
 #include <cstddef>
+#include <type_traits>
 
 #include "api/win32_vulkan.h"
 
