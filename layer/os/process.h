@@ -22,7 +22,11 @@ uint32_t process_id() noexcept;
 
 // The system's number for the calling thread, as a debugger shows it. Never allocates.
 inline uint32_t current_thread_id() noexcept {
+#ifdef _WIN32
+    return detail::fetch_thread_id();  // Quicker than MinGW's thread-local storage.
+#else
     return detail::cached_thread_id != 0 ? detail::cached_thread_id : detail::fetch_thread_id();
+#endif
 }
 
 // Empty if the thread has ended.

@@ -21,7 +21,7 @@ std::array<std::mutex, 2> process_mutexes;
 }  // namespace
 
 uint32_t detail::fetch_thread_id() noexcept {
-    return cached_thread_id = GetCurrentThreadId();
+    return GetCurrentThreadId();
 }
 
 uint32_t process_id() noexcept {
