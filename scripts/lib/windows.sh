@@ -10,10 +10,10 @@ make_headers() {
     mv "$1/files/usr" "$1/result"
 }
 
-# make_loader TOOLCHAIN FOLDER: the Khronos loader, twice. Under Wine every process counts as elevated, so the tests'
+# The Khronos loader, twice. Under Wine every process counts as elevated, so the tests'
 # copy is one that reads search paths all the same. The one in strict/ is as users have it.
 make_loader() {
-    local work=$2 source=$2/source
+    local work=$1 source=$1/source
     apt_in trixie "$work" source --download-only vulkan-loader &&
         dpkg-source --no-check -x "$work"/*.dsc "$source" >/dev/null || return
     {
@@ -22,7 +22,7 @@ make_loader() {
             cmake --install "$work/headers" &&
             mkdir -p "$source/loader/generated" "$work/result/usr/lib" "$work/result/strict" &&
             python3 "$source/scripts/generate_source.py" "$work/sdk/share/vulkan/registry" --incremental &&
-            cmake -S "$source" -B "$work/build" -G Ninja --toolchain "${root:?}/cmake/toolchains/$1.cmake" -DUSE_GAS=ON \
+            cmake -S "$source" -B "$work/build" -G Ninja --toolchain "${root:?}/cmake/toolchains/windows.cmake" -DUSE_GAS=ON \
                 -DCMAKE_BUILD_TYPE=Release -DCMAKE_C_FLAGS_RELEASE="-O1 -DNDEBUG" -DCMAKE_SHARED_LINKER_FLAGS=-static \
                 -DVulkanHeaders_DIR="$work/sdk/share/cmake/VulkanHeaders" &&
             build "$work/build" vulkan && cp "$work"/build/loader/vulkan-1.dll "$work/result/strict" &&
@@ -31,8 +31,6 @@ make_loader() {
             cp "$work"/build/loader/*vulkan-1.dll.a "$work/result/usr/lib/libvulkan-1.dll.a"
     } >"$work/log" 2>&1 || { cat "$work/log" >&2 && return 1; }
 }
-make_loader_64() { make_loader windows "$1"; }
-make_loader_32() { make_loader windows32 "$1"; }
 
 # For LD_LIBRARY_PATH, which must not hide the system's lavapipe.
 make_old_lavapipe_needs() {
@@ -43,7 +41,7 @@ set_up_windows() {
     scripts/setup test
     install_missing g++-mingw-w64-x86-64-posix wine wine64 nsis lld
     provide headers make_headers
-    provide loader-x86_64 make_loader_64
+    provide loader-x86_64 make_loader
     provide lavapipe-20.3-needs make_old_lavapipe_needs
 }
 

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "os/paths.h"
 #include "settings/helpers.h"
 
 namespace signalbox::test {
@@ -60,7 +61,8 @@ TEST_CASE("the break action traps once for each chosen message") {
 
 TEST_CASE("a log file starts afresh and then keeps the lines of every instance") {
     const TempDir folder;
-    const std::string log = folder / "my logs/12.30.txt";
+    // Windows allows no colon in a name.
+    const std::string log = folder / (path_list_separator == ':' ? "my logs/12:30.txt" : "my logs/12.30.txt");
     write_file(log, "from the last run\n");
     misbehave({.settings = {{"log_filename", log}}});
     CHECK_FALSE(contains(stderr_of({.settings = {{"log_filename", log}}, .messenger = false}), "03256"));
