@@ -13,8 +13,20 @@ Root from_outside(std::string fact) {
             "Check the other process or API: the layer cannot see what it will signal.", true};
 }
 
+Root state_from_outside(const std::string& name) {
+    return from_outside(concat("Only a signal from outside the process can set ", name, "."));
+}
+
 Root value_from_outside(const std::string& name, uint64_t value) {
     return from_outside(concat("Only a signal from outside the process can take ", name, " to ", value, "."));
+}
+
+// Nothing can ask a binary semaphore whether its signal has come.
+Root unseen_signal(const std::string& name, const Use& wait) {
+    Root root = wait.d3d12 ? value_from_outside(name, wait.value) : state_from_outside(name);
+    root.advice += " Not ruled out: that signal has come, and the work behind the wait has not ended.";
+    root.may_be_work = true;
+    return root;
 }
 
 void add_last_signaller(Root& root, const Semaphore& timeline) {
@@ -114,8 +126,7 @@ Root missing_value(Cause cause, const Semaphore& timeline, uint64_t value, uint6
 Root missing_binary_signal(const Use& wait) {
     const Semaphore& binary = *wait.semaphore;
     const std::string name = describe(binary.object);
-    if (wait.d3d12) return value_from_outside(name, wait.value);
-    if (is_shared(wait)) return from_outside(concat("Only a signal from outside the process can set ", name, "."));
+    if (wait.d3d12 || is_shared(wait)) return unseen_signal(name, wait);
     Root root{Cause::missing_signal, concat("Nothing submitted signals ", name, "."),
               "Submit a binary semaphore's signal before its wait."};
     if (binary.failed_acquire() != VK_SUCCESS)
@@ -129,8 +140,7 @@ Root unsubmitted_fence(const Model& model, const Fence& fence) {
         return {Cause::outside, concat("Only a display or device event, from outside the process, signals ", name, "."),
                 "Wait with a timeout if the event may never come.", true};
     }
-    if (fence.sharing().outside_access())
-        return from_outside(concat("Only a signal from outside the process can set ", name, "."));
+    if (fence.sharing().outside_access()) return state_from_outside(name);
     const bool was_reset = fence.last_reset() != 0;
     const Operation* before = fence.use_before_reset();
     return {

@@ -109,7 +109,7 @@ TEST_CASE("the examples with a cycle get it named, and end under on_stall=device
 }
 
 TEST_CASE("example_hang_outside_signal gets its shared semaphore named") {
-    const Hang outcome = run_hang("outside_signal", native_swiftshader);
+    const Hang outcome = run_hang("outside_signal", native_swiftshader, with_driver_stalls().settings);
 
     CAPTURE(outcome.err);
     CHECK(outcome.status == status_device_lost);

@@ -49,7 +49,7 @@ TEST_CASE("a stall on a shared timeline says that the signal must come from outs
 }
 
 TEST_CASE("a stall on a shared binary semaphore says that the signal must come from outside") {
-    Watched gpu(native_swiftshader, with_fds());
+    Watched gpu(native_swiftshader, with_driver_stalls(with_fds()));
     Gpu other = gpu.another_device();
     const Shared shared(other, gpu, false);
     auto done = gpu.fence("done");
@@ -59,6 +59,7 @@ TEST_CASE("a stall on a shared binary semaphore says that the signal must come f
         gpu.stall([&] { return done.wait(); }, [&] { other.queue().submit({.signal = {shared.exported}}); });
 
     CHECK(stall.id == "SIGNALBOX-stall-outside-signal");
+    CHECK_SAYS(stall, "Not ruled out: that signal has come");
     CHECK(stall.graph.roots() == Names{"imported"});
 }
 

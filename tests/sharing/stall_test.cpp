@@ -9,7 +9,7 @@ TEST_CASE("a wait for a D3D12 value is blamed on the outside wherever it stands 
     const Platform platform = GENERATE(sim_platforms());
     const size_t awaited = GENERATE(0, 1, 2);
     CAPTURE(platform, awaited);
-    Watched gpu(platform, with_win32_sharing());
+    Watched gpu(platform, with_driver_stalls(with_win32_sharing()));
     const sim::D3d12Fence input;
     const sim::D3d12Fence output;
     const Semaphore in = holding(gpu, input);
@@ -57,6 +57,20 @@ TEST_CASE("a D3D12 wait that is met or is not at the front is not blamed for stu
     CHECK_SAYS(stall, R"("draw")");
 }
 
+TEST_CASE("slow work behind a wait that the outside has met is given the driver's time") {
+    Watched gpu(GENERATE(sim_platforms()), with_win32_sharing());
+    const sim::D3d12Fence fence;
+    auto done = gpu.fence();
+
+    submit_d3d12(gpu.queue(), {.wait = {{holding(gpu, fence), 1}}, .commands = {gpu.endless("draw")}, .fence = done});
+    fence.signal(1);
+    CHECK(done.wait(std::chrono::nanoseconds(quiet_time).count()) == VK_TIMEOUT);
+    gpu.sim().release_all();
+
+    CHECK(done.wait() == VK_SUCCESS);
+    CHECK(gpu.messages().empty());
+}
+
 TEST_CASE("a D3D12 wait is followed to the process's own signal of its value") {
     const Platform platform = GENERATE(sim_platforms());
     const bool signal_first = GENERATE(false, true);
@@ -77,7 +91,7 @@ TEST_CASE("a D3D12 wait is followed to the process's own signal of its value") {
 }
 
 TEST_CASE("a D3D12 signal that is queued behind the wait is not taken to end it") {
-    Watched gpu(GENERATE(sim_platforms()), with_win32_sharing());
+    Watched gpu(GENERATE(sim_platforms()), with_driver_stalls(with_win32_sharing()));
     const sim::D3d12Fence fence;
     const Semaphore d3d = holding(gpu, fence);
 
