@@ -43,6 +43,10 @@ void merge(std::optional<Waiter>& kept, const ThreadRecord::Sample& sample, uint
     waiter.any = waiter.wishes.size() > 1 && (sample.any || waiter.wishes.size() > sample.call_targets);
 }
 
+bool wants_image_of(const Waiter& thread, const Waiter& swapchain) {
+    return std::ranges::count(thread.wishes, swapchain.wishes[0].target, &Waiter::Wish::target) > 0;
+}
+
 }  // namespace
 
 Waiters::Waiters() {
@@ -50,7 +54,18 @@ Waiters::Waiters() {
     users_.reserve(ThreadTable::capacity);
 }
 
+// A swapchain's stall outlasts that of the thread in whose name it was reported.
+void Waiters::pass_reports_to_swapchains() {
+    for (auto& [key, starved] : swapchains_) {
+        for (const User& user : users_) {
+            if (starved.waiter && user.waiter && user.waiter->reported && wants_image_of(*user.waiter, *starved.waiter))
+                starved.waiter->reported = user.waiter->reported;
+        }
+    }
+}
+
 void Waiters::update_threads(Devices devices, uint64_t elapsed_ms) {
+    pass_reports_to_swapchains();
     const std::span<ThreadRecord> records = ThreadTable::get().records();
     users_.resize(records.size());
     for (size_t i = 0; i < records.size(); ++i) {
@@ -139,8 +154,7 @@ std::vector<Waiter*> Waiters::all() {
     const size_t threads = waiters.size();
     for (auto& [key, starved] : swapchains_) {
         const auto tells_the_same = [&, &own = starved.waiter](const Waiter* other) {
-            return other->age_ms >= own->age_ms / 2 && other->age_ms > 0 &&
-                   std::ranges::count(other->wishes, own->wishes[0].target, &Waiter::Wish::target) > 0;
+            return other->age_ms >= own->age_ms / 2 && other->age_ms > 0 && wants_image_of(*other, *own);
         };
         if (starved.waiter && std::ranges::none_of(std::span(waiters).first(threads), tells_the_same))
             waiters.push_back(&*starved.waiter);

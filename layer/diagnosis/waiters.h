@@ -83,6 +83,7 @@ private:
         std::optional<Waiter> waiter;
     };
 
+    void pass_reports_to_swapchains();
     void update_swapchains(WatchedDevice& device, uint64_t elapsed_ms, std::vector<Waiter>& fed);
 
     ThreadRecord::Sample sample_;

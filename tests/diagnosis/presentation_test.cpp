@@ -217,7 +217,7 @@ TEST_CASE("a swapchain that yields no image is reported although another window 
     check_blames_window(gpu.stall(run_frames, [&] { hidden = false; }));
 }
 
-TEST_CASE("a loop of acquires from a swapchain that is out of date says so") {
+TEST_CASE("a loop of acquires from a swapchain that is out of date says so once") {
     Watched gpu(native_sim, {.swapchain = true});
     const Swapchain swapchain = window(gpu);
     const Swapchain fresh = swapchain.recreate();
@@ -229,7 +229,9 @@ TEST_CASE("a loop of acquires from a swapchain that is out of date says so") {
     };
     const Stall stall = gpu.stall([&] { return poll_until(acquire); }, [&] { noticed = true; });
     acquired.wait();
+    std::this_thread::sleep_for(quiet_time);
 
+    CHECK(gpu.messages().empty());
     CHECK(stall.id == "SIGNALBOX-stall-swapchain");
     CHECK(stall.graph.cause == R"(Acquires from swapchain "window" return VK_ERROR_OUT_OF_DATE_KHR.)");
 }
