@@ -4,8 +4,10 @@
 #include <nlohmann/json.hpp>
 
 #include "doctor/vulkan_survey.h"
+#include "failure.h"
 #include "os/isolation.h"
 #include "paths.h"
+#include "support/text.h"
 
 namespace signalbox::cli {
 
@@ -25,6 +27,7 @@ Probe probe(const std::function<void()>& prepare) {
 }
 
 void answer_probe(const std::string& path) {
+    if (std::filesystem::exists(system_path(path))) throw Failure(quoted(path) + " exists already");
     const std::vector<uint8_t> bytes = nlohmann::json::to_msgpack(survey_vulkan());
     std::ofstream(system_path(path), std::ios::binary) << std::string(bytes.begin(), bytes.end());
     end_at_once();

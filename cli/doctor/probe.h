@@ -29,7 +29,7 @@ struct Probe {
 // Looks from a process of its own, after `prepare` has set its environment: a broken driver may crash or hang.
 Probe probe(const std::function<void()>& prepare);
 
-// That process is this command again, with this word and the file to answer in.
+// That process is this command again, with this word and a new file to answer in.
 inline constexpr const char* probe_subcommand = "answer-probe";
 [[noreturn]] void answer_probe(const std::string& path);
 

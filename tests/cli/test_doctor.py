@@ -34,6 +34,11 @@ class Doctor(CommandTestCase):
         self.signalbox("doctor")
         self.assertEqual(self.files(), {"layer.log": b"yesterday's messages"})
 
+    def test_the_probe_overwrites_no_file(self) -> None:
+        (self.folder / "notes").write_text("mine")
+        self.assertIn('"notes" exists already', self.signalbox("answer-probe", "notes", status=2).stderr)
+        self.assertEqual(self.files(), {"notes": b"mine"})
+
     def test_a_bad_setting_is_a_problem(self) -> None:
         self.environment["VK_SIGNALBOX_SYNC_EMULATION"] = "froce"
         self.assertRegex(self.signalbox("doctor", status=1).stdout, 'PROBLEM: .*"froce".*force')
