@@ -5,6 +5,7 @@
 #include "entry/hooks.h"
 #include "entry/registry.h"
 #include "os/callers.h"
+#include "os/paths.h"
 #include "support/text.h"
 
 namespace signalbox {
@@ -42,8 +43,7 @@ private:
 };
 
 std::string module_name(const void* address) {
-    const std::string path = module_path(address);
-    return quoted(std::string_view(path).substr(path.find_last_of("/\\") + 1));
+    return quoted(file_name_of(module_path(address)));
 }
 
 using Frames = std::span<void* const>;

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "os/callers.h"
+#include "os/paths.h"
 #include "os/process.h"
 #include "report/object_types.h"
 #include "support/concat.h"
@@ -31,7 +32,7 @@ std::string place_of(const void* address) {
 
 bool is_vulkan_plumbing(const void* address) {
     const std::string path = module_path(address);
-    const std::string_view name = std::string_view(path).substr(path.find_last_of("/\\") + 1);
+    const std::string_view name = file_name_of(path);
     // Android's loader knows a layer by its file's name alone.
     return name.starts_with("libvulkan.") || name.starts_with("vulkan-1.") || name.starts_with("libVkLayer") ||
            exported_symbol(address, "vkNegotiateLoaderLayerInterfaceVersion");

@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include "os/files.h"
+#include "os/paths.h"
 #include "os/posix/descriptor.h"
 #include "os/process.h"
 #include "os/process_identity.h"
@@ -15,9 +16,8 @@ bool is_privileged() noexcept {
 
 // The zygote writes the package's name over the command line.
 std::string program_name() {
-    std::string command = read_small_file("/proc/self/cmdline", size_t{1} << 20).bytes;
-    command = command.substr(0, command.find('\0'));
-    return command.substr(command.rfind('/') + 1);
+    const std::string command = read_small_file("/proc/self/cmdline", size_t{1} << 20).bytes;
+    return std::string(file_name_of(std::string_view(command).substr(0, command.find('\0'))));
 }
 
 // Only kcmp could tell, and the system call filter kills an application that tries it.
