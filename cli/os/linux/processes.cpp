@@ -128,8 +128,13 @@ std::string process_name(uint32_t pid) {
     return name;
 }
 
+// By its loader, not its program: that may be an emulator, or a helper that has no use for Vulkan.
 bool is_other_sized(uint32_t pid) {
-    return is_other_sized_elf(concat("/proc/", pid, "/exe"));
+    const std::string maps = read_proc(pid, "maps");
+    const size_t name = maps.find("/libvulkan.so");
+    if (name == std::string::npos) return false;
+    const size_t path = maps.find('/', maps.rfind('\n', name) + 1);
+    return is_other_sized_elf(concat("/proc/", pid, "/root", maps.substr(path, maps.find('\n', name) - path)));
 }
 
 std::string ask_for_state(uint32_t pid) {
