@@ -39,7 +39,7 @@ make_old_lavapipe_needs() {
 
 set_up_windows() {
     scripts/setup test
-    install_missing g++-mingw-w64-x86-64-posix wine wine64 nsis lld
+    install_missing g++-mingw-w64-x86-64-posix wine wine64 lld
     provide headers make_headers
     provide loader-x86_64 make_loader
     provide lavapipe-20.3-needs make_old_lavapipe_needs
