@@ -5,16 +5,20 @@ make_swiftshader() {
     unpack_from "$(debian_codename)" "$1" chromium-common && cp "$1"/files/usr/lib/chromium/*vk_swiftshader* "$1/result"
 }
 
-# set_up_processor ARCHITECTURE PROCESSOR: its compiler, and its libraries beside this machine's.
+# Debian 12's moves a 32-bit program's addresses by a page, so its stacks get the wrong names. These are static programs.
+make_qemu() {
+    unpack_from trixie "$1" qemu-user && cp "$1"/files/usr/bin/qemu-{i386,aarch64} "$1/result"
+}
+
+# set_up_processor ARCHITECTURE PROCESSOR [PACKAGE...]: its compiler, and its libraries beside this machine's.
 set_up_processor() {
-    local name packages=(qemu-user "g++-$2-linux-gnu")
-    for name in libvulkan-dev mesa-vulkan-drivers vulkan-validationlayers libdw-dev libedit2 libz3-4; do
-        packages+=("$name:$1")
-    done
+    local libraries=(libvulkan-dev libdw-dev "${@:3}")
+    [[ -n ${SIGNALBOX_SHORT-} ]] || libraries+=(mesa-vulkan-drivers vulkan-validationlayers libedit2 libz3-4)
     scripts/setup test
-    install_missing "${packages[@]}"
+    install_missing "g++-$2-linux-gnu" "${libraries[@]/%/:$1}"
+    [[ -z ${SIGNALBOX_SHORT-} ]] || return 0
     APT_ARCHITECTURE=$1 deps=${deps:?}/$1 provide lavapipe-20.3 make_old_lavapipe
-    [[ -n ${SIGNALBOX_SHORT-} ]] || APT_ARCHITECTURE=$1 deps=$deps/$1 provide swiftshader make_swiftshader
+    APT_ARCHITECTURE=$1 deps=$deps/$1 provide swiftshader make_swiftshader
 }
 
 # Under qemu, the 32-bit loader cannot list a folder on ext4, whose positions have 64 bits. The mounts are private.
@@ -36,7 +40,8 @@ test_processor() {
     while shift && [[ $1 != -- ]]; do options+=("$1"); done
     shift
     if [[ -n ${SIGNALBOX_SHORT-} ]]; then
-        targets=(test_races example_misuse example_timeline example_hang_asleep)
+        targets=(test_races)
+        [[ $name != i386 ]] || targets+=(example_misuse example_timeline example_hang_asleep)
         selection=(-L '^(races|mixed)$')
     fi
     step "Building build/$name"
@@ -57,10 +62,12 @@ need_to_run() {
     esac
     ! "$interpreter" --version >/dev/null 2>&1 || return 0
     [[ -z ${SIGNALBOX_UNDER_QEMU-} ]] || die "$qemu cannot run $interpreter"
+    provide qemu make_qemu
+    [[ -d $deps/qemu ]] || die "nothing can be tested without $qemu"
     # An ELF file of that class and machine, whatever the 13 bytes between.
     local any rule
     any=$(printf '\\x00%.0s' {1..13})
-    rule=":$qemu:M::\\x7fELF$class$any$machine\\x00:\\xff\\xff\\xff\\xff\\xff$any\\xff\\xff:$(command -v $qemu):"
+    rule=":$qemu:M::\\x7fELF$class$any$machine\\x00:\\xff\\xff\\xff\\xff\\xff$any\\xff\\xff:$deps/qemu/$qemu:"
     # shellcheck disable=SC2016 # The inner shell expands these.
     SIGNALBOX_UNDER_QEMU=ON exec unshare --user --map-root-user --mount sh -c '
         if ! mount -t binfmt_misc none /proc/sys/fs/binfmt_misc; then

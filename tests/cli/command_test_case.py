@@ -2,6 +2,7 @@
 
 import json
 import os
+import platform
 import re
 import shutil
 import subprocess
@@ -21,7 +22,8 @@ HANG_SAMPLE = SAMPLES / "hang-v1.json"
 TRACE_SAMPLE = SAMPLES / "trace-v1.json"
 GPU_TRACE_SAMPLE = SAMPLES / "trace-v1-gpu.json"  # Frames with async compute, on the simulated driver.
 
-PATIENCE = 60
+IS_CROSS_BUILD = os.environ["SIGNALBOX_PROCESSOR"] != platform.machine()
+PATIENCE = 180 if IS_CROSS_BUILD else 60
 STATUS_DEVICE_LOST = 3
 STATUS_SKIPPED = 77
 END_HANGS_QUICKLY = ("--stall-ms", "100", "--on-stall", "device_lost")
@@ -144,4 +146,6 @@ class CommandTestCase(unittest.TestCase):
 
 def main() -> None:
     result = unittest.main(exit=False, verbosity=2).result
+    for case, reason in result.skipped:
+        print(f"SKIPPED: {case.id().removeprefix('__main__.')}: {reason}")
     sys.exit(1 if not result.wasSuccessful() else STATUS_SKIPPED if result.skipped else 0)

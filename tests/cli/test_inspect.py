@@ -1,6 +1,5 @@
 """signalbox inspect and signalbox run --timeout: the state of a program, on demand."""
 
-import os
 import signal
 import socket
 import subprocess
@@ -44,6 +43,9 @@ class Inspect(CommandTestCase):
         return texts[-1]
 
     def test_a_program_asleep_outside_vulkan_shows_its_fence_and_stack_and_goes_on(self) -> None:
+        command = self.signalbox("run", "--", "sh", "-c", "readlink /proc/$PPID/exe").stdout
+        if not command.endswith("/signalbox\n"):
+            self.skipTest("the kernel shows where the emulator sleeps, not where the program does")
         process = self.launch(example("hang_asleep"))
         text = self.inspect_until(process.pid, "hang_asleep.cpp:16")
         self.assertIn("No thread is blocked in Vulkan or polling.", text)
@@ -118,7 +120,7 @@ class Inspect(CommandTestCase):
         self.assertEqual(list(self.temporary.iterdir()), [])
 
     def test_another_user_gets_no_answer(self) -> None:
-        if os.geteuid() != 0:
+        if self.execute(sys.executable, "-c", "import os; os.setuid(65534)").returncode != 0:
             print("SKIPPED: only root can become another user")
             return
         process = self.launch(example("hang_asleep"))

@@ -4,9 +4,9 @@ import json
 from pathlib import Path
 
 from browser import Browser
-from command_test_case import (END_HANGS_QUICKLY, GPU_TRACE_SAMPLE, HANG_SAMPLE, HOSTILE_NAME, SCENARIO,
-                               STATUS_DEVICE_LOST, TRACE_SAMPLE, CommandTestCase, example, main, need_program,
-                               read_json)
+from command_test_case import (END_HANGS_QUICKLY, GPU_TRACE_SAMPLE, HANG_SAMPLE, HOSTILE_NAME, IS_CROSS_BUILD,
+                               SCENARIO, STATUS_DEVICE_LOST, TRACE_SAMPLE, CommandTestCase, example, main,
+                               need_program, read_json)
 from made_trace import MadeTrace
 
 # Draws the timeline, and gives the texts that another text overlaps, or that something is then drawn over.
@@ -41,8 +41,9 @@ class Page(CommandTestCase):
     def open(self, *files: Path, width: int = 1280) -> None:
         self.signalbox("report", *files, "-o", "page.html")
         self.browser.open(self.folder / "page.html", width)
+        self.addCleanup(self.assert_page_behaved)
 
-    def tearDown(self) -> None:
+    def assert_page_behaved(self) -> None:
         """No page has an error, opens a dialog, or asks for anything but itself."""
         for trouble in ("Runtime.exceptionThrown", "Log.entryAdded", "Page.javascriptDialogOpening"):
             self.assertEqual(self.browser.heard(trouble), [])
@@ -163,6 +164,8 @@ class Page(CommandTestCase):
         self.assertIn('Finished: "shadows". Not begun: "bloom".', self.browser.texts("#node-details")[0])
 
     def test_vkcube_has_its_frames_and_its_render_pass(self) -> None:
+        if IS_CROSS_BUILD:
+            self.skipTest("this machine's vkcube cannot load another processor's layer")
         self.signalbox("run", "--gpu-markers", "--trace", "trace.json", "--set", "present_reuse=false", "--",
                        need_program("xvfb-run"), "-a", need_program("vkcube"), "--c", "20")
         self.open(self.folder / "trace.json")

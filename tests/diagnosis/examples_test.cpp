@@ -88,6 +88,7 @@ TEST_CASE("each hanging example gets its root cause named, and ends under on_sta
 
 TEST_CASE("a sleeping thread's stack is whole although its code keeps frame pointers, which the system does not show") {
     need_stacks();
+    need_view_of_sleepers();
     const Hang outcome = run_hang("mutex", native_lavapipe, {{"stall_ms", "400"}});
 
     CAPTURE(outcome.err);

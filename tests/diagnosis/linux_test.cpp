@@ -21,6 +21,7 @@ namespace {
 }  // namespace
 
 TEST_CASE("a parked worker is a stall once the program tries to join it") {
+    need_view_of_sleepers();
     Watched gpu(native_lavapipe);
     auto jobs = gpu.timeline("jobs");
 
@@ -33,6 +34,7 @@ TEST_CASE("a parked worker is a stall once the program tries to join it") {
 
 TEST_CASE("a signaller that is blocked on the waiter's mutex is named, with its stack") {
     need_stacks();
+    need_view_of_sleepers();
     const Platform platform = GENERATE(lavapipe_platforms());
     CAPTURE(platform);
     Watched gpu(platform, with_long_stalls());
@@ -66,6 +68,7 @@ TEST_CASE("a signaller that is blocked on the waiter's mutex is named, with its 
 
 TEST_CASE("taking stacks interrupts no system call, inside the driver or outside") {
     need_stacks();
+    need_view_of_sleepers();
     Watched gpu(native_sim, {.swapchain = true});
     const Swapchain swapchain = gpu.swapchain();
     auto acquired = gpu.fence();

@@ -112,7 +112,8 @@ TEST_CASE("two workers that wait for each other are a stall although the main th
 }
 
 TEST_CASE("the other threads are folded where alike, and the saved report has each") {
-    need_own_symbols();
+    need_stacks();
+    need_view_of_sleepers();
     constexpr int workers = 12;
     Watched gpu(native_lavapipe);
     auto forgotten = gpu.fence("forgotten");

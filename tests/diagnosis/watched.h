@@ -53,8 +53,8 @@ void keep_doing(const std::function<void(uint64_t step)>& action);
 VkResult poll_until(const std::function<bool()>& is_ready);
 
 void need_stacks();
-/// For the test program's own functions.
-void need_own_symbols();
+/// Of threads that sleep outside Vulkan.
+void need_view_of_sleepers();
 
 /// The host calls that can block on a batch.
 enum class Call { wait_semaphores, wait_for_fences, queue_wait_idle, device_wait_idle };

@@ -1,4 +1,4 @@
-// An application that is newer than the layer. scripts/test-debian13 also runs these on a layer built with 1.3 headers.
+// An application that is newer than the layer. scripts/test-debian also runs these on a layer built with 1.3 headers.
 #include "harness/test.h"
 
 namespace signalbox::test {
@@ -72,7 +72,7 @@ TEST_CASE("an application sets the layer through VK_EXT_layer_settings") {
 #else
 
 TEST_CASE("Vulkan 1.4 features and structures pass through the layer") {
-    skip("these headers are older than Vulkan 1.4; scripts/test-debian13 runs this");
+    skip("these headers are older than Vulkan 1.4; scripts/test-debian runs this");
 }
 
 #endif

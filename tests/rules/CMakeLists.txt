@@ -1,3 +1,7 @@
+if(NOT CMAKE_CROSSCOMPILING)
+  # It runs no code of ours, and its lists are of this processor's drivers.
+  set(khronos_comparison khronos_test.cpp)
+endif()
 signalbox_test(rules
   rig.cpp scenario.cpp scene.cpp
   scenarios/acquires.cpp scenarios/binary_order.cpp scenarios/external_arguments.cpp scenarios/external_payloads.cpp
@@ -5,7 +9,7 @@ signalbox_test(rules
   scenarios/presents.cpp scenarios/stage_masks.cpp scenarios/submit_arguments.cpp scenarios/timeline_order.cpp
   scenarios/command_buffers.cpp scenarios/events_and_queries.cpp scenarios/newer_calls.cpp
   scenarios/win32_arguments.cpp scenarios/win32_payloads.cpp
-  scenarios_test.cpp wording_test.cpp LINUX khronos_test.cpp
+  scenarios_test.cpp wording_test.cpp LINUX ${khronos_comparison}
   TIMEOUT 300)
 target_include_directories(test_rules PRIVATE "${PROJECT_SOURCE_DIR}")
 set_property(SOURCE rig.cpp PROPERTY COMPILE_DEFINITIONS

@@ -20,6 +20,8 @@ void name_thread(const std::string& name);
 bool is_asleep(uint32_t thread);
 uint64_t times_asleep(uint32_t thread);
 int count_threads();
+/// Such as qemu-user. The kernel then sees that program's calls and stacks, not ours.
+bool runs_under_emulator();
 
 std::vector<std::string> variable_names();
 std::optional<std::string> get_variable(const std::string& name);

@@ -5,6 +5,7 @@
 #include <poll.h>
 #include <pthread.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <csignal>
@@ -52,6 +53,10 @@ uint64_t times_asleep(uint32_t thread) {
 
 int count_threads() {
     return std::stoi(status_field("/proc/self", "Threads"));
+}
+
+bool runs_under_emulator() {
+    return !read_file("/proc/thread-self/syscall").starts_with(std::to_string(SYS_read) + ' ');
 }
 
 std::vector<std::string> variable_names() {

@@ -81,6 +81,10 @@ int count_threads() {
     return count;
 }
 
+bool runs_under_emulator() {
+    return false;
+}
+
 std::vector<std::string> variable_names() {
     std::vector<std::string> names;
     wchar_t* block = GetEnvironmentStringsW();
