@@ -1,10 +1,6 @@
 # The parser is a library of its own, so that nlohmann/json is compiled once.
 add_library(diagnosis_report STATIC report.cpp)
 target_link_libraries(diagnosis_report PRIVATE signalbox_harness nlohmann_json::nlohmann_json)
-if(MINGW)
-  # The cases look for their own functions in stacks, and Wine's DbgHelp finds none in mere line tables.
-  target_compile_options(diagnosis_report INTERFACE -g2)
-endif()
 
 signalbox_test(diagnosis
   deadlock_test.cpp device_loss_test.cpp events_test.cpp examples_test.cpp gpu_work_test.cpp host_test.cpp

@@ -43,7 +43,7 @@ TEST_CASE("a stall is reported once although its thread pauses between its tries
 }
 
 TEST_CASE("a thread that spins without a pause shows its stack") {
-    need_stacks();
+    need_own_symbols();
     Watched gpu(native_lavapipe);
     auto fence = gpu.fence("forgotten");
 

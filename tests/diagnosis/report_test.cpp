@@ -100,7 +100,7 @@ TEST_CASE("a report_dir that cannot be written costs a warning, not the report")
 }
 
 TEST_CASE("a report holds the stalled thread's stack, and with backtraces those of the submit and the signal") {
-    need_stacks();
+    need_own_symbols();
     const Platform platform = GENERATE(lavapipe_platforms());
     const bool backtraces = GENERATE(false, true);
     CAPTURE(platform, backtraces);
@@ -121,7 +121,7 @@ TEST_CASE("a report holds the stalled thread's stack, and with backtraces those 
 }
 
 TEST_CASE("with backtraces a report shows where a fence was reset") {
-    need_stacks();
+    need_own_symbols();
     const bool backtraces = GENERATE(false, true);
     Watched gpu(native_lavapipe, with_backtraces(backtraces));
     auto in_flight = gpu.fence("in flight", VK_FENCE_CREATE_SIGNALED_BIT);
@@ -135,7 +135,7 @@ TEST_CASE("with backtraces a report shows where a fence was reset") {
 }
 
 TEST_CASE("a stack is taken in every kind of blocked call") {
-    need_stacks();
+    need_own_symbols();
     const Platform platform = GENERATE(lavapipe_platforms());
     const Call call = GENERATE(blocking_calls());
     CAPTURE(platform, call);

@@ -112,7 +112,7 @@ TEST_CASE("two workers that wait for each other are a stall although the main th
 }
 
 TEST_CASE("the other threads are folded where alike, and the saved report has each") {
-    need_stacks();
+    need_own_symbols();
     need_view_of_sleepers();
     constexpr int workers = 12;
     Watched gpu(native_lavapipe);

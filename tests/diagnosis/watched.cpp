@@ -51,6 +51,12 @@ void need_stacks() {
     if (!LAYER_HAS_STACKS) skip("the layer was built without a library for stacks");
 }
 
+void need_own_symbols() {
+    need_stacks();
+    if (built_program("").ends_with(".exe"))
+        skip("Wine's DbgHelp reads the examples' symbols, but crashes on this program's");
+}
+
 void need_view_of_sleepers() {
     if (runs_under_emulator()) skip("the kernel shows where the emulator sleeps, not where the program does");
 }

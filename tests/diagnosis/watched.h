@@ -53,6 +53,8 @@ void keep_doing(const std::function<void(uint64_t step)>& action);
 VkResult poll_until(const std::function<bool()>& is_ready);
 
 void need_stacks();
+/// For the test program's own functions.
+void need_own_symbols();
 /// Of threads that sleep outside Vulkan.
 void need_view_of_sleepers();
 
