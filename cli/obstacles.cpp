@@ -7,16 +7,17 @@
 #include "os/vulkan_loader.h"
 #include "report/json_input.h"
 #include "settings/table.h"
+#include "support/concat.h"
 #include "support/text.h"
 
 namespace signalbox::cli {
 namespace {
 
-enum class Treatment { allowed, off, unlisted };
+enum class Treatment { allowed, off, unlisted, no_list };
 
 // Throws BadInput for a list that the loader would not accept.
 Treatment treatment_in(const Json& entry) {
-    if (!entry.contains("layers")) return Treatment::allowed;
+    if (!entry.contains("layers")) return entry.is_object() ? Treatment::no_list : Treatment::allowed;
     bool has_place = false;
     bool off = false;
     for (const Json& layer : array_member(entry, "layers")) {
@@ -46,13 +47,20 @@ std::optional<Exclusion> exclusion_by(const Json& entry, const std::string& path
     const bool general = !entry.contains("app_keys");
     const std::string programs = general ? "" : programs_of(entry);
     if (treatment == Treatment::allowed || (!general && programs.empty())) return std::nullopt;
-    const bool off = treatment == Treatment::off;
+    const std::string fact = signalbox::quoted(path) + " keeps the layer out" + (general ? "" : " of " + programs);
+    const std::string where = ", in that file or in Vulkan Configurator, which writes it";
+    const std::string place = R"({"control": "unordered_layer_location"})";
+    if (treatment == Treatment::off)
+        return Exclusion{general, fact + R"(: it sets the layer to "off")",
+                         R"(set the layer's "control" to "auto")" + where};
+    if (treatment == Treatment::unlisted)
+        return Exclusion{general, fact + ": it allows only the layers that it lists",
+                         "add " + place + R"( to its "layers")" + where};
     return Exclusion{general,
-                     signalbox::quoted(path) + " keeps the layer out" + (general ? "" : " of " + programs) +
-                         (off ? ": it sets the layer to \"off\"" : ": it allows only the layers that it lists"),
-                     std::string(off ? R"(set the layer's "control" to "auto")"
-                                     : R"(add {"control": "unordered_layer_location"} to its "layers")") +
-                         ", in that file or in Vulkan Configurator, which writes it"};
+                     fact + R"(: it has no "layers", which is taken for an empty list)",
+                     R"(add "layers": [)" + place + "]" + where,
+                     {1, 4, 308},
+                     Version{1, 4, 335}};
 }
 
 // Of the entries for every program, the loader takes the first.
@@ -70,6 +78,10 @@ std::vector<Json> entries_of(const Json& file) {
 }
 
 }  // namespace
+
+std::string dotted(const Version& version) {
+    return concat(version[0], ".", version[1], ".", version[2]);
+}
 
 std::optional<std::string> disabling_variable() {
     const std::optional<std::string> value = find_variable("SIGNALBOX_DISABLE");

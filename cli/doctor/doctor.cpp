@@ -67,7 +67,7 @@ private:
         } else if (!bare_.loader_error.empty()) {
             problem("there is no Vulkan loader: " + bare_.loader_error, how_to_get_a_loader);
         } else {
-            say("Vulkan loader " + bare_.loader_version);
+            say("Vulkan loader " + dotted(bare_.loader_version));
         }
         return problems_ == 0;
     }
@@ -109,8 +109,10 @@ private:
     bool examine_loader_settings() {
         bool kept_out = false;
         for (const Exclusion& exclusion : loader_exclusions()) {
-            if (!bare_.reads_loader_settings) {
-                say("for a newer loader than this, such as a program may bring, " + exclusion.what);
+            const bool is_too_old = bare_.loader_version < exclusion.first_loader;
+            if (is_too_old || bare_.loader_version > exclusion.last_loader.value_or(bare_.loader_version)) {
+                say(concat("for ", is_too_old ? "a newer" : "an older",
+                           " loader than this, such as a program may bring, ", exclusion.what));
             } else if (!exclusion.of_every_program) {
                 say(exclusion.what);
             } else if (layered_.loaded_layer.empty()) {

@@ -12,8 +12,8 @@
 namespace signalbox::cli {
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ProbedDevice, name, version, timelines, fault)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Probe, crash, loader_error, loader_version, reads_loader_settings, layer_listed,
-                                   instance_error, loader_complaints, loaded_layer, devices)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Probe, crash, loader_error, loader_version, layer_listed, instance_error,
+                                   loader_complaints, loaded_layer, devices)
 
 Probe probe(const std::function<void()>& prepare) {
     const TemporaryFolder folder;

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "obstacles.h"
+
 namespace signalbox::cli {
 
 struct ProbedDevice {
@@ -17,8 +19,7 @@ struct ProbedDevice {
 struct Probe {
     std::string crash;  // If not empty, the rest is unknown.
     std::string loader_error;
-    std::string loader_version;
-    bool reads_loader_settings = false;  // vk_loader_settings.json
+    Version loader_version{};
     bool layer_listed = false;
     std::string instance_error;
     std::vector<std::string> loader_complaints;

@@ -15,9 +15,8 @@ namespace {
 // Gives a Vulkan function, with its type, from a look-up function and its handle.
 #define VULKAN_FUNCTION(look_up, handle, name) reinterpret_cast<PFN_##name>((look_up)(handle, #name))
 
-std::string version_text(uint32_t version) {
-    return std::to_string(VK_API_VERSION_MAJOR(version)) + '.' + std::to_string(VK_API_VERSION_MINOR(version)) + '.' +
-           std::to_string(VK_API_VERSION_PATCH(version));
+Version version_parts(uint32_t version) {
+    return {VK_API_VERSION_MAJOR(version), VK_API_VERSION_MINOR(version), VK_API_VERSION_PATCH(version)};
 }
 
 std::string failed(std::string_view call, VkResult result) {
@@ -89,7 +88,8 @@ ProbedDevice survey_device(PFN_vkGetInstanceProcAddr look_up, VkInstance instanc
     const char* extension = VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME;
     const auto extensions = enumerate<VkExtensionProperties>(
         VULKAN_FUNCTION(look_up, instance, vkEnumerateDeviceExtensionProperties), physical, nullptr);
-    ProbedDevice probed{properties.deviceName, version_text(properties.apiVersion), offers(extensions, extension)};
+    ProbedDevice probed{properties.deviceName, dotted(version_parts(properties.apiVersion)),
+                        offers(extensions, extension)};
     if (!probed.timelines) return probed;
 
     const float priority = 1;
@@ -142,8 +142,7 @@ Probe survey_vulkan() {
 
     uint32_t version = VK_API_VERSION_1_0;
     if (const auto ask = VULKAN_FUNCTION(look_up, nullptr, vkEnumerateInstanceVersion)) ask(&version);
-    probe.loader_version = version_text(version);
-    probe.reads_loader_settings = version >= VK_MAKE_API_VERSION(0, 1, 3, 251);
+    probe.loader_version = version_parts(version);
     const auto layers =
         enumerate<VkLayerProperties>(VULKAN_FUNCTION(look_up, nullptr, vkEnumerateInstanceLayerProperties));
     probe.layer_listed =

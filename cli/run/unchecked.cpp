@@ -30,8 +30,11 @@ std::vector<std::string> Unchecked::reasons(bool saw_the_layer) const {
     }
     if (saw_the_layer) return lines;
     if (const auto trap = search_trap(installation_)) lines.push_back(concat(trap->what, "; ", trap->mend));
-    for (const Exclusion& exclusion : loader_exclusions())
-        lines.push_back(concat("with a loader from 1.3.251 on, ", exclusion.what, "; ", exclusion.mend));
+    for (const Exclusion& exclusion : loader_exclusions()) {
+        lines.push_back(concat("with a loader from ", dotted(exclusion.first_loader),
+                               exclusion.last_loader ? " to " + dotted(*exclusion.last_loader) : " on", ", ",
+                               exclusion.what, "; ", exclusion.mend));
+    }
     return lines;
 }
 

@@ -95,10 +95,13 @@ class CommandTestCase(unittest.TestCase):
         path.write_text(json.dumps({"file_format_version": "1.0.0", "settings_array": entries}))
         return path
 
-    def loader_reads_settings(self) -> bool:
+    def loader_version(self) -> tuple[int, ...]:
         version = re.search(r"Vulkan loader (\d+)\.(\d+)\.(\d+)", self.execute(SIGNALBOX, "doctor").stdout)
         assert version
-        return tuple(map(int, version.groups())) >= (1, 3, 251)
+        return tuple(map(int, version.groups()))
+
+    def loader_reads_settings(self) -> bool:
+        return self.loader_version() >= (1, 3, 251)
 
     def execute(self, *words: Word, stdin: str = "") -> Result:
         """Fails on output that is not UTF-8."""

@@ -69,12 +69,20 @@ class Doctor(CommandTestCase):
             self.assertRegex(output, f'{start}"{path}" keeps the layer out: .*{why}')
             self.assertEqual(mend in output, effective)
 
+    def test_loader_settings_with_no_list_of_layers_are_a_problem_for_some_loaders(self) -> None:
+        effective = (1, 4, 308) <= self.loader_version() <= (1, 4, 335)
+        path = self.write_loader_settings({"stderr_log": ["error"]})
+        start = "PROBLEM: " if effective else "loader than this.*"
+        self.assertRegex(self.signalbox("doctor", status=int(effective)).stdout,
+                         f'{start}"{path}" keeps the layer out: it has no "layers"')
+        self.assertIn("with a loader from 1.4.308 to 1.4.335,", self.signalbox("run", "true").stderr)
+
     def test_loader_settings_for_one_program_are_only_mentioned(self) -> None:
         self.write_loader_settings({"app_keys": ["/opt/game"], "layers": []})
         self.assertIn('keeps the layer out of "/opt/game"', self.signalbox("doctor").stdout)
 
     def test_harmless_or_unreadable_loader_settings_are_passed_over(self) -> None:
-        for entry in ({"layers": [OTHER_LAYERS]}, {"stderr_log": ["error"]}, {"layers": [7]}, 7):
+        for entry in ({"layers": [OTHER_LAYERS]}, {"layers": [7]}, 7):
             path = self.write_loader_settings(entry)
             self.assertNotIn("keeps the layer out", self.signalbox("doctor").stdout)
         path.write_text('{"settings": ')
