@@ -24,6 +24,10 @@ signalbox_unity(signalbox)
 set_property(SOURCE ${page_template} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 # Options are parsed once, and CLI11 is slow to optimise.
 set_property(SOURCE main.cpp PROPERTY COMPILE_OPTIONS ${SIGNALBOX_UNOPTIMISED})
+if(SIGNALBOX_SANITIZE)
+  # The tests run it for moments there, and optimising it takes a minute.
+  target_compile_options(signalbox PRIVATE ${SIGNALBOX_UNOPTIMISED})
+endif()
 target_include_directories(signalbox PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 # The loader is opened at run time, so that the command works, and can say what is missing, without one.
 target_link_libraries(signalbox PRIVATE signalbox_support CLI11::CLI11 nlohmann_json::nlohmann_json)

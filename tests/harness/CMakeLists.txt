@@ -14,6 +14,10 @@ target_include_directories(signalbox_harness PUBLIC "${PROJECT_SOURCE_DIR}/tests
 target_link_libraries(signalbox_harness PUBLIC Vulkan::Vulkan Threads::Threads ${CMAKE_DL_LIBS})
 # Tests spend their time in the compiler, not in their own code.
 target_compile_options(signalbox_harness PUBLIC ${SIGNALBOX_UNOPTIMISED} ${SIGNALBOX_LINE_TABLES})
+if(SIGNALBOX_SANITIZE MATCHES undefined)
+  # It would double that time. The layer, the command and the simulated driver keep it.
+  target_compile_options(signalbox_harness PUBLIC -fno-sanitize=undefined)
+endif()
 target_compile_definitions(signalbox_harness PRIVATE
   SOURCE_DIR="${SIGNALBOX_ROOT}${PROJECT_SOURCE_DIR}" BUILD_DIR="${SIGNALBOX_ROOT}${PROJECT_BINARY_DIR}"
   DEPS_DIR="${SIGNALBOX_ROOT}${SIGNALBOX_DEPS_DIR}" LAYER_LIBRARY="${SIGNALBOX_ROOT}$<TARGET_FILE:VkLayer_signalbox_sync>"
