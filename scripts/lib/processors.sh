@@ -12,7 +12,7 @@ make_qemu() {
 
 # set_up_processor ARCHITECTURE PROCESSOR [PACKAGE...]: its compiler, and its libraries beside this machine's.
 set_up_processor() {
-    local libraries=(libvulkan-dev libdw-dev "${@:3}")
+    local libraries=(libstdc++6 libvulkan-dev libdw-dev "${@:3}")
     [[ -n ${SIGNALBOX_SHORT-} ]] || libraries+=(mesa-vulkan-drivers vulkan-validationlayers libedit2 libz3-4)
     scripts/setup test
     install_missing "g++-$2-linux-gnu" "${libraries[@]/%/:$1}"
