@@ -1,7 +1,7 @@
 include(../cmake/VulkanNames.cmake)
 signalbox_write_vulkan_names(${SIGNALBOX_VULKAN_HEADER} ${CMAKE_CURRENT_BINARY_DIR}/names/vulkan_names)
 
-set(system_sources os/${SIGNALBOX_SYSTEM}/*.cpp)
+set(system_sources os/stacks/*.cpp os/${SIGNALBOX_SYSTEM}/*.cpp)
 if(NOT SIGNALBOX_SYSTEM STREQUAL "windows")
   list(APPEND system_sources os/posix/*.cpp)
 endif()

@@ -39,7 +39,7 @@ struct Root {
 
     uint32_t last_thread = 0;  // The last to signal or submit what is missing, and what it did.
     std::string last_deed;
-    std::shared_ptr<const CallStack> stack;
+    Stack stack;
     std::string stack_heading;
     std::vector<ObjectRef> objects;  // Others that it speaks of.
 

@@ -141,7 +141,8 @@ void Crowd::add_stacks(HangReport& report, size_t most_printed) {
     const std::vector<CallStack> unwound = unwind(images);
     for (size_t i = 0; i < members_.size(); ++i) {
         if (!members_[i].stack) members_[i].stack = unwound[i];
-        report.graph.nodes[*members_[i].node].stack = std::make_shared<CallStack>(*members_[i].stack);
+        report.graph.nodes[*members_[i].node].stack =
+            Stack::of({members_[i].stack->frames.data(), members_[i].stack->size});
     }
 
     std::vector<bool> is_folded(members_.size());

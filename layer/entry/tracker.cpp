@@ -1,7 +1,6 @@
 #include "entry/tracker.h"
 
 #include "entry/caller.h"
-#include "os/callers.h"
 #include "report/provenance.h"
 #include "rules/lifetime_rules.h"
 
@@ -65,14 +64,8 @@ bool Tracker::allows(const HangReport& deadlock) {
 Creator Tracker::creator() const {
     note_work();
     Creator creator{origin()};
-    if (settings.validation) capture_frames(creator.birth.frames);
+    if (settings.validation) creator.birth.stack = Stack::of_creator();
     return creator;
-}
-
-std::shared_ptr<const CallStack> Tracker::call_stack() {
-    auto stack = std::make_shared<CallStack>();
-    capture_call_stack(*stack);
-    return stack;
 }
 
 }  // namespace signalbox

@@ -107,7 +107,7 @@ public:
         return result;
     }
 
-    Origin origin() const { return {remembered_thread_id(), settings.backtraces ? call_stack() : nullptr}; }
+    Origin origin() const { return {remembered_thread_id(), settings.backtraces ? Stack::here() : Stack()}; }
     Creator creator() const;
 
     // For the watchdog, without the model's lock. permits() and creator() count as work already.
@@ -126,7 +126,6 @@ public:
 private:
     SIGNALBOX_COLD bool deliver(Verdict& verdict) noexcept;
     bool report(Finding& finding, const char* call) noexcept;
-    static std::shared_ptr<const CallStack> call_stack();
 
     Reporter& reporter_;
     const std::unique_ptr<TraceSink> trace_;

@@ -15,7 +15,7 @@ namespace signalbox {
 // Who made a call.
 struct Origin {
     uint32_t thread = 0;
-    std::shared_ptr<const CallStack> stack;  // Only with the backtraces setting.
+    Stack stack;  // Only with the backtraces setting.
 };
 
 struct Creator {
@@ -44,7 +44,7 @@ public:
         const std::lock_guard lock(name_mutex_);
         name_.clear();
         handle = new_handle;
-        birth_ = {number, new_creator.birth.frames};
+        birth_ = {number, new_creator.birth.stack};
         creator = new_creator.origin;
         destroyed = false;
     }

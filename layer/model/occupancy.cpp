@@ -2,8 +2,6 @@
 
 #include <thread>
 
-#include "os/process.h"
-
 namespace signalbox {
 
 std::optional<Occupant> Seat::occupant() const {
@@ -13,18 +11,10 @@ std::optional<Occupant> Seat::occupant() const {
         const ThreadedCall* call = call_.load();
         if (!call) break;
         const uint32_t thread = thread_.load(std::memory_order_acquire);
-        if (thread != 0 && call == call_.load()) {
-            const std::lock_guard lock(fork_safe_mutex());
-            return Occupant{call, thread, stack_};
-        }
+        if (thread != 0 && call == call_.load()) return Occupant{call, thread, stack_};
         std::this_thread::yield();
     }
     return std::nullopt;
-}
-
-void Seat::set_stack(std::shared_ptr<const CallStack> stack) {
-    const std::lock_guard lock(fork_safe_mutex());
-    stack_.swap(stack);
 }
 
 }  // namespace signalbox

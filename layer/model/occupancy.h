@@ -5,7 +5,7 @@
 #include <memory>
 #include <optional>
 
-#include "os/call_stack.h"
+#include "os/stack.h"
 
 namespace signalbox {
 
@@ -20,7 +20,7 @@ struct ThreadedCall {
 struct Occupant {
     const ThreadedCall* call;
     uint32_t thread;
-    std::shared_ptr<const CallStack> stack;
+    Stack stack;
 };
 
 // Room for one thread.
@@ -43,14 +43,14 @@ public:
     // Nothing if it has left meanwhile.
     std::optional<Occupant> occupant() const;
     // Only for the thread that has the seat, with the backtraces setting.
-    void set_stack(std::shared_ptr<const CallStack> stack);
+    void set_stack(Stack stack) { stack_ = stack; }
 
     Seat* next = nullptr;  // Among the seats that one call has. It belongs to that call's thread.
 
 private:
     std::atomic<const ThreadedCall*> call_{nullptr};
     std::atomic<uint32_t> thread_{0};
-    std::shared_ptr<const CallStack> stack_;  // Under fork_safe_mutex().
+    std::atomic<Stack> stack_{Stack()};
 };
 
 struct Occupancy {

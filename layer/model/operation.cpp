@@ -11,7 +11,7 @@ size_t Operation::sure_index() const {
 
 void Operation::clear() {
     lane = nullptr;
-    origin.stack.reset();
+    origin.stack = {};
     label.reset();
     waits.clear();
     signals.clear();

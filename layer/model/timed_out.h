@@ -23,7 +23,7 @@ public:
     // Of a timeline.
     uint64_t value() const { return value_.load(std::memory_order_relaxed); }
 
-    std::shared_ptr<const CallStack> stack;
+    Stack stack;
 
 private:
     static constexpr uint64_t none = UINT64_MAX;

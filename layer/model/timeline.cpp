@@ -79,7 +79,7 @@ void Timeline::clear_timeline() noexcept {
     held_waits_.clear();
     held_wait_count_ = 0;
     read_by_host_ = false;
-    host_signal_stack.reset();
+    host_signal_stack = {};
     timed_out.forget();
     signallers.forget();
 }

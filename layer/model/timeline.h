@@ -107,7 +107,7 @@ public:
     // Lets host signals go without the lock again, if no queue work has a stake in the value.
     void rest_if_idle() noexcept;
 
-    std::shared_ptr<const CallStack> host_signal_stack;
+    Stack host_signal_stack;
     TimedOut timed_out;
     Signallers signallers;
 

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "os/compiler.h"
+#include "os/stack.h"
 
 namespace signalbox {
 
@@ -75,6 +76,20 @@ bool is_in_executable(const void* address) noexcept;
 std::string symbolise_address(const void* address);
 
 // For each stack, one line a frame, innermost first, beginning with the caller of the layer.
-std::vector<std::vector<std::string>> symbolise(const std::vector<const CallStack*>& stacks);
+std::vector<std::vector<std::string>> symbolise(std::span<const Stack> stacks);
+
+// A function that is on a stack. One that was inlined is a frame of its own.
+struct Frame {
+    std::string module;    // The path of the executable or library; empty if none holds the code.
+    uint64_t offset = 0;   // From the start of that.
+    std::string function;  // This and the file are empty where they are not known.
+    std::string file;
+    uint32_t line = 0;
+};
+
+// The same frames as symbolise() gives, in their parts and not made safe for a log.
+std::vector<std::vector<Frame>> name_frames(std::span<const Stack> stacks);
+// "function at file:line", on one line.
+std::string describe_frame(const Frame& frame);
 
 }  // namespace signalbox

@@ -3,12 +3,12 @@
 
 #include <atomic>
 #include <cstdint>
-#include <mutex>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "os/compiler.h"
+#include "support/mutex.h"
 
 namespace signalbox {
 
@@ -51,7 +51,7 @@ inline uint32_t fork_generation() noexcept {
 }
 
 // One mutex that fork waits for, so a child never finds it held. For short, rare sections that take no other lock.
-std::mutex& fork_safe_mutex() noexcept;
+Mutex& fork_safe_mutex() noexcept;
 
 // True with rights that the person who started the process lacks: set-user-ID, set-group-ID or file capabilities.
 bool is_privileged() noexcept;

@@ -3,13 +3,12 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include <array>
 #include <cstdint>
 #include <memory>
 #include <string>
 #include <vector>
 
-#include "os/call_stack.h"
+#include "os/stack.h"
 
 namespace signalbox {
 
@@ -17,8 +16,8 @@ enum class Severity { info, warning, error };
 
 // What tells an object with no name from the others.
 struct Birth {
-    uint64_t number = 0;             // Among the device's objects of its kind, from 1. Zero if it is not known.
-    std::array<void*, 14> frames{};  // The innermost of the call that created it.
+    uint64_t number = 0;  // Among the device's objects of its kind, from 1. Zero if it is not known.
+    Stack stack;          // Of the call that created it.
 };
 
 struct ObjectRef {
@@ -30,7 +29,7 @@ struct ObjectRef {
 
 struct EarlierCall {
     std::string heading;  // "submit #2 was made"
-    std::shared_ptr<const CallStack> stack;
+    Stack stack;
 };
 
 struct Finding {

@@ -4,6 +4,7 @@
 #include <array>
 #include <atomic>
 
+#include "os/call_stack.h"
 #include "os/files.h"
 #include "os/process.h"
 #include "report/hang_path.h"
@@ -23,9 +24,9 @@ constexpr size_t lines_on_a_screen = 38;
 constexpr size_t most_objects = 16;
 
 Frames symbolise_nodes(const WaitGraph& graph) {
-    std::vector<const CallStack*> stacks;
+    std::vector<Stack> stacks;
     for (const WaitGraph::Node& node : graph.nodes) {
-        if (node.stack) stacks.push_back(node.stack.get());
+        if (node.stack) stacks.push_back(node.stack);
     }
     Frames frames(graph.nodes.size());
     if (stacks.empty()) return frames;

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "os/call_stack.h"
+#include "os/stack.h"
 #include "report/finding.h"
 
 namespace signalbox {
@@ -29,7 +29,7 @@ struct WaitGraph {
         std::optional<uint64_t> value;
         std::optional<uint64_t> current;
         std::optional<uint64_t> highest_pending;
-        std::shared_ptr<const CallStack> stack;
+        Stack stack;
         std::string stack_heading;  // Shows the stack in the text too.
     };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "os/call_stack.h"
 #include "os/callers.h"
 #include "os/paths.h"
 #include "os/process.h"
@@ -45,9 +46,8 @@ std::vector<std::string> describe_births(std::span<const ObjectRef> objects, std
         const auto is_told = [&](const std::string& line) { return line.starts_with(concat("  ", subject, " ")); };
         if (object.birth.number == 0 || !object.name.empty() || text.find(subject) == std::string_view::npos) continue;
         if (lines.size() == most_lines || std::ranges::any_of(lines, is_told)) continue;
-        const auto& frames = object.birth.frames;
-        const auto creator =
-            std::ranges::find_if(frames, [](void* frame) { return frame && !is_vulkan_plumbing(frame); });
+        const auto frames = object.birth.stack.frames();
+        const auto creator = std::ranges::find_if(frames, [](const void* frame) { return !is_vulkan_plumbing(frame); });
         lines.push_back(concat("  ", subject, " is ", kind_name(object.type), " #", object.birth.number,
                                creator == frames.end() ? "" : concat(", created in ", place_of(*creator)), "."));
     }
@@ -63,9 +63,9 @@ void add_provenance(Finding& finding) {
         finding.text += concat("\n", line);
     if (finding.earlier_calls.empty()) return;
 
-    std::vector<const CallStack*> stacks;
+    std::vector<Stack> stacks;
     stacks.reserve(finding.earlier_calls.size());
-    for (const EarlierCall& call : finding.earlier_calls) stacks.push_back(call.stack.get());
+    for (const EarlierCall& call : finding.earlier_calls) stacks.push_back(call.stack);
     const std::vector<std::vector<std::string>> frames = symbolise(stacks);
     for (size_t call = 0; call < frames.size(); ++call) {
         finding.text += concat("\n  ", finding.earlier_calls[call].heading, " at:");

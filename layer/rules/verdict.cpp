@@ -33,7 +33,7 @@ std::string Verdict::attach(const Object& object) {
     return describe(notes().next.objects.emplace_back(reference(object)));
 }
 
-void Verdict::mention(std::string heading, std::shared_ptr<const CallStack> stack) {
+void Verdict::mention(std::string heading, Stack stack) {
     if (!stack) return;
     std::vector<EarlierCall>& calls = notes().next.earlier_calls;
     if (std::ranges::count(calls, stack, &EarlierCall::stack) == 0)

@@ -47,7 +47,7 @@ public:
     // The same, and the object is attached to the message.
     std::string attach(const Object& object);
     // `heading` says what an earlier call did. There is a stack only with the backtraces setting.
-    void mention(std::string heading, std::shared_ptr<const CallStack> stack);
+    void mention(std::string heading, Stack stack);
 
     const char* call() const { return call_; }
     size_t count() const { return notes_ ? notes_->findings.size() : 0; }

@@ -81,11 +81,11 @@ std::string symbolise_address(const void* address) {
     return on_one_line(module_and_offset(address));
 }
 
-std::vector<std::vector<std::string>> symbolise(const std::vector<const CallStack*>& stacks) {
+std::vector<std::vector<std::string>> symbolise(std::span<const Stack> stacks) {
     std::vector<std::vector<std::string>> symbolised;
-    for (const CallStack* stack : stacks) {
+    for (const Stack stack : stacks) {
         std::vector<std::string>& lines = symbolised.emplace_back();
-        for (const void* address : caller_frames(*stack)) lines.push_back(crash_dump_line(lines.size(), address));
+        for (const void* address : caller_frames(stack)) lines.push_back(crash_dump_line(lines.size(), address));
     }
     return symbolised;
 }

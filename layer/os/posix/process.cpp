@@ -14,18 +14,19 @@
 namespace signalbox {
 namespace {
 
-constinit std::mutex held_across_fork;
+constinit Mutex held_across_fork;
 
-void before_fork() {
+// The lock is taken in one handler and given up in another, which the compiler cannot follow.
+void before_fork() SIGNALBOX_UNCHECKED_LOCKING {
     held_across_fork.lock();
 }
 
-void after_fork_in_parent() {
+void after_fork_in_parent() SIGNALBOX_UNCHECKED_LOCKING {
     held_across_fork.unlock();
 }
 
 // Runs on the child's only thread, so that is the only cached number to forget.
-void after_fork_in_child() {
+void after_fork_in_child() SIGNALBOX_UNCHECKED_LOCKING {
     detail::cached_thread_id = 0;
     detail::forks.fetch_add(1, std::memory_order_relaxed);
     held_across_fork.unlock();
@@ -56,7 +57,7 @@ void name_current_thread(const char* name) noexcept {
     prctl(PR_SET_NAME, name);
 }
 
-std::mutex& fork_safe_mutex() noexcept {
+Mutex& fork_safe_mutex() noexcept {
     return held_across_fork;
 }
 

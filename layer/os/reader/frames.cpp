@@ -37,9 +37,11 @@ StackImage copy_stack(const StackTop& top) {
     return image;
 }
 
-std::span<void* const> caller_frames(const CallStack& stack) {
+std::span<const void* const> caller_frames(Stack kept) {
+    CallStack stack;
+    for (const void* frame : kept.frames()) stack.frames[stack.size++] = const_cast<void*>(frame);
     const uint32_t first = first_caller_frame(stack);
-    return std::span(stack.frames).subspan(first, end_of_caller_frames(stack, first) - first);
+    return kept.frames().subspan(first, end_of_caller_frames(stack, first) - first);
 }
 
 std::string module_and_offset(const void* address) {

@@ -23,7 +23,7 @@ uint64_t stamp_of_libraries();
 // The rest is the same on every system.
 
 // Without the frames of the driver and the layer, and without the start of the thread.
-std::span<void* const> caller_frames(const CallStack& stack);
+std::span<const void* const> caller_frames(Stack stack);
 
 // "libgame.so+0x1f2e"
 std::string module_and_offset(const void* address);

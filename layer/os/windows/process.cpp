@@ -16,7 +16,7 @@ const auto is_shutting_down = system_function<BOOLEAN WINAPI()>(L"ntdll.dll", "R
 const auto get_description = system_function<HRESULT WINAPI(HANDLE, PWSTR*)>(L"kernelbase.dll", "GetThreadDescription");
 const auto set_description = system_function<HRESULT WINAPI(HANDLE, PCWSTR)>(L"kernelbase.dll", "SetThreadDescription");
 
-std::array<std::mutex, 2> process_mutexes;
+std::array<Mutex, 2> process_mutexes;
 
 }  // namespace
 
@@ -50,7 +50,7 @@ bool exit_has_killed_other_threads() noexcept {
 }
 
 // The thread that held the first may be among those that exit has killed.
-std::mutex& fork_safe_mutex() noexcept {
+Mutex& fork_safe_mutex() noexcept {
     return process_mutexes[exit_has_killed_other_threads() ? 1 : 0];
 }
 
