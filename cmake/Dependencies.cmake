@@ -1,16 +1,23 @@
 if(NOT ANDROID)
   find_package(Threads REQUIRED)
 elseif(NOT TARGET Threads::Threads)
-  # They are in Bionic, but CMake's check calls pthread_cancel, which is not.
+  # Bionic has threads, but CMake's check for them calls pthread_cancel, which Bionic lacks.
   add_library(Threads::Threads INTERFACE IMPORTED)
 endif()
 
-# The layer itself needs nothing else. A project that embeds this one may bring its own copy; the NDK has no package
-# for its own, which are in the compiler's search path.
-if(NOT TARGET Vulkan::Headers AND NOT ANDROID)
-  find_package(VulkanHeaders REQUIRED CONFIG)
-elseif(NOT TARGET Vulkan::Headers)
-  add_library(Vulkan::Headers INTERFACE IMPORTED)
+set(SIGNALBOX_HEADERS "" CACHE PATH "A folder with the headers of Vulkan-Utility-Libraries and nlohmann/json")
+
+# The Vulkan headers, which every build needs. A project that embeds this one may have defined the target already.
+if(NOT TARGET Vulkan::Headers)
+  if(SIGNALBOX_HEADERS AND EXISTS "${SIGNALBOX_HEADERS}/vulkan/vulkan_core.h")
+    add_library(Vulkan::Headers INTERFACE IMPORTED)
+    target_include_directories(Vulkan::Headers INTERFACE "${SIGNALBOX_HEADERS}")
+  elseif(ANDROID)
+    # The NDK has no CMake package for its Vulkan headers. They are in the compiler's search path.
+    add_library(Vulkan::Headers INTERFACE IMPORTED)
+  else()
+    find_package(VulkanHeaders REQUIRED CONFIG)
+  endif()
 endif()
 get_property(vulkan_folders TARGET Vulkan::Headers PROPERTY INTERFACE_INCLUDE_DIRECTORIES)
 string(REGEX REPLACE "\\$<BUILD_INTERFACE:([^>]*)>" "\\1" vulkan_folders "${vulkan_folders}")
@@ -22,12 +29,15 @@ if(NOT vulkan_is_new_enough)
                       "the target Vulkan::Headers first.")
 endif()
 
-# For the command and the tests.
-if((SIGNALBOX_BUILD_COMMAND OR BUILD_TESTING) AND NOT TARGET nlohmann_json::nlohmann_json)
-  find_package(nlohmann_json REQUIRED)
-endif()
+include(${CMAKE_CURRENT_LIST_DIR}/Libraries.cmake)
 
-# The layer does not link the loader, but its manifests depend on the loader's age. With none, assume an old one.
+# The version of the registry that generated/ comes from. The manifests give it as the layer's API version.
+set(signalbox_generated_file ${PROJECT_SOURCE_DIR}/generated/structures.h)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${signalbox_generated_file})
+file(STRINGS ${signalbox_generated_file} signalbox_first_line LIMIT_COUNT 1)
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" SIGNALBOX_REGISTRY_VERSION "${signalbox_first_line}")
+
+# The layer does not link the loader, but its manifests depend on the loader's version. If none is found, assume an old one.
 find_library(SIGNALBOX_LOADER_LIBRARY NAMES vulkan libvulkan.so.1)
 set(signalbox_loader_version 1.3.239)
 if(SIGNALBOX_LOADER_LIBRARY)

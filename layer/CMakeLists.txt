@@ -1,6 +1,3 @@
-include(../cmake/VulkanNames.cmake)
-signalbox_write_vulkan_names(${SIGNALBOX_VULKAN_HEADER} ${CMAKE_CURRENT_BINARY_DIR}/names/vulkan_names)
-
 set(system_sources os/stacks/*.cpp os/${SIGNALBOX_SYSTEM}/*.cpp)
 if(NOT SIGNALBOX_SYSTEM STREQUAL "windows")
   list(APPEND system_sources os/posix/*.cpp)
@@ -10,13 +7,18 @@ endif()
 file(GLOB support_sources CONFIGURE_DEPENDS api/*.cpp ${system_sources} settings/*.cpp support/*.cpp)
 add_library(signalbox_support STATIC ${support_sources} trace/header.cpp)
 target_include_directories(signalbox_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR})
-target_include_directories(signalbox_support SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/names)
 target_link_libraries(signalbox_support PUBLIC Vulkan::Headers Threads::Threads ${CMAKE_DL_LIBS})
+if(SIGNALBOX_EMULATION_ONLY)
+  target_compile_definitions(signalbox_support PUBLIC SIGNALBOX_EMULATION_ONLY)
+else()
+  target_link_libraries(signalbox_support PUBLIC nlohmann_json::nlohmann_json PRIVATE signalbox_vulkan_utilities)
+endif()
 signalbox_unity_by_folder(signalbox_support)
 
 file(GLOB layer_sources CONFIGURE_DEPENDS driver/*.cpp emulation/*.cpp entry/*.cpp report/*.cpp)
-if(SIGNALBOX_EMULATION_ONLY)
-  # The linker would drop these; leaving them out saves the compiler's time.
+# Microsoft's linker wants a definition even for a call in code that it drops, so on Windows every file is compiled.
+if(SIGNALBOX_EMULATION_ONLY AND NOT WIN32)
+  # The linker would drop these files. Leaving them out saves the compiler's time.
   list(FILTER layer_sources EXCLUDE REGEX
        "/(added_extensions|caller|claims|device_loss|host_trace|loss_report|referee|submit|tracker)\\.cpp$")
   list(FILTER layer_sources EXCLUDE REGEX
@@ -39,15 +41,11 @@ target_link_libraries(VkLayer_signalbox_sync PRIVATE signalbox_support)
 signalbox_unity_by_folder(VkLayer_signalbox_sync)
 target_compile_definitions(VkLayer_signalbox_sync PRIVATE SIGNALBOX_VERSION="${PROJECT_VERSION}")
 
-if(SIGNALBOX_EMULATION_ONLY)
-  if(WIN32)
-    message(FATAL_ERROR "SIGNALBOX_EMULATION_ONLY is for Android and Linux. Here, use the setting validation=false.")
-  endif()
-  # In every build type: it is the optimiser that drops the calls of what is not there (entry/edition.h).
+if(SIGNALBOX_EMULATION_ONLY AND NOT WIN32)
+  # Every build type is optimised, because the optimiser removes the calls into the missing files (entry/edition.h).
   foreach(target signalbox_support VkLayer_signalbox_sync)
     target_compile_options(${target} PRIVATE -Os -ffunction-sections -fdata-sections -fno-asynchronous-unwind-tables)
   endforeach()
-  target_compile_definitions(VkLayer_signalbox_sync PRIVATE SIGNALBOX_EMULATION_ONLY)
   target_link_options(VkLayer_signalbox_sync PRIVATE LINKER:--gc-sections)
   if(ANDROID)
     # The NDK's linker can fold identical functions, of which templates make many.

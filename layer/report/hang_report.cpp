@@ -11,7 +11,7 @@
 #include "report/provenance.h"
 #include "report/reporter.h"
 #include "support/concat.h"
-#include "support/json_writer.h"
+#include "support/json.h"
 #include "support/text.h"
 
 namespace signalbox {
@@ -37,7 +37,7 @@ Frames symbolise_nodes(const WaitGraph& graph) {
     return frames;
 }
 
-// The stacks share the lines that the story leaves. The saved file has them whole.
+// The report's text. The stacks share the lines that its sentences leave free; the saved file has the whole stacks.
 std::string compose(const HangReport& report, const Frames& frames, std::span<const ObjectRef> objects) {
     const size_t most_lines = report.is_whole ? size_t{1} << 20 : lines_on_a_screen;
     std::vector<std::string> lines(
@@ -67,58 +67,55 @@ std::string compose(const HangReport& report, const Frames& frames, std::span<co
     return text;
 }
 
-void write_node(JsonWriter& json, size_t id, const WaitGraph::Node& node, const std::vector<std::string>& frames) {
+Json node_json(size_t id, const WaitGraph::Node& node, const std::vector<std::string>& frames) {
     constexpr std::array kinds{"thread", "batch",     "timeline", "binary", "fence",
                                "queue",  "swapchain", "event",    "query",  "mutex"};
-    json.begin_object();
-    json.number("id", id);
-    json.text("kind", kinds[static_cast<size_t>(node.kind)]);
-    json.text("label", node.label);
-    json.text("detail", node.detail);
-    json.text("mode", node.any ? "any" : "all");
-    json.flag("root", node.root);
-    json.flag("cycle", node.cycle);
-    if (!node.object.name.empty()) json.text("name", node.object.name);
-    if (!node.device.empty()) json.text("device", node.device);
-    if (node.object.handle != 0) json.text("handle", hex(node.object.handle));
-    // Strings, since readers of JSON commonly lose the low bits of a 64-bit number.
-    if (node.value) json.text("value", concat(*node.value));
-    if (node.current) json.text("current", concat(*node.current));
-    if (node.highest_pending) json.text("highest_pending", concat(*node.highest_pending));
-    if (!frames.empty()) {
-        json.begin_array("stack");
-        for (const std::string& frame : frames) json.text({}, frame);
-        json.end();
-    }
-    json.end();
+    Json json;
+    json["id"] = id;
+    json["kind"] = kinds[static_cast<size_t>(node.kind)];
+    json["label"] = node.label;
+    json["detail"] = node.detail;
+    json["mode"] = node.any ? "any" : "all";
+    json["root"] = node.root;
+    json["cycle"] = node.cycle;
+    if (!node.object.name.empty()) json["name"] = node.object.name;
+    if (!node.device.empty()) json["device"] = node.device;
+    if (node.object.handle != 0) json["handle"] = hex(node.object.handle);
+    // These are strings, because many readers of JSON lose the low bits of a 64-bit number.
+    if (node.value) json["value"] = concat(*node.value);
+    if (node.current) json["current"] = concat(*node.current);
+    if (node.highest_pending) json["highest_pending"] = concat(*node.highest_pending);
+    for (const std::string& frame : frames) json["stack"].push_back(frame);
+    return json;
+}
+
+Json edge_json(const WaitGraph::Edge& edge) {
+    constexpr std::array relations{"waits-for", "signalled-by", "queued-behind"};
+    Json json;
+    json["from"] = edge.from;
+    json["to"] = edge.to;
+    json["kind"] = relations[static_cast<size_t>(edge.relation)];
+    json["cycle"] = edge.cycle;
+    return json;
 }
 
 std::string to_json(const HangReport& report, const Frames& frames, const std::string& text,
                     const std::string& device) {
     constexpr std::array severities{"info", "warning", "error"};
-    constexpr std::array relations{"waits-for", "signalled-by", "queued-behind"};
-    JsonWriter json(JsonWriter::Layout::indented);
-    json.text("format", "signalbox-hang");
-    json.number("version", hang_format_version);
-    json.text("id", report.id);
-    json.text("severity", severities[static_cast<size_t>(report.severity)]);
-    json.text("cause", report.cause);
-    json.text("text", text);
-    json.number("pid", process_id());
-    json.text("device", device);
-    json.begin_array("nodes");
-    for (size_t id = 0; id < frames.size(); ++id) write_node(json, id, report.graph.nodes[id], frames[id]);
-    json.end();
-    json.begin_array("edges");
-    for (const WaitGraph::Edge& edge : report.graph.edges) {
-        json.begin_object();
-        json.number("from", edge.from);
-        json.number("to", edge.to);
-        json.text("kind", relations[static_cast<size_t>(edge.relation)]);
-        json.flag("cycle", edge.cycle);
-        json.end();
-    }
-    return json.finish();
+    Json json;
+    json["format"] = "signalbox-hang";
+    json["version"] = hang_format_version;
+    json["id"] = report.id;
+    json["severity"] = severities[static_cast<size_t>(report.severity)];
+    json["cause"] = report.cause;
+    json["text"] = text;
+    json["pid"] = process_id();
+    json["device"] = device;
+    Json& nodes = json["nodes"] = Json::array();
+    for (size_t id = 0; id < frames.size(); ++id) nodes.push_back(node_json(id, report.graph.nodes[id], frames[id]));
+    Json& edges = json["edges"] = Json::array();
+    for (const WaitGraph::Edge& edge : report.graph.edges) edges.push_back(edge_json(edge));
+    return dump_indented(json);
 }
 
 std::vector<ObjectRef> objects_of(const HangReport& report) {
@@ -153,7 +150,7 @@ bool publish(const HangReport& report, const std::string& device_name, const std
     std::string text = compose(report, frames, objects);
     std::string error;
     if (!folder.empty()) {
-        static std::atomic<uint32_t> count{0};  // So that two threads start from different names. It guards no data.
+        static std::atomic<uint32_t> count{0};  // Makes two threads try different file names.
         const std::string path = unused_hang_path(folder, process_id(), ++count);
         error = write_atomically(path, to_json(report, frames, text, device_name));
         if (error.empty()) text += concat("\n  The wait graph is saved in ", quoted(path), ".");

@@ -12,6 +12,14 @@ as_root() {
     fi
 }
 
+# Debian 12 has vk_layer_utils. Later releases have its successor, Vulkan-Utility-Libraries.
+vulkan_utilities_package() {
+    case $(debian_codename) in
+        bookworm) echo vulkan-validationlayers-dev ;;
+        *) echo vulkan-utility-libraries-dev ;;
+    esac
+}
+
 # A bare name is this machine's package, not another processor's.
 is_installed() {
     local architecture=${1#*:}

@@ -3,7 +3,7 @@
 
 # Libraries of headers alone. Those in /usr/include lie among Linux's own.
 make_headers() {
-    unpack_from "$(debian_codename)" "$1" libvulkan-dev nlohmann-json3-dev libcli11-dev &&
+    unpack_from "$(debian_codename)" "$1" libvulkan-dev nlohmann-json3-dev libcli11-dev "$(vulkan_utilities_package)" &&
         unpack_from bookworm "$1" catch2 || return
     # Linux's libraries go, and a check for its pointer size.
     rm -f "$1"/files/usr/lib/*-linux-gnu/{lib*,cmake/VulkanHeaders/VulkanHeadersConfigVersion.cmake}
@@ -40,7 +40,7 @@ make_old_lavapipe_needs() {
 set_up_windows() {
     scripts/setup test
     install_missing g++-mingw-w64-x86-64-posix wine wine64 lld
-    provide headers make_headers
+    provide windows-headers make_headers
     provide loader-x86_64 make_loader
     provide lavapipe-20.3-needs make_old_lavapipe_needs
 }
