@@ -6,6 +6,8 @@
 #include <condition_variable>
 #include <mutex>
 
+#include "os/compiler.h"
+
 #ifdef __clang__
 #define SIGNALBOX_LOCK_NOTE(note) __attribute__((note))
 #else
@@ -33,12 +35,28 @@ public:
     bool try_lock() SIGNALBOX_LOCK_NOTE(try_acquire_capability(true)) SIGNALBOX_UNCHECKED_LOCKING {
         return native_.try_lock();
     }
+    // For a mutex that busy threads take many times a frame, each time briefly. A thread that finds it taken stays
+    // away for some microseconds before it tries again. The other thread then runs on with a warm cache, and neither
+    // enters the kernel; handing the mutex over at every call would cost several times the work that it guards.
+    void lock_with_backoff() SIGNALBOX_ACQUIRES() SIGNALBOX_UNCHECKED_LOCKING {
+        if (!native_.try_lock()) back_off_and_lock();
+    }
     // Tells the compiler that the caller holds it, where that cannot be seen, as inside a lambda. Checks nothing.
     void assume_held() const SIGNALBOX_LOCK_NOTE(assert_capability(this)) {}
 
 private:
     friend class Lock;
     friend class Condition;
+
+    SIGNALBOX_COLD SIGNALBOX_NOINLINE void back_off_and_lock() {
+        using namespace std::chrono_literals;
+        for (auto pause = 2us; pause <= 32us; pause *= 2) {
+            const auto end = std::chrono::steady_clock::now() + pause;
+            while (std::chrono::steady_clock::now() < end) continue;
+            if (native_.try_lock()) return;
+        }
+        native_.lock();
+    }
 
     std::mutex native_;
 };
