@@ -30,4 +30,4 @@ string(CONFIGURE [[
 ]] content @ONLY)
 file(GENERATE OUTPUT "${manifest}" CONTENT "${content}")
 
-signalbox_test(sim commands_test.cpp extensions_test.cpp scheduling_test.cpp strictness_test.cpp LABELS sanitize)
+signalbox_test(sim commands_test.cpp extensions_test.cpp habits_test.cpp scheduling_test.cpp strictness_test.cpp LABELS sanitize)

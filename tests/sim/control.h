@@ -56,6 +56,27 @@ struct GpuClock {
     uint64_t offset = 0;
 };
 
+// What some hardware drivers do, and software ones do not. See also Driver::end_hang, and Fault::addresses, which may
+// have the type NONE as on older AMD GPUs.
+struct Habits {
+    // As on Adreno: a status query, or a wait of under a millisecond, lasts until a submitted fence's work has ended.
+    bool status_query_blocks = false;
+    // As in Mesa's runtime: a submit or a present lasts until the batch that signals each of its binary waits has
+    // begun.
+    bool submit_blocks_for_signal = false;
+    // As on a tiler: what is inside a render pass runs once for binning, and then once more for each of these.
+    uint32_t tiles = 0;
+    // As on AMD: the GPU's writes stay in its cache until their batch ends, and a hang that ends in a reset loses them.
+    // Device-coherent memory is spared. It is type 1, if `extra_extensions` has VK_AMD_device_coherent_memory.
+    bool writes_stay_in_cache = false;
+};
+
+// How the kernel ends a hang.
+enum class Recovery {
+    reset,  // The rest of the hung batch's commands never run, nor do those of the batches behind it.
+    soft,   // Only the hung command is ended, and the later ones run.
+};
+
 struct Options {
     // With 1.2 or later the core names exist, but the timeline feature still follows `timelines`.
     uint32_t api_version = VK_API_VERSION_1_1;
@@ -85,6 +106,7 @@ struct Options {
     std::map<VkStructureType, size_t> structure_sizes;
     std::optional<uint64_t> jitter;  // a seed: queues yield or nap before batches, and between semaphores and fence
     std::chrono::milliseconds patience{10'000};
+    Habits habits;
 };
 
 // One link of a pNext chain, as it was during the call.
@@ -183,7 +205,8 @@ public:
     void pause(VkQueue queue, Lane lane = Lane::submits);
     void resume(VkQueue queue, Lane lane = Lane::submits);
     bool step(VkQueue queue, Lane lane = Lane::submits);  // lets one batch go, and waits for it to finish
-    void hold_marker(uint32_t marker);                    // a queue stops just before this marker
+    // A queue stops just before this marker, once it has run `passes` times.
+    void hold_marker(uint32_t marker, uint32_t passes = 0);
     void release_marker(uint32_t marker);
     void hold_fences(VkQueue queue, bool hold = true);  // stop between a batch's semaphores and its fence
     void release_all();                                 // undoes every pause and hold
@@ -203,6 +226,10 @@ public:
     void cancel_failure();
     void script_counter(uint64_t value);  // the next query of a native timeline gives this, whatever its value
     void lose_device();                   // every live device; pending work is dropped
+    // As RADV's kernel does, for a queue that is stopped at a held marker or an unset event: its semaphores and fences
+    // signal as if all were well, waits and status queries succeed, and only the next submit or present loses the
+    // device. False if the queue does not come to such a stop.
+    bool end_hang(VkQueue queue, Recovery recovery = Recovery::reset);
     // Runs on the caller's thread at the start of each counted call, with no lock held. It may block. Null removes it.
     void on_call(std::function<void(std::string_view name)> hook);
 

@@ -21,6 +21,11 @@ void Recording::add(Command command) const {
     buffer.commands->push_back(std::move(command));
 }
 
+void Recording::add_write(VkBuffer target, std::function<void()> write) const {
+    const bool cached = world.options.habits.writes_stay_in_cache && !find<Buffer>(target)->memory->device_coherent;
+    add({.action = std::move(write), .cached = cached});
+}
+
 void Recording::depend_on(const std::shared_ptr<Object>& object) const {
     if (object) buffer.dependencies.push_back({object, object->version});
 }
@@ -180,10 +185,19 @@ void VKAPI_CALL begin_render_pass(VkCommandBuffer handle, const VkRenderPassBegi
     const Recording call(handle, "vkCmdBeginRenderPass");
     call.require_no_render_pass();
     call.buffer.in_render_pass = true;
+    call.buffer.render_pass_start = call.buffer.commands ? call.buffer.commands->size() : 0;
 }
 
 void VKAPI_CALL end_render_pass(VkCommandBuffer handle) {
-    Recording(handle, "vkCmdEndRenderPass").buffer.in_render_pass = false;
+    const Recording call(handle, "vkCmdEndRenderPass");
+    CommandBuffer& buffer = call.buffer;
+    buffer.in_render_pass = false;
+    const size_t end = buffer.commands ? buffer.commands->size() : 0;
+    for (uint32_t tile = 0; tile < call.world.options.habits.tiles; ++tile) {
+        for (size_t i = buffer.render_pass_start; i < end; ++i) {
+            if ((*buffer.commands)[i].queries.empty()) call.add((*buffer.commands)[i]);
+        }
+    }
 }
 
 Barrier barrier_of(VkPipelineStageFlags source, VkPipelineStageFlags destination,

@@ -9,7 +9,8 @@ class Recording : public Call {
 public:
     Recording(VkCommandBuffer handle, std::string_view name);
     void add(Command command) const;
-    void depend_on(const std::shared_ptr<Object>& object) const;  // may be null
+    void add_write(VkBuffer target, std::function<void()> write) const;  // the target must have memory
+    void depend_on(const std::shared_ptr<Object>& object) const;         // may be null
     void require_no_render_pass() const;
 
     CommandBuffer& buffer;

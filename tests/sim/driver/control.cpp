@@ -92,9 +92,9 @@ bool Driver::step(VkQueue queue, Lane lane) {
     return Dispatchable<Queue>::of(queue).runner(lane).step(lock, patience_of(*world_));
 }
 
-void Driver::hold_marker(uint32_t marker) {
+void Driver::hold_marker(uint32_t marker, uint32_t passes) {
     const Change change;
-    world_->held_markers.insert(marker);
+    world_->held_markers[marker] = passes;
 }
 
 void Driver::release_marker(uint32_t marker) {
@@ -164,6 +164,11 @@ void Driver::cancel_failure() {
 void Driver::lose_device() {
     const Change change;
     for (Device* device : world_->devices) device->lost = true;
+}
+
+bool Driver::end_hang(VkQueue queue, Recovery recovery) {
+    Lock lock = lock_driver();
+    return Dispatchable<Queue>::of(queue).submits.end_hang(lock, recovery, patience_of(*world_));
 }
 
 void Driver::on_call(std::function<void(std::string_view)> hook) {

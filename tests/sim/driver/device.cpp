@@ -31,6 +31,9 @@ VkResult enable_features(const Call& call, const VkDeviceCreateInfo& info) {
                                         &VkPhysicalDeviceHostQueryResetFeatures::hostQueryReset) ||
                               requested(info, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES,
                                         &VkPhysicalDeviceVulkan12Features::hostQueryReset);
+    device.coherent_memory = device.enabled(VK_AMD_DEVICE_COHERENT_MEMORY_EXTENSION_NAME) &&
+                             requested(info, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_COHERENT_MEMORY_FEATURES_AMD,
+                                       &VkPhysicalDeviceCoherentMemoryFeaturesAMD::deviceCoherentMemory);
     device.internal_queues = requested(info, internal_queues_features_type, &OneFlag::on);
     for (const VkStructureType type : {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FAULT_FEATURES_EXT, khr_fault_features_type}) {
         device.fault_reports |= requested(info, type, &VkPhysicalDeviceFaultFeaturesEXT::deviceFault);

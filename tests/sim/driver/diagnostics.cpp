@@ -11,7 +11,7 @@ void VKAPI_CALL write_buffer_marker(VkCommandBuffer handle, VkPipelineStageFlagB
     const Recording call(handle, "vkCmdWriteBufferMarkerAMD");
     VkDeviceSize size = sizeof marker;
     if (const auto target = range_of(call, buffer, offset, size))
-        call.add({.action = [=] { store_word(target.get(), marker); }});
+        call.add_write(buffer, [=] { store_word(target.get(), marker); });
 }
 
 void VKAPI_CALL set_checkpoint(VkCommandBuffer handle, const void* marker) {

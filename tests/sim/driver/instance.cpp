@@ -122,6 +122,10 @@ void VKAPI_CALL get_features2(VkPhysicalDevice physical, VkPhysicalDeviceFeature
         answer(chain, type, &VkPhysicalDeviceFaultFeaturesEXT::deviceFault, VK_TRUE);
         answer(chain, type, &VkPhysicalDeviceFaultFeaturesEXT::deviceFaultVendorBinary, options.fault.offers_binary);
     }
+    if (world.offers(VK_AMD_DEVICE_COHERENT_MEMORY_EXTENSION_NAME)) {
+        answer(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_COHERENT_MEMORY_FEATURES_AMD,
+               &VkPhysicalDeviceCoherentMemoryFeaturesAMD::deviceCoherentMemory, VK_TRUE);
+    }
     const VkBool32 timelines = options.timelines ? VK_TRUE : VK_FALSE;
     if (options.timelines || options.api_version >= VK_API_VERSION_1_2) {
         answer(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES,
@@ -192,11 +196,15 @@ void VKAPI_CALL get_families2(VkPhysicalDevice physical, uint32_t* count, VkQueu
     for (uint32_t i = 0; i < *count; ++i) out[i].queueFamilyProperties = families[i];
 }
 
-void VKAPI_CALL get_memory(VkPhysicalDevice /*physical*/, VkPhysicalDeviceMemoryProperties* memory) {
+void VKAPI_CALL get_memory(VkPhysicalDevice physical, VkPhysicalDeviceMemoryProperties* memory) {
     *memory = {.memoryTypeCount = 1, .memoryHeapCount = 1};
     memory->memoryTypes[0].propertyFlags = VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
                                            VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
     memory->memoryHeaps[0] = {VkDeviceSize{1} << 30, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT};
+    if (!world_of(physical)->offers(VK_AMD_DEVICE_COHERENT_MEMORY_EXTENSION_NAME)) return;
+    memory->memoryTypes[memory->memoryTypeCount++].propertyFlags = memory->memoryTypes[0].propertyFlags |
+                                                                   VK_MEMORY_PROPERTY_DEVICE_COHERENT_BIT_AMD |
+                                                                   VK_MEMORY_PROPERTY_DEVICE_UNCACHED_BIT_AMD;
 }
 
 void VKAPI_CALL get_memory2(VkPhysicalDevice physical, VkPhysicalDeviceMemoryProperties2* memory) {

@@ -61,7 +61,8 @@ private:
 struct Signal {
     bool done = false;
     bool waited = false;
-    int sync_fd_peer = -1;  // closing it makes an exported sync fd readable
+    bool batch_is_waiting = false;  // a batch makes it, and has not begun
+    int sync_fd_peer = -1;          // closing it makes an exported sync fd readable
     Past past;
 
     void complete(const Past& before);
@@ -124,6 +125,7 @@ struct Event : Object {
 struct Memory : Object {
     static constexpr VkObjectType object_type = VK_OBJECT_TYPE_DEVICE_MEMORY;
     std::vector<std::byte> bytes;
+    bool device_coherent = false;
 };
 
 struct Buffer : Object {
@@ -160,6 +162,7 @@ struct Command {
     std::optional<uint32_t> marker;
     std::optional<Barrier> barrier;
     std::function<void()> action;
+    bool cached = false;  // the action is a write that shows only when its batch ends
     std::shared_ptr<Event> event;
     std::optional<bool> event_state;  // to give the event; with none, the command waits for it
     std::vector<std::shared_ptr<Query>> queries;
@@ -192,6 +195,7 @@ struct CommandBuffer : Object {
     State state = State::initial;
     VkCommandBufferUsageFlags usage = 0;
     bool in_render_pass = false;
+    size_t render_pass_start = 0;  // in `commands`
     std::shared_ptr<Commands> commands;
     std::vector<Dependency> dependencies;  // the events, query pools and secondaries that it recorded
 };

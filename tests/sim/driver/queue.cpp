@@ -36,6 +36,15 @@ bool Runner::step(Lock& lock, Deadline deadline) {
     return stepped;
 }
 
+bool Runner::end_hang(Lock& lock, Recovery recovery, Deadline deadline) {
+    const Condition hung = [this] { return in_command_ && settled(); };
+    if (!sleep_until(lock, hung, deadline)) return false;
+    hang_ended_ = device_.lost_at_next_submit = true;
+    was_reset_ = recovery == Recovery::reset;
+    state_changed();
+    return true;
+}
+
 void Runner::join() {
     if (thread_.joinable()) thread_.join();
 }
@@ -51,6 +60,23 @@ bool Runner::block(Lock& lock, const Predicate& predicate) {
         blocked_on_ = nullptr;
     }
     return !device_.lost;
+}
+
+template <typename Predicate>
+bool Runner::block_in_command(Lock& lock, const Predicate& predicate) {
+    in_command_ = true;
+    const bool alive = block(lock, [&] { return hang_ended_ || predicate(); });
+    in_command_ = hang_ended_ = false;
+    return alive;
+}
+
+void Runner::write_back(Lock& lock) {
+    if (was_reset_) cached_writes_.clear();
+    if (cached_writes_.empty()) return;
+    lock.unlock();
+    for (const auto& write : cached_writes_) write();
+    cached_writes_.clear();
+    lock.lock();
 }
 
 void Runner::jitter(Lock& lock) {
@@ -88,6 +114,9 @@ bool Runner::run_work(Lock& lock, Work& work) {
     };
     if (!block(lock, may_start)) return false;
     steps_ = 0;
+    for (const Operation& signal : work.signals) {
+        if (signal.signal) signal.signal->batch_is_waiting = false;
+    }
 
     // A submit's waits also hold back later submits; those of a sparse bind or a present do not.
     const bool is_submit = work.entry == Entry::submit || work.entry == Entry::submit2;
@@ -105,9 +134,10 @@ bool Runner::run_work(Lock& lock, Work& work) {
 
     for (const auto& commands : work.commands) {
         for (const Command& command : *commands) {
-            if (!run_command(lock, command, batch)) return false;
+            if (!was_reset_ && !run_command(lock, command, batch)) return false;
         }
     }
+    write_back(lock);
     if (!work.commands.empty()) jitter(lock);
     if (device_.lost) return false;
 
@@ -137,7 +167,7 @@ bool Runner::run_command(Lock& lock, const Command& command, Past& batch) {
     if (command.event && command.event_state) {
         command.event->set = *command.event_state;
         state_changed();
-    } else if (command.event && !block(lock, [&] { return command.event->set; })) {
+    } else if (command.event && !block_in_command(lock, [&] { return command.event->set; })) {
         return false;
     }
     for (const auto& query : command.queries) run_query_change(device_, *query, command.query_change);
@@ -147,9 +177,13 @@ bool Runner::run_command(Lock& lock, const Command& command, Past& batch) {
     }
     if (command.marker) {
         const auto stop = world.stopped_at.insert(*command.marker);
-        const bool alive = block(lock, [&] { return !world.held_markers.contains(*command.marker); });
+        const auto hold = world.held_markers.find(*command.marker);
+        const bool passes = hold != world.held_markers.end() && hold->second > 0;
+        if (passes) --hold->second;
+        const bool alive =
+            block_in_command(lock, [&] { return passes || !world.held_markers.contains(*command.marker); });
         world.stopped_at.erase(stop);
-        if (!alive) return false;
+        if (!alive || was_reset_) return alive;
         if (world.options.recording) {
             const size_t run = world.markers.size();
             world.markers.push_back(*command.marker);
@@ -160,7 +194,9 @@ bool Runner::run_command(Lock& lock, const Command& command, Past& batch) {
         }
     }
     if (command.checkpoint) last_checkpoint = command.checkpoint;
-    if (command.action) {
+    if (command.action && command.cached) {
+        cached_writes_.push_back(command.action);
+    } else if (command.action) {
         lock.unlock();
         command.action();
         lock.lock();

@@ -44,6 +44,7 @@ public:
 
     void add(Work work);
     bool step(Lock& lock, Deadline deadline);
+    bool end_hang(Lock& lock, Recovery recovery, Deadline deadline);
     void join();  // without the lock, once the device is stopped
     bool idle() const { return work_.empty(); }
     bool settled() const { return idle() || (blocked_on_ != nullptr && !(*blocked_on_)()); }
@@ -59,6 +60,9 @@ private:
     void run_signal(const Operation& signal, const Past& before);
     template <typename Predicate>
     bool block(Lock& lock, const Predicate& predicate);
+    template <typename Predicate>
+    bool block_in_command(Lock& lock, const Predicate& predicate);
+    void write_back(Lock& lock);
     void jitter(Lock& lock);
 
     Device& device_;
@@ -66,6 +70,9 @@ private:
     std::deque<Work> work_;
     const Condition* blocked_on_ = nullptr;
     uint64_t steps_ = 0, finished_ = 0;
+    bool in_command_ = false, hang_ended_ = false;
+    bool was_reset_ = false;  // It runs no more commands.
+    std::vector<std::function<void()>> cached_writes_;
     Past before_commands_, waited_, everything_;
     std::minstd_rand random_;
 };

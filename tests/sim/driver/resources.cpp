@@ -12,7 +12,12 @@ VkResult VKAPI_CALL allocate_memory(VkDevice device, const VkMemoryAllocateInfo*
                                     const VkAllocationCallbacks* allocator, VkDeviceMemory* handle) {
     const auto memory = std::make_shared<Memory>();
     memory->bytes.resize(info->allocationSize);
-    return Call(device, "vkAllocateMemory").create(memory, allocator, handle);
+    memory->device_coherent = info->memoryTypeIndex == 1;
+    Call call(device, "vkAllocateMemory");
+    if (memory->device_coherent && !call.device.coherent_memory) {
+        call.violation("unsupported", "deviceCoherentMemory is not enabled");
+    }
+    return call.create(memory, allocator, handle);
 }
 
 void VKAPI_CALL free_memory(VkDevice device, VkDeviceMemory handle, const VkAllocationCallbacks* allocator) {
@@ -46,8 +51,10 @@ void VKAPI_CALL destroy_buffer(VkDevice device, VkBuffer handle, const VkAllocat
 
 void VKAPI_CALL get_buffer_requirements(VkDevice device, VkBuffer handle, VkMemoryRequirements* requirements) {
     constexpr VkDeviceSize block = Driver::sparse_block;
-    const auto buffer = Call(device, "vkGetBufferMemoryRequirements").find<Buffer>(handle);
-    *requirements = {buffer ? (buffer->size + block - 1) / block * block : 0, block, 1};
+    const Call call(device, "vkGetBufferMemoryRequirements");
+    const auto buffer = call.find<Buffer>(handle);
+    const uint32_t types = call.world.offers(VK_AMD_DEVICE_COHERENT_MEMORY_EXTENSION_NAME) ? 0b11 : 0b1;
+    *requirements = {buffer ? (buffer->size + block - 1) / block * block : 0, block, types};
 }
 
 VkResult VKAPI_CALL bind_buffer(VkDevice device, VkBuffer handle, VkDeviceMemory memory, VkDeviceSize offset) {
@@ -105,9 +112,9 @@ void VKAPI_CALL fill_buffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSiz
     const auto target = range_of(call, buffer, offset, size);
     if (!target) return;
     call.require_no_render_pass();
-    call.add({.action = [=] {
+    call.add_write(buffer, [=] {
         for (VkDeviceSize at = 0; at + sizeof word <= size; at += sizeof word) store_word(target.get() + at, word);
-    }});
+    });
 }
 
 void VKAPI_CALL update_buffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
@@ -116,7 +123,7 @@ void VKAPI_CALL update_buffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceS
     const auto target = range_of(call, buffer, offset, size);
     if (!target) return;
     const std::vector bytes(static_cast<const std::byte*>(data), static_cast<const std::byte*>(data) + size);
-    call.add({.action = [=] { std::copy(bytes.begin(), bytes.end(), target.get()); }});
+    call.add_write(buffer, [=] { std::copy(bytes.begin(), bytes.end(), target.get()); });
 }
 
 void VKAPI_CALL copy_buffer(VkCommandBuffer handle, VkBuffer from, VkBuffer to, uint32_t count,
@@ -125,7 +132,7 @@ void VKAPI_CALL copy_buffer(VkCommandBuffer handle, VkBuffer from, VkBuffer to, 
     for (VkBufferCopy region : std::span(regions, count)) {
         const auto source = range_of(call, from, region.srcOffset, region.size);
         const auto target = range_of(call, to, region.dstOffset, region.size);
-        if (source && target) call.add({.action = [=] { std::memmove(target.get(), source.get(), region.size); }});
+        if (source && target) call.add_write(to, [=] { std::memmove(target.get(), source.get(), region.size); });
     }
 }
 

@@ -36,6 +36,7 @@ void add_operation(const Call& call, SemaphoreUse& use, bool is_wait, std::vecto
     } else {
         use.value = 0;
         operation.signal = is_wait ? claim_binary_signal(call, *semaphore) : add_binary_signal(call, *semaphore);
+        if (!is_wait) operation.signal->batch_is_waiting = true;
     }
     ++semaphore->uses;
     operations.push_back(std::move(operation));
@@ -206,7 +207,7 @@ VkResult submit_batches(std::string_view name, Entry entry, VkQueue handle, std:
                         VkFence fence) {
     Queue& queue = Dispatchable<Queue>::of(handle);
     Call call(queue.device, name, {handle, {fence, Access::submit}});
-    if (const VkResult result = call.fault_or_loss()) return result;
+    if (const VkResult result = begin_queue_call(call)) return result;
     if (entry == Entry::submit2 && !call.device.synchronization2) {
         call.violation("unsupported", "synchronization2 is not enabled");
     }
@@ -218,6 +219,9 @@ VkResult submit_batches(std::string_view name, Entry entry, VkQueue handle, std:
         Batch batch = decode(call, info);
         batch.entry = entry;
         if (&info == &infos.back()) batch.fence = fence;
+        for (const SemaphoreUse& wait : batch.waits) {
+            if (const VkResult result = block_for_signal(call, wait.semaphore)) return result;
+        }
         enqueue(call, queue, std::move(batch), info.pNext);
     }
     return VK_SUCCESS;
@@ -236,6 +240,18 @@ VkResult VKAPI_CALL queue_bind_sparse(VkQueue queue, uint32_t count, const VkBin
 }
 
 }  // namespace
+
+VkResult begin_queue_call(Call& call) {
+    call.device.lost |= call.device.lost_at_next_submit;
+    return call.fault_or_loss();
+}
+
+VkResult block_for_signal(Call& call, VkSemaphore handle) {
+    const auto semaphore = call.world.options.habits.submit_blocks_for_signal ? call.find<Semaphore>(handle) : nullptr;
+    if (!semaphore || semaphore->has_values()) return VK_SUCCESS;
+    const auto payload = semaphore->payload();
+    return call.wait([&] { return !payload->signals.empty() && !payload->signals.front()->batch_is_waiting; });
+}
 
 void enqueue(const Call& call, Queue& queue, Batch batch, const void* chain, std::vector<Presentation> presentations) {
     World& world = call.world;

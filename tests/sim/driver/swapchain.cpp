@@ -118,7 +118,10 @@ VkResult VKAPI_CALL present(VkQueue handle, const VkPresentInfoKHR* info) {
     Claims claims = claim_all(info->pSwapchains, info->swapchainCount, Access::exclusive);
     claims.emplace_back(handle);
     Call call(queue.device, "vkQueuePresentKHR", std::move(claims));
-    if (const VkResult result = call.fault_or_loss()) return result;
+    if (const VkResult result = begin_queue_call(call)) return result;
+    for (VkSemaphore wait : std::span(info->pWaitSemaphores, info->waitSemaphoreCount)) {
+        if (const VkResult result = block_for_signal(call, wait)) return result;
+    }
     if (queue.abilities == VK_QUEUE_SPARSE_BINDING_BIT) call.violation("unsupported", queue, "cannot present");
     const auto* ids2 = find_in<VkPresentIdKHR>(info->pNext, present_id2_type);
     const auto* ids = ids2 != nullptr ? ids2 : find_in<VkPresentIdKHR>(info->pNext, VK_STRUCTURE_TYPE_PRESENT_ID_KHR);

@@ -196,6 +196,9 @@ VkResult VKAPI_CALL get_fence_status(VkDevice device, VkFence handle) {
     if (const VkResult result = call.fault_or_loss()) return result;
     const auto fence = call.find<Fence>(handle);
     if (!fence) return refused;
+    if (call.world.options.habits.status_query_blocks) {
+        if (const VkResult result = call.wait([&] { return !fence->pending(); })) return result;
+    }
     if (!fence->signalled()) return VK_NOT_READY;
     call.world.host_past.merge(fence->payload()->signals.front()->past);
     return VK_SUCCESS;
@@ -214,6 +217,13 @@ VkResult VKAPI_CALL wait_for_fences(VkDevice device, uint32_t count, const VkFen
         return fence->signalled() || (call.world.options.unsubmitted_fence_wait_returns && !fence->given());
     };
     const auto needed = all != VK_FALSE ? std::ssize(fences) : 1;
+    // That kernel counts in whole milliseconds, and takes none for no limit.
+    constexpr uint64_t millisecond = 1'000'000;
+    const auto can_end = [&](const auto& fence) { return fence->pending() || passes(fence); };
+    if (call.world.options.habits.status_query_blocks && timeout < millisecond &&
+        std::count_if(fences.begin(), fences.end(), can_end) >= needed) {
+        timeout = UINT64_MAX;
+    }
     const VkResult result =
         call.wait([&] { return std::count_if(fences.begin(), fences.end(), passes) >= needed; }, timeout);
     if (result != VK_SUCCESS) return result;

@@ -24,7 +24,7 @@ struct World {
     std::minstd_rand random;
     std::vector<Device*> devices;
 
-    std::set<uint32_t> held_markers;
+    std::map<uint32_t, uint32_t> held_markers;  // with how often each may still run
     std::multiset<uint32_t> stopped_at;
     bool acquires_held = false, presents_held = false;
     struct ScriptedAcquire {
@@ -96,10 +96,11 @@ struct Device : Object {
     std::shared_ptr<World> world;
     std::set<std::string, std::less<>> extensions;
     bool timelines = false, synchronization2 = false, host_query_reset = false, internal_queues = false;
-    bool fault_reports = false;
+    bool fault_reports = false, coherent_memory = false;
     uint64_t timestamps = 0;
     uint32_t group_size = 1;
     bool lost = false, destroyed = false;
+    bool lost_at_next_submit = false;
     std::vector<std::shared_ptr<Queue>> queues;
     std::unordered_map<uint64_t, std::shared_ptr<Object>> objects;
     std::vector<const Call*> active_calls;
