@@ -161,8 +161,10 @@ DeviceFault read_device_fault(const DeviceDispatch& vk, const FaultSource& sourc
         return {{"The driver's fault reports are left for the application, which enabled VK_KHR_device_fault."}};
     Answer answer = source.kind == Kind::ext ? ask_ext(vk, source.has_binary) : ask_khr(vk, source.has_binary);
     std::erase(answer.descriptions, "");
-    std::erase_if(answer.addresses,
-                  [](const auto& address) { return address.addressType == VK_DEVICE_FAULT_ADDRESS_TYPE_NONE_EXT; });
+    // RADV gives a real address with no type on older GPUs, so only a record with neither is empty.
+    std::erase_if(answer.addresses, [](const auto& address) {
+        return address.addressType == VK_DEVICE_FAULT_ADDRESS_TYPE_NONE_EXT && address.reportedAddress == 0;
+    });
 
     std::vector<std::string> lines;
     list(lines, answer.descriptions, "faults",
