@@ -21,7 +21,8 @@ endif()
 
 add_library(bench_allocation_counter MODULE allocation_counter.cpp)
 
-add_executable(signalbox_bench flatness.cpp memory.cpp passes.cpp queues.cpp speed.cpp workloads.cpp)
+add_executable(signalbox_bench
+  bookkeeping.cpp flatness.cpp memory.cpp passes.cpp queues.cpp speed.cpp workloads.cpp)
 target_include_directories(signalbox_bench PRIVATE "${PROJECT_SOURCE_DIR}/tests")
 target_link_libraries(signalbox_bench PRIVATE
   benchmark::benchmark_main signalbox_sim bench_frames ${CMAKE_DL_LIBS})
@@ -48,7 +49,7 @@ if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize" AND NOT SIGNALBOX_SANITIZE)
 
   # Only that each gives a figure: any message from a layer makes its sample fail.
   add_test(NAME "bench: the frames are silent under Signalbox and the Khronos layer"
-    COMMAND "${PROJECT_SOURCE_DIR}/scripts/bench" --build-dir "${PROJECT_BINARY_DIR}" --filter "^frames/"
+    COMMAND "${PROJECT_SOURCE_DIR}/scripts/bench" --build-dir "${PROJECT_BINARY_DIR}" --filter "^(frames|threads|objects|queries)/"
             --rounds 1 --settle 0 --min-time 0.005)
   set_tests_properties("bench: the frames are silent under Signalbox and the Khronos layer" PROPERTIES
     FAIL_REGULAR_EXPRESSION "failed" TIMEOUT 120 LABELS bench)

@@ -2,6 +2,7 @@
 #include <benchmark/benchmark.h>
 
 #include <chrono>
+#include <ctime>
 #include <latch>
 #include <thread>
 
@@ -36,27 +37,56 @@ void held(benchmark::State& state) {
 }
 BENCHMARK(held)->Arg(1'000)->Arg(10'000)->Arg(100'000)->Iterations(100'000)->UseRealTime();
 
-// A host signal while range(0) threads sleep, each on another semaphore.
+// Threads that sleep in vkWaitSemaphores, each on a semaphore of its own, for as long as this lives.
+class ParkedThreads {
+public:
+    explicit ParkedThreads(int64_t count) : timelines_(count), started_(count) {
+        threads_.reserve(timelines_.size());
+        for (Timeline& timeline : timelines_) {
+            threads_.emplace_back([this, point = timeline.next()] {
+                started_.count_down();
+                Device::shared().wait(point);
+            });
+        }
+        started_.wait();
+        std::this_thread::sleep_for(5ms);  // For the last of them to fall asleep.
+    }
+    ~ParkedThreads() {
+        for (const Timeline& timeline : timelines_) Device::shared().signal(timeline.last());
+    }
+    ParkedThreads(const ParkedThreads&) = delete;
+    ParkedThreads& operator=(const ParkedThreads&) = delete;
+
+private:
+    std::vector<Timeline> timelines_;
+    std::latch started_;
+    std::vector<std::jthread> threads_;
+};
+
+// A host signal while range(0) threads sleep.
 void sleepers(benchmark::State& state) {
     Signal signal;
-    std::vector<Timeline> others(state.range(0));
-    std::latch started(state.range(0));
-    std::vector<std::jthread> threads;
-    threads.reserve(others.size());
-    for (Timeline& other : others) {
-        threads.emplace_back([&, point = other.next()] {
-            started.count_down();
-            signal.device.wait(point);
-        });
-    }
-    started.wait();
-    std::this_thread::sleep_for(5ms);  // For the last of them to fall asleep.
-
+    const ParkedThreads parked(state.range(0));
     while (state.KeepRunning()) signal.step();
-
-    for (const Timeline& other : others) signal.device.signal(other.last());
 }
 BENCHMARK(sleepers)->Arg(0)->Arg(64)->UseRealTime();
+
+// The share of a core that the process uses while range(0) workers are parked and the main thread signals at 60 Hz. It
+// is taken once they have waited for longer than the watchdog's period, since the watchdog then has most to do.
+void parked(benchmark::State& state) {
+    Signal signal;
+    const ParkedThreads workers(state.range(0));
+    const auto work_for = [&](std::chrono::milliseconds time) {
+        for (const auto end = Clock::now() + time; Clock::now() < end; signal.step()) std::this_thread::sleep_for(16ms);
+    };
+    work_for(5500ms);
+    const auto start = Clock::now();
+    const std::clock_t used_before = std::clock();
+    while (state.KeepRunning()) work_for(4s);
+    const double used = static_cast<double>(std::clock() - used_before) / CLOCKS_PER_SEC;
+    state.counters["core_share"] = used / std::chrono::duration<double>(Clock::now() - start).count();
+}
+BENCHMARK(parked)->Arg(200)->Iterations(1);
 
 void signal_query_and_wait(const Device& device, Timeline& timeline) {
     device.signal(timeline.next());

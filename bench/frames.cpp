@@ -1,7 +1,5 @@
 #include "frames.h"
 
-#include <thread>
-
 namespace signalbox::bench {
 namespace {
 
@@ -61,20 +59,6 @@ VkCommandBuffer Frames::record(const InFlight& frame, size_t pass, int barriers)
     }
     check(vk.end(commands), "vkEndCommandBuffer");
     return commands;
-}
-
-FrameThreads::FrameThreads(size_t count) {
-    for (size_t queue = 0; queue < count; ++queue) loops_.emplace_back(0, queue);
-}
-
-void FrameThreads::run(int64_t frames) {
-    std::vector<std::jthread> threads;
-    threads.reserve(loops_.size());
-    for (Frames& loop : loops_) {
-        threads.emplace_back([&loop, frames] {
-            for (int64_t frame = 0; frame < frames; ++frame) loop.step();
-        });
-    }
 }
 
 }  // namespace signalbox::bench

@@ -1,8 +1,6 @@
 // The frame loop of a small renderer, on one queue.
 #pragma once
 
-#include <deque>
-
 #include "objects.h"
 
 namespace signalbox::bench {
@@ -46,16 +44,8 @@ struct FramesWithBarriers : Frames {
     FramesWithBarriers() : Frames(1000) {}
 };
 
-// A frame loop for each of several threads, each on a queue of its own.
-class FrameThreads {
-public:
-    explicit FrameThreads(size_t count);
-
-    // Every thread runs this many frames.
-    void run(int64_t frames);
-
-private:
-    std::deque<Frames> loops_;
+struct FramesOnOwnQueue : Frames {
+    explicit FramesOnOwnQueue(size_t thread) : Frames(0, thread) {}
 };
 
 }  // namespace signalbox::bench

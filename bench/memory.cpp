@@ -7,6 +7,7 @@
 #include "allocation_counter.h"
 #include "frames.h"
 #include "resident_memory.h"
+#include "threads.h"
 #include "workloads.h"
 
 namespace signalbox::bench {
@@ -59,7 +60,7 @@ BENCHMARK(growth<Mix<Host::never_waits>>)->Name("growth/never_waits")->Iteration
 
 struct FramesOnTwoThreads {
     static constexpr int operations = 2048;
-    FrameThreads threads{2};
+    Threads<FramesOnOwnQueue> threads{2};
 
     void step() { threads.run(operations); }
 };

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <cstdlib>
 #include <semaphore>
 #include <set>
 #include <thread>
@@ -32,7 +33,8 @@ struct Gpu {
                                {VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT},
                                {VK_QUEUE_TRANSFER_BIT}},
                   .timelines = true,
-                  .recording = recording == Recording::on}) {}
+                  .recording = recording == Recording::on,
+                  .habits = {.status_query_blocks = std::getenv("SIGNALBOX_BENCH_BLOCKING_STATUS") != nullptr}}) {}
 
     VkQueue queue(Family family) const { return device.queues(family)[0]; }
 

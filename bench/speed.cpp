@@ -2,6 +2,7 @@
 #include <benchmark/benchmark.h>
 
 #include "frames.h"
+#include "threads.h"
 #include "workloads.h"
 
 namespace signalbox::bench {
@@ -28,7 +29,7 @@ void frame_threads(benchmark::State& state) {
         state.SkipWithError("needs a queue for each thread");
         return;
     }
-    FrameThreads threads(state.range(0));
+    Threads<FramesOnOwnQueue> threads(state.range(0));
     threads.run(2);
     while (state.KeepRunningBatch(state.max_iterations)) threads.run(state.max_iterations);
 }

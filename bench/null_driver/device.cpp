@@ -27,6 +27,8 @@ struct Buffer {
 
 struct Memory {};
 
+struct QueryPool {};
+
 template <class Handle>
 uint64_t value_of(Handle handle) {
     return object_of<Counter>(handle).value.load(std::memory_order_acquire);
@@ -168,6 +170,10 @@ PFN_vkVoidFunction device_function(VkDevice /*device*/, const char* name) {
         NULL_DRIVER_NOTHING(vkEndCommandBuffer),
         NULL_DRIVER_NOTHING(vkCmdFillBuffer),
         NULL_DRIVER_NOTHING(vkCmdPipelineBarrier),
+
+        NULL_DRIVER_FUNCTION(vkCreateQueryPool, create<QueryPool>),
+        NULL_DRIVER_FUNCTION(vkDestroyQueryPool, destroy<QueryPool>),
+        NULL_DRIVER_NOTHING(vkCmdResetQueryPool),
 
         NULL_DRIVER_FUNCTION(vkCreateBuffer, create_buffer),
         NULL_DRIVER_FUNCTION(vkDestroyBuffer, destroy<Buffer>),

@@ -13,6 +13,7 @@ class Driver(Enum):
     LAVAPIPE = "lavapipe"
     OLD_LAVAPIPE = "lavapipe 20.3"
     SIMULATED = "simulated driver"
+    BLOCKING_STATUS = "simulated driver, whose status queries block"
     WITHOUT_TIMELINES = "lavapipe as Vulkan 1.1"
     NULL = "null driver"
 
@@ -124,9 +125,35 @@ def frames(modes: tuple[Mode, ...]) -> Table:
     return Table("Time added to a frame, and its share of what Khronos validation adds", 9, [
         *(Row(name, title, Benchmark(name, Driver.NULL), modes, {VALIDATING: target} if compared else {},
               Figure.SHARE_OF_KHRONOS if compared else Figure.ADDED_TO_BARE) for name, title, target in FRAMES),
-        Row("frames/threads", "The first from two threads and queues, over one",
-            Benchmark("frames/threads/2", Driver.NULL), modes, {}, Figure.OVER_BASELINE,
-            Benchmark("frames/threads/1", Driver.NULL)),
+    ])
+
+
+def threads(modes: tuple[Mode, ...]) -> Table:
+    def row(name: str, title: str, targets: dict[Mode, float]) -> Row:
+        return Row(name, title, Benchmark(f"{name}/2", Driver.NULL), modes, targets, Figure.OVER_BASELINE,
+                   Benchmark(f"{name}/1", Driver.NULL))
+
+    return Table("Two threads, each doing the work of one, over one thread", 9, [
+        row("frames/threads", "The first frame above, each on its own queue", every_mode(3)),
+        row("threads/recording", "Beginning and ending an empty command buffer", every_mode(1.25)),
+        row("threads/objects", "Creating and destroying a fence", {VALIDATING: 1.25}),
+    ])
+
+
+def bookkeeping() -> Table:
+    return Table("Keeping track of objects", 9, [
+        Row("objects/fence", "Time added to creating and destroying a fence, from behind four wrappers",
+            Benchmark("threads/objects/1", Driver.NULL), (BARE, *OURS), {VALIDATING: 500}, Figure.ADDED_TO_BARE),
+        Row("queries/reset", "A submit that resets 65,536 queries, over one that resets 64",
+            Benchmark("queries/reset/65536", Driver.NULL), (BARE, *OURS), every_mode(1.5), Figure.OVER_BASELINE,
+            Benchmark("queries/reset/64", Driver.NULL)),
+    ])
+
+
+def parked() -> Table:
+    return Table("Share of a core, added to the bare driver's", 1, [
+        Row("parked", "200 workers parked in `vkWaitSemaphores`", Benchmark("parked/200"), (BARE, *OURS),
+            every_mode(0.01), Figure.ADDED_TO_BARE, field="core_share"),
     ])
 
 
@@ -161,6 +188,13 @@ def queue_counts() -> Table:
         on_queues("two_signals", "Growth over two million empty batches that signal two timelines", 4 * MIB,
                   field="growth_bytes"),
     ])
+
+
+def with_blocking_status(table: Table) -> Table:
+    """The same rows and targets, on a driver where asking about a fence lasts until its work has ended."""
+    rows = [replace(row, key=f"blocking/{row.key}", probe=Benchmark(row.key, Driver.BLOCKING_STATUS))
+            for row in table.rows]
+    return Table(f"{table.title}, where a status query blocks", table.rounds, rows)
 
 
 def speed(modes: tuple[Mode, ...]) -> Table:
@@ -238,5 +272,6 @@ def allocations() -> Table:
 
 def tables(peers: list[Mode]) -> list[Table]:
     modes = (BARE, *OURS, *peers)
-    return [frames(modes), markers(), queue_times(), queue_counts(), speed(modes), programs(modes), start_up(modes),
-            held_batches(), flatness(), memory(), allocations()]
+    return [frames(modes), threads(modes), bookkeeping(), markers(), queue_times(), queue_counts(),
+            with_blocking_status(queue_times()), with_blocking_status(queue_counts()), speed(modes), programs(modes),
+            start_up(modes), held_batches(), flatness(), parked(), memory(), allocations()]

@@ -34,6 +34,8 @@ def compare(figure: Figure, value: float, base: float, khronos: float = math.nan
 def quantity(value: float, field: str) -> str:
     if field in COUNTS:
         return f"{value:,.0f}"
+    if field == "core_share":
+        return f"{value:.2%}"
     if field == "growth_bytes":
         return f"{value / 1024:,.0f} KiB"
     for unit, size in (("s", 1e9), ("ms", 1e6), ("µs", 1e3)):
@@ -59,7 +61,7 @@ def share(ratio: float) -> str:
 
 
 def limit(row: Row, target: float) -> str:
-    if row.figure is Figure.ITSELF:
+    if row.figure in (Figure.ITSELF, Figure.ADDED_TO_BARE):
         return quantity(target, row.field)
     return share(target) if row.figure is Figure.SHARE_OF_KHRONOS else f"{target:g}×"
 

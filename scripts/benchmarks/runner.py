@@ -80,6 +80,8 @@ class Runner:
         }
         if mode.folder:
             environment["VK_LAYER_PATH"] = mode.folder
+        if driver is Driver.BLOCKING_STATUS:
+            environment["SIGNALBOX_BENCH_BLOCKING_STATUS"] = "1"
         if driver is Driver.OLD_LAVAPIPE:
             environment["LD_LIBRARY_PATH"] = str(Path(self.manifest(driver)).parent)
         return environment
@@ -90,6 +92,7 @@ class Runner:
             Driver.LAVAPIPE: [f"{stem}.{platform.machine()}.json", f"{stem}.json"],
             Driver.OLD_LAVAPIPE: [f"{self.paths['deps']}/lavapipe-20.3/icd.json"],
             Driver.SIMULATED: [self.paths["simulated_driver"]],
+            Driver.BLOCKING_STATUS: [self.paths["simulated_driver"]],
             Driver.WITHOUT_TIMELINES: [self.paths["old_driver"]],
             Driver.NULL: [self.paths["null_driver"]],
         }
