@@ -9,29 +9,36 @@ VkResult make_transfer(VkResult(VKAPI_PTR* function)(VkDevice, const Info*, Out*
     return function(device, static_cast<const Info*>(transfer.info), static_cast<Out*>(transfer.out)...);
 }
 
+// Answers the questions of the generated table.
+struct NextLayer {
+    PFN_vkVoidFunction command(const char* name) const { return get_device_function(device, name); }
+
+    PFN_vkVoidFunction either(const char* preferred, const char* other) const {
+        const PFN_vkVoidFunction function = command(preferred);
+        return function ? function : command(other);
+    }
+
+    PFN_vkVoidFunction promoted(const char* name, const char* alias, uint32_t core_version) const {
+        return api_version >= core_version ? either(name, alias) : either(alias, name);
+    }
+
+    // Some loaders serve these through the instance alone.
+    PFN_vkVoidFunction of_instance_extension(const char* name) const {
+        const PFN_vkVoidFunction function = command(name);
+        return function ? function : get_instance_function(instance, name);
+    }
+
+    uint32_t api_version;
+    VkInstance instance;
+    PFN_vkGetInstanceProcAddr get_instance_function;
+    VkDevice device;
+    PFN_vkGetDeviceProcAddr get_device_function;
+};
+
 }  // namespace
 
 void DeviceDispatch::load(uint32_t api_version, VkInstance instance, PFN_vkGetInstanceProcAddr get_instance_function) {
-    const auto get = [&](const char* name) { return GetDeviceProcAddr(device, name); };
-    const auto get_either = [&](const char* preferred, const char* other) {
-        const PFN_vkVoidFunction function = get(preferred);
-        return function ? function : get(other);
-    };
-    const auto get_debug_utils = [&](const char* name) {
-        const PFN_vkVoidFunction function = get(name);
-        return function ? function : get_instance_function(instance, name);
-    };
-
-#define SIGNALBOX_LOAD(name) name = reinterpret_cast<PFN_vk##name>(get("vk" #name));
-#define SIGNALBOX_LOAD_DEBUG_UTILS(name) name = reinterpret_cast<PFN_vk##name>(get_debug_utils("vk" #name));
-#define SIGNALBOX_LOAD_PROMOTED(name, suffix, version)                                                         \
-    name = reinterpret_cast<PFN_vk##name>(api_version >= (version) ? get_either("vk" #name, "vk" #name suffix) \
-                                                                   : get_either("vk" #name suffix, "vk" #name));
-#define SIGNALBOX_LOAD_NEWER(name, type) name = reinterpret_cast<type>(get("vk" #name));
-    SIGNALBOX_DEVICE_FUNCTIONS(SIGNALBOX_LOAD)
-    SIGNALBOX_DEBUG_UTILS_FUNCTIONS(SIGNALBOX_LOAD_DEBUG_UTILS)
-    SIGNALBOX_PROMOTED_FUNCTIONS(SIGNALBOX_LOAD_PROMOTED)
-    SIGNALBOX_NEWER_FUNCTIONS(SIGNALBOX_LOAD_NEWER)
+    DeviceFunctions::load(NextLayer{api_version, instance, get_instance_function, device, GetDeviceProcAddr});
 }
 
 VkResult DeviceDispatch::pass_down(const Transfer& transfer) const {

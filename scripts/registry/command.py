@@ -6,7 +6,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-from . import RegistryError, coverage, external_sync, rules, scope, sizes, structures, verdicts, vk_xml
+from . import (RegistryError, coverage, dispatch, external_sync, newer, object_types, rules, scope, sizes, structures,
+               verdicts, vk_xml)
+from .source import LayerSource
 
 ROOT = Path(__file__).resolve().parents[2]
 DEPS = ROOT / "build/deps"
@@ -26,7 +28,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
         help="the file that says which VUIDs are checked")
     parser.add_argument(
         "--layer", type=Path, default=ROOT / "layer",
-        help="the source in which to look for hooks and structures")
+        help="the source in which to look for hooks, structures and calls of the next layer")
     parser.add_argument(
         "--output", type=Path, default=ROOT,
         help="the tree to write (default: this one)")
@@ -68,7 +70,8 @@ def render(options: argparse.Namespace) -> dict[str, str]:
         verdicts.set_registry(options.verdicts, version)
     decided = verdicts.read(options.verdicts)
     judged, problems = rules.judge(vuids, decided)
-    not_handled, uncovered = coverage.judge(registry, options.layer, decided)
+    source = LayerSource(options.layer)
+    not_handled, uncovered = coverage.judge(registry, source, decided)
     problems += uncovered
     if version != decided.registry:
         problems.insert(0, f"the registry is {version}, but the file was written for {decided.registry}; "
@@ -79,6 +82,9 @@ def render(options: argparse.Namespace) -> dict[str, str]:
         "generated/structures.h": structures.header(registry, version),
         "generated/structure_sizes.h": sizes.header(registry, version),
         "generated/external_sync.h": external_sync.header(registry, version),
+        "generated/dispatch.h": dispatch.header(registry, source, version),
+        "generated/newer.h": newer.header(registry, source.newer, version),
+        "generated/object_types.h": object_types.header(registry, version),
         "generated/vuids.h": rules.header(judged, version),
         "docs/rules.md": rules.page(judged, not_handled, version),
     }

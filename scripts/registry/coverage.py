@@ -1,18 +1,13 @@
-"""Holds the layer's source to the registry: whatever can signal, wait or use a queue is handled, or has a reason."""
+"""Checks that the layer handles whatever can signal, wait or use a queue, or that verdicts.toml says why not."""
 
-import re
 from fnmatch import fnmatchcase
-from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from . import RegistryError
+from .source import LayerSource
 from .verdicts import Verdicts
 from .vk_xml import Registry, members, name_of
 
 HANDLES = {"VkQueue", "VkSemaphore", "VkFence"}
-STRING_OR_COMMENT = re.compile(r""""(?:\\.|[^"\\\n])*"|'\\?.'|//[^\n]*|/\*.*?\*/""", re.DOTALL)
-# A row of a table of hooks: Hook("vkName", function).
-HOOK = re.compile(r'Hook[({]\s*"(vk\w+)"\s*,')
 
 
 def concerns_us(registry: Registry, owner: Element, types: set[str]) -> bool:
@@ -29,38 +24,21 @@ def subjects(registry: Registry) -> list[str]:
     return sorted((types - HANDLES) | commands)
 
 
-class LayerSource:
-    def __init__(self, folder: Path) -> None:
-        self.hooks: set[str] = set()
-        self.words: set[str] = set()
-        for path in [*folder.rglob("*.cpp"), *folder.rglob("*.h")]:
-            text = path.read_text(encoding="utf-8")
-            self.words.update(re.findall(r"\w+", STRING_OR_COMMENT.sub(" ", text)))
-            if path.is_relative_to(folder / "entry"):
-                code = STRING_OR_COMMENT.sub(lambda found: " " if found[0].startswith("/") else found[0], text)
-                self.hooks.update(HOOK.findall(code))
-        if not self.hooks:
-            raise RegistryError(f"{folder} has no table of hooks")
-
-    def handles(self, registry: Registry, name: str) -> bool:
-        """A command needs a hook. The code must name a structure or, where our headers lack it, its sType's
-        number or a declaration of its own, which is named without the prefix and the suffix."""
-        if name in registry.commands:
-            return name in self.hooks
-        spellings = {other for other in registry.types if registry.resolve(other) == name}
-        declared = name.removeprefix("Vk").removesuffix("KHR")
-        return bool(self.words & {*spellings, declared, str(registry.structure_type(name))})
+def is_handled(registry: Registry, source: LayerSource, name: str) -> bool:
+    """A command needs a hook. For a structure, the code must name it or the number of its sType."""
+    if name in registry.commands:
+        return name in source.hooks
+    return bool(source.words & {*registry.spellings_of_type(name), str(registry.structure_type(name))})
 
 
-def judge(registry: Registry, layer: Path, verdicts: Verdicts) -> tuple[dict[str, list[str]], list[str]]:
+def judge(registry: Registry, source: LayerSource, verdicts: Verdicts) -> tuple[dict[str, list[str]], list[str]]:
     """Give what is not handled, by reason, and what is left to decide."""
-    source = LayerSource(layer)
     by_reason: dict[str, list[str]] = {}
     problems, used = [], set()
     for name in subjects(registry):
         listed = [entry for entry in verdicts.not_handled if fnmatchcase(name, entry[0])]
         used.update(listed)
-        if source.handles(registry, name):
+        if is_handled(registry, source, name):
             problems += [f"{name} is handled, but is listed under not_handled as {entry[0]}" for entry in listed]
         elif listed:
             by_reason.setdefault(listed[0][1], []).append(name)

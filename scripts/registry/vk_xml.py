@@ -2,6 +2,7 @@
 
 import xml.etree.ElementTree as ElementTree
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
@@ -32,10 +33,29 @@ def punctuation_of(member: Element) -> str:
 
 def number_of(enum: Element, owner: Element) -> int:
     if "value" in enum.attrib:
-        return int(enum.attrib["value"])
+        return int(enum.attrib["value"], 0)
+    if "bitpos" in enum.attrib:
+        return 1 << int(enum.attrib["bitpos"])
     extension = int(enum.get("extnumber") or owner.attrib["number"])
-    return (EXTENSION_BASE + (extension - 1) * EXTENSION_BLOCK
-            + int(enum.attrib["offset"]))
+    number = EXTENSION_BASE + (extension - 1) * EXTENSION_BLOCK + int(enum.attrib["offset"])
+    return -number if enum.get("dir") == "-" else number
+
+
+@dataclass(frozen=True)
+class Provider:
+    """A version of Vulkan, or an extension."""
+
+    name: str
+    version: tuple[int, ...]  # Empty for an extension.
+    number: int  # Zero for a version.
+    is_instance_extension: bool
+
+
+def provider_of(owner: Element) -> Provider:
+    name, number = owner.attrib["name"], owner.attrib["number"]
+    if owner.tag == "feature":
+        return Provider(name, tuple(map(int, number.split("."))), 0, False)
+    return Provider(name, (), int(number), owner.get("type") == "instance")
 
 
 def required(owners: list[Element], path: str) -> Iterator[tuple[Element, Element]]:
@@ -50,10 +70,17 @@ class Registry:
         owners = [*filter(is_for_vulkan, root.iterfind("feature")), *extensions]
         self.extensions = sorted(e.attrib["name"] for e in extensions)
 
-        enums = [(enum, root) for enum in root.iterfind("enums[@name='VkStructureType']/enum")]
-        enums += required(owners, "enum[@extends='VkStructureType']")
-        self.numbers = {enum.attrib["name"]: number_of(enum, owner) for enum, owner in enums
-                        if is_for_vulkan(enum) and "alias" not in enum.attrib}
+        self.providers: dict[str, list[Provider]] = {}
+        for item, owner in [*required(owners, "type"), *required(owners, "command")]:
+            self.providers.setdefault(name_of(item), []).append(provider_of(owner))
+
+        # Each enumerator's type and value. Aliases are left out.
+        enums = [(group.attrib["name"], enum, root) for group in root.iterfind("enums")
+                 if group.get("type") in ("enum", "bitmask") for enum in group.iterfind("enum")]
+        enums += [(enum.attrib["extends"], enum, owner) for enum, owner in required(owners, "enum[@extends]")]
+        self.enumerators = {enum.attrib["name"]: (kind, number_of(enum, owner)) for kind, enum, owner in enums
+                            if is_for_vulkan(enum) and "alias" not in enum.attrib}
+        self.numbers = {name: number for name, (kind, number) in self.enumerators.items() if kind == "VkStructureType"}
         self.constants = {e.attrib["name"]: e for e in root.iter("enum") if "value" in e.attrib}
         self.wide_enums = {e.attrib["name"] for e in root.iterfind("enums[@bitwidth='64']")}
 
@@ -76,6 +103,11 @@ class Registry:
         """Give the present name of a type."""
         alias = self.types[name].get("alias") if name in self.types else None
         return self.resolve(alias) if alias else name
+
+    def spellings_of_type(self, name: str) -> list[str]:
+        """Give a type's present name and its aliases, with `name` first."""
+        present = self.resolve(name)
+        return [name, *(other for other in self.types if other != name and self.resolve(other) == present)]
 
     def type_of(self, member: Element) -> str:
         return self.resolve(member.findtext("type", ""))

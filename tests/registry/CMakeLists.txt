@@ -1,4 +1,4 @@
-signalbox_test(registry chain_test.cpp structures_test.cpp LIBRARIES signalbox_support)
+signalbox_test(registry chain_test.cpp libraries_test.cpp structures_test.cpp LIBRARIES signalbox_support)
 
 # The scripts are the same for every system, and run this machine's compiler.
 if(WIN32 OR CMAKE_CROSSCOMPILING)
@@ -15,3 +15,4 @@ endfunction()
 registry_test("generated files are current and list every VUID" test_generate.py Current)
 registry_test("the generator refuses what has no verdict" test_generate.py Refusals)
 registry_test("structure sizes are the compiler's on 64 and 32 bits" test_sizes.py)
+registry_test("newer declarations are those of the newest headers" test_newer.py)

@@ -10,7 +10,7 @@ from pathlib import Path
 from unpacked import REGISTRY, ROOT, VERDICTS, main, needs_our_registry, needs_some_registry
 
 OUTPUTS = ["generated/structures.h", "generated/structure_sizes.h", "generated/external_sync.h", "generated/vuids.h",
-           "docs/rules.md"]
+           "generated/dispatch.h", "generated/newer.h", "generated/object_types.h", "docs/rules.md"]
 
 
 def generate(*arguments: str | Path) -> subprocess.CompletedProcess[str]:
@@ -90,6 +90,20 @@ class Current(GenerateCase):
         self.assertEqual(generate("--update", "--verdicts", verdicts, "--output", self.output).returncode, 0)
         self.assertEqual(verdicts.read_bytes(), VERDICTS.read_bytes())
         self.assertEqual((self.output / OUTPUTS[0]).read_bytes(), (ROOT / OUTPUTS[0]).read_bytes())
+
+    def test_a_newer_name_that_the_registry_lacks_is_refused(self) -> None:
+        self.assert_refused("or enumerator: VkGone", "--layer",
+                            self.edited_layer("struct DeviceDispatch ", "newer::VkGone gone; struct DeviceDispatch "))
+
+    def test_what_the_source_names_is_declared(self) -> None:
+        layer = self.edited_layer("struct DeviceDispatch ", "void f(newer::VkFrameBoundaryEXT) { vk.CmdCopyBuffer2; }\n"
+                                                            "struct DeviceDispatch ")
+        self.assertEqual(generate("--layer", layer, "--output", self.output).returncode, 0)
+        self.assertIn('next.promoted("vkCmdCopyBuffer2", "vkCmdCopyBuffer2KHR", VK_MAKE_API_VERSION(0, 1, 3, 0))',
+                      (self.output / "generated/dispatch.h").read_text(encoding="utf-8"))
+        self.assertIn("struct VkFrameBoundaryEXT {\n"
+                      "    VkStructureType sType = static_cast<VkStructureType>(1000375001);",
+                      (self.output / "generated/newer.h").read_text(encoding="utf-8"))
 
 
 @needs_some_registry
