@@ -30,10 +30,8 @@ void hide_timeline_request(Arena& arena, VkDeviceCreateInfo& info) {
 }
 
 void start_markers(Device& device, markers::Abilities abilities) {
-    const Instance& instance = *device.instance;
     Model& model = device.tracker->model;
-    const markers::Functions vk(device.vk, device.traits.api_version, instance.handle, instance.vk.GetInstanceProcAddr);
-    device.markers = std::make_shared<markers::Markers>(model, vk, std::move(abilities));
+    device.markers = std::make_shared<markers::Markers>(model, device.vk, std::move(abilities));
     const std::lock_guard lock(model);
     model.markers = device.markers.get();
     if (model.trace) model.trace->ask_for_times([&markers = *device.markers] { markers.collect(); });

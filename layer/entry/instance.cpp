@@ -6,6 +6,30 @@
 #include "entry/supplied.h"
 
 namespace signalbox {
+namespace {
+
+// Answers the questions of the generated table.
+struct NextInstance {
+    PFN_vkVoidFunction command(const char* name) const {
+        const PFN_vkVoidFunction below = instance.vk.GetInstanceProcAddr(instance.handle, name);
+        return below ? below : supplied_function(instance, name);
+    }
+
+    template <class Function>
+    void promoted(generated::Promoted<Function>& function, const char* name, const char* alias, uint32_t core_version,
+                  const char* extension) const {
+        const bool by_extension = has_extension(info.ppEnabledExtensionNames, info.enabledExtensionCount, extension);
+        PFN_vkVoidFunction found = command(by_extension ? alias : name);
+        if (!found) found = command(by_extension ? name : alias);
+        function.call = reinterpret_cast<Function>(found);
+        function.enabled = found && (by_extension || instance.api_version >= core_version);
+    }
+
+    const Instance& instance;
+    const VkInstanceCreateInfo& info;
+};
+
+}  // namespace
 
 bool has_extension(const char* const* names, uint32_t count, std::string_view wanted) {
     return std::ranges::any_of(std::span(names, names ? count : 0),
@@ -16,21 +40,7 @@ void Instance::load_functions(const VkInstanceCreateInfo& info) {
     if (info.pApplicationInfo) api_version = std::max(api_version, info.pApplicationInfo->apiVersion);
     has_debug_utils =
         has_extension(info.ppEnabledExtensionNames, info.enabledExtensionCount, VK_EXT_DEBUG_UTILS_EXTENSION_NAME);
-    const auto get = [&](const char* name) {
-        const PFN_vkVoidFunction below = vk.GetInstanceProcAddr(handle, name);
-        return below ? below : supplied_function(*this, name);
-    };
-    const auto load_promoted = [&](auto& function, const char* core, const char* khr, const char* extension) {
-        const bool by_extension = has_extension(info.ppEnabledExtensionNames, info.enabledExtensionCount, extension);
-        PFN_vkVoidFunction found = get(by_extension ? khr : core);
-        if (!found) found = get(by_extension ? core : khr);
-        function.call = reinterpret_cast<decltype(function.call)>(found);
-        function.enabled = found && (by_extension || api_version >= VK_API_VERSION_1_1);
-    };
-#define SIGNALBOX_LOAD(name) vk.name = reinterpret_cast<PFN_vk##name>(get("vk" #name));
-#define SIGNALBOX_LOAD_PROMOTED(name, extension) load_promoted(vk.name, "vk" #name, "vk" #name "KHR", extension);
-    SIGNALBOX_INSTANCE_FUNCTIONS(SIGNALBOX_LOAD)
-    SIGNALBOX_PROMOTED_INSTANCE_FUNCTIONS(SIGNALBOX_LOAD_PROMOTED)
+    vk.load(NextInstance{*this, info});
 }
 
 VkResult Instance::device_extensions(VkPhysicalDevice device, std::vector<VkExtensionProperties>& extensions) const {

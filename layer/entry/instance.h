@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "entry/edition.h"
+#include "generated/dispatch.h"
 #include "report/reporter.h"
 #include "settings/settings.h"
 #include "trace/trace.h"
@@ -16,44 +17,12 @@ namespace signalbox {
 
 inline constexpr const char* layer_name = "VK_LAYER_SIGNALBOX_sync";
 
-#define SIGNALBOX_INSTANCE_FUNCTIONS(X)       \
-    X(DestroyInstance)                        \
-    X(EnumerateDeviceExtensionProperties)     \
-    X(GetPhysicalDeviceProperties)            \
-    X(GetPhysicalDeviceMemoryProperties)      \
-    X(GetPhysicalDeviceQueueFamilyProperties) \
-    X(GetPhysicalDeviceToolProperties)        \
-    X(GetPhysicalDeviceToolPropertiesEXT)     \
-    X(CreateDebugUtilsMessengerEXT)           \
-    X(DestroyDebugUtilsMessengerEXT)          \
-    X(CreateDebugReportCallbackEXT)           \
-    X(DestroyDebugReportCallbackEXT)
-
-// Core in Vulkan 1.1, and before that in the named extension.
-#define SIGNALBOX_PROMOTED_INSTANCE_FUNCTIONS(X)                                              \
-    X(GetPhysicalDeviceFeatures2, "VK_KHR_get_physical_device_properties2")                   \
-    X(GetPhysicalDeviceProperties2, "VK_KHR_get_physical_device_properties2")                 \
-    X(GetPhysicalDeviceExternalSemaphoreProperties, "VK_KHR_external_semaphore_capabilities") \
-    X(GetPhysicalDeviceExternalFenceProperties, "VK_KHR_external_fence_capabilities")
-
 // NOLINTBEGIN(readability-identifier-naming): the members keep Vulkan's names.
-struct InstanceDispatch {
-    // The spelling that is valid for the instance. The layer calls it unasked only if it is `enabled`.
-    template <class Function>
-    struct Promoted {
-        Function call = nullptr;
-        bool enabled = false;
-    };
-
+// For a promoted function, `call` is the spelling that is valid for the instance. The layer calls it unasked only if it
+// is `enabled`.
+struct InstanceDispatch : generated::InstanceFunctions {
     PFN_vkGetInstanceProcAddr GetInstanceProcAddr = nullptr;
     PFN_vkGetInstanceProcAddr GetPhysicalDeviceProcAddr = nullptr;  // Android's loader has none.
-#define SIGNALBOX_MEMBER(name) PFN_vk##name name = nullptr;
-// NOLINTNEXTLINE(bugprone-macro-parentheses): `name` is a declarator.
-#define SIGNALBOX_PROMOTED_MEMBER(name, extension) Promoted<PFN_vk##name> name;
-    SIGNALBOX_INSTANCE_FUNCTIONS(SIGNALBOX_MEMBER)
-    SIGNALBOX_PROMOTED_INSTANCE_FUNCTIONS(SIGNALBOX_PROMOTED_MEMBER)
-#undef SIGNALBOX_PROMOTED_MEMBER
-#undef SIGNALBOX_MEMBER
 };
 // NOLINTEND(readability-identifier-naming)
 

@@ -100,7 +100,7 @@ void describe_tool(const Instance& instance, VkPhysicalDeviceToolProperties& too
     if (instance.trace) tool.purposes |= VK_TOOL_PURPOSE_TRACING_BIT;
 }
 
-template <PFN_vkGetPhysicalDeviceToolProperties InstanceDispatch::*Next>
+template <PFN_vkGetPhysicalDeviceToolProperties generated::InstanceFunctions::*Next>
 VKAPI_ATTR VkResult VKAPI_CALL get_tools(VkPhysicalDevice device, uint32_t* count,
                                          VkPhysicalDeviceToolProperties* tools) {
     return with_instance(device, [&](Instance& instance) {

@@ -31,8 +31,10 @@ public:
     public:
         VkBuffer buffer() const { return slab_->buffer; }
         VkDeviceSize word_offset() const { return offset_; }
-        std::atomic_ref<uint32_t> word() const {
-            return std::atomic_ref(*reinterpret_cast<uint32_t*>(slab_->bytes + offset_));
+        // libc++ has no std::atomic_ref before version 19.
+        std::atomic<uint32_t>& word() const {
+            static_assert(std::atomic<uint32_t>::is_always_lock_free && sizeof(std::atomic<uint32_t>) == 4);
+            return *reinterpret_cast<std::atomic<uint32_t>*>(slab_->bytes + offset_);
         }
 
         VkQueryPool query_pool() const { return slab_->queries; }

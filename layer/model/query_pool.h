@@ -1,6 +1,7 @@
 // A query pool. For each query that has been used, it owns the last command that did so, and the last change.
 #pragma once
 
+#include "api/newer_vulkan.h"
 #include "model/last_uses.h"
 #include "model/observed.h"
 
@@ -27,10 +28,9 @@ public:
     };
 
     void start(uint32_t count, VkQueryType type) noexcept {
-        constexpr int video_status = 1000023000;
-        constexpr int video_feedback = 1000299000;
         count_ = count;
-        has_unseen_writes_ = static_cast<int>(type) == video_status || static_cast<int>(type) == video_feedback;
+        has_unseen_writes_ = type == newer::VK_QUERY_TYPE_RESULT_STATUS_ONLY_KHR ||
+                             type == newer::VK_QUERY_TYPE_VIDEO_ENCODE_FEEDBACK_KHR;
     }
     uint32_t count() const { return count_; }
     // Video commands write queries themselves, and are not hooked.
