@@ -9,7 +9,7 @@ else()
   find_package(Vulkan REQUIRED)
 endif()
 
-# Under Wine, this machine's files are on that drive.
+# Under Wine, this machine's files are on drive Z.
 if(WIN32 AND CMAKE_CROSSCOMPILING)
   set(SIGNALBOX_ROOT Z:)
 endif()
@@ -26,7 +26,7 @@ function(signalbox_test name)
     set(arg_TIMEOUT 60)
   endif()
   if(SIGNALBOX_SANITIZE OR CMAKE_CROSSCOMPILING)
-    # Starting a thread is slow there, and some cases make hundreds of devices.
+    # Starting a thread is slow in those builds, and some cases make hundreds of devices.
     math(EXPR arg_TIMEOUT "${arg_TIMEOUT} * 3")
   endif()
   if(NOT WIN32)
@@ -45,7 +45,7 @@ function(signalbox_test name)
   endif()
 
   catch_discover_tests(${target} TEST_PREFIX "${name}:" PROPERTIES TIMEOUT ${arg_TIMEOUT})
-  # catch_discover_tests cannot pass a list as a property's value, and Catch2 3's sets a skip code of its own.
+  # catch_discover_tests cannot pass a list as a property's value, and in Catch2 3 it sets its own skip code.
   set(labels_file "${CMAKE_CURRENT_BINARY_DIR}/${target}_labels.cmake")
   file(CONFIGURE OUTPUT "${labels_file}" @ONLY CONTENT [[
 if(@target@_TESTS)
@@ -57,10 +57,10 @@ endfunction()
 
 set(folders harness sim registry loader emulation random races rules sharing diagnosis markers settings)
 if(SIGNALBOX_SYSTEM STREQUAL linux AND CMAKE_CROSSCOMPILING)
-  # This machine's own programs could not load the layer.
+  # This machine's own programs cannot load a cross-built layer, so the tests that run them are left out.
   list(APPEND folders symbols cli package mixed)
 elseif(SIGNALBOX_SYSTEM STREQUAL linux)
-  list(APPEND folders symbols cli programs package scripts)
+  list(APPEND folders symbols cli programs package scripts drivers)
 elseif(WIN32)
   list(APPEND folders windows)
 else()
