@@ -65,6 +65,34 @@ std::string make_repository(const std::string& path) {
     return "file://" + path;
 }
 
+// Configures tests/package/app, which fetches Signalbox, into folder/build.
+Outcome configure_app(const TempDir& folder, const std::vector<std::string>& options = {}) {
+    need_program("git");
+    succeed({"cp", "-r", source_dir() + "/tests/package/app", folder / "app"});
+    std::vector<std::string> command{CMAKE_PROGRAM,
+                                     "-S",
+                                     folder / "app",
+                                     "-B",
+                                     folder / "build",
+                                     "-GNinja",
+                                     std::string("-DCMAKE_CXX_COMPILER=") + COMPILER,
+                                     "-DBUILD_TESTING=ON",
+                                     "-DSIGNALBOX_URL=" + make_repository(folder / "repository")};
+    command.insert(command.end(), options.begin(), options.end());
+    return run(command, {.limit = 550s});
+}
+
+// As on a machine that has the Vulkan headers alone: any use of the other two libraries fails to compile.
+std::vector<std::string> without_libraries(const TempDir& folder) {
+    for (const char* header : {"nlohmann/json.hpp", "vulkan/vk_enum_string_helper.h"})
+        write_file(folder / "absent/" + header, "#error This library is not installed.\n");
+    return {"-DCMAKE_CXX_FLAGS=-I" + folder / "absent", "-DCMAKE_DISABLE_FIND_PACKAGE_nlohmann_json=ON"};
+}
+
+bool builds_the_full_layer(const TempDir& folder) {
+    return contains(read_file(folder / "build/build.ninja"), "unity_diagnosis_folder");
+}
+
 }  // namespace
 
 TEST_CASE("an installed tree works after it is moved") {
@@ -109,14 +137,32 @@ TEST_CASE("the Debian package installs and works and is removed whole") {
     CHECK_FALSE(file_exists(root / "usr"));
 }
 
-TEST_CASE("an application fetches the layer and ships it beside itself") {
-    need_program("git");
+TEST_CASE("an application that has the libraries gets the full layer and no warning") {
     const TempDir folder;
-    succeed({"cp", "-r", source_dir() + "/tests/package/app", folder / "app"});
-    // With no build type nothing is optimised, which halves the time.
-    succeed({CMAKE_PROGRAM, "-S", folder / "app", "-B", folder / "build", "-G", "Ninja",
-             std::string("-DCMAKE_CXX_COMPILER=") + COMPILER, "-DBUILD_TESTING=ON",
-             "-DSIGNALBOX_URL=" + make_repository(folder / "repository")});
+    const Outcome configured = configure_app(folder);
+
+    CHECK(configured.status == 0);
+    CHECK_FALSE(contains(configured.err, "only emulate"));
+    CHECK(builds_the_full_layer(folder));
+}
+
+TEST_CASE("a named folder of headers that do not fit is an error") {
+    const TempDir folder;
+    write_file(folder / "headers/vulkan/vk_enum_string_helper.h", "int value = VK_OF_A_NEWER_RELEASE;\n");
+    const Outcome configured = configure_app(folder, {"-DSIGNALBOX_HEADERS=" + folder / "headers"});
+
+    CHECK(configured.status != 0);
+    CHECK(contains(configured.err, folder / "headers/vulkan/vk_enum_string_helper.h"));
+}
+
+TEST_CASE("an application with the Vulkan headers alone fetches the layer and ships it beside itself") {
+    const TempDir folder;
+    const Outcome configured = configure_app(folder, without_libraries(folder));
+    CAPTURE(configured.err);
+    REQUIRE(configured.status == 0);
+    for (const char* words : {"will only emulate", "nlohmann-json3-dev", "vulkan-validationlayers-dev"})
+        CHECK(contains(configured.err, words));
+    CHECK_FALSE(builds_the_full_layer(folder));
     succeed({CMAKE_PROGRAM, "--build", folder / "build", "--parallel", "2"});
     succeed({CMAKE_PROGRAM, "--install", folder / "build", "--prefix", folder / "shipped"});
 
