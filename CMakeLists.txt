@@ -1,12 +1,12 @@
-# 3.22 is what Gradle installs.
+# Gradle installs CMake 3.22.
 cmake_minimum_required(VERSION 3.22...3.25)
 project(Signalbox VERSION 0.1.0 DESCRIPTION "A Vulkan layer for semaphores and fences" LANGUAGES CXX)
 
 include(CMakeDependentOption)
 include(cmake/System.cmake)
 
-# As part of another project, for a device or for emulation alone, only the layer is built.
-# The other project's BUILD_TESTING is left alone.
+# By default only the layer is built inside another project, for Android, or for emulation alone.
+# Another project's BUILD_TESTING keeps its value, and does not switch our tests on.
 option(SIGNALBOX_EMULATION_ONLY "Build the layer without rules, diagnosis or trace" OFF)
 set(signalbox_whole ${PROJECT_IS_TOP_LEVEL})
 if(ANDROID OR SIGNALBOX_EMULATION_ONLY)
@@ -34,7 +34,7 @@ include(cmake/Dependencies.cmake)
 
 # The build tree is laid out like an install, so the command finds the layer in the same way in both.
 add_subdirectory(layer)
-# Gradle chooses the folder itself.
+# Gradle chooses the library's folder itself.
 if(NOT ANDROID)
   set_target_properties(VkLayer_signalbox_sync PROPERTIES LIBRARY_OUTPUT_DIRECTORY "$<1:${PROJECT_BINARY_DIR}/lib>")
 endif()

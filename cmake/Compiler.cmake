@@ -11,7 +11,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 endif()
 
-# Compiles a target as one unit, so that its headers and templates are worked through once.
+# Compiles a target as one unit, so that its headers and templates are read only once.
 option(SIGNALBOX_UNITY "Compile each folder or target as one unit; off, compile_commands.json lists every file" ON)
 function(signalbox_unity target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${SIGNALBOX_UNITY} UNITY_BUILD_BATCH_SIZE 0)
@@ -32,7 +32,7 @@ if(MSVC)
   add_compile_definitions(_CRT_SECURE_NO_WARNINGS)
   set(SIGNALBOX_UNOPTIMISED /Od)
 else()
-  # Vulkan structures are meant to be initialised in part.
+  # It is usual to initialise only some members of a Vulkan structure.
   add_compile_options(-Wall -Wextra -Wpedantic -Wno-missing-field-initializers)
   set(SIGNALBOX_UNOPTIMISED -O0)
   set(SIGNALBOX_LINE_TABLES -g1)
@@ -48,17 +48,17 @@ endif()
 
 if(WIN32)
   add_compile_definitions(NOMINMAX WIN32_LEAN_AND_MEAN)
-  # No runtime DLL has to lie beside the layer.
+  # The runtime is linked statically, so that the layer needs no other DLL.
   set(CMAKE_MSVC_RUNTIME_LIBRARY "MultiThreaded$<$<CONFIG:Debug>:Debug>")
 endif()
 if(MINGW)
   add_link_options(-static)
   add_compile_options(-Wa,-mbig-obj)
-  # Wine's DbgHelp reads no later version.
+  # Wine's DbgHelp cannot read DWARF 5.
   set(SIGNALBOX_LINE_TABLES -gdwarf-4 -g1)
   set(SIGNALBOX_DEBUG_INFORMATION -gdwarf-4)
   if(CMAKE_SIZEOF_VOID_P EQUAL 4)
-    # There, stacks are walked by frame pointers.
+    # On 32-bit Windows, the layer walks stacks by their frame pointers.
     add_compile_options(-fno-omit-frame-pointer)
     add_link_options(LINKER:--enable-stdcall-fixup)
   endif()

@@ -1,4 +1,4 @@
-# Which folder of each os/ is built. cmake/systems/ has a file for each, with what that system's build needs.
+# Chooses the operating system, and so which folder of each os/ is built. cmake/systems/ has a file for each system.
 if(WIN32)
   set(default_system windows)
 elseif(ANDROID)

@@ -23,7 +23,7 @@ if(SIGNALBOX_EMULATION_ONLY AND NOT WIN32)
        "/(added_extensions|caller|claims|device_loss|host_trace|loss_report|referee|submit|tracker)\\.cpp$")
   list(FILTER layer_sources EXCLUDE REGEX
        "/((command_buffer|event|marker|query)_hooks|device_fault|hang_report|provenance)\\.cpp$")
-  # Of these it keeps only how to name a handle, the stages that a queue has, and a destructor.
+  # From these files the linker keeps only the naming of a handle, the stages that a queue supports, and a destructor.
   list(APPEND layer_sources model/describe.cpp rules/stage_rules.cpp rules/verdict.cpp)
 else()
   file(GLOB checks CONFIGURE_DEPENDS diagnosis/*.cpp markers/*.cpp model/*.cpp rules/*.cpp trace/*.cpp)
@@ -32,7 +32,7 @@ else()
 endif()
 
 if(SIGNALBOX_SYSTEM STREQUAL "android")
-  # The kind that Gradle packs. Nothing may link it: it has functions of the same names as the loader.
+  # Gradle packs only SHARED libraries. Nothing may link this one, because it exports the same names as the loader.
   add_library(VkLayer_signalbox_sync SHARED ${layer_sources} entry/exports/android.cpp)
 else()
   add_library(VkLayer_signalbox_sync MODULE ${layer_sources} entry/exports/khronos.cpp)

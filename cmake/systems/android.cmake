@@ -12,7 +12,7 @@ target_compile_definitions(signalbox_support PUBLIC SIGNALBOX_ANDROID PRIVATE _F
 target_link_libraries(signalbox_support PRIVATE log)
 target_include_directories(VkLayer_signalbox_sync BEFORE PRIVATE os/android/include)
 
-# nodelete: the loader closes a layer with its last instance, but fork and exit handlers must never lose their code.
+# nodelete keeps the library loaded. The loader closes it with the last instance, but its fork and exit handlers remain.
 set(exports ${CMAKE_CURRENT_SOURCE_DIR}/os/android/exports.map)
 target_link_options(VkLayer_signalbox_sync PRIVATE
                     LINKER:--version-script=${exports} LINKER:-z,nodelete LINKER:--no-undefined

@@ -3,7 +3,7 @@ file(GLOB reader_sources CONFIGURE_DEPENDS os/reader/*.cpp)
 target_sources(signalbox_support PRIVATE ${reader_sources})
 signalbox_unity_by_folder(signalbox_support)
 
-# nodelete: the fork and signal handlers, and threads that outlive their instance, must never lose their code.
+# nodelete keeps the library loaded. Its fork and signal handlers, and its threads, can outlive the last instance.
 target_link_options(VkLayer_signalbox_sync PRIVATE
                     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/os/linux/exports.map LINKER:-z,nodelete)
 set_property(TARGET VkLayer_signalbox_sync PROPERTY LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/os/linux/exports.map)
@@ -11,7 +11,7 @@ if(NOT SIGNALBOX_SANITIZE)
   target_link_options(VkLayer_signalbox_sync PRIVATE LINKER:--no-undefined)
 endif()
 
-# A copy that ships inside an application is one library, with no program beside it.
+# This is off inside another project, so that an application ships one library and no helper program.
 option(SIGNALBOX_STACKS "Give call stacks their function names and lines, with backward-cpp and libdw"
        ${PROJECT_IS_TOP_LEVEL})
 set(SIGNALBOX_HAS_STACKS OFF)
@@ -21,7 +21,7 @@ if(SIGNALBOX_STACKS)
   find_library(SIGNALBOX_DW_LIBRARY dw)
   if(SIGNALBOX_BACKWARD_INCLUDE_DIR AND SIGNALBOX_DW_INCLUDE_DIR AND SIGNALBOX_DW_LIBRARY)
     set(SIGNALBOX_HAS_STACKS ON)
-    # The layer runs this from its own folder, and does without names if it cannot.
+    # The layer runs this program from the library's folder. If it cannot, stacks have no function names.
     add_executable(signalbox-symbols os/linux/symbols/main.cpp os/linux/symbols/walk.cpp)
     target_include_directories(signalbox-symbols SYSTEM PRIVATE ${SIGNALBOX_BACKWARD_INCLUDE_DIR} ${SIGNALBOX_DW_INCLUDE_DIR})
     target_compile_options(signalbox-symbols PRIVATE -O1)

@@ -6,7 +6,7 @@ target_link_libraries(signalbox_support PUBLIC advapi32)
 target_sources(VkLayer_signalbox_sync PRIVATE os/windows/exports.def)
 set_target_properties(VkLayer_signalbox_sync PROPERTIES PREFIX "")
 
-# A copy that ships inside an application is one library, with no program beside it.
+# This is off inside another project, so that an application ships one library and no helper program.
 option(SIGNALBOX_STACKS "Give call stacks their frames, function names and lines, with DbgHelp" ${PROJECT_IS_TOP_LEVEL})
 if(SIGNALBOX_STACKS)
   add_executable(signalbox-symbols os/windows/symbols/main.cpp)

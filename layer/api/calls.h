@@ -1,4 +1,4 @@
-// Vulkan calls as the entry layer decodes them. These are views: they last as long as the call.
+// Vulkan calls as the entry layer decodes them. They point into the call's arguments, and last as long as it does.
 #pragma once
 
 #include <vulkan/vulkan_core.h>
@@ -32,7 +32,7 @@ constexpr const char* call_name(Call call) {
     return "";
 }
 
-// Whether a call's waits and signals took effect. A present that is rejected for its surface's sake still waits.
+// Whether a call's waits and signals took effect. A present that fails because of its surface still waits.
 constexpr bool was_queued(Call call, VkResult result) {
     if (call != Call::present) return result == VK_SUCCESS;
     return result != VK_ERROR_OUT_OF_HOST_MEMORY && result != VK_ERROR_OUT_OF_DEVICE_MEMORY &&
@@ -68,7 +68,7 @@ struct Batch {
     const Info& as() const {
         return *static_cast<const Info*>(info);
     }
-    // Also true with no chain.
+    // Whether the pNext chain holds nothing but the timeline values. An empty chain counts too.
     bool chains_only_values() const {
         return as<VkBaseInStructure>().pNext == static_cast<const void*>(values) && (!values || !values->pNext);
     }
@@ -95,7 +95,7 @@ struct Acquisition {
     VkFence fence;
 };
 
-// What a host wait asks for: all or any of some timeline values, or of some fences.
+// What a host wait asks for: all or any of a list of timeline values, or of a list of fences.
 // It keeps Vulkan's own arrays, so that a wait of any size is passed on without allocating.
 struct WaitCondition {
     struct Item {
@@ -121,7 +121,7 @@ struct WaitCondition {
     }
 };
 
-// Waits on up to this many objects are copied on entry and woken precisely.
+// The layer copies a host wait with at most this many objects, and wakes it only when one of those changes.
 inline constexpr uint32_t inline_wait_objects = 64;
 
 }  // namespace signalbox

@@ -9,7 +9,7 @@
 
 namespace signalbox {
 
-// More structures than Vulkan has: a longer chain is a circle.
+// Vulkan has fewer structure types than this, so a longer chain must loop.
 inline constexpr size_t longest_chain = 4096;
 
 inline const VkBaseInStructure* chain_start(const void* chain) {
@@ -34,12 +34,12 @@ T* find_in_output_chain(void* chain, VkStructureType type) {
 // The registry's size for a structure that extends another; 0 for one that is newer than our tables.
 size_t structure_size(VkStructureType type);
 
-// A shallow copy of a link of a chain. For one of unknown size it takes more bytes than any extending structure has,
-// and throws std::bad_alloc if even the header cannot be copied.
+// Makes a shallow copy of one structure of a chain. If its size is unknown, more bytes are copied than any extending
+// structure has, as far as they can be read. Throws std::bad_alloc if not even sType and pNext can be read.
 VkBaseOutStructure* copy_structure(Arena& arena, const VkBaseInStructure& structure);
 
-// Makes `chain` lead through copies up to and including the first structure of `type`, and returns that
-// structure's copy; null if there is none.
+// Replaces the structures of `chain` with copies, up to and including the first one of `type`. Returns the copy of that
+// one, or null if the chain has none.
 VkBaseOutStructure* make_writable(Arena& arena, const void*& chain, VkStructureType type);
 
 // Makes `chain` skip every structure of `type`.

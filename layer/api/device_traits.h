@@ -33,11 +33,11 @@ struct DeviceTraits {
     uint32_t physical_device_count = 1;
     std::vector<QueueTraits> queues;
 
-    // It enables a version or an extension that our registry lacks, so a flag that we do not know may be valid.
+    // The device has a version or an extension that our registry lacks, so a flag that we do not know may be valid.
     bool newer_than_layer = false;
     std::vector<std::string> unknown_extensions;
-    bool forced_emulation = false;  // A setting has it emulated, although the driver has timelines.
-    bool has_allocator = false;     // It or its instance was created with allocation callbacks.
+    bool forced_emulation = false;  // A setting asks for emulation, although the driver has timelines.
+    bool has_allocator = false;     // The device or its instance was created with allocation callbacks.
     bool timeline_extension = false;
     bool timeline_feature = false;
     bool synchronization2 = false;
@@ -46,11 +46,11 @@ struct DeviceTraits {
     VkPipelineStageFlags2 disabled_stages = 0;  // Stages whose feature is off.
     uint64_t max_value_difference = UINT64_MAX;
 
-    // Lavapipe before it had timelines: a fence wait lasts until the whole queue is idle, and a fence shows after
-    // the first command buffer of its submit.
+    // True for versions of lavapipe that have no timelines. There, a fence wait lasts until the whole queue is idle,
+    // and a fence reads as signalled once the first command buffer of its submit has finished.
     bool unreliable_fences = false;
 
-    // Empty where the instance cannot ask.
+    // These ask the driver about a handle type. They are empty if the instance lacks the function for that.
     std::function<ExternalSupport(VkFlags handle_type, bool timeline)> semaphore_support;
     std::function<ExternalSupport(VkFlags handle_type)> fence_support;
     // The handle types that a foreign data graph engine takes.

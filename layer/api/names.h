@@ -9,7 +9,7 @@ namespace signalbox {
 
 const char* result_name(VkResult result);
 
-// These give the number where those have no name.
+// These give a value's number if the headers have no name for it.
 std::string structure_type_name(VkStructureType type);
 std::string stage_name(VkPipelineStageFlags2 stage);
 

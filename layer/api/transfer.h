@@ -1,4 +1,4 @@
-// The calls that export or import a payload, in one shape. A Transfer is a view: it lasts as long as its call.
+// A Transfer is any call that exports or imports a payload. It points into the call's arguments.
 #pragma once
 
 #include <string_view>
@@ -13,7 +13,7 @@ struct HandleTypes {
     VkFlags known;
     VkFlags sync_fd;
     VkFlags any_fd;
-    VkFlags nt;  // Those that may have a name.
+    VkFlags nt;  // The NT handle types, which may have a name.
     VkFlags any_win32;
 
     // Whether an export of one of these types would go unseen by the layer.
@@ -36,7 +36,7 @@ inline constexpr HandleTypes fence_types{
     VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT | VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT,
     VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_WIN32_BIT, VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_WIN32_BIT | kmt_type};
 
-// Tables are in this order.
+// The tables of names and VUIDs are in this order.
 enum class TransferCall : uint8_t {
     get_semaphore_fd,
     get_fence_fd,
@@ -60,11 +60,11 @@ constexpr const char* call_name(TransferCall call) {
     return names[static_cast<size_t>(call)];
 }
 
-// What stands for a payload outside Vulkan.
+// The descriptor, handle or name by which a payload is known outside Vulkan.
 struct ExternalHandle {
     enum class Kind : uint8_t {
         kernel,  // A file descriptor or an NT handle: it can be duplicated, and closed.
-        kmt,     // A bare number.
+        kmt,     // A global share handle, which is only a number and is never closed.
         name,
     };
 
@@ -82,7 +82,7 @@ struct Transfer {
     ExternalHandle external_handle() const;
 
     TransferCall call;
-    const void* info = nullptr;  // The application's. If it is null, nothing below was read from it.
+    const void* info = nullptr;  // The application's structure. If it is null, the members below are unset.
     void* out = nullptr;         // An export's int* or HANDLE*.
     uint64_t object = 0;
     VkFlags type = 0;
@@ -114,7 +114,7 @@ Transfer decode_transfer(TransferCall call, const Info* info, void* out = nullpt
 struct ExportRequest {
     VkFlags types = 0;
     bool has_win32_info = false;
-    std::wstring_view name;  // With one, others may open the payload although it was never exported.
+    std::wstring_view name;  // Others may open a named payload although it was never exported.
 };
 ExportRequest read_export_request(const VkSemaphoreCreateInfo& info);
 ExportRequest read_export_request(const VkFenceCreateInfo& info);

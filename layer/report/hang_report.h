@@ -33,7 +33,7 @@ struct WaitGraph {
         std::string stack_heading;  // Shows the stack in the text too.
     };
 
-    // `from` is held up by `to`.
+    // `from` cannot go on until `to` does.
     struct Edge {
         size_t from = 0;
         size_t to = 0;

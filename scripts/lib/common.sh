@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# What the scripts share. Source it; it moves to the top of the checkout.
+# What the scripts share. Sourcing this file changes the working directory to the top of the checkout.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 cd "$root" || exit
@@ -23,7 +23,7 @@ configure() {
     output=$(cmake --preset "$1" -B "$2" "${@:3}" 2>&1) || die "cannot configure $2:"$'\n'"$output"
 }
 
-# A CMake option. The short forms spend most of their time in the compiler, unless it does not optimise.
+# Prints a CMake option that turns optimisation off for --short, where compiling takes most of the time.
 optimisation() {
     if [[ -n ${SIGNALBOX_SHORT-} ]]; then echo -DCMAKE_CXX_FLAGS_RELEASE=-O0; else echo -UCMAKE_CXX_FLAGS_RELEASE; fi
 }

@@ -20,7 +20,7 @@ vulkan_utilities_package() {
     esac
 }
 
-# A bare name is this machine's package, not another processor's.
+# A name without ":ARCHITECTURE" means the package for this machine's own architecture.
 is_installed() {
     local architecture=${1#*:}
     [[ $1 == *:* ]] || architecture="all|$(dpkg --print-architecture)"
@@ -65,7 +65,8 @@ unpack_from() {
     done
 }
 
-# provide NAME FUNCTION: build/deps/NAME appears whole or not at all.
+# provide NAME FUNCTION: makes build/deps/NAME unless it exists. FUNCTION gets a scratch folder, and fills result/ in it.
+# If FUNCTION fails, nothing is left behind.
 provide() {
     [[ ! -d $deps/$1 ]] || return 0
     step "Unpacking $1 into build/deps"

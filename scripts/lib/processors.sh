@@ -5,12 +5,13 @@ make_swiftshader() {
     unpack_from "$(debian_codename)" "$1" chromium-common && cp "$1"/files/usr/lib/chromium/*vk_swiftshader* "$1/result"
 }
 
-# Debian 12's moves a 32-bit program's addresses by a page, so its stacks get the wrong names. These are static programs.
+# Debian 12's qemu moves a 32-bit program's addresses by a page, so its stacks get the wrong names. Debian 13's is linked
+# statically, and so runs on any release.
 make_qemu() {
     unpack_from trixie "$1" qemu-user && cp "$1"/files/usr/bin/qemu-{i386,aarch64} "$1/result"
 }
 
-# set_up_processor ARCHITECTURE PROCESSOR [PACKAGE...]: its compiler, and its libraries beside this machine's.
+# set_up_processor ARCHITECTURE PROCESSOR [PACKAGE...]: installs its compiler, and its libraries beside this machine's.
 set_up_processor() {
     local libraries=(libstdc++6 libvulkan-dev libdw-dev "${@:3}")
     [[ -n ${SIGNALBOX_SHORT-} ]] || libraries+=(mesa-vulkan-drivers vulkan-validationlayers libedit2 libz3-4)
@@ -21,7 +22,8 @@ set_up_processor() {
     APT_ARCHITECTURE=$1 deps=$deps/$1 provide swiftshader make_swiftshader
 }
 
-# Under qemu, the 32-bit loader cannot list a folder on ext4, whose positions have 64 bits. The mounts are private.
+# Under qemu, the 32-bit loader cannot list a folder on ext4, because positions in a folder have 64 bits there. So the
+# manifests are copied to a tmpfs. The mounts exist only in this script's namespace.
 move_manifests_to_memory() {
     local folder copy
     export TMPDIR=${root:?}/build/i386/memory
@@ -64,7 +66,7 @@ need_to_run() {
     [[ -z ${SIGNALBOX_UNDER_QEMU-} ]] || die "$qemu cannot run $interpreter"
     provide qemu make_qemu
     [[ -d $deps/qemu ]] || die "nothing can be tested without $qemu"
-    # An ELF file of that class and machine, whatever the 13 bytes between.
+    # The rule matches an ELF file by its class and its machine, and ignores the 13 bytes between them.
     local any rule
     any=$(printf '\\x00%.0s' {1..13})
     rule=":$qemu:M::\\x7fELF$class$any$machine\\x00:\\xff\\xff\\xff\\xff\\xff$any\\xff\\xff:$deps/qemu/$qemu:"

@@ -1,17 +1,17 @@
 # shellcheck shell=bash
 # What a Windows build and its tests need, from Debian. Source it after packages.sh.
 
-# Libraries of headers alone. Those in /usr/include lie among Linux's own.
+# The libraries that consist of headers. MinGW cannot use /usr/include, where they are mixed with Linux's own headers.
 make_headers() {
     unpack_from "$(debian_codename)" "$1" libvulkan-dev nlohmann-json3-dev libcli11-dev "$(vulkan_utilities_package)" &&
         unpack_from bookworm "$1" catch2 || return
-    # Linux's libraries go, and a check for its pointer size.
+    # Remove the binaries for Linux, and a CMake file that would refuse a 32-bit build.
     rm -f "$1"/files/usr/lib/*-linux-gnu/{lib*,cmake/VulkanHeaders/VulkanHeadersConfigVersion.cmake}
     mv "$1/files/usr" "$1/result"
 }
 
-# The Khronos loader, twice. Under Wine every process counts as elevated, so the tests'
-# copy is one that reads search paths all the same. The one in strict/ is as users have it.
+# Builds the Khronos loader twice. Under Wine every process counts as elevated, and the loader then ignores search paths.
+# So the tests' copy is changed to read them anyway. The copy in strict/ is unchanged.
 make_loader() {
     local work=$1 source=$1/source
     apt_in trixie "$work" source --download-only vulkan-loader &&
@@ -32,7 +32,7 @@ make_loader() {
     } >"$work/log" 2>&1 || { cat "$work/log" >&2 && return 1; }
 }
 
-# For LD_LIBRARY_PATH, which must not hide the system's lavapipe.
+# A folder for LD_LIBRARY_PATH with only the libraries that lavapipe 20.3 needs, so that the system's lavapipe still loads.
 make_old_lavapipe_needs() {
     ln -s ../lavapipe-20.3/{libLLVM-11.so.1,libffi.so.7} "$1/result"
 }
@@ -52,7 +52,7 @@ mingw_arguments_for_clang() {
     printf '%s\n' --target=x86_64-w64-mingw32 -nostdinc++ "-isystem$headers" "-isystem$headers/x86_64-w64-mingw32"
 }
 
-# Wine's Vulkan needs a screen. This one, and Wine's server, end with the calling script.
+# Wine's Vulkan needs a screen. This starts one. The screen and Wine's server end with the calling script.
 start_wine() {
     local number
     read -r number < <(exec Xvfb -displayfd 1 -noreset -nolisten tcp -screen 0 640x480x24 2>/dev/null) ||
@@ -65,7 +65,7 @@ start_wine() {
     # The services of a new prefix start properly only the second time.
     WINEPREFIX=$root/build/wine sh -c 'wineserver -k; wineserver -w; wineserver -p'
     scripts/systems/wine wineboot >>build/wine/boot.log 2>&1
-    # This keeps the desktop open. A test that started it would wait for it to let go of its output.
+    # Notepad keeps Wine's desktop process running. If a test started that process, CTest would wait for its output to close.
     scripts/systems/wine notepad >>build/wine/boot.log 2>&1 &
     cp "${deps:?}/loader-x86_64/vulkan-1.dll" build/wine/drive_c/windows/system32
 }

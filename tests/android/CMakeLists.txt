@@ -1,11 +1,11 @@
-# As an application's build makes it: by the option, in a tree of its own.
+# The emulation-only layer is made as an application would make it: with the option, in a build tree of its own.
 include(ExternalProject)
 set(small ${PROJECT_BINARY_DIR}/emulation-only)
 ExternalProject_Add(emulation_only SOURCE_DIR ${PROJECT_SOURCE_DIR} BINARY_DIR ${small} BUILD_ALWAYS ON INSTALL_COMMAND ""
   CMAKE_ARGS -DSIGNALBOX_SYSTEM=android -DSIGNALBOX_EMULATION_ONLY=ON -DSIGNALBOX_WERROR=${SIGNALBOX_WERROR}
              -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER})
 
-# An object file, since a library's would give way to the simulated driver's own definitions.
+# This is an object file, because the linker would prefer the simulated driver's definitions to a static library's.
 add_library(android_presentation OBJECT ../harness/os/android/presentation.cpp)
 target_link_libraries(android_presentation PRIVATE signalbox_harness)
 target_sources(signalbox_test_main INTERFACE $<TARGET_OBJECTS:android_presentation>)
