@@ -50,8 +50,9 @@ class Declarations:
         if not name.startswith("Vk"):
             return WINDOWS_TYPES.get(name, name)
         spellings = self.registry.spellings_of_type(name)
-        for spelling in [*(s for s in spellings if s in self.structures), *filter(self.is_in_oldest_headers, spellings)]:
-            return spelling
+        usable = [s for s in spellings if s in self.structures] or list(filter(self.is_in_oldest_headers, spellings))
+        if usable:
+            return usable[0]
         definition = self.registry.types[self.registry.resolve(name)]
         if definition.get("category") == "bitmask":
             return definition.findtext("type", "")
