@@ -13,11 +13,14 @@ add_custom_command(OUTPUT ${page_template}
 file(GLOB system_sources CONFIGURE_DEPENDS os/${SIGNALBOX_SYSTEM}/*.cpp)
 add_executable(signalbox
   installation.cpp main.cpp obstacles.cpp paths.cpp wording.cpp
-  doctor/doctor.cpp doctor/probe.cpp doctor/vulkan_survey.cpp inspect/inspect.cpp
+  doctor/doctor.cpp doctor/probe.cpp doctor/vulkan_survey.cpp explain/explain.cpp explain/explanations.cpp
+  findings/annotations.cpp findings/checkout.cpp findings/fail_on.cpp findings/findings.cpp findings/junit.cpp
+  findings/sarif.cpp inspect/inspect.cpp
   report/dot.cpp report/hang_reader.cpp report/html.cpp report/input.cpp report/json_input.cpp report/report.cpp
   report/trace_gaps.cpp report/trace_graph.cpp report/trace_headline.cpp report/trace_pace.cpp report/trace_reader.cpp
   report/wait_costs.cpp report/wait_graph.cpp
-  run/message_log.cpp run/run.cpp run/saved_files.cpp run/unchecked.cpp
+  run/baseline.cpp run/message_log.cpp run/run.cpp run/saved_files.cpp run/summary.cpp run/tallies.cpp run/unchecked.cpp
+  usage/completions.cpp usage/made_files.cpp usage/man_page.cpp usage/usage.cpp
   ${system_sources} ${page_template})
 signalbox_unity(signalbox)
 # It does not exist before a build, and the linter reads the unit without one.
@@ -34,4 +37,7 @@ target_link_libraries(signalbox PRIVATE signalbox_support CLI11::CLI11 nlohmann_
 set_property(SOURCE main.cpp PROPERTY COMPILE_DEFINITIONS SIGNALBOX_VERSION="${PROJECT_VERSION}")
 if(TARGET VkLayer_signalbox_sync)
   add_dependencies(signalbox VkLayer_signalbox_sync)
+endif()
+if(NOT CMAKE_CROSSCOMPILING)
+  add_custom_target(usage-files COMMAND signalbox describe-usage ${CMAKE_CURRENT_SOURCE_DIR}/usage/made VERBATIM)
 endif()

@@ -1,132 +1,91 @@
-// The command line. Each subcommand's work is in the folder of its name.
+// Parses the command line, which usage/usage.cpp defines. Each subcommand's work is in the folder of its name.
 #include <CLI/CLI.hpp>
-#include <array>
 #include <iostream>
+#include <optional>
 
 #include "doctor/doctor.h"
 #include "doctor/probe.h"
+#include "explain/explain.h"
 #include "failure.h"
 #include "inspect/inspect.h"
 #include "os/shell.h"
 #include "report/report.h"
 #include "run/run.h"
 #include "support/text.h"
+#include "usage/made_files.h"
+#include "usage/usage.h"
+#include "version.h"
 #include "wording.h"
 
 namespace signalbox::cli {
+
+const char* const command_version = SIGNALBOX_VERSION;
+
 namespace {
 
-constexpr const char* main_examples = R"(Examples:
-  signalbox run -- ./game                      Check a program's semaphores and fences
-  signalbox run --trace trace.json -- ./game   Record its submits and waits
-  signalbox report trace.json                  Turn that into trace.html
-  signalbox inspect 4711                       See what a running program is waiting for
-  signalbox doctor                             Find out why the layer does not load
+// The options and operands that were given. A switch has the value that it stands for.
+class Given {
+public:
+    void add(const Option& option, const std::string& value) { values_.emplace_back(&option, value); }
 
-Each subcommand has its own --help.)";
+    std::vector<std::string> all(std::string_view name) const {
+        std::vector<std::string> found;
+        for (const auto& [option, value] : values_) {
+            if (option->name == name) found.push_back(value);
+        }
+        return found;
+    }
 
-constexpr const char* run_examples = R"(The status is the program's; or 1 if that was 0 and an error or a stall was
-reported, in any of its processes; or 124 after --timeout.
+    std::optional<std::string> find(std::string_view name) const {
+        const std::vector<std::string> found = all(name);
+        return found.empty() ? std::nullopt : std::optional(found.back());
+    }
 
-Examples:
-  signalbox run -- ./game --level 3
-  signalbox run --stall-ms 2000 --on-stall device_lost --report hangs -- ctest
-  signalbox run --emulation force --trace trace.json -- vkcube --c 100
-  signalbox run --timeout 60 -- ./render_test
-  signalbox run --shake 7 -- ./render_test
-  signalbox run --lose-device-after 100 -- ./game
-  signalbox run --set message_id_filter=03242 -- ./game)";
+    // Empty if it was not given, so an empty value is refused.
+    std::string text(const std::string& name) const {
+        const std::optional<std::string> value = find(name);
+        if (value && value->empty()) throw Failure(name + ": the value is empty");
+        return value.value_or("");
+    }
 
-constexpr const char* report_examples = R"(Limits: a trace of 2 GiB, a hang report of 64 MiB, JSON nested 32 deep.
+    std::vector<SettingOption> settings() const {
+        std::vector<SettingOption> settings;
+        for (const auto& [option, value] : values_) {
+            if (!option->setting.empty()) settings.push_back({option->name, option->setting, value});
+        }
+        for (const std::string& assignment : all("--set")) {
+            const size_t equals = assignment.find('=');
+            if (equals == std::string::npos) throw Failure("--set: " + quoted(assignment) + " is not KEY=VALUE");
+            settings.push_back({"--set", assignment.substr(0, equals), assignment.substr(equals + 1)});
+        }
+        return settings;
+    }
 
-Examples:
-  signalbox report trace.json
-  signalbox report hangs/signalbox-hang-4711-1.json trace.json -o hang.html
-  signalbox report --format dot hangs/signalbox-hang-4711-1.json | dot -Tsvg >hang.svg)";
-
-constexpr const char* inspect_examples = R"(The program must have the layer, and belong to you. It goes on undisturbed.
-
-Examples:
-  signalbox inspect 4711
-  signalbox inspect 4711 -o state.json && signalbox report state.json)";
-
-constexpr const char* doctor_examples = R"(The status is 0 if nothing needs mending, and 1 otherwise.
-
-Examples:
-  signalbox doctor
-  VK_SIGNALBOX_SYNC_EMULATION=force signalbox doctor)";
-
-// An option of `run` that is a short way to give one setting.
-struct Shorthand {
-    const char* option;
-    const char* key;
-    const char* value;  // Null for a switch.
-    const char* help;
+private:
+    std::vector<std::pair<const Option*, std::string>> values_;
 };
 
-constexpr std::array<Shorthand, 12> shorthands = {{
-    {"--emulation", "emulation", "MODE", "Emulate timelines: auto (where the driver has none), force or off"},
-    {"--stall-ms", "stall_ms", "MS", "Report a stall after this long (default 5000; 0 for never)"},
-    {"--on-stall", "on_stall", "ACTION", "After a stall: report (default), abort or device_lost"},
-    {"--report", "report_dir", "DIR", "Save each hang's wait graph in this folder"},
-    {"--trace", "trace_file", "FILE", "Write a trace for signalbox report or Perfetto"},
-    {"--trace-limit-mb", "trace_limit_mb", "MIB", "Stop the trace at this size (default 256)"},
-    {"--json-log", "json_log", "FILE", "Append the messages as JSON Lines; also stdout or stderr"},
-    {"--shake", "shake", "SEED", "Delay batches and signals in legal ways, to expose missing waits"},
-    {"--lose-device-after", "lose_device_after", "N", "Lose the device at the Nth submit"},
-    {"--backtraces", "backtraces", nullptr, "Show where submits, signals and resets were made"},
-    {"--gpu-markers", "gpu_markers", nullptr, "Name the pass that hangs, and put the GPU's own times in the trace"},
-    {"--pedantic", "pedantic", nullptr, "Also report what breaks only the letter of the specification"},
-}};
-
-void add_run_options(CLI::App& app, std::vector<SettingOption>& options) {
-    for (const Shorthand& shorthand : shorthands) {
-        const auto give = [&](const std::string& value) {
-            options.push_back({shorthand.option, shorthand.key, value});
-        };
-        if (shorthand.value == nullptr) {
-            app.add_flag_callback(
-                shorthand.option, [give] { give("true"); }, shorthand.help);
-        } else {
-            app.add_option_function<std::string>(shorthand.option, give, shorthand.help)->type_name(shorthand.value);
-        }
+void add_option(CLI::App& app, const Option& option, Given& given) {
+    if (option.value.empty()) {
+        app.add_flag_callback(
+            option.name, [&] { given.add(option, option.switched_to); }, option.help);
+        return;
     }
-    const auto give_any = [&](const std::string& assignment) {
-        const size_t equals = assignment.find('=');
-        if (equals == std::string::npos) throw Failure("--set: " + quoted(assignment) + " is not KEY=VALUE");
-        options.push_back({"--set", assignment.substr(0, equals), assignment.substr(equals + 1)});
-    };
-    app.add_option("--set", "Give any setting; signalbox doctor lists them")
-        ->type_name("KEY=VALUE")
-        ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)
-        ->each(give_any);
+    CLI::Option* added = app.add_option(option.letter + (option.letter.empty() ? "" : ",") + option.name);
+    added->description(option.help)->type_name(option.value);
+    // Other choices are judged where the nearest can be named, or a list taken.
+    if (option.name == "--format") added->check(CLI::IsMember(option.choices).description(""));
+    added->each([&](const std::string& value) { given.add(option, value); });
+    if (option.repeats) added->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+    if (option.repeats && option.is_operand()) added->expected(1, -1)->allow_extra_args()->required();
 }
 
-void add_report_options(CLI::App& app, ReportOptions& options) {
-    app.add_option("files", options.files, "A hang report, a trace, or one of each from the same process")
-        ->type_name("FILE")
-        ->required();
-    app.add_option("--format", options.format, "html (default), or dot for Graphviz")
-        ->type_name("FORMAT")
-        ->check(CLI::IsMember({"html", "dot"}).description(""));
-    app.add_option(
-           "-o,--output", options.output,
-           "Where to write; - is standard output. By default a page goes beside\nthe first file, and a graph to "
-           "standard output")
-        ->type_name("FILE");
-}
-
-void add_inspect_options(CLI::App& app, InspectOptions& options) {
-    app.add_option("pid", options.pid, "The program's process ID")->type_name("PID")->required();
-    app.add_option("-o,--output", options.output,
-                   "Also save the state, for signalbox report; - prints that file instead")
-        ->type_name("FILE");
-}
-
-// Shows how `run` is called, which the parser cannot know, since it never sees the program's words.
+// The parser cannot know how `run` is called, since it never sees the program's words.
 struct Help : CLI::Formatter {
     std::string make_usage(const CLI::App* app, std::string name) const override {
-        if (app->get_name() == "run") return "Usage: signalbox run [OPTIONS] -- PROGRAM [ARGUMENT...]\n";
+        for (const Subcommand& subcommand : subcommands()) {
+            if (subcommand.name == app->get_name()) return "Usage: " + subcommand.usage() + "\n";
+        }
         return CLI::Formatter::make_usage(app, name);
     }
 
@@ -144,10 +103,8 @@ struct Help : CLI::Formatter {
 std::vector<std::string> take_program(std::vector<std::string>& words) {
     if (words.empty() || words.front() != "run") return {};
     const auto takes_value = [](const std::string& word) {
-        return word == "--set" || word == "--timeout" ||
-               std::any_of(shorthands.begin(), shorthands.end(), [&](const Shorthand& shorthand) {
-                   return word == shorthand.option && shorthand.value != nullptr;
-               });
+        return std::ranges::any_of(std::ranges::find(subcommands(), "run", &Subcommand::name)->options,
+                                   [&](const Option& option) { return word == option.name && !option.value.empty(); });
     };
     auto end = words.begin() + 1;
     while (end != words.end() && *end != "--" && (end->starts_with('-') || takes_value(end[-1]))) ++end;
@@ -156,29 +113,37 @@ std::vector<std::string> take_program(std::vector<std::string>& words) {
     return program;
 }
 
+int dispatch(const std::string& subcommand, const Given& given, const std::vector<std::string>& program) {
+    if (subcommand == "doctor") return doctor();
+    if (subcommand == "run") {
+        if (program.empty()) throw Failure("say which program to run: signalbox run [OPTIONS] -- PROGRAM");
+        return run({program, given.settings(), given.text("--timeout"), given.text("--fail-on"), given.text("--junit"),
+                    given.text("--sarif"), given.text("--write-suppressions")});
+    }
+    const std::string output = given.find("--output").value_or("");
+    if (subcommand == "explain") explain(given.find("id"));
+    if (subcommand == "inspect") inspect({given.find("program"), output});
+    if (subcommand == "report") report({given.all("files"), given.find("--format").value_or("html"), output});
+    return 0;
+}
+
 int execute(std::vector<std::string> words) {
     if (words.size() == 2 && words[0] == probe_subcommand) answer_probe(words[1]);
+    if (words.size() == 2 && words[0] == describe_subcommand) {
+        write_usage_files(words[1]);
+        return 0;
+    }
     const std::vector<std::string> program = take_program(words);
 
-    CLI::App app("Signalbox checks a Vulkan program's semaphores and fences, and explains its hangs.", "signalbox");
+    CLI::App app(whole_command().summary, "signalbox");
     app.formatter(std::make_shared<Help>());
-    app.set_version_flag("--version", "signalbox " SIGNALBOX_VERSION);
-    app.require_subcommand(0, 1)->footer(main_examples);
-    std::vector<SettingOption> settings;
-    CLI::App* run_app = app.add_subcommand("run", "Run a program under the layer")->footer(run_examples);
-    add_run_options(*run_app, settings);
-    std::string timeout;
-    run_app->add_option("--timeout", timeout, "After this long, show the state of each process and end them all")
-        ->type_name("SECONDS")
-        ->check([](const std::string& value) { return value.empty() ? "the value is empty" : ""; });
-    InspectOptions inspect_options;
-    CLI::App* inspect_app = app.add_subcommand("inspect", "Show what a running program is waiting for");
-    add_inspect_options(*inspect_app->footer(inspect_examples), inspect_options);
-    ReportOptions report_options;
-    CLI::App* report_app = app.add_subcommand("report", "Turn a hang report or a trace into one HTML page");
-    add_report_options(*report_app->footer(report_examples), report_options);
-    CLI::App* doctor_app = app.add_subcommand("doctor", "Check the loader, the layer, the devices and the settings");
-    doctor_app->footer(doctor_examples);
+    app.set_version_flag("--version", std::string("signalbox ") + command_version);
+    app.require_subcommand(0, 1)->footer(whole_command().footer());
+    Given given;
+    for (const Subcommand& subcommand : subcommands()) {
+        CLI::App* parser = app.add_subcommand(subcommand.name, subcommand.summary)->footer(subcommand.footer());
+        for (const Option& option : subcommand.options) add_option(*parser, option, given);
+    }
 
     try {
         app.parse(std::vector<std::string>(words.rbegin(), words.rend()));
@@ -187,19 +152,9 @@ int execute(std::vector<std::string> words) {
     } catch (const CLI::ParseError& error) {
         throw Failure(error.what() + std::string("; see --help"));
     }
-
-    if (doctor_app->parsed()) return doctor();
-    if (inspect_app->parsed()) {
-        inspect(inspect_options);
-        return 0;
-    }
-    if (report_app->parsed()) {
-        report(report_options);
-        return 0;
-    }
-    if (!run_app->parsed()) throw Failure("say what to do: inspect, run, report or doctor; see --help");
-    if (program.empty()) throw Failure("say which program to run: signalbox run [OPTIONS] -- PROGRAM");
-    return run(program, settings, timeout);
+    const std::vector<CLI::App*> chosen = app.get_subcommands();
+    if (chosen.empty()) throw Failure("say what to do: explain, inspect, run, report or doctor; see --help");
+    return dispatch(chosen.front()->get_name(), given, program);
 }
 
 }  // namespace

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "failure.h"
+#include "os/files.h"
+#include "os/shell.h"
 #include "os/writable.h"
 
 namespace signalbox::cli {
@@ -37,6 +40,11 @@ bool same_file(const std::string& a, const std::string& b) {
     return fs::equivalent(system_path(a), system_path(b), ignored);
 }
 
+bool is_regular_file(const std::string& path) {
+    std::error_code ignored;
+    return fs::is_regular_file(system_path(path), ignored);
+}
+
 uint64_t size_of_file(const std::string& path) {
     std::error_code error;
     const uint64_t size = fs::file_size(system_path(path), error);
@@ -50,6 +58,22 @@ std::vector<std::string> files_in(const std::string& folder) {
         files.push_back(path_text(entry.path()));
     std::sort(files.begin(), files.end());
     return files;
+}
+
+std::string as_typed(const std::string& path) {
+    std::error_code ignored;
+    const std::string relative =
+        path_text(system_path(path).lexically_relative(fs::current_path(ignored)).lexically_normal());
+    return shell_word(relative.empty() || relative.starts_with("..") || relative.starts_with('-') ? path : relative);
+}
+
+void write_output(const std::string& path, std::string_view bytes) {
+    const bool standard = path == "-" || path == "/dev/stdout";
+    AppendFile stream;
+    if (standard) stream.open("stdout", AppendFile::Start::keep);
+    // Through a symbolic link, rather than over it.
+    const std::string error = standard ? stream.append(bytes) : write_atomically(real_path(path), bytes);
+    if (!error.empty()) throw Failure(error);
 }
 
 TemporaryFolder::TemporaryFolder() : path_(make_temporary_folder()) {}

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace signalbox::cli {
@@ -18,10 +19,17 @@ std::string absolute_path(const std::string& path);
 std::string real_path(const std::string& path);
 std::string folder_of(const std::string& path);
 bool same_file(const std::string& a, const std::string& b);
+bool is_regular_file(const std::string& path);
 // 0 for what has no size, such as a pipe.
 uint64_t size_of_file(const std::string& path);
 // Full paths, sorted. Empty if the folder cannot be read.
 std::vector<std::string> files_in(const std::string& folder);
+
+// As a word for a shell, and relative to the working directory if it is below that.
+std::string as_typed(const std::string& path);
+
+// Replaces the file only once the new one is whole. "-" is standard output.
+void write_output(const std::string& path, std::string_view bytes);
 
 // Private, and removed with its contents at the end of the scope.
 class TemporaryFolder {
@@ -31,6 +39,7 @@ public:
     TemporaryFolder(const TemporaryFolder&) = delete;
     TemporaryFolder& operator=(const TemporaryFolder&) = delete;
 
+    const std::string& path() const { return path_; }
     std::string file(const std::string& name) const { return path_ + '/' + name; }
 
 private:

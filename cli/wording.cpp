@@ -13,6 +13,12 @@ std::string replaced(std::string_view text, char old, std::string_view replaceme
     return result;
 }
 
+std::string joined_lines(const std::vector<std::string>& lines) {
+    std::string text;
+    for (const std::string& line : lines) text.append(&line == lines.data() ? "" : "\n").append(line);
+    return text;
+}
+
 std::string shown(std::string_view text) {
     return replaced(printable(text), '\n', "\\n");
 }

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace signalbox::cli {
 
@@ -16,6 +17,8 @@ std::string shown_name(std::string_view name);
 // No shell needs it quoted.
 bool is_plain_word(std::string_view text);
 std::string replaced(std::string_view text, char old, std::string_view replacement);
+// With no line end after the last.
+std::string joined_lines(const std::vector<std::string>& lines);
 
 // "1 error", "2 errors"
 std::string counted(uint64_t count, std::string_view noun);

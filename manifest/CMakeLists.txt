@@ -38,7 +38,8 @@ function(signalbox_write_manifest file kind library_folder)
 
   # A loader that is older than the extension refuses it, yet would offer an implicit layer's to every program.
   set(layer_settings_extension "")
-  if(kind STREQUAL "explicit" OR signalbox_loader_version VERSION_GREATER_EQUAL 1.3.272)
+  # On Windows the loader comes with the graphics driver, so its version is unknown when building, and is usually recent.
+  if(kind STREQUAL "explicit" OR WIN32 OR signalbox_loader_version VERSION_GREATER_EQUAL 1.3.272)
     set(layer_settings_extension [[,
             {"name": "VK_EXT_layer_settings", "spec_version": "2"}]])
   endif()

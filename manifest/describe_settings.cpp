@@ -47,10 +47,50 @@ Json type_and_default(const SettingSpec& spec) {
         case SettingType::log:
         case SettingType::file:
             return {{"type", "SAVE_FILE"}, {"default", text}};
+        case SettingType::input:
+            return {{"type", "LOAD_FILE"}, {"default", text}};
         case SettingType::folder:
             return {{"type", "SAVE_FOLDER"}, {"default", text}};
     }
     return {};
+}
+
+struct Preset {
+    const char* label;
+    const char* description;
+    std::vector<std::pair<const char*, Json>> changes;  // From the defaults.
+};
+
+// Each preset gives every key that any of them changes, so that choosing one undoes the one before.
+Json presets() {
+    const Preset table[] = {
+        {"Standard", "Check the rules, and explain a stall after five seconds.", {}},
+        {"Find a hang",
+         "Report a stall after one second, with the pass that the GPU is in and the stacks of earlier calls.",
+         {{"stall_ms", 1000}, {"backtraces", true}, {"gpu_markers", true}}},
+        {"Automated tests",
+         "Log beside the program's callbacks, and end a hang by losing the device.",
+         {{"on_stall", "device_lost"}, {"debug_action", Json::array({"VK_DBG_LAYER_ACTION_LOG_MSG"})}}},
+        {"Stop in the debugger",
+         "Stop at the call that draws a message.",
+         {{"debug_action", Json::array({"VK_DBG_LAYER_ACTION_LOG_MSG", "VK_DBG_LAYER_ACTION_BREAK"})}}},
+        {"Emulation only",
+         "Add timeline semaphores where the driver lacks them, and check nothing.",
+         {{"validation", false}}},
+    };
+    Json baseline = Json::object();
+    for (const Preset& preset : table) {
+        for (const auto& [key, value] : preset.changes) baseline[key] = type_and_default(*find_setting(key))["default"];
+    }
+    Json list = Json::array();
+    for (const Preset& preset : table) {
+        Json values = baseline;
+        for (const auto& [key, value] : preset.changes) values[key] = value;
+        Json settings = Json::array();
+        for (const auto& item : values.items()) settings.push_back({{"key", item.key()}, {"value", item.value()}});
+        list.push_back({{"label", preset.label}, {"description", preset.description}, {"settings", settings}});
+    }
+    return list;
 }
 
 std::string manifest_features() {
@@ -71,7 +111,7 @@ std::string manifest_features() {
         }
         groups.back()["settings"].push_back(setting);
     }
-    return Json{{"settings", groups}}.dump(4) + "\n";
+    return Json{{"presets", presets()}, {"settings", groups}}.dump(4) + "\n";
 }
 
 std::string as_comment(std::string_view text) {

@@ -10,6 +10,7 @@
 #include "os/layer_search.h"
 #include "paths.h"
 #include "settings/settings.h"
+#include "settings/suppressions.h"
 #include "support/concat.h"
 #include "support/text.h"
 #include "wording.h"
@@ -167,6 +168,9 @@ private:
             say(line + '(' + setting.origin + ')');
         }
         for (const std::string& warning : loaded_.warnings) problem(warning, "correct or remove that setting.");
+        const Settings& settings = loaded_.settings;
+        for (const std::string& warning : muting_problems(settings, read_suppressions(settings.suppressions).problems))
+            problem(warning, "correct or remove that entry.");
     }
 
     const LoadedSettings loaded_ = load_settings(nullptr);

@@ -4,12 +4,14 @@
 #include <iostream>
 
 #include "failure.h"
+#include "findings/findings.h"
 #include "os/files.h"
 #include "os/processes.h"
 #include "os/writable.h"
 #include "report/hang_path.h"
 #include "report/json_input.h"
 #include "report/readers.h"
+#include "settings/frame_names.h"
 #include "support/concat.h"
 #include "support/text.h"
 
@@ -40,14 +42,45 @@ void save(const std::string& path, const State& state) {
     if (!error.empty()) throw Failure(error);
 }
 
+void list_programs() {
+    const std::vector<uint32_t> pids = askable_processes();
+    for (const uint32_t pid : pids) std::cout << pid << '\t' << command_text(command_of(pid)) << '\n';
+    if (pids.empty()) std::cerr << "signalbox: none of your programs can be asked; start one with signalbox run\n";
+}
+
+// A program may rename its main thread, and that is the name that the system has for the process.
+bool is_called(uint32_t pid, const std::string& name) {
+    const std::string program = command_of(pid).front();
+    const std::string_view file = last_part_of_path(program);
+    return name == program || name == file || name == process_name(pid) || equal_ignoring_case(name + ".exe", file) ||
+           (file.ends_with(".exe") && equal_ignoring_case(name, file));
+}
+
+uint32_t find_process(const std::string& word) {
+    uint32_t pid = 0;
+    const char* end = word.data() + word.size();
+    const auto [rest, error] = std::from_chars(word.data(), end, pid);
+    if (error == std::errc() && rest == end && pid != 0) return pid;
+
+    std::vector<uint32_t> pids = askable_processes();
+    std::erase_if(pids, [&](uint32_t candidate) { return !is_called(candidate, word); });
+    if (pids.size() == 1) return pids[0];
+    if (pids.empty()) {
+        throw Failure(
+            quoted(word) +
+            " is not a process ID, nor the name of a program that can be asked; signalbox inspect lists those");
+    }
+    std::string choices;
+    for (const uint32_t candidate : pids) choices += concat(choices.empty() ? "" : ", ", candidate);
+    throw Failure(concat(pids.size(), " programs are called ", quoted(word), "; give one of the IDs ", choices));
+}
+
 }  // namespace
 
 void inspect(const InspectOptions& options) {
-    uint32_t pid = 0;
-    const char* end = options.pid.data() + options.pid.size();
-    if (const auto [rest, error] = std::from_chars(options.pid.data(), end, pid);
-        error != std::errc() || rest != end || pid == 0)
-        throw Failure(quoted(options.pid) + " is not a process ID");
+    if (!options.program && !options.output.empty()) throw Failure("--output: say which program's state to save");
+    if (!options.program) return list_programs();
+    const uint32_t pid = find_process(*options.program);
     const bool to_terminal = options.output == "-";
     if (!options.output.empty() && !to_terminal) require_writable_file(options.output);
     const State state = state_of(pid);

@@ -13,9 +13,10 @@ namespace signalbox::cli {
 class Child {
 public:
     struct Ending {
-        int status = 0;            // As a shell gives it: 128 + N for signal N.
-        std::string killer;        // "signal 11 (Segmentation fault)"; empty if it exited.
-        bool interrupted = false;  // By the terminal's Ctrl-C.
+        int status = 0;               // As a shell gives it: 128 + N for signal N.
+        std::string killer;           // "signal 11 (Segmentation fault)"; empty if it exited.
+        bool interrupted = false;     // By the terminal's Ctrl-C.
+        bool hit_breakpoint = false;  // With no debugger to stop in.
         bool left_processes = false;
         bool timed_out = false;
     };

@@ -15,6 +15,12 @@ inline constexpr size_t largest_state = size_t{64} << 20;
 // Parents come before their children. Those that have ended are left out.
 std::vector<uint32_t> descendants();
 
+// This user's processes in which the layer listens for `inspect`. None of them is asked anything.
+std::vector<uint32_t> askable_processes();
+
+// The program, and its arguments where the system tells them.
+std::vector<std::string> command_of(uint32_t pid);
+
 // Empty if it is not known.
 std::string process_name(uint32_t pid);
 

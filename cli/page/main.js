@@ -79,9 +79,19 @@ function showMessages(data) {
   if (!data.stuck && groups[0]?.[0].severity === "error") byId("graph-section").before(byId("messages-section"));
 }
 
+function showFindings(findings) {
+  for (const finding of findings) {
+    const note = [finding.where, finding.count > 1 && `${formatCount(finding.count)} times`].filter(Boolean);
+    byId("findings").append(element("div", "message", badge(finding), element("small", "", note.join(" \u00b7 ")),
+      element("pre", "", finding.text)));
+  }
+  byId("findings-section").hidden = findings.length === 0;
+}
+
 function showReport(data) {
   showHeader(data);
   showMessages(data);
+  showFindings(data.findings ?? []);
   if (data.graph.nodes.length > 0) {
     byId("graph-section").hidden = false;
     byId("graph-title").textContent = data.stuck ? "Who is held up by what" : "Who waited for whom";

@@ -5,6 +5,7 @@
 
 #include "report/json_input.h"
 #include "report/page_template.h"
+#include "wording.h"
 
 namespace signalbox::cli {
 namespace {
@@ -93,6 +94,14 @@ Json pace_data(const Pace& pace) {
     return data;
 }
 
+Json finding_data(const LoggedFinding& finding) {
+    return {{"id", shown(finding.id)},
+            {"severity", finding.kind == LoggedFinding::Kind::error ? "error" : "warning"},
+            {"where", shown(finding.where())},
+            {"count", finding.count},
+            {"text", joined_lines(finding.details())}};
+}
+
 Json trace_data(const Recording& recording, const TraceSummary& summary) {
     const std::vector<WaitCost>& costs = summary.costs;
     const auto exact_value = [](const auto& item) { return exact(item.value); };
@@ -142,6 +151,7 @@ std::string html_page(const ReportInput& input, const WaitGraph& graph, bool stu
                      {"device", hang->device},
                      {"pid", hang->pid}});
     }
+    if (input.log) data["findings"] = column(input.log->list(), finding_data);
 
     constexpr std::string_view slot = "{{data}}";
     const size_t slot_at = page_template.find(slot);

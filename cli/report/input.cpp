@@ -10,6 +10,9 @@
 #include "paths.h"
 #include "report/json_input.h"
 #include "report/readers.h"
+#include "settings/text_file.h"
+#include "settings/values.h"
+#include "support/concat.h"
 #include "support/text.h"
 
 namespace signalbox::cli {
@@ -41,21 +44,24 @@ std::string as_utf8(std::string bytes) {
 }
 
 struct Contents {
-    bool trace = false;
+    enum class Kind { hang_report, trace, log };
+
+    Kind kind;
     std::string text;
 };
 
-// A trace is a JSON array and a hang report an object. So the first block tells the kind, and with it the limit.
-bool starts_as_trace(const std::string& first_block) {
+// A trace is a JSON array, a hang report an object, and a log has an object on each line. So the first block tells the
+// kind, and with it the limit.
+Contents::Kind kind_of_file(const std::string& first_block) {
     if (first_block.empty()) throw BadInput("is empty");
     const std::string text = as_utf8(first_block);
     if (text.starts_with("\x1f\x8b")) throw BadInput("is compressed: unpack it first");
     const size_t first = text.find_first_not_of(" \t\r\n");
     if (first == std::string::npos || (text[first] != '[' && text[first] != '{')) throw BadInput(foreign);
-    if (text.starts_with(R"({"format":"signalbox-message")")) {
-        throw BadInput("is a log of messages, not a hang report (--report) or a trace (--trace)");
-    }
-    return text[first] == '[';
+    if (text[first] == '[') return Contents::Kind::trace;
+    // A name in a hang report has its quotes escaped, so it cannot pass for this.
+    const bool is_log = text.find("\"signalbox-message\"") < text.find("\"signalbox-hang\"");
+    return is_log ? Contents::Kind::log : Contents::Kind::hang_report;
 }
 
 Contents read_contents(const std::string& path) {
@@ -72,17 +78,33 @@ Contents read_contents(const std::string& path) {
         return count == block.size();
     };
     read_block();
-    const bool trace = starts_as_trace(bytes);
+    const Contents::Kind kind = kind_of_file(bytes);
+    const bool is_long = kind != Contents::Kind::hang_report;
     const auto require_within_limit = [&](uint64_t size) {
-        if (trace && size > largest_trace) throw BadInput("is too large: the limit for a trace is 2 GiB");
-        if (!trace && size > largest_hang_report) throw BadInput("is too large: the limit for a hang report is 64 MiB");
+        if (is_long && size > largest_trace)
+            throw BadInput("is too large: the limit for a trace is 2 GiB, as for a log");
+        if (!is_long && size > largest_hang_report)
+            throw BadInput("is too large: the limit for a hang report is 64 MiB");
     };
     const uint64_t size = size_of_file(path);
     require_within_limit(size);
     bytes.reserve(static_cast<size_t>(size));
     // A pipe has no size to go by.
     while (read_block()) require_within_limit(bytes.size());
-    return {trace, as_utf8(std::move(bytes))};
+    return {kind, as_utf8(std::move(bytes))};
+}
+
+void read_log(std::string_view text, Findings& findings) {
+    for (size_t number = 1; !text.empty(); ++number) {
+        const std::string_view line = trimmed(take_line(text));
+        try {
+            if (!line.empty()) findings.add_record(line);
+        } catch (const BadInput& bad) {
+            // The parser counts the lines of its own text, which is this one alone.
+            const std::string_view cause = bad.what();
+            throw BadInput(concat("line ", number, " ", cause.substr(0, cause.rfind(" at line "))));
+        }
+    }
 }
 
 }  // namespace
@@ -91,11 +113,21 @@ ReportInput read_input(const std::vector<std::string>& paths) {
     ReportInput input;
     for (const std::string& path : paths) {
         try {
+            // That is the log of a clean run.
+            if (path.ends_with(".jsonl") && size_of_file(path) == 0 && is_regular_file(path)) {
+                if (!input.log) input.log.emplace();
+                continue;
+            }
             const Contents contents = read_contents(path);
-            if (contents.trace ? input.recording.has_value() : input.hang.has_value()) {
+            if (contents.kind == Contents::Kind::log) {
+                read_log(contents.text, input.log ? *input.log : input.log.emplace());
+                continue;
+            }
+            const bool is_trace = contents.kind == Contents::Kind::trace;
+            if (is_trace ? input.recording.has_value() : input.hang.has_value()) {
                 throw BadInput("is a second file of its kind: give one hang report, one trace, or one of each");
             }
-            if (contents.trace) {
+            if (is_trace) {
                 input.recording = read_trace(contents.text);
             } else {
                 input.hang = read_hang_report(contents.text);

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "findings/findings.h"
 #include "report/recording.h"
 #include "report/wait_graph.h"
 
@@ -23,9 +24,10 @@ struct HangReport {
 struct ReportInput {
     std::optional<HangReport> hang;
     std::optional<Recording> recording;
+    std::optional<Findings> log;
 };
 
-// A hang report, a trace, or one of each. Throws Failure.
+// At most one hang report and one trace, and any number of JSON logs. Throws Failure.
 ReportInput read_input(const std::vector<std::string>& paths);
 
 }  // namespace signalbox::cli

@@ -3,7 +3,8 @@
 #include <iostream>
 
 #include "failure.h"
-#include "os/files.h"
+#include "findings/results.h"
+#include "os/process.h"
 #include "os/shell.h"
 #include "os/writable.h"
 #include "paths.h"
@@ -11,6 +12,7 @@
 #include "report/html.h"
 #include "report/input.h"
 #include "report/trace_graph.h"
+#include "run/summary.h"
 #include "support/text.h"
 #include "wording.h"
 
@@ -19,19 +21,37 @@ namespace {
 
 std::string output_path(const ReportOptions& options) {
     if (!options.output.empty()) return options.output;
-    if (options.format == "dot") return "-";
+    if (options.format != "html") return "-";
     std::string_view stem = options.files.front();
-    if (stem.ends_with(".json")) stem.remove_suffix(std::string_view(".json").size());
+    if (stem.ends_with(".json") || stem.ends_with(".jsonl")) stem = stem.substr(0, stem.rfind('.'));
     return std::string(stem) + ".html";
 }
 
-void write_output(const std::string& path, std::string_view bytes) {
-    const bool standard = path == "-" || path == "/dev/stdout";
-    AppendFile stream;
-    if (standard) stream.open("stdout", AppendFile::Start::keep);
-    // Through a symbolic link, rather than over it.
-    const std::string error = standard ? stream.append(bytes) : write_atomically(real_path(path), bytes);
-    if (!error.empty()) throw Failure(error);
+std::string headline_of(const Findings& log) {
+    return log.empty() ? "The log has no findings." : log.totals() + ".";
+}
+
+std::string document_of_log(const Findings& log, const std::string& format) {
+    Lines lines = describe_findings(log, SIZE_MAX);
+    lines.insert(lines.begin(), headline_of(log));
+    const Results results{.findings = log.list(), .summary = joined_lines(lines), .started = utc_time_now()};
+    if (format == "text") return results.summary + '\n';
+    return format == "junit" ? junit_document(results) : sarif_document(results);
+}
+
+// It may head the page of a healthy run too.
+WaitGraph graph_to_show(ReportInput& input, const TraceSummary& summary, bool& stuck) {
+    stuck = input.hang.has_value();
+    if (input.hang) return std::move(input.hang->graph);
+    if (!input.recording) return {.cause = input.log ? headline_of(*input.log) : ""};
+    WaitGraph graph = graph_of_stuck_work(*input.recording);
+    stuck = !graph.nodes.empty();
+    if (stuck) return graph;
+    graph = graph_of_costs(*input.recording, summary.costs);
+    // The worst thing leads.
+    if (!summary.pace.verdict.empty()) graph.cause = summary.pace.verdict;
+    if (std::string worst = worst_message(summary.messages); !worst.empty()) graph.cause = std::move(worst);
+    return graph;
 }
 
 }  // namespace
@@ -43,17 +63,18 @@ void report(const ReportOptions& options) {
     }
     ReportInput input = read_input(options.files);
     if (output != "-") require_writable_file(output);
+    if (options.format != "html" && options.format != "dot") {
+        if (!input.log || input.hang || input.recording)
+            throw Failure("--format " + options.format + " takes JSON logs alone, as run --json-log writes them");
+        return write_output(output, document_of_log(*input.log, options.format));
+    }
+    if (options.format == "dot" && !input.hang && !input.recording)
+        throw Failure("--format dot takes a hang report or a trace; a log of messages has no graph");
 
     TraceSummary summary;
     if (const auto& trace = input.recording) summary = {wait_costs(*trace), group_messages(*trace), find_pace(*trace)};
-    WaitGraph graph = input.hang ? std::move(input.hang->graph) : graph_of_stuck_work(*input.recording);
-    const bool stuck = input.hang || !graph.nodes.empty();
-    if (!stuck) {
-        graph = graph_of_costs(*input.recording, summary.costs);
-        // The worst thing leads.
-        if (!summary.pace.verdict.empty()) graph.cause = summary.pace.verdict;
-        if (std::string worst = worst_message(summary.messages); !worst.empty()) graph.cause = std::move(worst);
-    }
+    bool stuck = false;
+    const WaitGraph graph = graph_to_show(input, summary, stuck);
 
     write_output(output, options.format == "dot" ? dot_source(graph) : html_page(input, graph, stuck, summary));
     if (output != "-")

@@ -1,49 +1,46 @@
-// The messages of one run. All of its processes write to one private log, which is counted here and copied to the
-// user's own JSON log as it grows. So runs that share that log do not count each other's messages.
+// The messages of one run. All of its processes write to one private log, which is read here and copied to the user's
+// own JSON log as it grows. So runs that share that log do not count each other's messages.
 #pragma once
 
 #include <cstdint>
 #include <fstream>
-#include <map>
-#include <set>
+#include <list>
 #include <string>
 #include <vector>
 
+#include "findings/findings.h"
 #include "os/files.h"
-#include "paths.h"
-#include "settings/settings.h"
 
 namespace signalbox::cli {
 
 class MessageLog {
 public:
-    explicit MessageLog(const Settings& settings);
+    // The log of the run that has this folder.
+    static std::string path_in(const std::string& folder) { return folder + "/messages.jsonl"; }
 
-    const std::string& path() const { return path_; }
+    // Either of the last two may be empty: the user's log, and that of a run around this one.
+    MessageLog(std::string path, std::string users_path, std::string outer_path);
+
     void read_new_messages();
 
     bool saw_the_layer() const { return log_.is_open(); }
-    bool fails_the_run() const { return errors_ > 0 || stalls_ > 0 || !problem_.empty(); }
-    std::vector<std::string> summary() const;
+    Findings& findings() { return findings_; }
+    // Why some messages are not known; empty if all are.
+    const std::string& problem() const { return problem_; }
 
 private:
-    void count(const std::string& line);
-    std::string totals() const;
+    void open_copy(std::string& path);
+    void take(const std::string& line);
 
-    TemporaryFolder folder_;
-    std::string path_ = folder_.file("messages.jsonl");
+    std::string path_;
     std::ifstream log_;
-    std::string copy_path_;
-    AppendFile copy_;
-    uint64_t whole_bytes_ = 0;  // Of the lines that have been counted.
+    std::string users_path_;  // These two are emptied when they are opened.
+    std::string outer_path_;
+    std::list<AppendFile> copies_;
+    uint64_t whole_bytes_ = 0;  // Of the lines that have been taken.
     std::string unfinished_line_;
     std::string problem_;
-
-    uint64_t errors_ = 0;
-    uint64_t stalls_ = 0;
-    uint64_t warnings_ = 0;
-    std::map<std::string, uint64_t> by_id_;
-    std::set<uint64_t> processes_;
+    Findings findings_;
 };
 
 }  // namespace signalbox::cli

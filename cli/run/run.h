@@ -12,8 +12,18 @@ struct SettingOption {
     std::string value;
 };
 
+// An option that was not given is empty.
+struct RunOptions {
+    std::vector<std::string> command;
+    std::vector<SettingOption> settings;
+    std::string timeout;
+    std::string fail_on;
+    std::string junit;
+    std::string sarif;
+    std::string write_suppressions;
+};
+
 // Runs the command under the layer, prints a summary, and returns the status to exit with.
-// An empty timeout is none.
-int run(const std::vector<std::string>& command, const std::vector<SettingOption>& options, const std::string& timeout);
+int run(const RunOptions& options);
 
 }  // namespace signalbox::cli

@@ -7,7 +7,6 @@
 
 #include "failure.h"
 #include "os/paths.h"
-#include "os/shell.h"
 #include "paths.h"
 #include "support/text.h"
 #include "wording.h"
@@ -29,13 +28,6 @@ std::optional<TraceHeader> header_of(const std::string& path) {
 
 bool same_trace(const TraceHeader& a, const TraceHeader& b) {
     return a.pid == b.pid && a.origin_ns == b.origin_ns;
-}
-
-std::string as_typed(const std::string& path) {
-    std::error_code ignored;
-    const std::string relative =
-        path_text(system_path(path).lexically_relative(fs::current_path(ignored)).lexically_normal());
-    return shell_word(relative.empty() || relative.starts_with("..") || relative.starts_with('-') ? path : relative);
 }
 
 std::string describe_trace(const std::string& path, const TraceHeader& header) {

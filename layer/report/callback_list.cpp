@@ -1,10 +1,11 @@
 #include "report/callback_list.h"
 
 #include <algorithm>
+#include <iterator>
 
 #include "os/process.h"
-#include "report/message_filter.h"
 #include "report/object_types.h"
+#include "settings/message_ids.h"
 
 namespace signalbox {
 namespace {
@@ -59,10 +60,9 @@ bool invoke(const VkDebugReportCallbackCreateInfoEXT& info, const Finding& findi
 class CallbackList::Visit {
 public:
     Visit(CallbackList& list, uint64_t serial) : list_(list) {
-        const std::lock_guard lock(fork_safe_mutex());
-        began_ = std::any_of(list.callbacks_.begin(), list.callbacks_.end(), [&](const Callback& callback) {
-            return callback.serial == serial && list.is_active(callback);
-        });
+        const Lock lock(fork_safe_mutex());
+        const auto found = std::ranges::find(list.callbacks_, serial, &Callback::serial);
+        began_ = found != list.callbacks_.end() && list.is_active(*found);
         if (began_) list.under_way_.push_back({serial, thread_, fork_generation()});
     }
     Visit(const Visit&) = delete;
@@ -70,7 +70,7 @@ public:
 
     ~Visit() {
         if (!began_) return;
-        const std::lock_guard lock(fork_safe_mutex());
+        const Lock lock(fork_safe_mutex());
         const auto innermost = std::find_if(list_.under_way_.rbegin(), list_.under_way_.rend(),
                                             [&](const CallUnderWay& call) { return call.thread == thread_; });
         list_.under_way_.erase(std::next(innermost).base());
@@ -86,12 +86,12 @@ private:
 };
 
 void CallbackList::add(Kind kind, uint64_t handle, const CreateInfo& info) {
-    const std::lock_guard lock(fork_safe_mutex());
+    const Lock lock(fork_safe_mutex());
     callbacks_.push_back({next_serial_++, kind, handle, info});
 }
 
 void CallbackList::remove(Kind kind, uint64_t handle) {
-    std::unique_lock lock(fork_safe_mutex());
+    const Lock lock(fork_safe_mutex());
     const auto found = std::find_if(callbacks_.begin(), callbacks_.end(), [&](const Callback& callback) {
         return callback.kind == kind && callback.handle == handle;
     });
@@ -100,26 +100,22 @@ void CallbackList::remove(Kind kind, uint64_t handle) {
     callbacks_.erase(found);
 
     // Calls that are themselves in here are not waited for: two callbacks that remove each other would never return.
-    const auto mark_own_calls = [&](bool is_removing) {
-        for (CallUnderWay& call : under_way_) {
-            if (call.thread == current_thread_id()) call.is_removing = is_removing;
-        }
+    bool inside_callback = false;
+    for (CallUnderWay& call : under_way_) {
+        if (call.thread == current_thread_id()) inside_callback = call.is_removing = true;
+    }
+    const auto is_awaited = [&](const CallUnderWay& call) {
+        return call.serial == serial && call.fork_generation == fork_generation() &&
+               !(inside_callback && call.is_removing);
     };
-    const bool inside_callback = std::any_of(under_way_.begin(), under_way_.end(), [](const CallUnderWay& call) {
-        return call.thread == current_thread_id();
-    });
-    mark_own_calls(true);
-    call_ended_.wait(lock, [&] {
-        return std::none_of(under_way_.begin(), under_way_.end(), [&](const CallUnderWay& call) {
-            return call.serial == serial && call.fork_generation == fork_generation() &&
-                   !(inside_callback && call.is_removing);
-        });
-    });
-    mark_own_calls(false);
+    while (std::ranges::any_of(under_way_, is_awaited)) call_ended_.wait(fork_safe_mutex());
+    for (CallUnderWay& call : under_way_) {
+        if (call.thread == current_thread_id()) call.is_removing = false;
+    }
 }
 
 void CallbackList::use_creation_callbacks(bool on) {
-    const std::lock_guard lock(fork_safe_mutex());
+    const Lock lock(fork_safe_mutex());
     creating_ = on;
 }
 
@@ -127,13 +123,14 @@ template <class Invoke>
 CallbackList::Outcome CallbackList::call_each(Invoke invoke_one) {
     std::vector<Callback> active;
     {
-        const std::lock_guard lock(fork_safe_mutex());
+        const Lock lock(fork_safe_mutex());
         const ptrdiff_t depth = std::count_if(under_way_.begin(), under_way_.end(), [](const CallUnderWay& call) {
             return call.thread == current_thread_id();
         });
         if (depth >= deepest_nesting) return {};
-        std::copy_if(callbacks_.begin(), callbacks_.end(), std::back_inserter(active),
-                     [&](const Callback& callback) { return is_active(callback); });
+        for (const Callback& callback : callbacks_) {
+            if (is_active(callback)) active.push_back(callback);
+        }
     }
     Outcome outcome;
     for (const Callback& callback : active) {

@@ -6,13 +6,14 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include <condition_variable>
 #include <cstdint>
 #include <string>
 #include <variant>
 #include <vector>
 
+#include "os/process.h"
 #include "report/finding.h"
+#include "support/mutex.h"
 
 namespace signalbox {
 
@@ -60,14 +61,15 @@ private:
     template <class Invoke>
     Outcome call_each(Invoke invoke_one);
 
-    bool is_active(const Callback& callback) const { return callback.kind != Kind::creation || creating_; }
+    bool is_active(const Callback& callback) const SIGNALBOX_REQUIRES(fork_safe_mutex()) {
+        return callback.kind != Kind::creation || creating_;
+    }
 
-    // All under fork_safe_mutex().
-    std::vector<Callback> callbacks_;
-    std::vector<CallUnderWay> under_way_;
-    uint64_t next_serial_ = 0;
-    bool creating_ = false;
-    std::condition_variable call_ended_;
+    std::vector<Callback> callbacks_ SIGNALBOX_GUARDED_BY(fork_safe_mutex());
+    std::vector<CallUnderWay> under_way_ SIGNALBOX_GUARDED_BY(fork_safe_mutex());
+    uint64_t next_serial_ SIGNALBOX_GUARDED_BY(fork_safe_mutex()) = 0;
+    bool creating_ SIGNALBOX_GUARDED_BY(fork_safe_mutex()) = false;
+    Condition call_ended_;
 };
 
 }  // namespace signalbox

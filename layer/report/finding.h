@@ -41,6 +41,9 @@ struct Finding {
     // For add_provenance().
     std::vector<ObjectRef> other_objects;
     std::vector<EarlierCall> earlier_calls;
+
+    // Of the offending call. Left empty, it is the reporting thread's; but a stall has to bring its own.
+    Stack stack;
 };
 
 }  // namespace signalbox

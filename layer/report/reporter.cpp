@@ -1,11 +1,13 @@
 #include "report/reporter.h"
 
+#include <algorithm>
 #include <exception>
 #include <set>
 
 #include "os/process.h"
 #include "os/system_log.h"
-#include "report/json_line.h"
+#include "report/place_frames.h"
+#include "support/concat.h"
 #include "support/handle_table.h"
 #include "support/text.h"
 
@@ -28,22 +30,62 @@ LogLevel level_of(Severity severity) {
 
 // A log starts empty, as the validation layer's does, but a second instance must not wipe out the first one's lines.
 bool is_first_use_in_process(const std::string& path) {
-    const std::lock_guard lock(fork_safe_mutex());
+    const Lock lock(fork_safe_mutex());
     static auto& used = *new std::set<std::string>();  // Never destroyed: other threads outlive exit().
     return used.insert(path).second;
+}
+
+Stack stack_of(std::string_view id, Stack given) {
+    if (!has_places || is_about_set_up(id) || id == stall_ended_id) return {};
+    return given || is_stall(id) ? given : Stack::here();
+}
+
+// The report of a stall has its threads' stacks already.
+std::string describe_call(std::string_view id, std::span<const Frame> stack) {
+    constexpr size_t most_frames = 8;
+    if (stack.empty() || is_stall(id) || id == stall_ended_id) return {};
+    const std::span<const Frame> frames = frames_from_call(stack);
+    std::string text = "\n  Found in the call at:";
+    for (const Frame& frame : frames.first(std::min(frames.size(), most_frames)))
+        text += concat("\n    ", describe_frame(frame));
+    return text;
+}
+
+std::string describe_limit(Places::Verdict verdict, uint32_t limit) {
+    if (verdict == Places::Verdict::send) return {};
+    const char* where = verdict == Places::Verdict::send_last_of_place ? " from this place"
+                        : has_places                                   ? " from new places"
+                                                                       : "";
+    return concat("\n  Further messages with this ID", where, " are muted (duplicate_message_limit = ", limit, ").");
 }
 
 }  // namespace
 
 Reporter::Reporter(const Settings& settings)
+    : Reporter(settings, has_places ? read_suppressions(settings.suppressions) : Suppressions()) {}
+
+Reporter::Reporter(const Settings& settings, Suppressions suppressions)
     : report_flags_(settings.report_flags),
       actions_(settings.debug_action),
       log_was_chosen_(settings.log_filename != Settings().log_filename),
-      filter_(settings) {
+      filter_(settings.message_id_filter.begin(), settings.message_id_filter.end()),
+      tally_(has_places ? Tally::of_new_instance(settings) : Tally()),
+      places_(settings.enable_message_limit ? settings.duplicate_message_limit : 0, std::move(suppressions.entries),
+              tally_) {
+    std::vector<std::string> problems;
+    if (has_places) {
+        problems = muting_problems(settings, suppressions.problems);
+    } else if (!settings.suppressions.empty()) {
+        problems.emplace_back("suppressions is ignored, because this build of the layer only emulates.");
+    }
+    for (std::string& text : problems)
+        set_up_problems_.push_back({std::string(setting_id), Severity::warning, std::move(text), {}});
+
     if (actions_ & action_flag::log) open_text_log(settings.log_filename);
     if (!settings.json_log.empty()) {
         const std::string error = json_log_.file.open(settings.json_log, AppendFile::Start::keep);
         if (!error.empty()) note_output_problem("json_log: " + error + ".");
+        if (has_places) invocation_ = Invocation::of_this_process();
     }
 }
 
@@ -58,8 +100,8 @@ void Reporter::open_text_log(const std::string& path) {
 bool Reporter::report(const Finding& finding) noexcept {
     bool skip_call = false;
     try {
-        skip_call = deliver(finding);
-        report_output_problems();
+        skip_call = admit_and_deliver(finding);
+        report_set_up_problems();
     } catch (...) {
         // Out of memory, or a callback threw. Neither may reach the application through a Vulkan call.
         return skip_call;
@@ -67,23 +109,41 @@ bool Reporter::report(const Finding& finding) noexcept {
     return skip_call;
 }
 
-bool Reporter::wanted(std::string_view id) const noexcept {
-    return filter_.would_admit(id);
+void Reporter::report_end_of_stall(std::string_view id, Stack stack, const std::string& text) noexcept try {
+    // The end is counted even if its message is filtered, or the stall would pass for a hang.
+    if (!places_.admit_end(id, stack) || is_filtered(stall_ended_id)) return;
+    deliver({std::string(stall_ended_id), Severity::warning, text, {}}, stack, Places::Verdict::send, id);
+    report_set_up_problems();
+} catch (...) {
+    // As in report().
 }
 
-bool Reporter::deliver(const Finding& finding) {
-    const MessageFilter::Verdict verdict = filter_.admit(finding.id);
-    if (verdict == MessageFilter::Verdict::drop) return false;
+bool Reporter::wanted(std::string_view id, Stack stack) noexcept try {
+    return !is_filtered(id) && places_.would_admit(id, stack_of(id, stack));
+} catch (const std::exception&) {
+    return true;
+}
 
+bool Reporter::is_filtered(std::string_view id) const {
+    return std::ranges::any_of(filter_, [&](const IdEntry& entry) { return entry.matches(id); });
+}
+
+bool Reporter::admit_and_deliver(const Finding& finding) {
+    if (is_filtered(finding.id)) return false;
+    const Stack stack = stack_of(finding.id, finding.stack);
+    const Places::Verdict verdict = places_.admit(finding.id, stack);
+    return verdict != Places::Verdict::drop && deliver(finding, stack, verdict);
+}
+
+bool Reporter::deliver(const Finding& finding, Stack stack, Places::Verdict verdict, std::string_view ended_stall) {
+    const std::vector<Frame> frames = has_places ? named_frames(stack) : std::vector<Frame>();
     // Files come first, since a callback may well abort.
-    if (json_log_.file.is_open()) write(json_log_, "json_log", json_line(finding));
+    if (json_log_.file.is_open()) write(json_log_, "json_log", json_line(finding, frames, invocation_, ended_stall));
     tell_listener(finding);
 
-    std::string message = finding.id + ": " + printable(finding.text);
-    if (verdict == MessageFilter::Verdict::send_last) {
-        message += "\n  Further messages with this ID are muted (duplicate_message_limit = " +
-                   std::to_string(filter_.limit()) + ").";
-    }
+    const std::string message =
+        concat(finding.id, ": ", printable(finding.text), has_places ? describe_call(finding.id, frames) : "",
+               describe_limit(verdict, places_.limit()));
     const bool selected = (report_flags_ & flag_of(finding.severity)) != 0;
     const bool yields = (actions_ & action_flag::only_without_callbacks) != 0;
     const bool logs = selected && text_log_.file.is_open();
@@ -114,24 +174,24 @@ void Reporter::write(Log& log, std::string_view setting, std::string_view bytes)
 }
 
 void Reporter::tell_listener(const Finding& finding) {
-    std::unique_lock lock(fork_safe_mutex());
+    Lock lock(fork_safe_mutex());
     const auto listener = listener_;
     lock.unlock();
     if (listener) listener(finding);
 }
 
 void Reporter::note_output_problem(const std::string& text) {
-    const std::lock_guard lock(fork_safe_mutex());
-    output_problems_.push_back(text);
+    const Lock lock(fork_safe_mutex());
+    set_up_problems_.push_back({"SIGNALBOX-output", Severity::warning, text, {}});
 }
 
-void Reporter::report_output_problems() {
-    std::vector<std::string> problems;
+void Reporter::report_set_up_problems() {
+    std::vector<Finding> problems;
     {
-        const std::lock_guard lock(fork_safe_mutex());
-        problems.swap(output_problems_);
+        const Lock lock(fork_safe_mutex());
+        problems.swap(set_up_problems_);
     }
-    for (const std::string& text : problems) report({"SIGNALBOX-output", Severity::warning, text, {}});
+    for (const Finding& problem : problems) report(problem);
 }
 
 void Reporter::add_messenger(VkDebugUtilsMessengerEXT handle, const VkDebugUtilsMessengerCreateInfoEXT& info) {
@@ -162,12 +222,12 @@ void Reporter::remember_creation_callbacks(const void* instance_create_pnext) {
 
 void Reporter::use_creation_callbacks(bool on) {
     if (on) callbacks_.use_creation_callbacks(true);
-    report_output_problems();
+    report_set_up_problems();
     if (!on) callbacks_.use_creation_callbacks(false);
 }
 
 void Reporter::set_listener(std::function<void(const Finding&)> listener) {
-    const std::lock_guard lock(fork_safe_mutex());
+    const Lock lock(fork_safe_mutex());
     listener_.swap(listener);
 }
 

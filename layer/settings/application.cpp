@@ -22,8 +22,9 @@ Value element(const LayerSetting& setting, uint32_t index) {
 
 std::string decimal(double value) {
     std::array<char, 32> digits = {};
-    const auto result = std::to_chars(digits.begin(), digits.end(), value, std::chars_format::general, 17);
-    return {digits.begin(), result.ptr};
+    const auto result =
+        std::to_chars(digits.data(), digits.data() + digits.size(), value, std::chars_format::general, 17);
+    return {digits.data(), result.ptr};
 }
 
 std::optional<std::string> text_of(const LayerSetting& setting, uint32_t index) {

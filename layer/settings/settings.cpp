@@ -57,7 +57,7 @@ struct Rejection {
     const SettingSpec* spec = nullptr;  // If set, the warning ends with this setting's value in force.
 };
 
-bool writes_a_file(const SettingSpec& spec, std::string_view value) {
+bool names_a_file(const SettingSpec& spec, std::string_view value) {
     return spec.is_path() && !value.empty() && !(spec.type == SettingType::log && is_standard_stream(value));
 }
 
@@ -67,8 +67,10 @@ Rejection apply_entry(const SettingEntry& entry, bool privileged, Settings& sett
     if (!spec) {
         return {quoted(entry.key) + " is not a setting. The nearest is " + quoted(nearest_key(entry.key)) + "."};
     }
-    if (privileged && writes_a_file(*spec, entry.value)) {
-        return {std::string(spec->key) + " is ignored, because the layer writes no files in a privileged process."};
+    if (privileged && names_a_file(*spec, entry.value)) {
+        return {std::string(spec->key) + " is ignored, because the layer " +
+                (spec->type == SettingType::input ? "reads no such file" : "writes no files") +
+                " in a privileged process."};
     }
     if (std::string problem = parse_value(*spec, entry.value, settings); !problem.empty()) return {problem, spec};
     origins[spec->key] = entry.origin;

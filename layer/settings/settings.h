@@ -41,6 +41,7 @@ struct Settings {
     uint64_t lose_device_after = 0;
 
     std::vector<std::string> message_id_filter;
+    std::string suppressions;
     bool enable_message_limit = true;
     uint32_t duplicate_message_limit = 10;
     uint32_t report_flags = report_flag::warn | report_flag::error;

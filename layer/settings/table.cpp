@@ -90,10 +90,13 @@ constexpr SettingSpec table[] = {
 
     {"message_id_filter", &Settings::message_id_filter, SettingType::list, messages, "Muted messages",
      "Messages to mute everywhere, each given by its ID, its number, or the last five digits of its VUID."},
+    {"suppressions", &Settings::suppressions, SettingType::input, messages, "Suppressions file",
+     "A file of findings to mute everywhere, each given by its ID and by a module, function or source file in its "
+     "stack."},
     {"enable_message_limit", &Settings::enable_message_limit, SettingType::boolean, messages, "Limit duplicates",
      "Apply duplicate_message_limit."},
     {"duplicate_message_limit", &Settings::duplicate_message_limit, SettingType::number, messages, "Duplicate limit",
-     "How many times one instance reports each message ID. 0 means no limit."},
+     "How many times one instance reports each message ID at each place in the program. 0 means no limit."},
     {"report_flags", &Settings::report_flags, SettingType::flags, messages, "Message severity",
      "The severities that debug_action applies to. Callbacks choose their own.", report_choices},
     {"debug_action", &Settings::debug_action, SettingType::flags, messages, "Debug action",

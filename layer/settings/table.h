@@ -18,8 +18,8 @@ inline constexpr std::string_view settings_file_prefix = "signalbox_sync.";
 inline constexpr std::string_view settings_property_prefix = "debug.vulkan.signalbox_sync.";
 inline constexpr std::string_view settings_variable_prefix = "VK_SIGNALBOX_SYNC_";
 
-// A log is a file, or "stdout" or "stderr".
-enum class SettingType { boolean, number, optional_number, choice, flags, list, log, file, folder };
+// A log is a file, or "stdout" or "stderr". An input is a file that the layer reads; it writes the other paths.
+enum class SettingType { boolean, number, optional_number, choice, flags, list, log, file, folder, input };
 
 struct SettingChoice {
     std::string_view name;
@@ -42,7 +42,6 @@ struct SettingSpec {
     uint64_t minimum = 0;
     uint64_t maximum = UINT32_MAX;
 
-    // Every path names something that the layer writes.
     bool is_path() const { return std::holds_alternative<std::string Settings::*>(field); }
 };
 

@@ -64,17 +64,6 @@ std::string not_a_choice(const SettingSpec& spec, std::string_view text, std::sp
     return problem;
 }
 
-// The Khronos layers separate items with commas in a file, and with colons or semicolons in the environment.
-std::vector<std::string> split_list(std::string_view text) {
-    std::vector<std::string> items;
-    while (!text.empty()) {
-        const size_t end = std::min(text.find_first_of(",:;| \t\"'"), text.size());
-        if (const std::string_view item = trimmed(text.substr(0, end)); !item.empty()) items.emplace_back(item);
-        text.remove_prefix(std::min(end + 1, text.size()));
-    }
-    return items;
-}
-
 std::string joined(const std::vector<std::string>& items) {
     std::string text;
     for (const std::string& item : items) text.append(text.empty() ? "" : ",").append(item);
@@ -176,6 +165,7 @@ std::string parse_value(const SettingSpec& spec, std::string_view text, Settings
         case SettingType::log:
         case SettingType::file:
         case SettingType::folder:
+        case SettingType::input:
             return parse_path(spec, text, settings);
     }
     return {};
@@ -199,9 +189,20 @@ std::string format_value(const SettingSpec& spec, const Settings& settings) {
         case SettingType::log:
         case SettingType::file:
         case SettingType::folder:
+        case SettingType::input:
             return field_of<std::string>(spec, settings);
     }
     return {};
+}
+
+std::vector<std::string> split_list(std::string_view text) {
+    std::vector<std::string> items;
+    while (!text.empty()) {
+        const size_t end = std::min(text.find_first_of(",:;| \t\"'"), text.size());
+        if (const std::string_view item = trimmed(text.substr(0, end)); !item.empty()) items.emplace_back(item);
+        text.remove_prefix(std::min(end + 1, text.size()));
+    }
+    return items;
 }
 
 std::optional<uint64_t> parse_number(std::string_view text) {

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "settings/table.h"
 
@@ -14,6 +15,9 @@ std::string parse_value(const SettingSpec& spec, std::string_view text, Settings
 
 // Text that parse_value() turns back into the same value.
 std::string format_value(const SettingSpec& spec, const Settings& settings);
+
+// The Khronos layers separate items with commas in a file, and with colons or semicolons in the environment.
+std::vector<std::string> split_list(std::string_view text);
 
 // Decimal, or hexadecimal after "0x".
 std::optional<uint64_t> parse_number(std::string_view text);

@@ -66,7 +66,7 @@ class Report(CommandTestCase):
         for other in others:
             self.assert_unreadable(other, "neither a Signalbox hang report nor a Signalbox trace")
         self.assert_unreadable(b"\x1f\x8b\x08", "is compressed")
-        self.assert_unreadable(b'{"format":"signalbox-message"}\n', "is a log of messages")
+        self.assert_unreadable(b'{"format":"signalbox-message"}\n', "line 1 is damaged: it has no format version")
         self.assert_unreadable(b'{\n"a": oops}', "not valid JSON at line 2")
         self.assert_unreadable(b'{"a": "caf\xe9 noir"}', "not UTF-8 at line 1")
         self.assert_refused(("report", "/dev/zero"), "neither")

@@ -69,7 +69,7 @@ TEST_CASE("the filter takes an ID or its number or its last digits") {
     const auto bits = static_cast<uint32_t>(number);
     const std::string negative = std::to_string(int64_t{bits} - (int64_t{1} << 32));
     for (const std::string& filter : Ids{wait_on_binary_id, lower_case(wait_on_binary_id), "03256", hex(bits),
-                                         std::to_string(bits), negative, "VUID-other-00001, 03256:7"}) {
+                                         std::to_string(bits), negative, "SIGNALBOX-deadlock, 03256:1123"}) {
         CAPTURE(filter);
         Gpu gpu({.settings = {{"message_id_filter", filter}}});
 
@@ -83,6 +83,8 @@ TEST_CASE("the filter does not take a part of an ID") {
     Gpu gpu({.settings = {{"message_id_filter", "256,VUID-VkSemaphoreWaitInfo,VUID-other-03256"}}});
     wait_on_binary(gpu);
 
+    for (const char* entry : {"\"256\"", "\"VUID-VkSemaphoreWaitInfo\"", "\"VUID-other-03256\""})
+        CHECK(gpu.messages().take("SIGNALBOX-setting").says(std::string(entry) + " can match no message"));
     CHECK(gpu.messages().take_ids() == Ids{wait_on_binary_id});
 }
 

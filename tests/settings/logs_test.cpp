@@ -79,11 +79,13 @@ TEST_CASE("a JSON record has the fields of the kept sample") {
     const Json record = records_in(folder / "new/m.jsonl").at(0);
     const Json sample = records_in(source_dir() + "/tests/settings/samples/messages-v1.jsonl").at(0);
 
-    CHECK(shape_of(record) == shape_of(sample));
+    // Members may be added within a version.
+    for (const auto& member : sample.items()) CHECK(shape_of(record.at(member.key())) == shape_of(member.value()));
     for (const char* field : {"format", "version", "id", "number", "severity"}) {
         CHECK(record[field].dump() == sample[field].dump());
     }
-    CHECK(message.id + ": " + record["text"].get<std::string>() == message.text);
+    CHECK(
+        message.text.starts_with(message.id + ": " + record["text"].get<std::string>() + "\n  Found in the call at:"));
     CHECK(record["pid"].get<uint32_t>() == process_number());
     CHECK(record["thread"].get<uint32_t>() == thread_number());
     CHECK(record["time"].get<std::string>().size() == sample["time"].get<std::string>().size());

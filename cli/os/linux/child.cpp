@@ -149,6 +149,7 @@ Child::Ending Child::wait(const std::function<void()>& tick, const std::optional
         }
     }
     ending.interrupted = saw_interrupt && killer == SIGINT;
+    ending.hit_breakpoint = killer == SIGTRAP;
     if (killer != 0) ending.killer = concat("signal ", killer, " (", strsignal(killer), ")");
     return ending;
 }

@@ -6,6 +6,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <filesystem>
@@ -29,6 +30,17 @@ std::string read_proc(uint32_t pid, const char* file) {
     std::ostringstream text;
     text << std::ifstream(concat("/proc/", pid, "/", file)).rdbuf();
     return text.str();
+}
+
+std::vector<uint32_t> all_processes() {
+    std::vector<uint32_t> pids;
+    std::error_code error;
+    for (std::filesystem::directory_iterator entry("/proc", error), end; !error && entry != end;
+         entry.increment(error)) {
+        const auto pid = static_cast<uint32_t>(std::strtoul(entry->path().filename().c_str(), nullptr, 10));
+        if (pid != 0) pids.push_back(pid);
+    }
+    return pids;
 }
 
 struct ProcessStatus {
@@ -59,6 +71,7 @@ std::string find_port(uint32_t pid) {
         files.insert(std::filesystem::read_symlink(entry->path(), closed).string());
     }
     if (error == std::errc::permission_denied) throw Failure("does not let other processes look at it");
+    if (std::ranges::none_of(files, [](const std::string& file) { return file.starts_with("socket:"); })) return {};
     std::istringstream sockets(read_proc(pid, "net/unix"));
     for (std::string line; std::getline(sockets, line);) {
         std::istringstream fields(line);
@@ -106,12 +119,8 @@ bool receive(int connection, std::string& bytes, size_t enough, uint64_t seconds
 
 std::vector<uint32_t> descendants() {
     std::multimap<uint32_t, std::pair<uint32_t, bool>> children;
-    std::error_code error;
-    for (std::filesystem::directory_iterator entry("/proc", error), end; !error && entry != end;
-         entry.increment(error)) {
-        const auto pid = static_cast<uint32_t>(std::strtoul(entry->path().filename().c_str(), nullptr, 10));
-        if (const auto status = pid != 0 ? status_of(pid) : std::nullopt)
-            children.emplace(status->parent, std::pair(pid, status->has_ended));
+    for (const uint32_t pid : all_processes()) {
+        if (const auto status = status_of(pid)) children.emplace(status->parent, std::pair(pid, status->has_ended));
     }
     std::vector<uint32_t> found{static_cast<uint32_t>(getpid())};
     for (size_t i = 0; i < found.size(); ++i) {
@@ -120,6 +129,28 @@ std::vector<uint32_t> descendants() {
         }
     }
     return {found.begin() + 1, found.end()};
+}
+
+std::vector<uint32_t> askable_processes() {
+    std::vector<uint32_t> askable;
+    for (const uint32_t pid : all_processes()) {
+        struct stat folder {};
+        if (stat(concat("/proc/", pid).c_str(), &folder) != 0 || folder.st_uid != geteuid()) continue;
+        try {
+            if (!find_port(pid).empty()) askable.push_back(pid);
+        } catch (const Failure&) {
+            // It hides its descriptors, so it cannot be asked.
+        }
+    }
+    return askable;
+}
+
+std::vector<std::string> command_of(uint32_t pid) {
+    std::istringstream command(read_proc(pid, "cmdline"));
+    std::vector<std::string> words;
+    for (std::string word; std::getline(command, word, '\0');) words.push_back(word);
+    if (words.empty()) words.push_back(process_name(pid));
+    return words;
 }
 
 std::string process_name(uint32_t pid) {

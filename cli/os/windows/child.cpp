@@ -71,6 +71,7 @@ Child::Ending Child::wait(const std::function<void()>& tick, const std::optional
     ending.status = static_cast<int>(code);
     ending.killer = describe_crash(code);
     ending.interrupted = saw_interrupt && code == STATUS_CONTROL_C_EXIT;
+    ending.hit_breakpoint = code == STATUS_BREAKPOINT;
     return ending;
 }
 

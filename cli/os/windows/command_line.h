@@ -1,21 +1,14 @@
-// A Windows program is given one line, and splits it itself.
+// The one line that a Windows program is given.
 #pragma once
 
 #include <string>
 #include <string_view>
-#include <vector>
+
+#include "os/windows/command_words.h"
 
 namespace signalbox::cli {
 
-struct Word {
-    std::wstring text;
-    size_t start;  // In the line.
-};
-
-// By the C runtime's rules.
-std::vector<Word> split_command_line(std::wstring_view line);
-
-// In quotes, so that those rules give it back.
+// In quotes, so that split_command_line() gives it back.
 std::string quoted_argument(std::string_view text);
 
 }  // namespace signalbox::cli

@@ -90,6 +90,23 @@ std::vector<uint32_t> descendants() {
     return pids;
 }
 
+std::vector<uint32_t> askable_processes() {
+    std::vector<uint32_t> askable;
+    const Handle snapshot(CreateToolhelp32Snapshot(TH32CS_SNAPPROCESS, 0));
+    PROCESSENTRY32W process{sizeof process};
+    for (BOOL more = Process32FirstW(snapshot.get(), &process); more; more = Process32NextW(snapshot.get(), &process)) {
+        // A pipe that is busy with another asker times out; one that is not there fails at once.
+        const std::wstring pipe = enquiry_pipe_name(process.th32ProcessID);
+        const bool listens = WaitNamedPipeW(pipe.c_str(), 1) || GetLastError() == ERROR_SEM_TIMEOUT;
+        if (listens && is_running(open_process(process.th32ProcessID))) askable.push_back(process.th32ProcessID);
+    }
+    return askable;
+}
+
+std::vector<std::string> command_of(uint32_t pid) {
+    return {process_name(pid)};
+}
+
 std::string process_name(uint32_t pid) {
     std::array<wchar_t, 4096> path{};
     DWORD size = path.size();
