@@ -11,34 +11,19 @@
 namespace signalbox {
 namespace {
 
-// A driver that has just crashed may claim any size.
+// A driver that has just crashed may report any size.
 constexpr uint32_t most_records = 4096;
 constexpr uint64_t largest_binary = uint64_t{1} << 30;
 
-// NOLINTBEGIN(readability-identifier-naming): the members keep Vulkan's names.
-struct KhrFaultInfo {
-    VkStructureType sType = static_cast<VkStructureType>(1000573002);
-    void* pNext = nullptr;
-    VkFlags flags = 0;
-    uint64_t groupId = 0;
-    char description[VK_MAX_DESCRIPTION_SIZE]{};
-    VkDeviceFaultAddressInfoEXT faultAddressInfo{};
-    VkDeviceFaultAddressInfoEXT instructionAddressInfo{};
-    VkDeviceFaultVendorInfoEXT vendorInfo{};
-};
-struct KhrFaultDebugInfo {
-    VkStructureType sType = static_cast<VkStructureType>(1000573003);
-    void* pNext = nullptr;
-    uint32_t vendorBinarySize = 0;
-    void* pVendorBinaryData = nullptr;
-};
-// NOLINTEND(readability-identifier-naming)
+using KhrFaultInfo = newer::VkDeviceFaultInfoKHR;
+using KhrFaultDebugInfo = newer::VkDeviceFaultDebugInfoKHR;
 
 // Both extensions' answers, in one shape.
 struct Answer {
     VkResult result = VK_SUCCESS;
     VkResult binary_result = VK_SUCCESS;
     bool timed_out = false;
+    bool is_cut = false;  // The driver counted more records than were read.
     std::vector<std::string> descriptions;
     std::vector<VkDeviceFaultAddressInfoEXT> addresses;
     std::vector<VkDeviceFaultVendorInfoEXT> vendor_codes;
@@ -74,6 +59,7 @@ Answer ask_ext(const DeviceDispatch& vk, bool has_binary) {
     VkDeviceFaultCountsEXT counts{VK_STRUCTURE_TYPE_DEVICE_FAULT_COUNTS_EXT};
     Answer answer{ask ? ask(vk.device, &counts, nullptr) : VK_ERROR_EXTENSION_NOT_PRESENT};
     if (answer.result < VK_SUCCESS) return answer;
+    answer.is_cut = std::max(counts.addressInfoCount, counts.vendorInfoCount) > most_records;
     answer.addresses.resize(counts.addressInfoCount = std::min(counts.addressInfoCount, most_records));
     answer.vendor_codes.resize(counts.vendorInfoCount = std::min(counts.vendorInfoCount, most_records));
     if (has_binary) make_room_for_binary(answer, counts.vendorBinarySize);
@@ -92,14 +78,17 @@ Answer ask_ext(const DeviceDispatch& vk, bool has_binary) {
 }
 
 void ask_khr_for_reports(const DeviceDispatch& vk, Answer& answer) {
-    constexpr VkFlags has_memory_address = 2, has_instruction_address = 4, has_vendor_code = 8, watchdog = 16,
-                      overflow = 32;
+    constexpr VkFlags has_memory_address = newer::VK_DEVICE_FAULT_FLAG_MEMORY_ADDRESS_KHR;
+    constexpr VkFlags has_instruction_address = newer::VK_DEVICE_FAULT_FLAG_INSTRUCTION_ADDRESS_KHR;
+    constexpr VkFlags has_vendor_code = newer::VK_DEVICE_FAULT_FLAG_VENDOR_KHR;
+    constexpr VkFlags watchdog = newer::VK_DEVICE_FAULT_FLAG_WATCHDOG_TIMEOUT_KHR;
+    constexpr VkFlags overflow = newer::VK_DEVICE_FAULT_FLAG_OVERFLOW_KHR;
     constexpr uint64_t patience_ns = 100'000'000;  // A report may come a little after the loss.
-    const auto ask = find_function<VkResult(VKAPI_PTR*)(VkDevice, uint64_t, uint32_t*, KhrFaultInfo*)>(
-        vk, "vkGetDeviceFaultReportsKHR");
+    const auto ask = find_function<newer::PFN_vkGetDeviceFaultReportsKHR>(vk, "vkGetDeviceFaultReportsKHR");
     uint32_t count = 0;
     answer.result = ask ? ask(vk.device, patience_ns, &count, nullptr) : VK_ERROR_EXTENSION_NOT_PRESENT;
     if (answer.result < VK_SUCCESS || count == 0) return;
+    answer.is_cut = count > most_records;
     std::vector<KhrFaultInfo> reports(count = std::min(count, most_records));
     answer.result = ask(vk.device, 0, &count, reports.data());
     keep_written(reports, answer.result < VK_SUCCESS ? 0 : count);
@@ -116,8 +105,7 @@ void ask_khr_for_reports(const DeviceDispatch& vk, Answer& answer) {
 Answer ask_khr(const DeviceDispatch& vk, bool has_binary) {
     Answer answer;
     ask_khr_for_reports(vk, answer);
-    const auto ask =
-        find_function<VkResult(VKAPI_PTR*)(VkDevice, KhrFaultDebugInfo*)>(vk, "vkGetDeviceFaultDebugInfoKHR");
+    const auto ask = find_function<newer::PFN_vkGetDeviceFaultDebugInfoKHR>(vk, "vkGetDeviceFaultDebugInfoKHR");
     KhrFaultDebugInfo info;
     if (!has_binary || !ask || (answer.binary_result = ask(vk.device, &info)) < VK_SUCCESS) return answer;
     make_room_for_binary(answer, info.vendorBinarySize);
@@ -145,11 +133,12 @@ std::string describe(const VkDeviceFaultAddressInfoEXT& address) {
 }
 
 template <class List, class Describe>
-void list(std::vector<std::string>& lines, const List& items, const char* plural, Describe describe_item) {
+void list(std::vector<std::string>& lines, const List& items, const char* plural, bool is_cut, Describe describe_item) {
     constexpr size_t most_listed = 4;
     for (size_t i = 0; i < std::min(items.size(), most_listed); ++i) lines.push_back(describe_item(items[i]));
     if (items.size() > most_listed)
-        lines.push_back(concat("... and ", items.size() - most_listed, " more ", plural, "."));
+        lines.push_back(
+            concat("... and ", is_cut ? "at least " : "", items.size() - most_listed, " more ", plural, "."));
 }
 
 }  // namespace
@@ -167,11 +156,11 @@ DeviceFault read_device_fault(const DeviceDispatch& vk, const FaultSource& sourc
     });
 
     std::vector<std::string> lines;
-    list(lines, answer.descriptions, "faults",
+    list(lines, answer.descriptions, "faults", answer.is_cut,
          [](const std::string& text) { return concat("The driver says: ", quoted(text)); });
     if (answer.timed_out) lines.emplace_back("The driver's watchdog timed out.");
-    list(lines, answer.addresses, "addresses", describe);
-    list(lines, answer.vendor_codes, "vendor codes", [](const VkDeviceFaultVendorInfoEXT& code) {
+    list(lines, answer.addresses, "addresses", answer.is_cut, describe);
+    list(lines, answer.vendor_codes, "vendor codes", answer.is_cut, [](const VkDeviceFaultVendorInfoEXT& code) {
         return concat("Vendor code ", hex(code.vendorFaultCode), ", data ", hex(code.vendorFaultData), ": ",
                       quoted(text_of(code.description)));
     });

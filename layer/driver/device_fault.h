@@ -10,17 +10,8 @@ namespace signalbox {
 
 // Debian 12's headers lack the newer extension.
 inline constexpr const char* khr_fault_extension = "VK_KHR_device_fault";
-inline constexpr auto khr_fault_features_type = static_cast<VkStructureType>(1000573000);
-// NOLINTBEGIN(readability-identifier-naming): the members keep Vulkan's names.
-struct KhrFaultFeatures {
-    VkStructureType sType;
-    void* pNext;
-    VkBool32 deviceFault;
-    VkBool32 deviceFaultVendorBinary;
-    VkBool32 deviceFaultReportMasked;
-    VkBool32 deviceFaultDeviceLostOnMasked;
-};
-// NOLINTEND(readability-identifier-naming)
+inline constexpr auto khr_fault_features_type = newer::VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FAULT_FEATURES_KHR;
+using KhrFaultFeatures = newer::VkPhysicalDeviceFaultFeaturesKHR;
 
 struct FaultSource {
     enum class Kind { none, ext, khr, application };

@@ -78,6 +78,24 @@ TEST_CASE("a partial fault report is given as far as it goes") {
     CHECK(lines_of(loss.text).size() < 15);
 }
 
+TEST_CASE("a fault's address is kept although it has no type, and an empty record is not") {
+    Marked gpu(faulting(each_fault_extension(), {.addresses = {{VK_DEVICE_FAULT_ADDRESS_TYPE_NONE_EXT, 0xbad000, 1},
+                                                               {VK_DEVICE_FAULT_ADDRESS_TYPE_NONE_EXT, 0, 0}}}));
+
+    const Said loss = gpu.lose();
+
+    CHECK_HOLDS(loss.text, "Address 0xbad000.");
+    CHECK(loss.text.find("Address 0x0") == std::string::npos);
+}
+
+TEST_CASE("of 40960 fault addresses the count is given as a least") {
+    sim::Fault fault;
+    fault.addresses.assign(40'960, {VK_DEVICE_FAULT_ADDRESS_TYPE_READ_INVALID_EXT, 0x10, 1});
+    Marked gpu(faulting(each_fault_extension(), fault));
+
+    CHECK_HOLDS(gpu.lose().text, "and at least 4092 more addresses");
+}
+
 TEST_CASE("a fault report that claims an absurd size is cut down") {
     sim::Fault fault = page_fault();
     fault.overstated = 2'000'000'000;
