@@ -104,7 +104,7 @@ struct Options {
     // Sizes of structures that the driver does not know, so that it can keep their bytes. Otherwise it keeps the
     // header.
     std::map<VkStructureType, size_t> structure_sizes;
-    std::optional<uint64_t> jitter;  // a seed: queues yield or nap before batches, and between semaphores and fence
+    std::optional<uint64_t> jitter;  // a seed: queues nap before batches, and between semaphores and fence
     std::chrono::milliseconds patience{10'000};
     Habits habits;
 };

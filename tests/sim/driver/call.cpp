@@ -34,7 +34,7 @@ Call::Call(Device& target, std::string_view name, Claims claims)
     if (hook) state_changed();
     lock.unlock();
     if (hook) (*hook)(name);
-    if (linger) std::this_thread::yield();
+    if (linger) let_others_run();
     lock.lock();
 }
 

@@ -7,6 +7,7 @@
 #include <functional>
 #include <mutex>
 #include <optional>
+#include <thread>
 
 namespace signalbox::sim {
 
@@ -16,6 +17,11 @@ using Deadline = std::optional<std::chrono::steady_clock::time_point>;
 
 Lock lock_driver();
 Deadline deadline_after(uint64_t nanoseconds);
+
+// Not a yield, which on a busy machine gives away a whole time slice.
+inline void let_others_run() {
+    std::this_thread::sleep_for(std::chrono::microseconds(1));
+}
 
 // The rest need the lock. Conditions are evaluated by whoever changes the state, so only those that hold are woken.
 bool sleep_until(Lock& lock, const Condition& condition, Deadline deadline = {});

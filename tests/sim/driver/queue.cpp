@@ -88,7 +88,7 @@ void Runner::jitter(Lock& lock) {
     if (draw == 0) {
         std::this_thread::sleep_for(nap);
     } else {
-        std::this_thread::yield();
+        let_others_run();
     }
     lock.lock();
 }
