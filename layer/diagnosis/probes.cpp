@@ -25,8 +25,8 @@ Probes::Probes(Driver& driver, const DeviceTraits& traits)
 }
 
 // False if it is not signalled yet.
-bool Probes::recycle(const Probe& probe) {
-    if (driver_.fence_status(probe.fence) != VK_SUCCESS) return false;
+bool Probes::recycle(const Probe& probe, FenceSource source) {
+    if (driver_.peek_fence(probe.fence, source) != VK_SUCCESS) return false;
     if (spares_.size() < most_spares && driver_.reset_fences({&probe.fence, 1}) == VK_SUCCESS) {
         spares_.push_back(probe.fence);
     } else {
@@ -37,11 +37,12 @@ bool Probes::recycle(const Probe& probe) {
 
 void Probes::collect(std::optional<uint32_t> queue) {
     if (!queue) {
-        std::erase_if(acquires_, [&](const Probe& probe) { return recycle(probe); });
+        std::erase_if(acquires_, [&](const Probe& probe) { return recycle(probe, FenceSource::presentation); });
         return;
     }
     OnQueue& line = queues_[*queue];
-    while (!line.probes.empty() && recycle(line.probes.front())) line.finished = line.probes.pop_front().number;
+    while (!line.probes.empty() && recycle(line.probes.front(), FenceSource::submit))
+        line.finished = line.probes.pop_front().number;
 }
 
 VkFence Probes::take(std::optional<uint32_t> queue) noexcept try {
@@ -71,8 +72,8 @@ void Probes::settle(std::optional<uint32_t> queue, VkFence fence, uint64_t numbe
 Probes::Reading Probes::read(uint32_t queue) {
     const std::lock_guard lock(mutex_);
     const OnQueue& line = queues_[queue];
-    const Probe* pending =
-        line.probes.first_not([&](const Probe& probe) { return driver_.fence_status(probe.fence) == VK_SUCCESS; });
+    const Probe* pending = line.probes.first_not(
+        [&](const Probe& probe) { return driver_.peek_fence(probe.fence, FenceSource::submit) == VK_SUCCESS; });
     Reading reading{line.finished, pending ? pending->number : 0};
     for (size_t i = 0; i < line.probes.size() && &line.probes[i] != pending; ++i)
         reading.finished = line.probes[i].number;
@@ -82,7 +83,7 @@ Probes::Reading Probes::read(uint32_t queue) {
 bool Probes::shows_pending(const Operation& acquire) {
     const std::lock_guard lock(mutex_);
     const auto probe = std::ranges::find(acquires_, acquire.id, &Probe::number);
-    return probe != acquires_.end() && driver_.fence_status(probe->fence) == VK_NOT_READY;
+    return probe != acquires_.end() && driver_.peek_fence(probe->fence, FenceSource::presentation) == VK_NOT_READY;
 }
 
 void Probes::shut_down() {

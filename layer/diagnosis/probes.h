@@ -77,7 +77,7 @@ private:
 
     VkFence take(std::optional<uint32_t> queue) noexcept;
     void settle(std::optional<uint32_t> queue, VkFence fence, uint64_t number) noexcept;
-    bool recycle(const Probe& probe);
+    bool recycle(const Probe& probe, FenceSource source);
     void collect(std::optional<uint32_t> queue);
 
     Driver& driver_;

@@ -19,7 +19,10 @@ bool Reality::may_ask(const Fence& fence) const {
 bool Reality::signalled(const Fence& fence) {
     if (fence.seen()) return true;
     if (!may_ask(fence)) return false;
-    const VkResult result = driver_.fence_status(handle_from_bits<VkFence>(fence.object.handle));
+    const Operation& use = *fence.operation();
+    const FenceSource source =
+        use.is_acquire() || use.call == Call::present ? FenceSource::presentation : FenceSource::submit;
+    const VkResult result = driver_.peek_fence(handle_from_bits<VkFence>(fence.object.handle), source);
     saw_loss_ |= result == VK_ERROR_DEVICE_LOST;
     return result == VK_SUCCESS;
 }

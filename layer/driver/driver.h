@@ -17,12 +17,15 @@ inline bool is_internally_synchronized(const QueueTraits& queue) {
     return (queue.flags & bit) != 0;
 }
 
-// A value that submitted work waits for in vain.
+// A timeline value that submitted work waits for, and that nothing will signal.
 struct UnmetWait {
     VkSemaphore semaphore;
-    uint64_t reachable;  // What the timeline gets to by itself.
+    uint64_t reachable;  // The value that the timeline will reach with no further signal.
     uint64_t value;
 };
+
+// What is to signal a fence: a submit or a sparse bind, or else an acquire or a present.
+enum class FenceSource { submit, presentation };
 
 // A call that blocks in the driver for at most the given time, such as an acquire.
 class TimedCall {
@@ -62,7 +65,11 @@ public:
     virtual void adopt_event_fence(VkFence /*fence*/) {}
     virtual void destroy_fence(VkFence fence, const VkAllocationCallbacks* allocator) = 0;
     virtual VkResult reset_fences(std::span<const VkFence> fences) = 0;
+    // The application's own question, which blocks on some drivers.
     virtual VkResult fence_status(VkFence fence) = 0;
+    // The layer's question about a fence that is in use. It does not block, so a lock may be held. Where status queries
+    // block, the answer may be some milliseconds old, or VK_INCOMPLETE if there is none yet.
+    virtual VkResult peek_fence(VkFence fence, FenceSource source) = 0;
     virtual VkResult export_fence(const Transfer& transfer) = 0;
     virtual VkResult import_fence(const Transfer& transfer) = 0;
 
@@ -77,12 +84,12 @@ public:
         return result;
     }
 
-    // Bracket every other call on a queue, as the layer may be using it from another thread.
+    // Call these around every other use of a queue, since the layer may be submitting to it from another thread.
     virtual void lock_queue(uint32_t /*queue*/) {}
     virtual void unlock_queue(uint32_t /*queue*/) {}
 
-    // Makes the device look lost and releases every blocked call. Meeting `unmet` in order would let all
-    // submitted work run. Only a LosableDriver can.
+    // Makes the device look lost, and ends every blocked call. Only a LosableDriver can. Signalling the values of
+    // `unmet`, in order, would let all submitted work run.
     virtual void lose(std::span<const UnmetWait> /*unmet*/) {}
 
     // True if the layer made the device look lost and the real one has work that does not end.

@@ -1,5 +1,5 @@
-// The two driver calls that the emulation's knowledge of progress rests on, and a stand-in for a driver that gets
-// them wrong.
+// The emulation learns of progress by submitting fences and waiting for them. These are those two calls, and a way
+// round a driver that gets them wrong.
 #pragma once
 
 #include <span>

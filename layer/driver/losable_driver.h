@@ -6,13 +6,15 @@
 #pragma once
 
 #include <atomic>
-#include <mutex>
 #include <utility>
 #include <vector>
 
 #include "api/device_traits.h"
 #include "driver/driver.h"
+#include "driver/queue_turns.h"
+#include "driver/status_habit.h"
 #include "support/deadline.h"
+#include "support/mutex.h"
 
 namespace signalbox {
 
@@ -23,7 +25,7 @@ public:
     explicit LosableDriver(const DeviceTraits& traits, Arguments&&... arguments)
         : Base(std::forward<Arguments>(arguments)...),
           traits_(traits),
-          queue_locks_(traits.queues.size()),
+          turns_(traits.queues.size()),
           last_fences_(traits.queues.size()) {}
 
     VkResult counter(VkSemaphore semaphore, uint64_t* value) override {
@@ -33,10 +35,14 @@ public:
         return losing_ ? VK_SUCCESS : Base::signal(info);  // The call has no code for a lost device.
     }
     VkResult fence_status(VkFence fence) override { return unless_lost(Base::fence_status(fence)); }
+    VkResult peek_fence(VkFence fence, FenceSource source) override {
+        return unless_lost(Base::peek_fence(fence, source));
+    }
 
     VkResult submit(const Submission& submission) override {
         {
-            const std::lock_guard lock(queue_locks_[submission.queue]);
+            turns_.take(submission.queue);
+            const QueueTurns::Turn turn(turns_, submission.queue);
             if (!losing_) return Base::submit(submission);
         }
         return unless_lost(VK_SUCCESS);
@@ -50,43 +56,45 @@ public:
     VkResult block_in(const TimedCall& call, uint64_t timeout) override {
         const Deadline deadline(timeout);
         VkResult result = VK_TIMEOUT;
+        // The last slice must not be too short. With no time left an acquire answers VK_NOT_READY, which only a timeout
+        // of zero may give, and some drivers take less than a millisecond for no limit.
+        const uint64_t shortest = std::min(timeout, StatusHabit::brief_wait_ns);
         do {
             if (losing_) break;
-            // An acquire with no time left answers VK_NOT_READY, which only a timeout of zero may give.
-            result = call(timeout == 0 ? 0 : std::clamp<uint64_t>(deadline.remaining_ns(), 1, slice_ns));
+            result = call(std::clamp(deadline.remaining_ns(), shortest, slice_ns));
         } while (result == VK_TIMEOUT && !deadline.passed());
         return unless_lost(result);
     }
 
     VkResult wait_queue_idle(uint32_t queue) override {
-        if (losing_) return linger();
+        if (losing_) return drain_again();
         VkFence fence = VK_NULL_HANDLE;
-        if (drain(queue, fence, [&] { return losing_.load(); })) return unless_lost(locked_idle(queue));
+        if (drain(queue, fence, [&] { return losing_.load(); })) return unless_lost(idle_in_turn(queue));
         if (fence) {
-            const std::lock_guard lock(unfinished_mutex_);
+            const Lock lock(unfinished_mutex_);
             unfinished_fences_.push_back(fence);
         }
         return unless_lost(VK_SUCCESS);
     }
 
     VkResult wait_device_idle() override {
-        for (uint32_t queue = 0; queue < queue_locks_.size(); ++queue) {
+        for (uint32_t queue = 0; queue < traits_.queues.size(); ++queue) {
             if (const VkResult result = wait_queue_idle(queue); result != VK_SUCCESS) return result;
         }
         return VK_SUCCESS;
     }
 
     void lock_queue(uint32_t queue) override {
-        queue_locks_[queue].lock();
+        turns_.take(queue);
         Base::lock_queue(queue);
     }
     void unlock_queue(uint32_t queue) override {
         Base::unlock_queue(queue);
-        queue_locks_[queue].unlock();
+        turns_.end(queue);
     }
 
     void lose(std::span<const UnmetWait> unmet) override {
-        const std::lock_guard lock(losing_mutex_);
+        const Lock lock(losing_mutex_);
         if (losing_.exchange(true)) return;
         Base::abandon_waiting_work(unmet);
         drain_briefly();
@@ -95,22 +103,30 @@ public:
     // Some drivers block here until the semaphore's work has finished.
     void destroy_semaphore(VkSemaphore semaphore, const VkAllocationCallbacks* allocator) override {
         if (!stuck_ || allocator) return Base::destroy_semaphore(semaphore, allocator);
-        const std::lock_guard lock(unfinished_mutex_);
+        const Lock lock(unfinished_mutex_);
         undestroyed_semaphores_.push_back(semaphore);
     }
 
     bool is_stuck() override {
-        if (stuck_) linger();
+        if (stuck_) drain_again();
         return stuck_;
     }
 
     void shut_down() override {
-        for (VkSemaphore semaphore : undestroyed_semaphores_) Base::destroy_semaphore(semaphore, nullptr);
-        for (VkFence fence : last_fences_) {
-            if (fence) unfinished_fences_.push_back(fence);
+        std::vector<VkSemaphore> semaphores;
+        std::vector<VkFence> fences;
+        {
+            const Lock losing(losing_mutex_);
+            const Lock unfinished(unfinished_mutex_);
+            semaphores.swap(undestroyed_semaphores_);
+            fences.swap(unfinished_fences_);
+            for (VkFence fence : last_fences_) {
+                if (fence) fences.push_back(fence);
+            }
         }
-        if (!unfinished_fences_.empty()) Base::wait_device_idle();
-        for (VkFence fence : unfinished_fences_) Base::destroy_fence(fence, nullptr);
+        for (VkSemaphore semaphore : semaphores) Base::destroy_semaphore(semaphore, nullptr);
+        if (!fences.empty()) Base::wait_device_idle();
+        for (VkFence fence : fences) Base::destroy_fence(fence, nullptr);
         Base::shut_down();
     }
 
@@ -119,29 +135,30 @@ private:
 
     VkResult unless_lost(VkResult result) {
         if (!losing_) return result;
-        const std::lock_guard drained(losing_mutex_);
+        const Lock drained(losing_mutex_);
         return VK_ERROR_DEVICE_LOST;
     }
 
-    // An idle after the loss is the cue to free everything, so work that outlasted the loss gets another second.
-    VkResult linger() {
-        const std::lock_guard lock(losing_mutex_);
+    // After an idle the application frees everything, so work that has outlasted the loss gets another second to end.
+    VkResult drain_again() {
+        const Lock lock(losing_mutex_);
         drain_briefly();
         return VK_ERROR_DEVICE_LOST;
     }
 
-    void drain_briefly() {
+    void drain_briefly() SIGNALBOX_REQUIRES(losing_mutex_) {
         const Deadline deadline(second_ns);
         bool drained = true;
-        for (uint32_t queue = 0; queue < queue_locks_.size(); ++queue)
+        for (uint32_t queue = 0; queue < traits_.queues.size(); ++queue)
             drained &= drain(queue, last_fences_[queue], [&] { return deadline.passed(); });
         stuck_ = !drained;
     }
 
-    // Where other threads may submit meanwhile, the idle could come to wait for one that the lock keeps out.
-    VkResult locked_idle(uint32_t queue) {
-        std::unique_lock lock(queue_locks_[queue], std::defer_lock);
-        if (!is_internally_synchronized(traits_.queues[queue])) lock.lock();
+    // On an internally synchronised queue, the idle could come to wait for a submit that its own turn keeps out.
+    VkResult idle_in_turn(uint32_t queue) {
+        if (is_internally_synchronized(traits_.queues[queue])) return Base::wait_queue_idle(queue);
+        turns_.take(queue);
+        const QueueTurns::Turn turn(turns_, queue);
         return Base::wait_queue_idle(queue);
     }
 
@@ -159,13 +176,15 @@ private:
     // and the fence is then the caller's.
     template <class GiveUp>
     bool drain(uint32_t queue, VkFence& fence, GiveUp give_up) noexcept try {
-        std::unique_lock lock(queue_locks_[queue], std::defer_lock);
-        while (!lock.try_lock_until(std::chrono::system_clock::now() + std::chrono::nanoseconds(slice_ns))) {
+        while (!turns_.try_to_take(queue, std::chrono::nanoseconds(slice_ns))) {
             if (give_up()) return false;
         }
-        if (give_up()) return false;
-        VkResult result = fence ? VK_SUCCESS : submit_new_fence(queue, fence);
-        lock.unlock();
+        VkResult result = VK_SUCCESS;
+        {
+            const QueueTurns::Turn turn(turns_, queue);
+            if (give_up()) return false;
+            if (!fence) result = submit_new_fence(queue, fence);
+        }
 
         if (result == VK_SUCCESS) result = VK_TIMEOUT;
         while (result == VK_TIMEOUT && !give_up()) result = Base::wait({.count = 1, .fences = &fence}, slice_ns);
@@ -177,16 +196,16 @@ private:
     }
 
     const DeviceTraits& traits_;
-    std::vector<std::timed_mutex> queue_locks_;
+    QueueTurns turns_;
     std::atomic<bool> losing_{false};
     std::atomic<bool> stuck_{false};  // The real queues did not drain after the loss.
-    std::mutex losing_mutex_;         // Held until the loss may show.
-    // By queue, under that mutex. A queue gets no work after the loss, so one fence serves every later drain. An
-    // earlier one would not: the emulation drops it with the held work.
-    std::vector<VkFence> last_fences_;
-    std::mutex unfinished_mutex_;
-    std::vector<VkFence> unfinished_fences_;
-    std::vector<VkSemaphore> undestroyed_semaphores_;
+    Mutex losing_mutex_;              // Locked while the queues drain, so that no call reports the loss sooner.
+    // By queue. A queue gets no work after the loss, so one fence serves every later drain. A fence from before the
+    // loss would not do, since the emulation drops it with the work that has not reached the driver.
+    std::vector<VkFence> last_fences_ SIGNALBOX_GUARDED_BY(losing_mutex_);
+    Mutex unfinished_mutex_;
+    std::vector<VkFence> unfinished_fences_ SIGNALBOX_GUARDED_BY(unfinished_mutex_);
+    std::vector<VkSemaphore> undestroyed_semaphores_ SIGNALBOX_GUARDED_BY(unfinished_mutex_);
 };
 
 }  // namespace signalbox

@@ -5,6 +5,12 @@
 namespace signalbox {
 
 VkResult NativeDriver::submit(const Submission& submission) {
+    const VkResult result = pass_down(submission);
+    if (result == VK_SUCCESS) peeker_.note_submitted(submission);
+    return result;
+}
+
+VkResult NativeDriver::pass_down(const Submission& submission) const {
     VkQueue queue = traits_.queues[submission.queue].handle;
     const auto count = static_cast<uint32_t>(submission.batches.size());
     const void* infos = submission.infos;

@@ -4,12 +4,16 @@
 #include "api/device_traits.h"
 #include "driver/dispatch.h"
 #include "driver/driver.h"
+#include "driver/fence_peeker.h"
 
 namespace signalbox {
 
 class NativeDriver : public Driver {
 public:
-    NativeDriver(const DeviceDispatch& vk, const DeviceTraits& traits) : vk_(vk), traits_(traits) {}
+    NativeDriver(const DeviceDispatch& vk, const DeviceTraits& traits)
+        : vk_(vk), traits_(traits), peeker_(vk, traits) {}
+
+    void shut_down() override { peeker_.stop(); }
 
     VkResult create_semaphore(const VkSemaphoreCreateInfo& info, const VkAllocationCallbacks* allocator,
                               VkSemaphore* semaphore) override {
@@ -34,14 +38,20 @@ public:
         return vk_.CreateFence(vk_.device, &info, allocator, fence);
     }
     void destroy_fence(VkFence fence, const VkAllocationCallbacks* allocator) override {
+        peeker_.forget(fence);
         vk_.DestroyFence(vk_.device, fence, allocator);
     }
     VkResult reset_fences(std::span<const VkFence> fences) override {
+        peeker_.forget(fences);
         return vk_.ResetFences(vk_.device, static_cast<uint32_t>(fences.size()), fences.data());
     }
     VkResult fence_status(VkFence fence) override { return vk_.GetFenceStatus(vk_.device, fence); }
+    VkResult peek_fence(VkFence fence, FenceSource source) override { return peeker_.peek(fence, source); }
     VkResult export_fence(const Transfer& transfer) override { return vk_.pass_down(transfer); }
-    VkResult import_fence(const Transfer& transfer) override { return vk_.pass_down(transfer); }
+    VkResult import_fence(const Transfer& transfer) override {
+        peeker_.forget(transfer.fence());
+        return vk_.pass_down(transfer);
+    }
 
     VkResult submit(const Submission& submission) override;
     VkResult wait(const WaitCondition& condition, uint64_t timeout) override;
@@ -53,8 +63,11 @@ protected:
     void abandon_waiting_work(std::span<const UnmetWait> unmet);
 
 private:
+    VkResult pass_down(const Submission& submission) const;
+
     const DeviceDispatch& vk_;
     const DeviceTraits& traits_;
+    FencePeeker peeker_;
 };
 
 }  // namespace signalbox

@@ -1,6 +1,4 @@
 // Learns from the driver's fences what has really finished, and raises the timelines accordingly.
-//
-// Everything here is called with the state's mutex held. A function that takes the lock may release it meanwhile.
 #pragma once
 
 #include <functional>
@@ -13,52 +11,60 @@ namespace signalbox::emulation {
 class Completion {
 public:
     // `on_progress` runs on a watcher thread, under the lock, after it has seen work finish.
-    Completion(State& state, std::function<void(Lock&)> on_progress)
+    Completion(State& state, std::function<void(StateLock&)> on_progress)
         : state_(state), on_progress_(std::move(on_progress)) {}
 
     VkResult start();
-    void stop(Lock& lock);  // Ends the watcher threads.
-    void destroy_probe();
+    void stop(StateLock& lock) SIGNALBOX_REQUIRES(state_mutex);  // Ends the watcher threads.
+    void destroy_idle_fence();
 
-    // A marker for a call that is about to go down on `track`, with the application's fence or one of the layer's.
-    VkResult prepare(Track& track, Fence* borrowed, Ref<Marker>& marker);
-    // The driver has taken that call.
-    static void add(const Ref<Marker>& marker) noexcept;
-    // Makes `marker` raise a timeline. Room must have been reserved in both.
-    static void attach(Marker& marker, Semaphore& timeline, uint64_t value) noexcept;
-    // Polls at every so many calls, or an application that never waits would pile up markers and signals.
-    void keep_up(Track& track);
+    // Makes the milestone for a call that is about to be sent. With no fence of the application's, it gets the layer's.
+    VkResult prepare(MilestoneList& list, Fence* application_fence, Ref<Milestone>& milestone)
+        SIGNALBOX_REQUIRES(state_mutex);
+    // The driver has accepted that call.
+    void add(const Ref<Milestone>& milestone) noexcept SIGNALBOX_REQUIRES(state_mutex);
+    // Makes `milestone` raise a timeline. Room must have been reserved in both.
+    static void attach(Milestone& milestone, Semaphore& timeline, uint64_t value) noexcept
+        SIGNALBOX_REQUIRES(state_mutex);
+    // Polls the list at every 32nd call. Otherwise an application that never waits would pile up milestones.
+    void poll_now_and_then(MilestoneList& list) SIGNALBOX_REQUIRES(state_mutex);
 
-    // These ask the driver without blocking. The first is true if the marker is done.
-    bool poll(Marker& marker);
-    void poll(Semaphore& timeline);
-    void poll(Track& track);
-    VkResult status(Fence& fence);
-    void probe_for_loss();
+    // These find out what has finished, without blocking. The first is true if the milestone has.
+    bool poll(Milestone& milestone) SIGNALBOX_REQUIRES(state_mutex);
+    void poll(Semaphore& timeline) SIGNALBOX_REQUIRES(state_mutex);
+    void poll(MilestoneList& list) SIGNALBOX_REQUIRES(state_mutex);
+    // VK_NOT_READY for an untracked fence, about which only the driver can be asked.
+    VkResult status(Fence& fence) SIGNALBOX_REQUIRES(state_mutex);
+    void check_for_loss() SIGNALBOX_REQUIRES(state_mutex);
 
+    // As poll(), for a milestone that the application takes to have finished. It does not depend on the watcher.
+    bool confirm(StateLock& lock, Milestone& milestone) SIGNALBOX_REQUIRES(state_mutex);
     // These block in the driver, for at most `timeout` or the longest sleep. The second takes 64 fences at most.
-    VkResult await(Lock& lock, Marker& marker, uint64_t timeout);
-    VkResult await_any(Lock& lock, std::span<const Ref<Fence>> fences, uint64_t timeout);
-    // Has the track's thread wait for the marker.
-    static void watch(Marker& marker);
+    VkResult await(StateLock& lock, Milestone& milestone, uint64_t timeout) SIGNALBOX_REQUIRES(state_mutex);
+    VkResult await_any(StateLock& lock, std::span<const Ref<Fence>> fences, uint64_t timeout)
+        SIGNALBOX_REQUIRES(state_mutex);
+    // Has the list's watcher wait for the milestone.
+    static void watch(Milestone& milestone) SIGNALBOX_REQUIRES(state_mutex);
 
-    // The marker and, on an in-order track, all before it have finished.
-    void retire(Marker& marker) noexcept;
-    void retire_all(Track& track) noexcept;
+    // The milestone has finished, and so have all before it if its list is in order.
+    void retire(Milestone& milestone) noexcept SIGNALBOX_REQUIRES(state_mutex);
+    void retire_all(MilestoneList& list) noexcept SIGNALBOX_REQUIRES(state_mutex);
 
-    // What a call answers on a lost device. If the loss is the layer's own, the driver's work is let finish first,
-    // since the application will take the answer as leave to free it.
-    VkResult lost_result(Lock& lock);
+    // What a call returns on a lost device. If the loss is the layer's own, this first lets the driver's work finish,
+    // since the application will now free what that work uses.
+    VkResult lost_result(StateLock& lock) SIGNALBOX_REQUIRES(state_mutex);
 
 private:
-    static Marker* with_fence(Marker& marker);
-    VkResult wait_in_driver(Lock& lock, std::span<const VkFence> fences, uint64_t timeout);
-    void finish(Marker& marker) noexcept;
-    void run_watcher(Track& track);
+    static Milestone* with_fence(Milestone& milestone) SIGNALBOX_REQUIRES(state_mutex);
+    VkResult ask_driver(Milestone& milestone) SIGNALBOX_REQUIRES(state_mutex);
+    VkResult wait_in_driver(StateLock& lock, std::span<const VkFence> fences, uint64_t timeout)
+        SIGNALBOX_REQUIRES(state_mutex);
+    void finish(Milestone& milestone) noexcept SIGNALBOX_REQUIRES(state_mutex);
+    void run_watcher(MilestoneList& list);
 
     State& state_;
-    std::function<void(Lock&)> on_progress_;
-    VkFence probe_ = VK_NULL_HANDLE;
+    std::function<void(StateLock&)> on_progress_;
+    VkFence idle_fence_ = VK_NULL_HANDLE;  // Never submitted. Asking about it shows whether the device is lost.
 };
 
 }  // namespace signalbox::emulation

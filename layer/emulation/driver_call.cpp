@@ -73,10 +73,10 @@ DriverCall::DriverCall(Arena& scratch, Call call, size_t most_batches) : scratch
     if (call == Call::bind_sparse) infos_.binds = scratch.array<VkBindSparseInfo>(most_batches).data();
 }
 
-void DriverCall::add(const HeldBatch* held, Ops waits, Ops signals, VkCommandBuffer prelude) {
-    const void* chain = held ? held->chain : nullptr;
-    const void* work = held ? held->work : nullptr;
-    const uint32_t count = (held ? held->command_buffer_count : 0) + (prelude ? 1 : 0);
+void DriverCall::add(const QueuedBatch* batch, Ops waits, Ops signals, VkCommandBuffer prelude) {
+    const void* chain = batch ? batch->chain : nullptr;
+    const void* work = batch ? batch->work : nullptr;
+    const uint32_t count = (batch ? batch->command_buffer_count : 0) + (prelude ? 1 : 0);
     if (call_ == Call::submit) {
         VkSubmitInfo& info = infos_.submits[count_++] = {VK_STRUCTURE_TYPE_SUBMIT_INFO, chain};
         set_semaphores(info, scratch_, waits, signals);
@@ -92,7 +92,7 @@ void DriverCall::add(const HeldBatch* held, Ops waits, Ops signals, VkCommandBuf
         infos_.submits2[count_++] = {
             VK_STRUCTURE_TYPE_SUBMIT_INFO_2,
             chain,
-            held ? held->flags : 0,
+            batch ? batch->flags : 0,
             static_cast<uint32_t>(waits.size()),
             semaphore_infos(scratch_, waits),
             count,

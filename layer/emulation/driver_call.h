@@ -4,7 +4,7 @@
 #include <span>
 
 #include "driver/fence_calls.h"
-#include "emulation/held_batch.h"
+#include "emulation/queued_batch.h"
 
 namespace signalbox::emulation {
 
@@ -19,10 +19,10 @@ public:
 
     DriverCall(Arena& scratch, Call call, size_t most_batches);
 
-    // Adds a batch with the work of `held`, if that is not null, and with `prelude`, likewise, before it.
-    void add(const HeldBatch* held, Ops waits, Ops signals, VkCommandBuffer prelude);
+    // Adds a batch that runs `prelude` and then the work of `batch`. Either may be null.
+    void add(const QueuedBatch* batch, Ops waits, Ops signals, VkCommandBuffer prelude);
 
-    // Uses no shared state.
+    // It reads nothing that the lock guards.
     VkResult make(const DeviceDispatch& vk, const FenceCalls& fence_calls, VkQueue queue, VkFence fence) const;
 
 private:

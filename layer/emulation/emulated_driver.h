@@ -20,7 +20,7 @@ public:
     VkResult start() override;
     void shut_down() override;
     bool feigns_loss() override {
-        const Lock lock(state_.mutex);
+        const StateLock lock(state_.mutex);
         return state_.loss_grace.has_value();
     }
 
@@ -48,6 +48,7 @@ public:
     }
     VkResult reset_fences(std::span<const VkFence> fences) override { return fences_.reset(fences); }
     VkResult fence_status(VkFence fence) override { return fences_.status(fence); }
+    VkResult peek_fence(VkFence fence, FenceSource source) override { return fences_.status(fence, source); }
     VkResult export_fence(const Transfer& transfer) override { return fences_.export_payload(transfer); }
     VkResult import_fence(const Transfer& transfer) override { return fences_.import_payload(transfer); }
     void note_acquired(const Acquisition& acquisition) override { fences_.note_acquired(acquisition.fence); }

@@ -1,4 +1,4 @@
-// The application's calls on fences, and the one place where a fence is got back from the layer's use of it.
+// The application's calls on fences. The layer uses those fences for its milestones, and gives them back here.
 #pragma once
 
 #include <span>
@@ -17,7 +17,8 @@ public:
     void add(VkFence handle, bool signalled, bool shared);
     void destroy(VkFence handle, const VkAllocationCallbacks* allocator);
     VkResult reset(std::span<const VkFence> handles);
-    VkResult status(VkFence handle);
+    // With `peek_as`, this is the layer's question and not the application's; see Driver::peek_fence.
+    VkResult status(VkFence handle, std::optional<FenceSource> peek_as = {});
     VkResult export_payload(const Transfer& transfer);
     VkResult import_payload(const Transfer& transfer);
     void note_acquired(VkFence handle);
@@ -25,8 +26,9 @@ public:
 private:
     enum class Purpose { reuse, destruction };
 
-    void reclaim(Lock& lock, const Ref<Fence>& fence, Purpose purpose);
-    void withdraw(Lock& lock, Fence& fence);
+    VkResult ask_about_untracked(StateLock& lock, const Ref<Fence>& fence) SIGNALBOX_REQUIRES(state_mutex);
+    void take_back(StateLock& lock, const Ref<Fence>& fence, Purpose purpose) SIGNALBOX_REQUIRES(state_mutex);
+    void withdraw(StateLock& lock, Fence& fence) SIGNALBOX_REQUIRES(state_mutex);
 
     State& state_;
     Completion& completion_;

@@ -7,32 +7,34 @@
 namespace signalbox::emulation {
 namespace {
 
-std::string describe_batch(const Queue& queue, const HeldBatch& batch) {
+std::string describe_batch(const Queue& queue, const QueuedBatch& batch) SIGNALBOX_REQUIRES(state_mutex) {
     const uint64_t number = batch.number != 0 ? batch.number : queue.batch_count;
     return concat(call_name(batch.call), ": VkQueue ", hex(handle_bits(queue.handle)), " submit #", number);
 }
 
 template <class Handle, class Text>
-void report(State& state, Lock& lock, const char* id, VkObjectType type, Handle object, Text text) noexcept try {
-    const Finding finding{id, Severity::error, text(), {{type, handle_bits(object), {}}}};
-    lock.unlock();
-    state.reporter.report(finding);
-    lock.lock();
-} catch (const std::bad_alloc&) {
-    if (!lock.owns_lock()) lock.lock();
+void report(State& state, StateLock& lock, const char* id, VkObjectType type, Handle object, Text text) noexcept
+    SIGNALBOX_REQUIRES(state_mutex) {
+    try {
+        const Finding finding{id, Severity::error, text(), {{type, handle_bits(object), {}}}};
+        lock.unlocked([&] { state.reporter.report(finding); });
+    } catch (const std::bad_alloc&) {
+        // Only a message was lost.
+    }
 }
 
 }  // namespace
 
-void report_failed_submit(State& state, Lock& lock, const Queue& queue, VkResult result) noexcept {
-    report(state, lock, "SIGNALBOX-emulation-submit-failed", VK_OBJECT_TYPE_QUEUE, queue.handle, [&] {
-        return concat(describe_batch(queue, *queue.held.front()), " was accepted, but the driver answered ",
-                      result_name(result), " when the emulation passed it on. The call can no longer fail, ",
-                      "so the device is lost: destroy it and create another.");
-    });
+void report_failed_submit(State& state, StateLock& lock, const Queue& queue, VkResult result) noexcept {
+    report(state, lock, "SIGNALBOX-emulation-submit-failed", VK_OBJECT_TYPE_QUEUE, queue.handle,
+           [&]() SIGNALBOX_REQUIRES(state_mutex) {
+               return concat(describe_batch(queue, *queue.backlog.front()), " was accepted, but the driver answered ",
+                             result_name(result), " when the emulation passed it on. The call can no longer fail, ",
+                             "so the device is lost: destroy it and create another.");
+           });
 }
 
-void report_missing_signal(State& state, Lock& lock, const char* call, VkSemaphore binary,
+void report_missing_signal(State& state, StateLock& lock, const char* call, VkSemaphore binary,
                            const char* outcome) noexcept {
     report(state, lock, "SIGNALBOX-emulation-signal-missing", VK_OBJECT_TYPE_SEMAPHORE, binary, [&] {
         return concat(call, ": the signal of VkSemaphore ", hex(handle_bits(binary)),
@@ -41,7 +43,7 @@ void report_missing_signal(State& state, Lock& lock, const char* call, VkSemapho
     });
 }
 
-void report_held_work_destroyed(State& state, Lock& lock, size_t batches) noexcept {
+void report_held_work_destroyed(State& state, StateLock& lock, size_t batches) noexcept {
     report(state, lock, "SIGNALBOX-emulation-held-work-destroyed", VK_OBJECT_TYPE_DEVICE, state.vk.device, [&] {
         return concat("vkDestroyDevice: ", batches, batches == 1 ? " batch is" : " batches are",
                       " still held, waiting for signals that never came, and will never run. Signal what "
@@ -49,14 +51,14 @@ void report_held_work_destroyed(State& state, Lock& lock, size_t batches) noexce
     });
 }
 
-void drop_borrowed_structures(State& state, Lock& lock, Queue& queue, uint64_t first, uint64_t last) noexcept {
+void drop_borrowed_structures(State& state, StateLock& lock, Queue& queue, uint64_t first, uint64_t last) noexcept {
     std::string list;
-    for (size_t i = queue.held.size(); i > 0; --i) {
-        HeldBatch& batch = *queue.held[i - 1];
+    for (size_t i = queue.backlog.size(); i > 0; --i) {
+        QueuedBatch& batch = *queue.backlog[i - 1];
         if (batch.number == 0 || batch.number > last) continue;
         if (batch.number < first) break;
         try {
-            for (const HeldBatch::Borrowed& structure : batch.borrowed) {
+            for (const QueuedBatch::Borrowed& structure : batch.borrowed) {
                 list += concat(describe_batch(queue, batch), " has sType ", static_cast<int32_t>(structure.type),
                                " in a pNext chain. ");
             }

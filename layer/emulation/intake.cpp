@@ -6,31 +6,31 @@
 
 namespace signalbox::emulation {
 
-Ref<HeldBatch> Intake::start_batch(Call call, uint64_t number) {
-    Ref<HeldBatch> batch = state_.batch_pool.take();
+Ref<QueuedBatch> Intake::start_batch(Call call, uint64_t number) {
+    Ref<QueuedBatch> batch = state_.batch_pool.take();
     batch->call = call;
     batch->number = number;
     return batch;
 }
 
-bool Intake::add_uses(HeldBatch& held, const Batch& batch) {
-    const auto add = [&](std::vector<HeldBatch::Use>& uses, std::span<const SemaphoreOp> ops,
+bool Intake::add_uses(QueuedBatch& queued, const Batch& batch) {
+    const auto add = [&](std::vector<QueuedBatch::Use>& uses, std::span<const SemaphoreOp> ops,
                          const VkSemaphoreSubmitInfo* infos) {
-        uses.reserve(ops.size());  // Borrowed chains point into it.
+        uses.reserve(ops.size());  // It must not move: the batch keeps pointers into it.
         for (size_t i = 0; i < ops.size(); ++i) {
             Semaphore* semaphore = state_.semaphores.find(ops[i].handle);
             if (!semaphore) return false;
-            HeldBatch::Use& use = uses.emplace_back(HeldBatch::Use{semaphore, ops[i]});
-            if (infos && infos[i].pNext && !use.timeline()) held.copy_chain(infos[i].pNext, &use.chain);
+            QueuedBatch::Use& use = uses.emplace_back(QueuedBatch::Use{semaphore, ops[i]});
+            if (infos && infos[i].pNext && !use.timeline()) queued.copy_chain(infos[i].pNext, &use.chain);
         }
         return true;
     };
-    const VkSubmitInfo2* info2 = held.call == Call::submit2 ? &batch.as<VkSubmitInfo2>() : nullptr;
-    return batch.readable && add(held.waits, batch.waits, info2 ? info2->pWaitSemaphoreInfos : nullptr) &&
-           add(held.signals, batch.signals, info2 ? info2->pSignalSemaphoreInfos : nullptr);
+    const VkSubmitInfo2* info2 = queued.call == Call::submit2 ? &batch.as<VkSubmitInfo2>() : nullptr;
+    return batch.readable && add(queued.waits, batch.waits, info2 ? info2->pWaitSemaphoreInfos : nullptr) &&
+           add(queued.signals, batch.signals, info2 ? info2->pSignalSemaphoreInfos : nullptr);
 }
 
-void Intake::pair(HeldBatch::Use& wait) noexcept {
+void Intake::pair(QueuedBatch::Use& wait) noexcept {
     Semaphore& binary = *wait.semaphore;
     wait.ended_import = std::exchange(binary.temporary_type, 0);
     // Any signal of a D3D12 fence may meet the wait, and the driver takes them in any order.
@@ -40,22 +40,22 @@ void Intake::pair(HeldBatch::Use& wait) noexcept {
     wait.op.value = binary.pair_wait();
 }
 
-void Intake::unpair(const HeldBatch::Use& wait) noexcept {
+void Intake::unpair(const QueuedBatch::Use& wait) noexcept {
     if (wait.op.value != 0) --wait.semaphore->waits_paired;
     if (wait.ended_import != 0) wait.semaphore->temporary_type = wait.ended_import;
 }
 
-void Intake::push(Queue& queue, const Ref<HeldBatch>& batch) {
-    queue.held.reserve(queue.held.size() + 1);
-    for (const HeldBatch::Use& signal : batch->signals) {
+void Intake::push(Queue& queue, const Ref<QueuedBatch>& batch) {
+    queue.backlog.reserve(queue.backlog.size() + 1);
+    for (const QueuedBatch::Use& signal : batch->signals) {
         Semaphore& semaphore = *signal.semaphore;
         if (signal.timeline()) {
-            semaphore.in_driver.reserve(semaphore.in_driver.size() + semaphore.held_signals + batch->signals.size());
+            semaphore.in_driver.reserve(semaphore.in_driver.size() + semaphore.queued_signals + batch->signals.size());
         }
     }
-    for (HeldBatch::Use& wait : batch->waits) {
+    for (QueuedBatch::Use& wait : batch->waits) {
         if (wait.timeline()) {
-            ++wait.semaphore->interest;
+            ++wait.semaphore->waiters;
         } else {
             Semaphore& binary = *wait.semaphore;
             pair(wait);
@@ -65,37 +65,37 @@ void Intake::push(Queue& queue, const Ref<HeldBatch>& batch) {
                                  (!last_waiter || last_waiter == &queue);
         }
     }
-    for (const HeldBatch::Use& signal : batch->signals) {
-        ++signal.semaphore->held_signals;
+    for (const QueuedBatch::Use& signal : batch->signals) {
+        ++signal.semaphore->queued_signals;
         ++signal.semaphore->signals_submitted;
         signal.semaphore->last_signaller = &queue;
     }
     batch->queued = true;
-    queue.held.push_back(batch);
+    queue.backlog.push_back(batch);
 }
 
 VkResult Intake::append_batches(Queue& queue, const Submission& submission, Fence* fence) {
     const std::span<const Batch> batches = submission.batches;
     const bool sparse = submission.call == Call::bind_sparse;
-    // A fence can mark only if nothing else signals it, if it is not signalled already, and if it shows no more than
-    // the end of one batch. Any other goes in a batch of its own.
-    const bool marks = fence && fence->stage() == Fence::Stage::unsubmitted && !(sparse && batches.size() > 1);
+    // The fence can serve a milestone only if nothing else signals it, if it is not signalled already, and if it tells
+    // of the end of just one batch. Any other fence goes in a batch of its own.
+    const bool is_milestone = fence && fence->stage() == Fence::Stage::unsubmitted && !(sparse && batches.size() > 1);
     uint64_t number = queue.batch_count;
     for (const Batch& batch : batches) {
-        const Ref<HeldBatch> held = start_batch(submission.call, ++number);
-        if (!add_uses(*held, batch)) return VK_ERROR_VALIDATION_FAILED_EXT;
-        held->copy_work(batch);
-        state_.shares_semaphores |= batch.acquires_keyed_mutex;  // It too may wait for another process.
-        held->needs_marker = marks && &batch == &batches.back();
-        if (held->needs_marker) held->fence = fence;
-        const Ref<HeldBatch> ending = shaker_ ? shaker_->shake(queue, *held) : nullptr;
-        push(queue, held);
+        const Ref<QueuedBatch> queued = start_batch(submission.call, ++number);
+        if (!add_uses(*queued, batch)) return VK_ERROR_VALIDATION_FAILED_EXT;
+        queued->copy_work(batch);
+        state_.shares_semaphores |= batch.acquires_keyed_mutex;  // A keyed mutex may wait for another process too.
+        queued->needs_milestone = is_milestone && &batch == &batches.back();
+        if (queued->needs_milestone) queued->fence = fence;
+        const Ref<QueuedBatch> ending = shaker_ ? shaker_->shake(queue, *queued) : nullptr;
+        push(queue, queued);
         if (ending) push(queue, ending);
     }
-    if (fence && (!marks || batches.empty())) {
-        const Ref<HeldBatch> carrier = start_batch(submission.call, batches.empty() ? number + 1 : number);
+    if (fence && (!is_milestone || batches.empty())) {
+        const Ref<QueuedBatch> carrier = start_batch(submission.call, batches.empty() ? number + 1 : number);
         carrier->fence = fence;
-        carrier->needs_marker = marks;
+        carrier->needs_milestone = is_milestone;
         push(queue, carrier);
     }
     return VK_SUCCESS;
@@ -108,14 +108,14 @@ VkResult Intake::append(Queue& queue, const Submission& submission) {
     if (fence && fence->in_use()) fence = nullptr;
     if (!fence && submission.batches.empty()) return VK_SUCCESS;
 
-    const size_t first = queue.held.size();
+    const size_t first = queue.backlog.size();
     VkResult result = VK_SUCCESS;
     try {
         result = append_batches(queue, submission, fence);
-        // Once one batch of a call is in the driver, a failure can no longer be the call's.
+        // Once the driver has one batch of a call, the call can no longer fail. So the others' fences are made now.
         constexpr size_t most_reserved = 64;
-        if (result == VK_SUCCESS && first == 0 && queue.held.size() > 1) {
-            result = state_.recycler.reserve_fences(std::min(queue.held.size(), most_reserved));
+        if (result == VK_SUCCESS && first == 0 && queue.backlog.size() > 1) {
+            result = state_.recycler.reserve_fences(std::min(queue.backlog.size(), most_reserved));
         }
     } catch (const std::bad_alloc&) {
         result = VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -124,59 +124,59 @@ VkResult Intake::append(Queue& queue, const Submission& submission) {
         truncate(queue, first);
         return result;
     }
-    HeldBatch& last = *queue.held.back();
-    queue.held[first]->starts_call = last.ends_call = true;
+    QueuedBatch& last = *queue.backlog.back();
+    queue.backlog[first]->starts_call = last.ends_call = true;
     queue.batch_count = last.number;
-    const bool behind_others = queue.held.size() - first > 1;
+    const bool behind_others = queue.backlog.size() - first > 1;
     if (fence) {
-        fence->hold(!last.needs_marker && behind_others &&
-                    (last.sparse() || queue.held[queue.held.size() - 2]->signals_timeline()));
+        fence->enqueue(!last.needs_milestone && behind_others &&
+                       (last.sparse() || queue.backlog[queue.backlog.size() - 2]->signals_timeline()));
     }
     return VK_SUCCESS;
 }
 
-void Intake::let_go(HeldBatch& batch) noexcept {
+void Intake::leave_backlog(QueuedBatch& batch) noexcept {
     batch.queued = false;
-    for (const HeldBatch::Use& wait : batch.waits) {
-        if (wait.timeline()) --wait.semaphore->interest;
+    for (const QueuedBatch::Use& wait : batch.waits) {
+        if (wait.timeline()) --wait.semaphore->waiters;
     }
-    for (const HeldBatch::Use& signal : batch.signals) --signal.semaphore->held_signals;
+    for (const QueuedBatch::Use& signal : batch.signals) --signal.semaphore->queued_signals;
 }
 
 void Intake::truncate(Queue& queue, size_t size) noexcept {
-    while (queue.held.size() > size) {
-        const Ref<HeldBatch> batch = queue.held.pop_back();
-        let_go(*batch);
-        if (batch->fence) batch->fence->unhold();
+    while (queue.backlog.size() > size) {
+        const Ref<QueuedBatch> batch = queue.backlog.pop_back();
+        leave_backlog(*batch);
+        if (batch->fence) batch->fence->dequeue();
         if (batch->number != 0) queue.batch_count = batch->number - 1;
-        for (const HeldBatch::Use& signal : batch->signals) {
+        for (const QueuedBatch::Use& signal : batch->signals) {
             --signal.semaphore->signals_submitted;
             signal.semaphore->last_signaller = nullptr;
         }
-        for (const HeldBatch::Use& wait : batch->waits) {
+        for (const QueuedBatch::Use& wait : batch->waits) {
             if (!wait.timeline()) unpair(wait);
         }
     }
 }
 
-Ref<HeldBatch> Intake::pair_waits(const Batch& present) {
-    Ref<HeldBatch> held = start_batch(Call::present, 0);
-    if (!add_uses(*held, present) || std::ranges::any_of(held->waits, &HeldBatch::Use::timeline)) return nullptr;
-    for (HeldBatch::Use& wait : held->waits) pair(wait);
-    return held;
+Ref<QueuedBatch> Intake::pair_waits(const Batch& present) {
+    Ref<QueuedBatch> queued = start_batch(Call::present, 0);
+    if (!add_uses(*queued, present) || std::ranges::any_of(queued->waits, &QueuedBatch::Use::timeline)) return nullptr;
+    for (QueuedBatch::Use& wait : queued->waits) pair(wait);
+    return queued;
 }
 
-void Intake::append_consumer(Queue& queue, const HeldBatch::Use& wait) {
-    const Ref<HeldBatch> batch = start_batch(Call::submit, 0);
+void Intake::append_consumer(Queue& queue, const QueuedBatch::Use& wait) {
+    const Ref<QueuedBatch> batch = start_batch(Call::submit, 0);
     batch->waits.push_back({wait.semaphore, {wait.op.handle, wait.op.value, VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT, 0}});
     batch->queued = batch->ends_call = true;
-    queue.held.push_back(batch);
+    queue.backlog.push_back(batch);
 }
 
-void Intake::prepend_marker(Queue& queue) {
-    const Ref<HeldBatch> batch = start_batch(Call::submit, 0);
-    batch->queued = batch->ends_call = batch->needs_marker = true;
-    queue.held.push_front(batch);
+void Intake::prepend_milestone(Queue& queue) {
+    const Ref<QueuedBatch> batch = start_batch(Call::submit, 0);
+    batch->queued = batch->ends_call = batch->needs_milestone = true;
+    queue.backlog.push_front(batch);
 }
 
 }  // namespace signalbox::emulation

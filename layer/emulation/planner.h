@@ -1,6 +1,4 @@
-// Decides how far a queue's held batches can go in one driver call, and what each of their waits becomes.
-//
-// Everything here is called with the state's mutex held, and keeps it.
+// Decides how much of a queue's backlog can go in one driver call, and what each of its timeline waits becomes.
 #pragma once
 
 #include "emulation/completion.h"
@@ -13,20 +11,22 @@ public:
     Planner(State& state, Completion& completion, Shaker* shaker)
         : state_(state), completion_(completion), shaker_(shaker) {}
 
-    // Fills in the queue's plan. `urgent` says that a thread is blocked until some batch has gone.
-    Plan::Action plan(Queue& queue, bool urgent);
+    // Fills in the queue's plan. `urgent` says that a thread is blocked until some batch has been sent.
+    Plan::Action plan(Queue& queue, bool urgent) SIGNALBOX_REQUIRES(state_mutex);
 
-    // For a queue that is about to get work with no room for spares in it. True if its plan is now an offer.
-    bool plan_parting_offer(Queue& queue);
+    // For a queue that is about to get a present or a sparse bind, neither of which can signal relays itself. True if
+    // the plan is now to signal some first.
+    bool plan_relay_call(Queue& queue) SIGNALBOX_REQUIRES(state_mutex);
 
 private:
-    Plan::Action add_step(Queue& queue, HeldBatch& batch, bool urgent);
-    Plan::Action route(Queue& queue, const HeldBatch& batch, HeldBatch::Use& wait, bool urgent,
-                       VkPipelineStageFlags2& barrier);
-    Plan::Action route_across(Queue& queue, Marker& producer, HeldBatch::Use& wait);
-    Plan::Action hold_for(Marker& marker);
-    bool plan_spares(Queue& queue, size_t at_least);
-    size_t spares_lacking(const Marker& marker, size_t at_least) const;
+    Plan::Action add_batch(Queue& queue, QueuedBatch& batch, bool urgent) SIGNALBOX_REQUIRES(state_mutex);
+    Plan::Action plan_wait(Queue& queue, const QueuedBatch& batch, QueuedBatch::Use& wait, bool urgent,
+                           VkPipelineStageFlags2& barrier) SIGNALBOX_REQUIRES(state_mutex);
+    Plan::Action plan_relay_wait(Queue& queue, Milestone& producer, QueuedBatch::Use& wait)
+        SIGNALBOX_REQUIRES(state_mutex);
+    static Plan::Action defer_until(Milestone& milestone) SIGNALBOX_REQUIRES(state_mutex);
+    bool plan_relays(Queue& queue, size_t at_least) SIGNALBOX_REQUIRES(state_mutex);
+    size_t relays_lacking(const Milestone& milestone, size_t at_least) const SIGNALBOX_REQUIRES(state_mutex);
 
     State& state_;
     Completion& completion_;

@@ -16,7 +16,7 @@ public:
     VkResult wait_idle(std::span<Queue> queues, bool whole_device);
 
 private:
-    void end_borrowing(Lock& lock, Queue& queue, uint64_t first, uint64_t last);
+    void end_borrowing(StateLock& lock, Queue& queue, uint64_t first, uint64_t last) SIGNALBOX_REQUIRES(state_mutex);
 
     State& state_;
     Completion& completion_;

@@ -6,11 +6,11 @@ namespace signalbox::emulation {
 namespace {
 
 // Objects beyond this are destroyed when given back, so a burst of work leaves nothing behind.
-constexpr size_t most_spare = 256;
+constexpr size_t most_kept = 256;
 
-bool keep(std::vector<VkFence>& spare, VkFence fence) noexcept {
-    if (spare.size() >= most_spare || spare.size() == spare.capacity()) return false;
-    spare.push_back(fence);
+bool keep(std::vector<VkFence>& kept, VkFence fence) noexcept {
+    if (kept.size() >= most_kept || kept.size() == kept.capacity()) return false;
+    kept.push_back(fence);
     return true;
 }
 
@@ -18,8 +18,8 @@ bool keep(std::vector<VkFence>& spare, VkFence fence) noexcept {
 
 VkResult Recycler::reserve_fences(size_t count) {
     if (ready_fences_.size() >= count) return VK_SUCCESS;
-    signalled_fences_.reserve(most_spare);
-    ready_fences_.reserve(count + most_spare);
+    signalled_fences_.reserve(most_kept);
+    ready_fences_.reserve(count + most_kept);
     if (!signalled_fences_.empty()) {
         const auto signalled = static_cast<uint32_t>(signalled_fences_.size());
         if (const VkResult result = vk_.ResetFences(vk_.device, signalled, signalled_fences_.data())) return result;
@@ -43,29 +43,31 @@ VkResult Recycler::take_fence(VkFence& fence) {
 }
 
 void Recycler::give_back_fence(VkFence fence, bool signalled) noexcept {
+    status_habit_.forget({&fence, 1});
     if (!keep(signalled ? signalled_fences_ : ready_fences_, fence)) vk_.DestroyFence(vk_.device, fence, allocator_);
 }
 
-VkResult Recycler::take_edges(size_t count, Edges& edges) {
-    while (edges_.size() < count) {
-        auto edge = std::make_unique<Edges::Edge>();
+VkResult Recycler::take_relays(size_t count, Relays& relays) {
+    while (relays_.size() < count) {
+        auto relay = std::make_unique<Relays::Relay>();
         const VkSemaphoreCreateInfo info{VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO};
-        if (const VkResult result = vk_.CreateSemaphore(vk_.device, &info, allocator_, &edge->semaphore)) return result;
-        edges_.push(edge.release());
+        if (const VkResult result = vk_.CreateSemaphore(vk_.device, &info, allocator_, &relay->semaphore))
+            return result;
+        relays_.push(relay.release());
     }
-    for (size_t i = 0; i < count; ++i) edges.push(edges_.pop());
+    for (size_t i = 0; i < count; ++i) relays.push(relays_.pop());
     return VK_SUCCESS;
 }
 
-void Recycler::give_back_edges(Edges& unsignalled) noexcept {
-    edges_.take_all(unsignalled);
-    keep_edges(most_spare);
+void Recycler::give_back_relays(Relays& unsignalled) noexcept {
+    relays_.take_all(unsignalled);
+    keep_relays(most_kept);
 }
 
-void Recycler::keep_edges(size_t most) noexcept {
-    while (edges_.size() > most) {
-        const std::unique_ptr<Edges::Edge> edge(edges_.pop());
-        vk_.DestroySemaphore(vk_.device, edge->semaphore, allocator_);
+void Recycler::keep_relays(size_t most) noexcept {
+    while (relays_.size() > most) {
+        const std::unique_ptr<Relays::Relay> relay(relays_.pop());
+        vk_.DestroySemaphore(vk_.device, relay->semaphore, allocator_);
     }
 }
 
@@ -74,7 +76,7 @@ void Recycler::destroy_all() noexcept {
         for (VkFence fence : *fences) vk_.DestroyFence(vk_.device, fence, allocator_);
         fences->clear();
     }
-    keep_edges(0);
+    keep_relays(0);
 }
 
 }  // namespace signalbox::emulation

@@ -5,63 +5,67 @@
 #include <vector>
 
 #include "driver/dispatch.h"
+#include "driver/status_habit.h"
 
 namespace signalbox::emulation {
 
-// Binary semaphores of the layer's. They move from list to list, which cannot fail.
-class Edges {
+// A *relay* is a binary semaphore of the layer's that passes a timeline signal from one queue to another. Relays move
+// from one of these lists to another, which cannot fail.
+class Relays {
 public:
-    struct Edge {
+    struct Relay {
         VkSemaphore semaphore;
-        Edge* next;
+        Relay* next;
     };
 
     bool empty() const { return size_ == 0; }
     size_t size() const { return size_; }
-    const Edge* first() const { return first_; }
+    const Relay* first() const { return first_; }
 
-    void push(Edge* edge) {
-        edge->next = std::exchange(first_, edge);
+    void push(Relay* relay) {
+        relay->next = std::exchange(first_, relay);
         ++size_;
     }
-    Edge* pop() {
+    Relay* pop() {
         --size_;
         return std::exchange(first_, first_->next);
     }
-    void take_all(Edges& other) {
+    void take_all(Relays& other) {
         while (!other.empty()) push(other.pop());
     }
 
 private:
-    Edge* first_ = nullptr;
+    Relay* first_ = nullptr;
     size_t size_ = 0;
 };
 
 // Giving back never fails.
 class Recycler {
 public:
-    Recycler(const DeviceDispatch& vk, const VkAllocationCallbacks* allocator) : vk_(vk), allocator_(allocator) {}
+    Recycler(const DeviceDispatch& vk, const VkAllocationCallbacks* allocator, StatusHabit& status_habit)
+        : vk_(vk), allocator_(allocator), status_habit_(status_habit) {}
 
     // Makes `count` unsignalled fences ready, so that taking them cannot fail.
     VkResult reserve_fences(size_t count);
     VkResult take_fence(VkFence& fence);
     void give_back_fence(VkFence fence, bool signalled) noexcept;
 
-    // Adds `count` unsignalled edges to the list, or none if it fails.
-    VkResult take_edges(size_t count, Edges& edges);
-    void give_back_edges(Edges& unsignalled) noexcept;
+    // Adds `count` unsignalled relays to the list, or none if it fails.
+    VkResult take_relays(size_t count, Relays& relays);
+    void give_back_relays(Relays& unsignalled) noexcept;
 
-    // Signalled edges may be given back just before this.
+    // Signalled relays may be given back just before this.
     void destroy_all() noexcept;
 
 private:
-    void keep_edges(size_t most) noexcept;
+    void keep_relays(size_t most) noexcept;
 
     const DeviceDispatch& vk_;
     const VkAllocationCallbacks* allocator_;
+    StatusHabit& status_habit_;
     std::vector<VkFence> ready_fences_;
     std::vector<VkFence> signalled_fences_;
-    Edges edges_;
+    Relays relays_;
 };
 
 }  // namespace signalbox::emulation

@@ -9,11 +9,11 @@
 namespace signalbox::emulation {
 namespace {
 
-bool is_in_held_work(const State& state, const Semaphore* semaphore) {
-    const auto is_on_it = [&](const HeldBatch::Use& use) { return use.semaphore == semaphore; };
-    return std::ranges::any_of(state.queues, [&](const Queue& queue) {
-        for (size_t i = 0; i < queue.held.size(); ++i) {
-            const HeldBatch& batch = *queue.held[i];
+bool is_in_a_backlog(const State& state, const Semaphore* semaphore) SIGNALBOX_REQUIRES(state_mutex) {
+    const auto is_on_it = [&](const QueuedBatch::Use& use) { return use.semaphore == semaphore; };
+    return std::ranges::any_of(state.queues, [&](const Queue& queue) SIGNALBOX_REQUIRES(state_mutex) {
+        for (size_t i = 0; i < queue.backlog.size(); ++i) {
+            const QueuedBatch& batch = *queue.backlog[i];
             if (std::ranges::any_of(batch.waits, is_on_it) || std::ranges::any_of(batch.signals, is_on_it)) return true;
         }
         return false;
@@ -40,7 +40,7 @@ VkResult SemaphoreKeeper::create(const VkSemaphoreCreateInfo& info, const VkAllo
     VkSemaphore handle = VK_NULL_HANDLE;
     if (const VkResult result = vk.CreateSemaphore(vk.device, &binary_info, allocator, &handle)) return result;
     try {
-        const Lock lock(state_.mutex);
+        const StateLock lock(state_.mutex);
         Ref<Semaphore> object = state_.semaphore_pool.take();
         object->handle = handle;
         object->timeline = timeline;
@@ -61,7 +61,7 @@ VkResult SemaphoreKeeper::create(const VkSemaphoreCreateInfo& info, const VkAllo
 
 void SemaphoreKeeper::destroy(VkSemaphore handle, const VkAllocationCallbacks* allocator) {
     {
-        const Lock lock(state_.mutex);
+        const StateLock lock(state_.mutex);
         const Ref<Semaphore> object = Ref<Semaphore>::adopt(state_.semaphores.erase(handle));
         if (!object) return;
         object->handle = VK_NULL_HANDLE;
@@ -71,36 +71,34 @@ void SemaphoreKeeper::destroy(VkSemaphore handle, const VkAllocationCallbacks* a
 }
 
 VkResult SemaphoreKeeper::poll_counter(Semaphore& timeline, uint64_t* value) {
-    Lock lock(state_.mutex);
-    scheduler_.stand_in(lock);
+    StateLock lock(state_.mutex);
+    scheduler_.send_if_exiting(lock);
     completion_.poll(timeline);
     *value = timeline.counter;
     return state_.lost ? completion_.lost_result(lock) : VK_SUCCESS;
 }
 
 void SemaphoreKeeper::announce_signal(Semaphore& timeline, uint64_t value) {
-    Lock lock(state_.mutex);
+    StateLock lock(state_.mutex);
     timeline.sleepers.wake(value);
-    scheduler_.pump(lock);
+    scheduler_.send_ready(lock);
 }
 
 VkResult SemaphoreKeeper::export_payload(const Transfer& transfer) {
-    Lock lock(state_.mutex);
+    StateLock lock(state_.mutex);
     const Ref<Semaphore> binary = state_.semaphores.find(transfer.semaphore());
     if (!binary || binary->timeline) return VK_ERROR_INVALID_EXTERNAL_HANDLE;
 
     // Exporting a sync fd is a wait, so the signal has to be in the driver.
     const bool waits = transfer.type == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
     state_.shares_semaphores |= !waits;
-    HeldBatch::Use wait{binary};
+    QueuedBatch::Use wait{binary};
     if (waits) Intake::pair(wait);
     VkResult result = VK_ERROR_UNKNOWN;
-    const auto released = [&] { return binary->signals_released >= wait.op.value; };
-    if (scheduler_.wait_for_release(lock, released, second_ns)) {
+    const auto sent = [&]() SIGNALBOX_REQUIRES(state_mutex) { return binary->signals_sent >= wait.op.value; };
+    if (scheduler_.wait_until_sent(lock, sent, second_ns)) {
         if (!binary->handle) return VK_ERROR_VALIDATION_FAILED_EXT;
-        lock.unlock();
-        result = state_.vk.pass_down(transfer);
-        lock.lock();
+        result = lock.unlocked([&] { return state_.vk.pass_down(transfer); });
     } else if (state_.lost) {
         result = VK_ERROR_DEVICE_LOST;
     } else {
@@ -111,19 +109,17 @@ VkResult SemaphoreKeeper::export_payload(const Transfer& transfer) {
 }
 
 VkResult SemaphoreKeeper::import_payload(const Transfer& transfer) {
-    Lock lock(state_.mutex);
+    StateLock lock(state_.mutex);
     const Ref<Semaphore> binary = state_.semaphores.find(transfer.semaphore());
     if (binary && binary->timeline) return VK_ERROR_INVALID_EXTERNAL_HANDLE;
     // Work that was submitted for the old payload has to reach the driver first. Only with Win32 handles is that valid.
-    const auto released = [&] { return !is_in_held_work(state_, binary.get()); };
-    if (transfer.is_win32()) scheduler_.wait_for_release(lock, released, second_ns);
-    lock.unlock();
-    if (const VkResult result = state_.vk.pass_down(transfer)) return result;
-    lock.lock();
+    const auto sent = [&]() SIGNALBOX_REQUIRES(state_mutex) { return !is_in_a_backlog(state_, binary.get()); };
+    if (transfer.is_win32()) scheduler_.wait_until_sent(lock, sent, second_ns);
+    if (const VkResult result = lock.unlocked([&] { return state_.vk.pass_down(transfer); })) return result;
     state_.shares_semaphores = true;
     if (!binary) return VK_SUCCESS;
-    // No signal of ours is left for the next wait to pair with.
-    binary->waits_paired = binary->signals_released;
+    // The earlier signals were of the old payload, so the next wait pairs with none of them.
+    binary->waits_paired = binary->signals_sent;
     binary->temporary_type = transfer.is_temporary() ? transfer.type : 0;
     if (!transfer.is_temporary()) binary->permanent_type = transfer.type;
     return VK_SUCCESS;

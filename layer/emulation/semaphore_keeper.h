@@ -22,7 +22,7 @@ public:
     VkResult counter(VkSemaphore handle, uint64_t* value) {
         Semaphore* timeline = state_.find_timeline(handle);
         if (!timeline) return VK_ERROR_VALIDATION_FAILED_EXT;
-        // The counter rises before `must_poll` is released, so it is not behind here. `lost` guards no data.
+        // The counter rises before `must_poll` is cleared, so it is not behind here. `lost` guards no data.
         if (timeline->must_poll.load(std::memory_order_acquire) || state_.lost.load(std::memory_order_relaxed) ||
             process_is_exiting()) {
             return poll_counter(*timeline, value);
@@ -34,9 +34,9 @@ public:
     VkResult signal(VkSemaphore handle, uint64_t value) {
         Semaphore* timeline = state_.find_timeline(handle);
         if (!timeline) return VK_ERROR_VALIDATION_FAILED_EXT;
-        // All sequentially consistent: a waiter declares its interest, then reads the counter.
+        // All sequentially consistent: a waiter adds itself to `waiters`, and then reads the counter.
         timeline->raise_counter(value);
-        if (timeline->interest > 0 || state_.broad_interest > 0) announce_signal(*timeline, value);
+        if (timeline->waiters > 0 || state_.broad_waiters > 0) announce_signal(*timeline, value);
         return VK_SUCCESS;
     }
 

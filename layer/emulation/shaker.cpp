@@ -16,7 +16,7 @@ uint64_t mix(uint64_t bits) {
 }
 
 // With nothing to wait for, delays run side by side from now, so a long stream is not slowed by their sum.
-void set_delay(HeldBatch& batch, uint64_t delay_ns) {
+void set_delay(QueuedBatch& batch, uint64_t delay_ns) {
     batch.delay_ns = delay_ns;
     if (delay_ns > 0 && batch.waits.empty()) batch.due.emplace(delay_ns);
 }
@@ -30,24 +30,24 @@ uint64_t Shaker::delay_ns(const Queue& queue, uint64_t number, uint64_t part) co
     return bits % one_in == 0 ? millisecond_ns + (bits >> 8) % ((part == 0 ? 19 : 4) * millisecond_ns) : 0;
 }
 
-Ref<HeldBatch> Shaker::shake(const Queue& queue, HeldBatch& batch) {
+Ref<QueuedBatch> Shaker::shake(const Queue& queue, QueuedBatch& batch) {
     set_delay(batch, delay_ns(queue, batch.number, 0));
     const uint64_t signal_delay = delay_ns(queue, batch.number, 1);
     const bool shows_its_end = batch.fence || batch.signals_timeline();
     if (signal_delay == 0 || !shows_its_end || batch.sparse() || !batch.borrowed.empty()) return nullptr;
 
-    Ref<HeldBatch> ending = state_.batch_pool.take();
+    Ref<QueuedBatch> ending = state_.batch_pool.take();
     ending->call = batch.call;
     ending->number = batch.number;
-    std::ranges::copy_if(batch.signals, std::back_inserter(ending->signals), &HeldBatch::Use::timeline);
-    std::erase_if(batch.signals, [](const HeldBatch::Use& signal) { return signal.timeline(); });
+    std::ranges::copy_if(batch.signals, std::back_inserter(ending->signals), &QueuedBatch::Use::timeline);
+    std::erase_if(batch.signals, [](const QueuedBatch::Use& signal) { return signal.timeline(); });
     std::swap(ending->fence, batch.fence);
-    std::swap(ending->needs_marker, batch.needs_marker);
+    std::swap(ending->needs_milestone, batch.needs_milestone);
     set_delay(*ending, signal_delay + (batch.waits.empty() ? batch.delay_ns : 0));
     return ending;
 }
 
-bool Shaker::delays(HeldBatch& batch) {
+bool Shaker::delays(QueuedBatch& batch) {
     if (batch.delay_ns == 0) return false;
     if (!batch.due) batch.due.emplace(batch.delay_ns);
     if (batch.due->passed()) return false;
@@ -59,12 +59,12 @@ bool Shaker::delays(HeldBatch& batch) {
 }
 
 void Shaker::run() {
-    Lock lock(state_.mutex);
+    StateLock lock(state_.mutex);
     while (!state_.stopping) {
         if (!next_due_) {
-            alarm_.wait(lock);
+            lock.wait(alarm_);
         } else if (!next_due_->passed()) {
-            sleep_on(alarm_, lock, next_due_->remaining_ns());
+            lock.sleep_on(alarm_, next_due_->remaining_ns());
         } else if (const LeaveToCallDown leave; leave) {
             next_due_.reset();
             on_due_(lock);
@@ -79,12 +79,10 @@ VkResult Shaker::start() {
     return thread_.joinable() ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
-void Shaker::stop(Lock& lock) {
+void Shaker::stop(StateLock& lock) {
     if (!thread_.joinable()) return;
     alarm_.notify_one();
-    lock.unlock();
-    thread_.join();
-    lock.lock();
+    lock.unlocked([&] { thread_.join(); });
 }
 
 }  // namespace signalbox::emulation

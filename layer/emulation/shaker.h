@@ -1,7 +1,5 @@
-// All of the `shake` setting: delays batches, and parts their signals from them, in ways that the specification allows.
-// The emulation has one only under that setting.
-//
-// Everything here but start() is called with the state's mutex held.
+// The `shake` setting: it delays batches, and delays their signals further, in ways that the specification allows. The
+// emulation has a Shaker only under that setting.
 #pragma once
 
 #include <functional>
@@ -13,16 +11,16 @@ namespace signalbox::emulation {
 class Shaker {
 public:
     // `on_due` runs on the shaker's thread, under the lock, when a delay has passed.
-    Shaker(State& state, uint64_t seed, std::function<void(Lock&)> on_due)
+    Shaker(State& state, uint64_t seed, std::function<void(StateLock&)> on_due)
         : state_(state), seed_(seed), on_due_(std::move(on_due)) {}
 
     VkResult start();
-    void stop(Lock& lock);
+    void stop(StateLock& lock) SIGNALBOX_REQUIRES(state_mutex);
 
     // Gives a new batch its delay. May return a batch to follow it, with its timeline signals and its fence.
-    Ref<HeldBatch> shake(const Queue& queue, HeldBatch& batch);
+    Ref<QueuedBatch> shake(const Queue& queue, QueuedBatch& batch) SIGNALBOX_REQUIRES(state_mutex);
     // Whether a batch that could go now must wait.
-    bool delays(HeldBatch& batch);
+    bool delays(QueuedBatch& batch) SIGNALBOX_REQUIRES(state_mutex);
 
 private:
     uint64_t delay_ns(const Queue& queue, uint64_t number, uint64_t part) const;
@@ -30,9 +28,9 @@ private:
 
     State& state_;
     uint64_t seed_;
-    std::function<void(Lock&)> on_due_;
-    std::optional<Deadline> next_due_;
-    std::condition_variable alarm_;
+    std::function<void(StateLock&)> on_due_;
+    std::optional<Deadline> next_due_ SIGNALBOX_GUARDED_BY(state_mutex);
+    Condition alarm_;
     LayerThread thread_;
 };
 

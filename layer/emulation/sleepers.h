@@ -3,14 +3,14 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include <condition_variable>
+#include "support/mutex.h"
 
 namespace signalbox::emulation {
 
 class Sleepers {
 public:
     struct Alarm {
-        std::condition_variable bell;
+        Condition bell;
         VkResult verdict = VK_NOT_READY;  // Anything else ends the wait, whatever has become of its objects since.
     };
 

@@ -12,7 +12,8 @@ State::State(const DeviceDispatch& dispatch, const DeviceTraits& device_traits, 
       reporter(device_reporter),
       fence_calls(std::move(calls)),
       allocator(traits.has_allocator ? &own_allocator : nullptr),
-      recycler(dispatch, allocator),
+      peeker(dispatch, device_traits),
+      recycler(dispatch, allocator, status_habit()),
       queues(traits.queues.size()) {
     for (uint32_t index = 0; index < queues.size(); ++index) {
         Queue& queue = queues[index];
@@ -24,19 +25,20 @@ State::State(const DeviceDispatch& dispatch, const DeviceTraits& device_traits, 
         queue.waited.resize(queues.size());
     }
 
-    // Or the first time that threads happen to overlap would allocate, however long the program has run.
+    // The pools start with what a few overlapping calls need. Otherwise the first time that two threads happened to
+    // overlap would allocate, however long the program had run.
     constexpr size_t usual = 4;
-    std::vector<Ref<HeldBatch>> batches(usual * queues.size());
-    std::vector<Ref<Marker>> markers(usual * queues.size());
-    for (Ref<HeldBatch>& batch : batches) {
+    std::vector<Ref<QueuedBatch>> batches(usual * queues.size());
+    std::vector<Ref<Milestone>> milestones(usual * queues.size());
+    for (Ref<QueuedBatch>& batch : batches) {
         batch = batch_pool.take();
         batch->waits.reserve(usual);
         batch->signals.reserve(usual);
         batch->arena.allocate(sizeof(VkCommandBufferSubmitInfo));
     }
-    for (Ref<Marker>& marker : markers) {
-        marker = marker_pool.take();
-        marker->signals.reserve(usual);
+    for (Ref<Milestone>& milestone : milestones) {
+        milestone = milestone_pool.take();
+        milestone->signals.reserve(usual);
     }
 }
 

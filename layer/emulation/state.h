@@ -1,88 +1,84 @@
-// The emulation's data. docs/emulation.md explains the algorithm and its invariants.
-//
-// One mutex, State::mutex, guards all of it except the atomics. It is never held across a driver call that can
-// block or submit; a queue is instead *claimed* for the length of such a call.
+// The emulation's data. docs/emulation.md explains the algorithm, its words and its invariants.
 #pragma once
 
 #include <atomic>
-#include <condition_variable>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <vector>
 
 #include "api/device_traits.h"
 #include "driver/fence_calls.h"
+#include "driver/fence_peeker.h"
 #include "emulation/barriers.h"
-#include "emulation/held_batch.h"
-#include "emulation/marker.h"
+#include "emulation/milestone.h"
 #include "emulation/plan.h"
+#include "emulation/queued_batch.h"
+#include "emulation/state_lock.h"
 #include "os/layer_thread.h"
 #include "report/reporter.h"
-#include "support/deadline.h"
 #include "support/handle_table.h"
 
 namespace signalbox::emulation {
 
-using Lock = std::unique_lock<std::mutex>;
-
-// No thread blocks for longer than this at a time. A driver announces a lost device only when asked, and its fence
-// waits cannot be interrupted.
-inline constexpr uint64_t longest_sleep_ns = second_ns;
-
-// True if the time ran out.
-inline bool sleep_on(std::condition_variable& condition, Lock& lock, uint64_t nanoseconds) {
-    const std::chrono::nanoseconds pause(std::min(nanoseconds, longest_sleep_ns));
-    return condition.wait_for(lock, pause) == std::cv_status::timeout;
-}
-
-// The markers that a queue has in the driver, oldest first, and the thread that waits for them on demand.
-struct Track {
+// The unfinished milestones of a queue's submits, or of its sparse binds, oldest first. Each list has a *watcher*: a
+// thread that waits for them in the driver when somebody needs to hear of one.
+struct MilestoneList {
     Queue* queue = nullptr;
     bool in_order = true;  // Submits finish in order; sparse binds do not.
-    Ring<Ref<Marker>> markers;
-    uint64_t last_serial = 0;
-    uint64_t additions = 0;       // Markers, and batches that rode on them.
-    uint64_t watch_until = 0;     // The serial of the newest marker that somebody needs to hear of.
-    uint64_t reported_until = 0;  // How far the watcher has told the scheduler.
-    std::condition_variable demand;
+    Ring<Ref<Milestone>> milestones SIGNALBOX_GUARDED_BY(state_mutex);
+    uint64_t last_serial SIGNALBOX_GUARDED_BY(state_mutex) = 0;
+    uint64_t additions SIGNALBOX_GUARDED_BY(state_mutex) =
+        0;  // Counts milestones, and batches that added their signals to an earlier one.
+    uint64_t watch_until SIGNALBOX_GUARDED_BY(state_mutex) =
+        0;  // The serial of the newest milestone that somebody needs to hear of.
+    uint64_t reported_until SIGNALBOX_GUARDED_BY(state_mutex) =
+        0;             // The serial up to which the watcher has told the scheduler.
+    Condition demand;  // Wakes the watcher.
     LayerThread watcher;
 };
 
-// Who is in a driver call on a queue.
-enum class Claim {
+// Who is in a driver call with a queue. Vulkan allows one thread at a time, and the lock is not held meanwhile.
+enum class QueueUser {
     none,
-    sending,  // The layer, with the queue's plan or with spares.
-    lent,     // The application: a present, an idle, a label.
+    layer,        // It is sending the queue's plan, or signalling relays.
+    application,  // A present, an idle or a label.
 };
 
 struct Queue {
-    // The unfinished marker that is the last thing on the queue, so that an edge can still leave from it.
-    Marker* exposed() const {
-        return unmarked_work || submits.markers.empty() ? nullptr : submits.markers.back().get();
+    // The newest unfinished milestone, if no work lies behind it. Only then can more relays be signalled for it.
+    Milestone* milestone_at_end() const SIGNALBOX_REQUIRES(state_mutex) {
+        return work_after_milestone || submits.milestones.empty() ? nullptr : submits.milestones.back().get();
     }
 
     uint32_t index = 0;
     VkQueue handle = VK_NULL_HANDLE;
     bool internally_synchronized = false;
-    Claim claim = Claim::none;
+    QueueUser user SIGNALBOX_GUARDED_BY(state_mutex) = QueueUser::none;
 
-    Ring<Ref<HeldBatch>> held;
-    uint64_t batch_count = 0;
-    bool timed = false;     // The first held batch is only waiting for the driver or for the shaker.
-    uint32_t refusals = 0;  // How often the driver has had no memory for it.
-    Plan plan;
+    Ring<Ref<QueuedBatch>> backlog SIGNALBOX_GUARDED_BY(state_mutex);  // The batches that the driver does not have yet.
+    uint64_t batch_count SIGNALBOX_GUARDED_BY(state_mutex) = 0;
+    bool deferred SIGNALBOX_GUARDED_BY(state_mutex) =
+        false;  // The first of them needs only time, and no further signal from the application.
+    uint32_t refusals SIGNALBOX_GUARDED_BY(state_mutex) = 0;  // How often the driver has had no memory for it.
+    Plan plan SIGNALBOX_GUARDED_BY(state_mutex);
 
-    Track submits;
-    Track binds;
-    bool unmarked_work = false;  // The driver has work that is newer than the last marker of `submits`.
+    MilestoneList submits;
+    MilestoneList binds;
+    bool work_after_milestone SIGNALBOX_GUARDED_BY(state_mutex) =
+        false;  // The driver has work that is newer than the last milestone of `submits`.
 
-    std::vector<Waited> waited;              // By producer queue, this one included.
-    VkPipelineStageFlags2 barrier_owed = 0;  // The next command buffer must follow a barrier at these stages.
-    Barriers barriers;
-    Edges unwanted;  // Spares of finished markers. They are signalled, and the next offer waits for them.
-    Edges spent;     // Those that it has waited for, until the next marker takes them over.
-    Arena scratch;   // Belongs to whoever is sending.
+    // By the signalling queue, this one included: what later commands here are already ordered after.
+    std::vector<EarlierWait> waited SIGNALBOX_GUARDED_BY(state_mutex);
+    // A batch with no commands has left a barrier at these stages to the next command buffer.
+    VkPipelineStageFlags2 barrier_owed SIGNALBOX_GUARDED_BY(state_mutex) = 0;
+    Barriers barriers SIGNALBOX_GUARDED_BY(state_mutex);
+    // Relays that no batch took before their milestone finished. They are signalled, so they need a wait before they
+    // can be used again, which the next batch of relays provides. They are then `consumed_relays` until the next
+    // milestone takes them over.
+    Relays unused_relays SIGNALBOX_GUARDED_BY(state_mutex);
+    Relays consumed_relays SIGNALBOX_GUARDED_BY(state_mutex);
+    Predecessors predecessors SIGNALBOX_GUARDED_BY(state_mutex);  // Of whatever is submitted next.
+    Arena scratch SIGNALBOX_GUARDED_BY(state_mutex);              // The arguments of the driver call in progress.
 };
 
 struct State {
@@ -96,19 +92,19 @@ struct State {
         Semaphore* semaphore = semaphores.find(handle);
         return semaphore && semaphore->timeline.load(std::memory_order_relaxed) ? semaphore : nullptr;
     }
+    StatusHabit& status_habit() { return peeker.habit(FenceSource::submit); }
 
-    // Call these under the mutex.
-    void mark_lost();
+    void mark_lost() SIGNALBOX_REQUIRES(state_mutex);
     // Passes a driver's result through, remembering a lost device.
-    VkResult noting_loss(VkResult result) {
+    VkResult noting_loss(VkResult result) SIGNALBOX_REQUIRES(state_mutex) {
         if (result == VK_ERROR_DEVICE_LOST) mark_lost();
         return result;
     }
-    void announce_change() {
+    void announce_change() SIGNALBOX_REQUIRES(state_mutex) {
         if (change_waiters > 0) changed.notify_all();
     }
-    void unpin(Fence& fence) {
-        if (--fence.pins == 0) announce_change();
+    void end_call_with(Fence& fence) SIGNALBOX_REQUIRES(state_mutex) {
+        if (--fence.calls_using == 0) announce_change();
     }
 
     const DeviceDispatch& vk;
@@ -116,27 +112,33 @@ struct State {
     Reporter& reporter;
     const std::unique_ptr<FenceCalls> fence_calls;
     const VkAllocationCallbacks* const allocator;  // For the layer's own objects.
-    // Guards no data: whoever finds it set takes the lock, and one who misses it was not ordered after the loss.
+    FencePeeker peeker;
+    // It guards no data: a thread that finds it set takes the lock, and one that misses it raced with the loss.
     std::atomic<bool> lost{false};
-    std::atomic<uint32_t> broad_interest{0};  // Counts `broad_sleepers`, for host signals to read.
+    std::atomic<uint32_t> broad_waiters{0};  // Counts `broad_sleepers`, for host signals to read without the lock.
     HandleTable<Semaphore> semaphores;
     HandleTable<Fence> fences;
 
-    alignas(64) std::mutex mutex;
-    std::condition_variable changed;  // A claim or a pin ended, or a held batch left or stopped moving.
-    uint32_t change_waiters = 0;
-    bool stopping = false;
-    bool shares_semaphores = false;
-    std::optional<Deadline> loss_grace;  // Set when the layer itself lost the device and the driver lives on.
-    Sleepers all_sleepers;
-    Sleepers broad_sleepers;  // Waits on too many objects to subscribe to each.
+    alignas(64) Mutex mutex;  // Take it with a StateLock.
+    // A queue or a fence has become free, or a batch has left its backlog or turned out to be held.
+    Condition changed;
+    uint32_t change_waiters SIGNALBOX_GUARDED_BY(state_mutex) = 0;
+    bool stopping SIGNALBOX_GUARDED_BY(state_mutex) = false;
+    bool shares_semaphores SIGNALBOX_GUARDED_BY(state_mutex) =
+        false;  // So work in the driver may be waiting for another process.
+    // Set when the layer itself has lost the device. Until then, calls let the driver's work finish before saying so.
+    std::optional<Deadline> loss_grace SIGNALBOX_GUARDED_BY(state_mutex);
+    Sleepers all_sleepers SIGNALBOX_GUARDED_BY(state_mutex);
+    Sleepers broad_sleepers
+        SIGNALBOX_GUARDED_BY(state_mutex);  // Those that wait for too many objects to subscribe to each.
+    Predecessors known_finished SIGNALBOX_GUARDED_BY(state_mutex);
 
-    Recycler recycler;
-    Pool<Semaphore> semaphore_pool{Pool<Semaphore>::keep_all};
-    Pool<Fence> fence_pool{Pool<Fence>::keep_all};
-    Pool<Marker> marker_pool{1024};
-    Pool<HeldBatch> batch_pool{1024};
-    std::vector<Queue> queues;
+    Recycler recycler SIGNALBOX_GUARDED_BY(state_mutex);
+    Pool<Semaphore> semaphore_pool SIGNALBOX_GUARDED_BY(state_mutex){Pool<Semaphore>::keep_all};
+    Pool<Fence> fence_pool SIGNALBOX_GUARDED_BY(state_mutex){Pool<Fence>::keep_all};
+    Pool<Milestone> milestone_pool SIGNALBOX_GUARDED_BY(state_mutex){1024};
+    Pool<QueuedBatch> batch_pool SIGNALBOX_GUARDED_BY(state_mutex){1024};
+    std::vector<Queue> queues;  // Its size never changes.
 };
 
 }  // namespace signalbox::emulation

@@ -18,30 +18,37 @@ WaitEngine::Obstacle WaitEngine::examine(const WaitCondition& condition, uint32_
         Fence* fence = state_.fences.find(item.handle);
         if (!fence || fence->stage() == Fence::Stage::withdrawn) return {VK_ERROR_VALIDATION_FAILED_EXT};
         const VkResult status = completion_.status(*fence);
-        return {status, fence->marker(), true, fence->driver_knows_best()};
+        return {status, fence->milestone(), true, fence->is_untracked()};
     }
     Semaphore* timeline = state_.find_timeline(handle_from_bits<VkSemaphore>(item.handle));
     if (!timeline) return {VK_ERROR_VALIDATION_FAILED_EXT};
     if (timeline->counter >= item.value) return {VK_SUCCESS};
     const Semaphore::Signal* signal = timeline->signal_reaching(item.value);
     if (!signal) return {};
-    // A higher signal leaves room for another to get there first.
-    const Obstacle obstacle{VK_NOT_READY, signal->marker, signal->lowest <= item.value};
-    if (completion_.poll(*obstacle.marker)) return {VK_SUCCESS};
+    // If this signal is higher than the wait needs, a lower one may yet be submitted and finish first.
+    const Obstacle obstacle{VK_NOT_READY, signal->milestone, signal->lowest <= item.value};
+    if (completion_.poll(*obstacle.milestone)) return {VK_SUCCESS};
     return obstacle;
 }
 
-VkResult WaitEngine::wait_in_driver(Lock& lock, const WaitCondition& condition, uint64_t timeout) {
-    std::array<Ref<Fence>, inline_wait_objects> fences;
-    for (uint32_t i = 0; i < condition.count; ++i) {
-        fences[i] = state_.fences.find(condition.fences[i]);
-        if (!fences[i]) return VK_ERROR_VALIDATION_FAILED_EXT;
+// Waits for any of those fences, 64 at a time.
+VkResult WaitEngine::wait_in_driver(StateLock& lock, const WaitCondition& condition, Fences which, uint64_t timeout) {
+    VkResult result = VK_TIMEOUT;
+    for (uint32_t next = 0; result == VK_TIMEOUT && next < condition.count;) {
+        std::array<Ref<Fence>, inline_wait_objects> fences;
+        size_t count = 0;
+        for (; next < condition.count && count < fences.size(); ++next) {
+            Fence* fence = state_.fences.find(condition.fences[next]);
+            if (!fence) return VK_ERROR_VALIDATION_FAILED_EXT;
+            if (which == Fences::all || fence->is_untracked()) fences[count++] = fence;
+        }
+        if (count > 0) result = completion_.await_any(lock, {fences.data(), count}, timeout);
     }
-    return completion_.await_any(lock, {fences.data(), condition.count}, timeout);
+    return result;
 }
 
-// VK_NOT_READY unless something that woke it has settled the wait.
-VkResult WaitEngine::sleep(Lock& lock, const WaitCondition& condition, uint64_t timeout) {
+// Sleeps until one of the objects changes. Returns VK_NOT_READY, unless that change has decided the wait.
+VkResult WaitEngine::sleep(StateLock& lock, const WaitCondition& condition, uint64_t timeout) {
     Sleepers::Alarm alarm;
     std::array<Sleepers::Node, inline_wait_objects + 1> nodes;
     size_t used = 0;
@@ -53,11 +60,11 @@ VkResult WaitEngine::sleep(Lock& lock, const WaitCondition& condition, uint64_t 
     const bool broad = condition.count > inline_wait_objects;
     if (broad) subscribe(state_.broad_sleepers, 0);
 
-    // References keep each object's list alive, should a wrong program destroy it meanwhile.
+    // These keep each object's list of sleepers alive, should a wrong program destroy the object meanwhile.
     std::array<Ref<Semaphore>, inline_wait_objects> timelines;
     std::array<Ref<Fence>, inline_wait_objects> fences;
     bool met = state_.lost;
-    if (broad) ++state_.broad_interest;
+    if (broad) ++state_.broad_waiters;
     for (uint32_t i = 0; i < condition.count; ++i) {
         const WaitCondition::Item item = condition[i];
         if (condition.on_fences()) {
@@ -73,53 +80,64 @@ VkResult WaitEngine::sleep(Lock& lock, const WaitCondition& condition, uint64_t 
         if (timeline && !broad) {
             timelines[i] = timeline;
             subscribe(timeline->sleepers, item.value);
-            ++timeline->interest;
+            ++timeline->waiters;
         }
-        met |= !timeline || timeline->counter >= item.value;  // A host signal takes no lock unless it sees interest.
+        met |= !timeline || timeline->counter >= item.value;  // A host signal takes no lock unless it sees waiters.
     }
 
-    const bool quiet = !met && sleep_on(alarm.bell, lock, Scheduler::nap(timeout));
+    const bool quiet = !met && lock.sleep_on(alarm.bell, Scheduler::sleep_limit(timeout));
 
-    if (broad) --state_.broad_interest;
+    if (broad) --state_.broad_waiters;
     for (size_t i = 0; i < used; ++i) Sleepers::remove(nodes[i]);
     for (const Ref<Semaphore>& timeline : timelines) {
-        if (timeline) --timeline->interest;
+        if (timeline) --timeline->waiters;
     }
-    if (quiet) scheduler_.look_around(lock);
+    if (quiet) scheduler_.check_after_timeout(lock);
     return alarm.verdict;
 }
 
-VkResult WaitEngine::wait_for_any(Lock& lock, const WaitCondition& condition, const Deadline& deadline) {
+VkResult WaitEngine::wait_for_any(StateLock& lock, const WaitCondition& condition, const Deadline& deadline,
+                                  bool is_query) {
     for (;;) {
-        scheduler_.stand_in(lock);
+        scheduler_.send_if_exiting(lock);
         Obstacle obstacle;
-        uint32_t driver_only = 0;
+        uint32_t untracked = 0;
         uint32_t in_driver = 0;
         for (uint32_t i = 0; i < condition.count; ++i) {
             obstacle = examine(condition, i);
             if (obstacle.status != VK_NOT_READY) return obstacle.status;
-            driver_only += obstacle.driver_only ? 1 : 0;
-            in_driver += obstacle.driver_only || obstacle.marker ? 1 : 0;
+            untracked += obstacle.untracked ? 1 : 0;
+            in_driver += obstacle.untracked || obstacle.milestone ? 1 : 0;
         }
-        const uint64_t timeout = deadline.remaining_ns();
+        const uint64_t timeout = state_.lost ? 0 : deadline.remaining_ns();
+        const bool driver_can_wait =
+            untracked > 0 && in_driver == condition.count && condition.count <= inline_wait_objects;
+        if (untracked > 0 && (timeout == 0 || !driver_can_wait)) {
+            // A timeout of zero blocks on some drivers, so only the application's own is passed on.
+            const uint64_t shortest_timeout = is_query ? 0 : 1;
+            const VkResult result = wait_in_driver(lock, condition, Fences::untracked, shortest_timeout);
+            if (result != VK_TIMEOUT && result != VK_ERROR_DEVICE_LOST) return result;
+        }
         if (state_.lost) return completion_.lost_result(lock);
         if (timeout == 0) return VK_TIMEOUT;
 
-        if (condition.count == 1 && obstacle.marker && obstacle.only_marker) {
+        if (condition.count == 1 && obstacle.milestone && obstacle.only_milestone) {
             // Another thread may reset a fence as soon as it is signalled, so success is not examined again.
-            const VkResult result = completion_.await(lock, *obstacle.marker, timeout);
+            const VkResult result = completion_.await(lock, *obstacle.milestone, timeout);
             if (result != VK_TIMEOUT) return result;
-        } else if (driver_only > 0 && in_driver == condition.count && condition.count <= inline_wait_objects) {
-            if (const VkResult result = wait_in_driver(lock, condition, timeout); result != VK_TIMEOUT) return result;
+        } else if (driver_can_wait) {
+            const VkResult result = wait_in_driver(lock, condition, Fences::all, timeout);
+            if (result == VK_TIMEOUT ? deadline.passed() : result != VK_ERROR_DEVICE_LOST) return result;
         } else {
-            // No thread can wait on the driver's own fences for us: the application may destroy them at any time.
+            // A watcher cannot wait for an untracked fence, which the application may destroy at any time. So those are
+            // asked about again after a millisecond.
             for (uint32_t i = 0; i < condition.count && in_driver > 0; ++i) {
                 obstacle = examine(condition, i);
                 if (obstacle.status != VK_NOT_READY) return obstacle.status;
-                if (obstacle.marker) Completion::watch(*obstacle.marker);
+                if (obstacle.milestone) Completion::watch(*obstacle.milestone);
             }
             const VkResult verdict =
-                sleep(lock, condition, driver_only == 0 ? timeout : std::min(timeout, millisecond_ns));
+                sleep(lock, condition, untracked == 0 ? timeout : std::min(timeout, millisecond_ns));
             if (verdict != VK_NOT_READY) return verdict;
         }
     }
@@ -127,10 +145,10 @@ VkResult WaitEngine::wait_for_any(Lock& lock, const WaitCondition& condition, co
 
 VkResult WaitEngine::wait_locked(const WaitCondition& condition, uint64_t timeout) {
     const Deadline deadline(timeout);
-    Lock lock(state_.mutex);
-    if (condition.any && condition.count > 1) return wait_for_any(lock, condition, deadline);
+    StateLock lock(state_.mutex);
+    if (condition.any && condition.count > 1) return wait_for_any(lock, condition, deadline, timeout == 0);
     for (uint32_t i = 0; i < condition.count; ++i) {
-        if (const VkResult result = wait_for_any(lock, one_of(condition, i), deadline)) return result;
+        if (const VkResult result = wait_for_any(lock, one_of(condition, i), deadline, timeout == 0)) return result;
     }
     return VK_SUCCESS;
 }

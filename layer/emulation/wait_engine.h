@@ -16,7 +16,7 @@ public:
         : state_(state), completion_(completion), scheduler_(scheduler) {}
 
     // A wait on timelines that is already met takes no lock. The acquire pairs with the signaller's exchange, and a
-    // stale counter only leads to the lock.
+    // stale counter only sends the wait the slow way.
     VkResult wait(const WaitCondition& condition, uint64_t timeout) {
         if (!condition.on_fences()) {
             uint32_t met = 0;
@@ -31,19 +31,23 @@ public:
     }
 
 private:
-    // What stands between one object of a wait and its being met.
+    // Why one object of a wait is not signalled yet.
     struct Obstacle {
         VkResult status = VK_NOT_READY;
-        Marker* marker = nullptr;  // Its completion meets the wait.
-        bool only_marker = false;  // And nothing else can do so sooner.
-        bool driver_only = false;  // A fence of which the driver alone knows.
+        Milestone* milestone = nullptr;  // The object is signalled when this finishes.
+        bool only_milestone = false;     // Nothing else can signal it sooner.
+        bool untracked = false;          // It is a fence that only the driver knows about.
     };
 
+    enum class Fences { all, untracked };
+
     SIGNALBOX_NOINLINE VkResult wait_locked(const WaitCondition& condition, uint64_t timeout);
-    Obstacle examine(const WaitCondition& condition, uint32_t index);
-    VkResult wait_for_any(Lock& lock, const WaitCondition& condition, const Deadline& deadline);
-    VkResult wait_in_driver(Lock& lock, const WaitCondition& condition, uint64_t timeout);
-    VkResult sleep(Lock& lock, const WaitCondition& condition, uint64_t timeout);
+    Obstacle examine(const WaitCondition& condition, uint32_t index) SIGNALBOX_REQUIRES(state_mutex);
+    VkResult wait_for_any(StateLock& lock, const WaitCondition& condition, const Deadline& deadline, bool is_query)
+        SIGNALBOX_REQUIRES(state_mutex);
+    VkResult wait_in_driver(StateLock& lock, const WaitCondition& condition, Fences which, uint64_t timeout)
+        SIGNALBOX_REQUIRES(state_mutex);
+    VkResult sleep(StateLock& lock, const WaitCondition& condition, uint64_t timeout) SIGNALBOX_REQUIRES(state_mutex);
 
     State& state_;
     Completion& completion_;

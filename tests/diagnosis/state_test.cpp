@@ -70,7 +70,7 @@ TEST_CASE("a program whose driver hangs in a query is said not to answer") {
     const std::shared_future<void> is_mended = mended.get_future();
     gpu.queue().submit({.commands = {gpu.endless("bake")}, .fence = gpu.fence()});
     gpu.sim().on_call([is_mended](std::string_view call) {
-        if (call == "vkGetFenceStatus") is_mended.wait_for(patience);
+        if (call == "vkGetFenceStatus" || call == "vkWaitForFences") is_mended.wait_for(patience);
     });
 
     const Outcome state = inspect_self();

@@ -1,6 +1,6 @@
 signalbox_test(emulation
-  rigs.cpp batch_contents_test.cpp exact_waits_test.cpp faults_test.cpp held_work_test.cpp host_waits_test.cpp
-  loss_test.cpp objects_test.cpp present_test.cpp queues_test.cpp threads_test.cpp
+  rigs.cpp batch_contents_test.cpp blocking_status_test.cpp exact_waits_test.cpp faults_test.cpp held_work_test.cpp
+  host_waits_test.cpp limits_test.cpp loss_test.cpp objects_test.cpp present_test.cpp queues_test.cpp threads_test.cpp
   LINUX layer_heap.cpp scheduling_test.cpp
   LABELS sanitize)
 if(WIN32)

@@ -161,7 +161,7 @@ TEST_CASE("a signal that has a present behind it still reaches another queue on 
     gpu.sim().release_marker(2);
 }
 
-TEST_CASE("a consumer of a spare edge does not run before its producer's counter can rise") {
+TEST_CASE("a consumer of a relay signalled in advance does not run before its producer's counter can rise") {
     auto gpu = each_simulated_gpu();
     auto timeline = gpu.timeline();
     gpu.sim().hold_fences(gpu.queue(0));
@@ -176,7 +176,7 @@ TEST_CASE("a consumer of a spare edge does not run before its producer's counter
     CHECK(timeline.value() == 1);
 }
 
-TEST_CASE("spare edges that nobody takes are used again") {
+TEST_CASE("relays that nobody takes are used again") {
     auto gpu = each_simulated_gpu();
     auto timeline = gpu.timeline();
     VkCommandBuffer work = gpu.work();
@@ -348,4 +348,32 @@ TEST_CASE("a present that blocks does not keep back what can do without its queu
     slow.finish();
     CHECK(presenter.join() == VK_SUCCESS);
     CHECK(gpu.sim().wait_for_marker(1));
+}
+
+TEST_CASE("the frame that the manual follows reaches the driver as it says") {
+    auto gpu = each_simulated_gpu({.sim = {.families = {{VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT, 2}}}});
+    const Queue& graphics = gpu.queue(0);
+    const Queue& compute = gpu.queue(1);
+    auto depth = gpu.timeline("depth");
+    auto light = gpu.timeline("light");
+    auto done = gpu.fence("done");
+    gpu.sim().pause(graphics);
+
+    compute.submit({.wait = {{depth, 1}}, .commands = {marker(gpu, 1)}, .signal = {{light, 1}}});
+    graphics.submit({.commands = {marker(gpu, 2)}, .signal = {{depth, 1}}});
+    graphics.submit({.commands = {marker(gpu, 3)}});
+    graphics.submit({.wait = {{light, 1}}, .commands = {marker(gpu, 4)}, .fence = done});
+
+    std::vector<std::string> given;
+    for (const signalbox::sim::Batch& batch : gpu.sim().batches()) {
+        given.push_back(std::string(batch.queue == graphics ? "graphics" : "compute") +
+                        (batch.waits.empty() ? "" : " wait") +
+                        (batch.markers.empty() ? "" : " " + std::to_string(batch.markers[0])) +
+                        (batch.signals.empty() ? "" : " signal") + (batch.fence ? " fence" : ""));
+    }
+    CHECK(given == std::vector<std::string>{"graphics 2 fence", "graphics signal", "compute wait 1 fence", "graphics 3",
+                                            "compute signal", "graphics wait 4 fence"});
+    gpu.sim().resume(graphics);
+    CHECK(done.wait() == VK_SUCCESS);
+    CHECK(light.value() == 1);
 }

@@ -1,4 +1,4 @@
-#include "emulation/held_batch.h"
+#include "emulation/queued_batch.h"
 
 #include <algorithm>
 #include <cstring>
@@ -48,7 +48,7 @@ const BindInfo* copy_binds(Arena& arena, const BindInfo* source, uint32_t count)
 }  // namespace
 
 // Known structures come first, so that cutting one link drops all the borrowed ones.
-void HeldBatch::copy_chain(const void* source, const void** link) {
+void QueuedBatch::copy_chain(const void* source, const void** link) {
     for (const auto* node = chain_start(source); node; node = node->pNext) {
         const generated::StructureLayout* layout = layout_of(node->sType);
         if (!layout || node->sType == VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO) continue;
@@ -71,12 +71,12 @@ void HeldBatch::copy_chain(const void* source, const void** link) {
     *link = nullptr;
 }
 
-void HeldBatch::drop_borrowed() {
+void QueuedBatch::drop_borrowed() {
     for (const Borrowed& structure : borrowed) *structure.link = nullptr;
     borrowed.clear();
 }
 
-void HeldBatch::copy_work(const Batch& batch) {
+void QueuedBatch::copy_work(const Batch& batch) {
     command_buffer_count = batch.command_buffer_count;
     copy_chain(batch.as<VkBaseInStructure>().pNext, &chain);
     if (call == Call::submit) {
@@ -96,20 +96,20 @@ void HeldBatch::copy_work(const Batch& batch) {
     }
 }
 
-bool HeldBatch::only_orders() const {
-    return !sparse() && command_buffer_count == 0 && !chain && !fence && !needs_marker &&
+bool QueuedBatch::has_only_timelines() const {
+    return !sparse() && command_buffer_count == 0 && !chain && !fence && !needs_milestone &&
            std::ranges::all_of(waits, &Use::timeline) && std::ranges::all_of(signals, &Use::timeline);
 }
 
-bool HeldBatch::signals_timeline() const {
+bool QueuedBatch::signals_timeline() const {
     return std::ranges::any_of(signals, &Use::timeline);
 }
 
-void HeldBatch::clear() {
+void QueuedBatch::clear() {
     waits.clear();
     signals.clear();
     fence = nullptr;
-    queued = starts_call = ends_call = needs_marker = false;
+    queued = starts_call = ends_call = needs_milestone = false;
     delay_ns = 0;
     due.reset();
     chain = work = nullptr;

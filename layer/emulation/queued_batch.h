@@ -1,4 +1,4 @@
-// A batch on its way to the driver. It owns a deep copy of everything, so it can outlive the call that made it.
+// A batch in a queue's backlog. It owns a deep copy of everything, so it can outlive the call that submitted it.
 #pragma once
 
 #include <optional>
@@ -12,23 +12,24 @@
 
 namespace signalbox::emulation {
 
-struct HeldBatch : Pooled<HeldBatch> {
+struct QueuedBatch : Pooled<QueuedBatch> {
     struct Use {
         Ref<Semaphore> semaphore;
         // For a binary wait, `op.value` is the number of signals that must reach the driver first.
         SemaphoreOp op;
         const void* chain = nullptr;  // Of its VkSemaphoreSubmitInfo.
-        bool behind_signal =
-            false;                 // A binary wait that may share a driver call with its signal, which is ahead of it.
-        bool counted = false;      // A timeline wait that is among its marker's takers.
+        // A binary wait whose signal is ahead of it on the same queue, so that the two may share a driver call.
+        bool behind_signal = false;
+        bool counted = false;      // A timeline wait that has been counted among its milestone's consumers.
         VkFlags ended_import = 0;  // The type of the temporary payload that a binary wait was the last to have.
 
         // Relaxed: it is written and read here under the state's lock.
         bool timeline() const { return semaphore->timeline.load(std::memory_order_relaxed); }
-        bool signal_released() const { return semaphore->signals_released >= op.value; }
+        bool signal_sent() const SIGNALBOX_REQUIRES(state_mutex) { return semaphore->signals_sent >= op.value; }
     };
 
-    // A structure that cannot be copied. It is lent to the driver if the batch goes down during its own call.
+    // A chained structure that is too new for the layer to copy. The driver gets the application's own, if the batch is
+    // sent before its submit returns.
     struct Borrowed {
         const void** link;
         VkStructureType type;
@@ -39,8 +40,8 @@ struct HeldBatch : Pooled<HeldBatch> {
     void copy_chain(const void* source, const void** link);
     void drop_borrowed();
 
-    // Whether the driver need not see it: it has nothing but timeline waits and signals.
-    bool only_orders() const;
+    // Whether it has nothing but timeline waits and signals, so that the driver need not see it.
+    bool has_only_timelines() const;
     bool signals_timeline() const;
     bool sparse() const { return call == Call::bind_sparse; }
 
@@ -51,16 +52,16 @@ struct HeldBatch : Pooled<HeldBatch> {
     void clear();
 
     Call call = Call::submit;
-    uint64_t number = 0;  // As messages count a queue's batches. Zero for one that no call submitted.
+    uint64_t number = 0;  // As messages count a queue's batches. Zero for one that the layer has added.
     bool queued = false;
     bool starts_call = false;
     bool ends_call = false;
     std::vector<Use> waits;
     std::vector<Use> signals;
     Ref<Fence> fence;
-    bool needs_marker = false;  // Even if it signals no timeline. Its fence, if it has one, is that marker.
+    bool needs_milestone = false;  // Even if it signals no timeline. Its fence, if it has one, serves that milestone.
 
-    // The shaker's.
+    // Only under the `shake` setting.
     uint64_t delay_ns = 0;
     std::optional<Deadline> due;
 
