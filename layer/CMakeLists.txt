@@ -43,10 +43,16 @@ target_compile_definitions(VkLayer_signalbox_sync PRIVATE SIGNALBOX_VERSION="${P
 
 if(SIGNALBOX_EMULATION_ONLY AND NOT WIN32)
   # Every build type is optimised, because the optimiser removes the calls into the missing files (entry/edition.h).
-  foreach(target signalbox_support VkLayer_signalbox_sync)
-    target_compile_options(${target} PRIVATE -Os -ffunction-sections -fdata-sections -fno-asynchronous-unwind-tables)
-  endforeach()
-  target_link_options(VkLayer_signalbox_sync PRIVATE LINKER:--gc-sections)
+  set(for_size -Os -ffunction-sections -fdata-sections -fno-asynchronous-unwind-tables)
+  target_compile_options(signalbox_support PRIVATE ${for_size})
+  target_compile_options(VkLayer_signalbox_sync PRIVATE ${for_size})
+  target_link_options(VkLayer_signalbox_sync PRIVATE ${for_size} LINKER:--gc-sections)
+  # Link-time optimisation makes it smaller still. Programs that link signalbox_support would then need it too.
+  include(CheckIPOSupported)
+  check_ipo_supported(RESULT has_ipo LANGUAGES CXX)
+  if(has_ipo AND NOT signalbox_builds_programs)
+    set_target_properties(signalbox_support VkLayer_signalbox_sync PROPERTIES INTERPROCEDURAL_OPTIMIZATION ON)
+  endif()
   if(ANDROID)
     # The NDK's linker can fold identical functions, of which templates make many.
     target_link_options(VkLayer_signalbox_sync PRIVATE LINKER:--icf=all)
