@@ -43,9 +43,8 @@ file(GENERATE OUTPUT "${CMAKE_CURRENT_BINARY_DIR}/paths.json" CONTENT "{
 if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize" AND NOT SIGNALBOX_SANITIZE)
   add_test(NAME "bench: steady-state calls allocate nothing in the layer"
     COMMAND "${PROJECT_SOURCE_DIR}/scripts/bench" --build-dir "${PROJECT_BINARY_DIR}" --filter allocations --check)
-  # Alone, since a starved driver lets more work pile up than the warm-up did, and then a pool may grow.
   set_tests_properties("bench: steady-state calls allocate nothing in the layer" PROPERTIES
-    TIMEOUT 120 LABELS bench RUN_SERIAL ON)
+    TIMEOUT 120 LABELS bench)
 
   # Only that each gives a figure: any message from a layer makes its sample fail.
   add_test(NAME "bench: the frames are silent under Signalbox and the Khronos layer"

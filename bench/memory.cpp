@@ -2,8 +2,6 @@
 #include <benchmark/benchmark.h>
 #include <dlfcn.h>
 
-#include <algorithm>
-
 #include "allocation_counter.h"
 #include "frames.h"
 #include "resident_memory.h"
@@ -65,44 +63,34 @@ struct FramesOnTwoThreads {
     void step() { threads.run(operations); }
 };
 
-using AllocationCount = decltype(&signalbox_layer_allocations);
-
-template <class Workload>
-uint64_t allocations_after_warm_up(AllocationCount count) {
-    Workload workload;
-    const auto run = [&] {
-        for (int done = 0; done < 2048; done += Workload::operations) workload.step();
-        return count();
-    };
-    const uint64_t before = run();
-    return run() - before;
-}
-
-// A pool grows when the driver lets more work pile up than it did in the warm-up. That is chance, and does not repeat
-// on a new device; what the calls themselves allocate does.
 template <class Workload>
 void allocations(benchmark::State& state) {
-    constexpr int most_devices = 4;
-    const auto count = reinterpret_cast<AllocationCount>(dlsym(RTLD_DEFAULT, "signalbox_layer_allocations"));
-    uint64_t least = UINT64_MAX;
-    while (state.KeepRunning()) {
-        for (int device = 0; count != nullptr && least > 0 && device < most_devices; ++device)
-            least = std::min(least, allocations_after_warm_up<Workload>(count));
-    }
+    const auto count =
+        reinterpret_cast<decltype(&signalbox_layer_allocations)>(dlsym(RTLD_DEFAULT, "signalbox_layer_allocations"));
+    Workload workload;
     // A counter that missed the layer's set-up would miss everything.
-    if (count == nullptr || count() == 0)
+    if (count == nullptr || count() == 0) {
         state.SkipWithError("needs the layer, and the allocation counter in LD_PRELOAD");
-    state.counters["allocations"] = static_cast<double>(least);
+        return;
+    }
+    // The layer's pools grow to the most work that has been in flight. Left to the scheduler, the driver may keep up
+    // all through the warm-up and fall behind only later.
+    if constexpr (requires { workload.step_with_slowest_driver(); }) workload.step_with_slowest_driver();
+    for (int done = 0; done < 2048; done += Workload::operations) workload.step();
+    const uint64_t before = count();
+    while (state.KeepRunningBatch(Workload::operations)) workload.step();
+    state.counters["allocations"] = static_cast<double>(count() - before);
 }
 
-BENCHMARK(allocations<Query>)->Name("allocations/query")->Iterations(1);
-BENCHMARK(allocations<SatisfiedWait>)->Name("allocations/satisfied_wait")->Iterations(1);
-BENCHMARK(allocations<Signal>)->Name("allocations/signal")->Iterations(1);
-BENCHMARK(allocations<Stream>)->Name("allocations/command_stream")->Iterations(1);
-BENCHMARK(allocations<RoundTrip>)->Name("allocations/command_round_trip")->Iterations(1);
-BENCHMARK(allocations<Frames>)->Name("allocations/frames/plain")->Iterations(1);
-BENCHMARK(allocations<FramesWithBarriers>)->Name("allocations/frames/barriers")->Iterations(1);
-BENCHMARK(allocations<FramesOnTwoThreads>)->Name("allocations/frames/threads")->Iterations(1);
+constexpr int counted = 2048;
+BENCHMARK(allocations<Query>)->Name("allocations/query")->Iterations(counted);
+BENCHMARK(allocations<SatisfiedWait>)->Name("allocations/satisfied_wait")->Iterations(counted);
+BENCHMARK(allocations<Signal>)->Name("allocations/signal")->Iterations(counted);
+BENCHMARK(allocations<Stream>)->Name("allocations/command_stream")->Iterations(counted);
+BENCHMARK(allocations<RoundTrip>)->Name("allocations/command_round_trip")->Iterations(counted);
+BENCHMARK(allocations<Frames>)->Name("allocations/frames/plain")->Iterations(counted);
+BENCHMARK(allocations<FramesWithBarriers>)->Name("allocations/frames/barriers")->Iterations(counted);
+BENCHMARK(allocations<FramesOnTwoThreads>)->Name("allocations/frames/threads")->Iterations(counted);
 
 }  // namespace
 }  // namespace signalbox::bench
