@@ -8,8 +8,8 @@ target_link_libraries(example_gpu PUBLIC Vulkan::Vulkan Threads::Threads)
 target_compile_options(example_gpu PUBLIC ${SIGNALBOX_DEBUG_INFORMATION} ${SIGNALBOX_UNOPTIMISED})
 
 add_custom_target(examples)
-foreach(name misuse timeline shake hang_missing_signal hang_deadlock hang_cycle hang_unsubmitted_fence hang_threads
-             hang_outside_signal hang_driver hang_pass hang_event hang_mutex hang_asleep)
+foreach(name misuse early_reset timeline shake hang_missing_signal hang_deadlock hang_cycle hang_unsubmitted_fence
+             hang_threads hang_outside_signal hang_driver hang_pass hang_event hang_mutex hang_asleep)
   add_executable(example_${name} ${name}.cpp)
   target_link_libraries(example_${name} PRIVATE example_gpu)
   set_target_properties(example_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/examples)

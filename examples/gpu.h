@@ -45,6 +45,7 @@ public:
     Gpu(const Gpu&) = delete;
     Gpu& operator=(const Gpu&) = delete;
 
+    VkInstance instance() const { return instance_; }
     VkDevice device() const { return device_; }
     VkQueue queue() const { return queue_; }
 

@@ -29,7 +29,9 @@ std::string paragraph(std::string_view heading, std::string_view text) {
 }
 
 std::string page_for(std::string_view id) {
-    const Explanation& explanation = *explanation_of(id);
+    const Explanation* found = explanation_of(id);
+    if (found == nullptr) throw Failure(concat("there is no explanation of ", id));
+    const Explanation& explanation = *found;
     const std::string link = specification_link(id);
     const char* manual_page = id.starts_with("SIGNALBOX-stall-") || id.ends_with("-deadlock") ? "hangs" : "messages";
     return concat(id, " (", hex(message_number(id)), ")\n", paragraph("What it means", explanation.meaning),

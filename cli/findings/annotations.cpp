@@ -30,7 +30,7 @@ std::string github_annotations(const Results& results) {
         std::string properties;
         if (const Frame* frame = checkout.frame_to_blame(finding)) {
             properties =
-                concat("file=", command_property(shown(checkout.locate(frame->file).path)), ",line=", frame->line, ",");
+                concat("file=", command_property(shown(checkout.locate(*frame).path)), ",line=", frame->line, ",");
         }
         properties += "title=" + command_property(concat(finding.count, " x ", shown(finding.id)));
         lines += annotation(results.fail_on.covers(finding), properties, joined_lines(finding.details()));

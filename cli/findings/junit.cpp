@@ -71,7 +71,7 @@ void add_program(const Results& results, Suite& suite) {
 
 void add_finding(const LoggedFinding& finding, bool fails, const Checkout& checkout, Suite& suite) {
     const Frame* frame = checkout.frame_to_blame(finding);
-    const std::string line = frame ? concat(shown(checkout.locate(frame->file).path), ":", frame->line) : "";
+    const std::string line = frame ? concat(shown(checkout.locate(*frame).path), ":", frame->line) : "";
     std::string text = concat(line, line.empty() ? "" : ": ", finding.count, " x ", shown(finding.id), "\n");
     text += joined_lines(finding.details());
     suite.failures += fails ? 1 : 0;

@@ -39,16 +39,17 @@ std::string uri_of(const std::string& path) {
     return uri;
 }
 
+Json sarif_artifact(const SourceFile& file) {
+    Json artifact = {{"uri", uri_of(file.path)}};
+    if (file.is_in_checkout) artifact["uriBaseId"] = root_name;
+    return artifact;
+}
+
 Json sarif_location(const Frame& frame, const Checkout& checkout) {
     Json location = Json::object();
-    if (!frame.file.empty() && frame.line != 0) {
-        const SourceFile file = checkout.locate(frame.file);
-        Json artifact = {{"uri", uri_of(file.path)}};
-        if (file.is_in_checkout) artifact["uriBaseId"] = root_name;
-        location["physicalLocation"] = {{"artifactLocation", artifact}, {"region", {{"startLine", frame.line}}}};
-    } else if (!frame.module.empty()) {
-        location["physicalLocation"]["artifactLocation"]["uri"] = uri_of(checkout.locate(frame.module).path);
-    }
+    if (has_line(frame) || !frame.module.empty())
+        location["physicalLocation"]["artifactLocation"] = sarif_artifact(checkout.locate(frame));
+    if (has_line(frame)) location["physicalLocation"]["region"]["startLine"] = frame.line;
     if (!frame.function.empty())
         location["logicalLocations"].push_back({{"fullyQualifiedName", shown(frame.function)}, {"kind", "function"}});
     return location;

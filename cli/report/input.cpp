@@ -24,7 +24,7 @@ using namespace std::string_view_literals;
 constexpr size_t largest_trace = size_t{2} << 30;
 constexpr size_t largest_hang_report = size_t{64} << 20;
 
-constexpr const char* foreign = "is neither a Signalbox hang report nor a Signalbox trace";
+constexpr const char* foreign = "is neither a Signalbox hang report nor a Signalbox trace, nor a log of its messages";
 
 // Windows tools save UTF-16. Without a byte-order mark, JSON's first character gives it away.
 const char* wide_encoding(std::string_view bytes) {

@@ -86,8 +86,9 @@ void prepare_result_files(const RunOptions& options, const Settings& settings) {
     const auto take = [&](const std::string& path) {
         if (path.empty()) return;
         if (path != "-") require_writable_file(path);
+        const auto normal = [](const std::string& name) { return system_path(absolute_path(name)).lexically_normal(); };
         for (const std::string& other : taken) {
-            if (!other.empty() && (absolute_path(other) == absolute_path(path) || same_file(other, path)))
+            if (!other.empty() && (normal(other) == normal(path) || same_file(other, path)))
                 throw Failure("cannot write " + quoted(path) + ": it is given for two purposes");
         }
         taken.push_back(path);

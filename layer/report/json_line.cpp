@@ -3,6 +3,7 @@
 #include "os/invocation.h"
 #include "os/process.h"
 #include "report/object_types.h"
+#include "report/place_frames.h"
 #include "report/places.h"
 #include "support/json.h"
 #include "support/text.h"

@@ -6,6 +6,8 @@
 
 #include "os/call_stack.h"
 #include "settings/frame_names.h"
+#include "settings/suppressions.h"
+#include "support/text_hash.h"
 
 namespace signalbox {
 
@@ -27,7 +29,17 @@ inline std::span<const Frame> frames_from_call(std::span<const Frame> stack) {
 inline std::span<const Frame> frames_of_place(std::span<const Frame> stack) {
     constexpr size_t depth = 3;
     const std::span<const Frame> frames = frames_from_call(stack);
-    return frames.first(std::min(frames.size(), depth));
+    size_t count = 0;
+    while (count < std::min(frames.size(), depth)) {
+        // What calls a test is GoogleTest's own, and changes with how that was built.
+        if (without_parameters(frames[count++].function).ends_with("TestBody")) break;
+    }
+    return frames.first(count);
+}
+
+// Leaves out lines, offsets and folders, so it outlasts a rebuild. Users store it, so it must outlast a release too.
+inline uint64_t fingerprint(std::string_view id, std::span<const Frame> stack) {
+    return text_hash(suppression_for(id, frames_of_place(stack)).text());
 }
 
 }  // namespace signalbox

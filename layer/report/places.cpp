@@ -23,10 +23,6 @@ uint64_t place_key(std::string_view id, std::span<const Frame> stack) {
     return text_hash(text);
 }
 
-uint64_t fingerprint(std::string_view id, std::span<const Frame> stack) {
-    return text_hash(suppression_for(id, frames_of_place(stack)).text());
-}
-
 std::vector<Frame> named_frames(Stack stack) {
     return stack ? std::move(name_frames({&stack, 1}).at(0)) : std::vector<Frame>();
 }

@@ -28,8 +28,6 @@ inline constexpr bool has_places = true;
 
 // Tells a finding from the others of one build. Two lines of a function are two places.
 uint64_t place_key(std::string_view id, std::span<const Frame> stack);
-// Leaves out lines, offsets and folders, so it outlasts a rebuild.
-uint64_t fingerprint(std::string_view id, std::span<const Frame> stack);
 
 // None for an empty stack.
 std::vector<Frame> named_frames(Stack stack);

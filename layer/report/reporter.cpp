@@ -36,7 +36,8 @@ bool is_first_use_in_process(const std::string& path) {
 }
 
 Stack stack_of(std::string_view id, Stack given) {
-    if (!has_places || is_about_set_up(id) || id == stall_ended_id) return {};
+    // The call that notices the loss of a device is not the one at fault.
+    if (!has_places || is_about_set_up(id) || id == stall_ended_id || id == "SIGNALBOX-device-lost") return {};
     return given || is_stall(id) ? given : Stack::here();
 }
 

@@ -10,7 +10,7 @@
 namespace signalbox {
 namespace {
 
-constexpr std::string_view ids_besides_vuids[] = {
+constexpr std::string_view ids_besides_generated[] = {
     "SIGNALBOX-deadlock",
     "SIGNALBOX-destroy-pending-acquire",
     "SIGNALBOX-device-lost",
@@ -40,6 +40,10 @@ constexpr std::string_view ids_besides_vuids[] = {
     "SIGNALBOX-wait-arguments-changed",
     "UNASSIGNED-Threading-MultipleThreads-Read",
     "UNASSIGNED-Threading-MultipleThreads-Write",
+    // The generated table has only the rules about semaphores and fences. These are checked on the way.
+    "VUID-vkRegisterDeviceEventEXT-pAllocator-parameter",
+    "VUID-vkRegisterDisplayEventEXT-pAllocator-parameter",
+    "VUID-VkSubmitInfo2-pCommandBufferInfos-parameter",
 };
 
 struct Renamed {
@@ -82,7 +86,7 @@ uint32_t message_number(std::string_view id) noexcept {
 }
 
 std::vector<std::string_view> message_ids() {
-    std::vector<std::string_view> ids(std::begin(ids_besides_vuids), std::end(ids_besides_vuids));
+    std::vector<std::string_view> ids(std::begin(ids_besides_generated), std::end(ids_besides_generated));
     for (const generated::Vuid& vuid : generated::vuids) {
         if (vuid.checked) ids.push_back(vuid.id);
     }

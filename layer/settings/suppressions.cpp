@@ -1,6 +1,7 @@
 #include "settings/suppressions.h"
 
 #include <algorithm>
+#include <set>
 
 #include "os/files.h"
 #include "settings/frame_names.h"
@@ -93,13 +94,16 @@ std::string with_single_blanks(std::string_view text) {
 }
 
 // Returns what is wrong with the line.
-std::string add_entry(std::string_view line, size_t number, std::vector<Suppression>& entries) {
+std::string add_entry(std::string_view line, size_t number, std::set<std::string>& good_ids,
+                      std::vector<Suppression>& entries) {
     const size_t blank = std::min(line.find(' '), line.size());
     Suppression entry{IdEntry(without_quotes(line.substr(0, blank))), {}, number};
-    if (entry.id.text() != "*" && !entry.id.can_match()) {
+    // A long file has few IDs, and trying one against every message is slow.
+    if (!good_ids.contains(entry.id.text()) && !entry.id.can_match()) {
         return concat(quoted(entry.id.text()), " is the ID of no message. Write an ID or *, a blank and a pattern, ",
                       "as in \"01123 libvendor.so\".");
     }
+    good_ids.insert(entry.id.text());
     for (std::string_view rest = line.substr(blank); !rest.empty();) {
         const size_t end = std::min(rest.find(called_from), rest.size());
         entry.patterns.emplace_back(without_quotes(trimmed(rest.substr(0, end))));
@@ -120,12 +124,14 @@ uint64_t version_in(std::string_view line) {
 
 // A star stands for whatever would not be read back as it is written.
 std::string pattern_for(const Frame& frame) {
-    std::string name(frame.function.empty() ? module_name_of(frame.module) : without_parameters(frame.function));
-    for (size_t at = name.find(called_from); at != std::string::npos; at = name.find(called_from)) name[at] = '*';
+    const std::string_view name =
+        frame.function.empty() ? module_name_of(frame.module) : without_parameters(frame.function);
+    const auto is_gap = [&](size_t index) { return index >= name.size() || name[index] == ' '; };  // Also before 0.
     std::string pattern;
     for (size_t i = 0; i < name.size(); ++i) {
-        const bool is_spare_blank = name[i] == ' ' && (i == 0 || i + 1 == name.size() || name[i - 1] == ' ');
-        const bool is_plain = name[i] >= ' ' && name[i] <= '~' && !is_spare_blank &&
+        const bool is_spare_blank = name[i] == ' ' && (is_gap(i - 1) || i + 1 == name.size());
+        const bool is_separator = name[i] == '<' && is_gap(i - 1) && is_gap(i + 1);
+        const bool is_plain = name[i] >= ' ' && name[i] <= '~' && !is_spare_blank && !is_separator &&
                               std::string_view("#\"'*").find(name[i]) == std::string_view::npos;
         if (is_plain || !pattern.ends_with('*')) pattern += is_plain ? name[i] : '*';
         // A lambda's number changes when another is written above it.
@@ -158,6 +164,7 @@ uint64_t Suppression::key() const {
 
 Suppressions parse_suppressions(std::string_view bytes, std::string_view path) {
     Suppressions result{.text = decoded(bytes)};
+    std::set<std::string> good_ids = {"*"};
     std::string_view rest = result.text;
     for (size_t number = 1; !rest.empty(); ++number) {
         const std::string line = with_single_blanks(trimmed(take_line(rest)));
@@ -166,7 +173,7 @@ Suppressions parse_suppressions(std::string_view bytes, std::string_view path) {
                                         "to version ", suppressions_version, ". Use a newer Signalbox.")}};
         }
         const std::string_view entry = without_comment(line);
-        const std::string problem = entry.empty() ? "" : add_entry(entry, number, result.entries);
+        const std::string problem = entry.empty() ? "" : add_entry(entry, number, good_ids, result.entries);
         if (!problem.empty()) result.problems.push_back(concat(quoted(path), " line ", number, ": ", problem));
     }
     return result;

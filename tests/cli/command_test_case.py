@@ -62,6 +62,8 @@ def need_program(name: str) -> str:
 
 
 class CommandTestCase(unittest.TestCase):
+    command = SIGNALBOX
+
     def setUp(self) -> None:
         self.folder = self.scratch_folder()
         self.temporary = self.scratch_folder()
@@ -109,12 +111,12 @@ class CommandTestCase(unittest.TestCase):
                               encoding="utf-8", timeout=PATIENCE, check=False)
 
     def signalbox(self, *words: Word, status: int = 0, stdin: str = "") -> Result:
-        result = self.execute(SIGNALBOX, *words, stdin=stdin)
+        result = self.execute(self.command, *words, stdin=stdin)
         self.assertEqual(result.returncode, status, result.stdout + result.stderr)
         return result
 
     def start(self, *words: Word) -> "subprocess.Popen[str]":
-        process = self.enterContext(subprocess.Popen((SIGNALBOX, *words), cwd=self.folder, env=self.environment,
+        process = self.enterContext(subprocess.Popen((self.command, *words), cwd=self.folder, env=self.environment,
                                                      stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True))
         self.addCleanup(process.kill)
         return process

@@ -74,6 +74,25 @@ class Inspect(CommandTestCase):
         self.signalbox("report", "state.json")
         self.assertNotIn("<img src=x", (self.folder / "state.html").read_text(encoding="utf-8"))
 
+    def test_programs_are_listed_and_can_be_asked_by_name(self) -> None:
+        # Other tests' programs run meanwhile, so the name is this test's alone. It is longer than the system keeps.
+        program = self.folder / f"my game in {self.folder.name}"
+        program.symlink_to(example("hang_missing_signal"))
+        plain = self.launch("sleep", "60")
+        first = self.launch(program, "--level", "3")
+        self.inspect_until(first.pid, "vkWaitSemaphores")
+
+        listed = dict(line.split("\t") for line in self.signalbox("inspect").stdout.splitlines())
+        self.assertTrue(listed[str(first.pid)].endswith(f"'{program}' --level 3"), listed)
+        self.assertNotIn(str(plain.pid), listed)
+        self.assertIn(f"State of process {first.pid} ", self.signalbox("inspect", program.name).stdout)
+
+        second = self.launch(program)
+        self.inspect_until(second.pid, "vkWaitSemaphores")
+        refusal = self.signalbox("inspect", program.name, status=2).stderr
+        self.assertRegex(refusal, f"2 programs are called .*({first.pid}, {second.pid}|{second.pid}, {first.pid})")
+        self.assert_refused(("inspect", "-o", "state.json"), "say which program")
+
     def test_each_process_that_cannot_answer_gets_its_reason(self) -> None:
         for word in ("game", "0", "12x", "99999999999"):
             self.assert_refused(("inspect", word), "is not a process ID")

@@ -68,6 +68,16 @@ class Page(CommandTestCase):
         self.browser.drag(canvas["x"] + x, canvas["y"] + y, 0)
         return "".join(self.browser.texts("#slice-details"))
 
+    def test_a_log_shows_each_finding_once_as_text(self) -> None:
+        mistakes = SCENARIO.with_name("cli_mistakes")
+        self.signalbox("run", "--json-log", "log.jsonl", "--", mistakes, "vendor", "named", HOSTILE_NAME, status=1)
+        self.open(self.folder / "log.jsonl")
+
+        self.assertEqual(self.browser.texts("#cause"), ["11 errors, 0 stalls, 0 warnings."])
+        theirs, named = self.browser.texts("#findings .message")
+        self.assertRegex(theirs, r"01123.*vendor_recycle.* at vendor.cpp:\d+ . 10 times")
+        self.assertIn("</script><img src=x onerror=alert(1)>&amp;", named)
+
     def assert_apart(self, selector: str) -> None:
         boxes = self.browser.evaluate(
             f"[...document.querySelectorAll('{selector}')].map((found) => found.getBoundingClientRect().toJSON())")

@@ -3,6 +3,7 @@ target_link_libraries(print_settings PRIVATE signalbox_support)
 
 signalbox_test(settings
   delivery_test.cpp file_property_test.cpp logs_test.cpp parser_test.cpp sources_test.cpp support_test.cpp
+  suppressions_test.cpp
   LINUX linux_test.cpp
   LABELS sanitize LIBRARIES signalbox_support nlohmann_json::nlohmann_json DEPENDS print_settings)
 

@@ -125,6 +125,14 @@ TEST_CASE("a flood of bad lines is counted and a deluge is refused") {
     CHECK(loaded.warnings.back() == "980 more bad settings are not shown.");
 
     CHECK(contains(only_warning(file + "signalbox_sync.pedantic = true"), "too large"));
+    for (size_t i = 0; i < 9 * most_settings_lines; ++i) file += "signalbox_sync.pedantic = true\n";
+    CHECK(contains(only_warning(file), "too large"));
+}
+
+TEST_CASE("a word ten times longer than any that is compared is still answered") {
+    const std::string warning = only_warning("signalbox_sync.emulation = force" + std::string(480, 'e'));
+
+    CHECK(contains(warning, "is not a choice for emulation. The nearest is \"force\""));
 }
 
 }  // namespace signalbox::test

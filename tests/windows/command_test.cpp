@@ -74,6 +74,29 @@ TEST_CASE("run fails for a misuse in a child process") {
     CHECK_HAS(outcome.err, "1 x VUID-VkSemaphoreWaitInfo-pSemaphores-03256");
 }
 
+TEST_CASE("run counts by place, writes a baseline that mutes it, and gives CI its files") {
+    const TempDir folder;
+    const RunOptions here = as_a_user(Driver::lavapipe, folder.path());
+    const Outcome found = command({"run", "--write-suppressions", "known.supp", "--junit", "out.xml", "--sarif",
+                                   "out.sarif", "--json-log", "log.jsonl", example("misuse"), "a b"},
+                                  here);
+    CHECK(found.status == 1);
+    CHECK_HAS(found.err, " at misuse.cpp:");
+    CHECK_HAS(read_file(folder / "log.jsonl"), R"("arguments":["a b"])");
+    CHECK_HAS(read_file(folder / "out.xml"), "failures=\"1\"");
+    CHECK_HAS(read_file(folder / "out.sarif"), "\"startLine\"");
+
+    const Outcome muted = command({"run", "--suppressions", "known.supp", example("misuse")}, here);
+    CHECK(muted.status == 0);
+    CHECK_HAS(muted.err, "suppressed: 1 finding");
+    CHECK_FALSE(contains(muted.err, "matched nothing"));
+}
+
+TEST_CASE("the manifest that is registered offers layer settings") {
+    const std::string manifest = sizeof(void*) == 4 ? "VkLayer_signalbox_sync32.json" : "VkLayer_signalbox_sync.json";
+    CHECK_HAS(read_file(build_dir() + "/share/vulkan/implicit_layer.d/" + manifest), "VK_EXT_layer_settings");
+}
+
 TEST_CASE("the timeout shows the state of a child process, and ends them all") {
     const Outcome outcome =
         command({"run", "--timeout", "8", program(), "start", command_line({example("hang_asleep")})});
@@ -155,6 +178,7 @@ TEST_CASE("inspect answers again and again") {
         CHECK_HAS(outcome.out + outcome.err, "thread \"worker\"");
         CHECK_HAS(outcome.out, "\"jobs\" >= 1");
     }
+    CHECK_HAS(command({"inspect"}).out, std::to_string(process_number()) + "\ttest_windows.exe");
     jobs.signal(1);
 }
 
