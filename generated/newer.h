@@ -16,6 +16,7 @@ inline constexpr VkFlags VK_DEVICE_FAULT_FLAG_OVERFLOW_KHR = 0x20;
 inline constexpr VkFlags VK_DEVICE_FAULT_FLAG_VENDOR_KHR = 0x8;
 inline constexpr VkFlags VK_DEVICE_FAULT_FLAG_WATCHDOG_TIMEOUT_KHR = 0x10;
 inline constexpr VkFlags VK_DEVICE_QUEUE_CREATE_INTERNALLY_SYNCHRONIZED_BIT_KHR = 0x4;
+inline constexpr VkFlags VK_QUERY_RESULT_WITH_STATUS_BIT_KHR = 0x10;
 inline constexpr auto VK_QUERY_TYPE_RESULT_STATUS_ONLY_KHR = static_cast<VkQueryType>(1000023000);
 inline constexpr auto VK_QUERY_TYPE_VIDEO_ENCODE_FEEDBACK_KHR = static_cast<VkQueryType>(1000299000);
 inline constexpr auto VK_STRUCTURE_TYPE_DATA_GRAPH_PROCESSING_ENGINE_CREATE_INFO_ARM = static_cast<VkStructureType>(1000507016);

@@ -20,7 +20,7 @@ file(GLOB layer_sources CONFIGURE_DEPENDS driver/*.cpp emulation/*.cpp entry/*.c
 if(SIGNALBOX_EMULATION_ONLY AND NOT WIN32)
   # The linker would drop these files. Leaving them out saves the compiler's time.
   list(FILTER layer_sources EXCLUDE REGEX
-       "/(added_extensions|caller|claims|device_loss|host_trace|loss_report|referee|submit|tracker)\\.cpp$")
+       "/(added_extensions|caller|claims|device_loss|host_trace|judge|loss_report|submit|tracker)\\.cpp$")
   list(FILTER layer_sources EXCLUDE REGEX
        "/((command_buffer|event|marker|query)_hooks|device_fault|hang_report|provenance)\\.cpp$")
   # From these files the linker keeps only the naming of a handle, the stages that a queue supports, and a destructor.

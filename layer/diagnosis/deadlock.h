@@ -20,7 +20,7 @@ public:
     explicit DeadlockFinder(Model& model) : model_(model) {}
 
     // For an operation that has just been held.
-    std::unique_ptr<HangReport> examine(Operation& operation);
+    std::unique_ptr<HangReport> examine(Operation& operation) SIGNALBOX_MODEL_LOCKED;
 
 private:
     struct Reach {

@@ -66,9 +66,10 @@ void add_doubts(Root& root, Progress& progress, const Operation& operation, uint
     }
 }
 
-std::optional<markers::Whereabouts> whereabouts_in(const Model& model, const Operation& operation) {
-    if (!model.markers || !operation.ready) return std::nullopt;
-    std::optional<markers::Whereabouts> found = model.markers->whereabouts(*operation.lane->queue);
+std::optional<markers::Whereabouts> whereabouts_in(const WatchedDevice& device, const Operation& operation) {
+    model_lock.assume_held();
+    if (!device.markers || !operation.ready) return std::nullopt;
+    std::optional<markers::Whereabouts> found = device.markers->whereabouts(*operation.lane->queue);
     return found && found->operation == &operation ? found : std::nullopt;
 }
 
@@ -91,13 +92,13 @@ void add_whereabouts(Root& root, const markers::Whereabouts& found) {
 
 }  // namespace
 
-Root with_whereabouts(Root root, const Model& model, const Operation& operation) {
-    if (const auto found = whereabouts_in(model, operation)) add_whereabouts(root, *found);
+Root with_whereabouts(Root root, const WatchedDevice& device, const Operation& operation) {
+    if (const auto found = whereabouts_in(device, operation)) add_whereabouts(root, *found);
     return root;
 }
 
-std::string describe_whereabouts(const Model& model, const Operation& operation) {
-    const auto found = whereabouts_in(model, operation);
+std::string describe_whereabouts(const WatchedDevice& device, const Operation& operation) {
+    const auto found = whereabouts_in(device, operation);
     if (!found) return {};
     std::string text = found->cause;
     for (const std::string& line : found->detail) text += concat(" ", line);
@@ -135,8 +136,9 @@ Root running_work(Progress& progress, const Operation& operation) {
     root.fact = is_shown || unfinished.suspects.empty()
                     ? concat("Every wait of ", name, " is met, yet it has not finished.")
                     : concat("The oldest work that is not known to have finished is ", name, ", whose waits are met.");
-    const auto found = whereabouts_in(model, operation);
-    if (model.markers) root.progress += model.markers->progress(*lane.queue);
+    const auto found = whereabouts_in(progress.device, operation);
+    model_lock.assume_held();
+    if (progress.device.markers) root.progress += progress.device.markers->progress(*lane.queue);
     if (is_inside(found)) {
         root.fact.clear();
     } else {

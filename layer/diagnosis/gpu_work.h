@@ -10,9 +10,9 @@ namespace signalbox::diagnosis {
 Root running_work(Progress& progress, const Operation& operation);
 
 // Adds the region of the operation that has begun and not ended, if gpu_markers shows one, and what lies around it.
-Root with_whereabouts(Root root, const Model& model, const Operation& operation);
+Root with_whereabouts(Root root, const WatchedDevice& device, const Operation& operation);
 // Those sentences alone; empty if the marks say nothing of the operation.
-std::string describe_whereabouts(const Model& model, const Operation& operation);
+std::string describe_whereabouts(const WatchedDevice& device, const Operation& operation);
 
 // For a call that waits for nothing any more.
 Root silent_driver();

@@ -19,7 +19,8 @@ bool is_orphan(const Operation& operation) {
 }  // namespace
 
 Progress::Progress(WatchedDevice& watched)
-    : device(watched), model(watched.model), reality(model, watched.driver), lock_(model) {
+    : device(watched), model(watched.model), reality(model, watched.driver), lock_(model), pause_(model.catalogue) {
+    model_lock.assume_held();
     reality.catch_up_with_outside();
 }
 
@@ -36,7 +37,8 @@ std::vector<const Operation*> Progress::on_record(const Lane& lane) const {
     if (lane.recent.size() == remembered_operations) {
         model.fences.for_each([&](const Fence& fence) { keep_if_older(fence.operation()); });
         model.command_buffers.for_each([&](const CommandBuffer& buffer) {
-            buffer.submits().newest([&](const Step& step) { return keep_if_older(step.operation.get()); });
+            model_lock.assume_held();
+            buffer.newest_submit([&](const Operation& submit) { return keep_if_older(&submit); });
         });
         std::ranges::sort(operations, {}, &Operation::number);
         operations.erase(std::unique(operations.begin(), operations.end()), operations.end());
@@ -48,7 +50,7 @@ std::vector<const Operation*> Progress::on_record(const Lane& lane) const {
 std::optional<bool> Progress::has_finished(const Operation& operation) {
     std::optional<bool> finished;
     for (const Use& signal : operation.signals) {
-        if (!signal.timeline || signal.semaphore->object.destroyed) continue;
+        if (!signal.timeline || signal.semaphore->object.is_destroyed()) continue;
         if (reality.counter(*signal.semaphore) < signal.value) return false;
         if (signal.promised && !signal.semaphore->sharing().opened) finished = true;
     }
@@ -81,7 +83,8 @@ const Unfinished& Progress::unfinished(const Lane& lane) {
     if (!is_new) return found;
     const Probes::Reading probed = is_for_submits(&lane) ? device.probes.read(lane.queue->index) : Probes::Reading();
     found.finished = std::max(probed.finished, model.observed.finished_count(lane));
-    markers::Markers* markers = is_for_submits(&lane) ? model.markers : nullptr;
+    model_lock.assume_held();
+    markers::Markers* markers = is_for_submits(&lane) ? device.markers : nullptr;
     const uint64_t marked = markers ? markers->finished(*lane.queue) : 0;
     uint64_t shown = std::max(probed.finished, marked);  // As `finished`, by the device's own evidence alone.
     for (const Operation* operation : on_record(lane)) {
@@ -180,29 +183,30 @@ bool Progress::is_pending(const Operation& acquire) {
 
 void Progress::find_unmet_commands() {
     auto& unmet = unmet_commands_.emplace();
-    const auto add = [&](const Step& step, const Holdup& holdup) {
-        if (!step.operation) return;
-        const auto [entry, is_new] = unmet.try_emplace(step.operation.get(), step.index, holdup);
-        if (step.index < entry->second.first) entry->second = {step.index, holdup};
+    const auto add = [&](const SubmittedCommand& command, const Holdup& holdup) {
+        if (!command.operation) return;
+        const auto [entry, is_new] = unmet.try_emplace(command.operation.get(), command.index, holdup);
+        if (command.index < entry->second.first) entry->second = {command.index, holdup};
     };
     model.events.for_each([&](const Event& event) {
-        add(event.unmet_wait().step, {.event = &event});
+        add(event.wait_without_set().command, {.event = &event});
         // The host has reset it under a wait that was already submitted.
-        if (event.last_change().sets || event.last_change().step.operation) return;
+        if (event.last_change().sets || event.last_change().command.operation) return;
         event.waits().newest([&](const Event::Wait& wait) {
             if (!wait.set_by_own_batch) add(wait, {.event = &event});
             return false;
         });
     });
     model.query_pools.for_each([&](const QueryPool& pool) {
-        if (!pool.has_unseen_writes() && !model.traits.multiview) add(pool.unmet_wait().step, {.queries = &pool});
+        if (!pool.has_unseen_writes() && !model.traits.multiview)
+            add(pool.wait_without_write().command, {.queries = &pool});
     });
 }
 
 Holdup Progress::find_holdup(const Operation& operation) {
     for (const Use& wait : operation.waits) {
         // Work that is presumed to have finished may have been taken to be ready for that reason alone.
-        const bool counts = model.observed.finished(operation) ? !wait.semaphore->object.destroyed
+        const bool counts = model.observed.finished(operation) ? !wait.semaphore->object.is_destroyed()
                                                                : wait.semaphore->promised() >= wait.value;
         const bool is_unmet = wait.timeline ? counts && reality.counter(*wait.semaphore) < wait.value
                                             : wait.source && wait.source->is_acquire() && is_pending(*wait.source);

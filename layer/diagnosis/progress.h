@@ -74,7 +74,8 @@ private:
     Holdup find_holdup(const Operation& operation);
     void find_unmet_commands();
 
-    std::unique_lock<Model> lock_;
+    ModelLock lock_;
+    Catalogue::Pause pause_;
     std::map<const Lane*, Unfinished> lanes_;
     std::map<const Operation*, Holdup> holdups_;
     std::optional<std::map<const Operation*, std::pair<uint32_t, Holdup>>> unmet_commands_;  // With their steps.

@@ -3,7 +3,7 @@
 namespace signalbox::diagnosis {
 
 uint64_t Reality::counter(const Semaphore& timeline) {
-    if (timeline.object.destroyed) return timeline.known();
+    if (timeline.object.is_destroyed()) return timeline.known();
     uint64_t value = 0;
     const VkResult result = driver_.counter(handle_from_bits<VkSemaphore>(timeline.object.handle), &value);
     saw_loss_ |= result == VK_ERROR_DEVICE_LOST;

@@ -1,5 +1,6 @@
 // What the device has really done, asked of the driver without blocking. Under the model's lock, which keeps the
-// application from resetting or destroying an object in mid-question.
+// application from resetting a fence, or destroying a shared semaphore, in mid-question. To ask about any other object
+// that the calling thread was not given, hold a Catalogue::Pause too.
 #pragma once
 
 #include "driver/driver.h"
@@ -18,7 +19,7 @@ public:
     bool may_ask(const Fence& fence) const;
 
     // Makes ready the held work that another process has released.
-    void catch_up_with_outside();
+    void catch_up_with_outside() SIGNALBOX_MODEL_LOCKED;
 
     bool saw_loss() const { return saw_loss_; }
 

@@ -49,6 +49,7 @@ std::string failure_behind(const Model& model, const Fence& fence) {
     }
     const uint64_t last_use = fence.use_before_reset() ? fence.use_before_reset()->id : 0;
     std::string found;
+    model_lock.assume_held();
     for (const FailedCall& failed : model.failed_acquires) {
         if (failed.result == VK_SUCCESS || failed.thread != fence.reset_by().thread || failed.moment < last_use ||
             fence.last_reset() == 0 || failed.fence_resets + 1 < fence.last_reset()) {
@@ -66,11 +67,14 @@ std::string failure_behind(const Model& model, const Fence& fence) {
 template <class Does>
 bool add_idle_buffer(Root& root, const Model& model, const char* verb, Does does) {
     const auto was_submitted = [](const CommandBuffer& buffer) {
-        return buffer.submits().newest([](const Step&) { return true; }) != nullptr;
+        model_lock.assume_held();
+        return buffer.newest_submit() != nullptr;
     };
     const CommandBuffer* found = nullptr;
     model.command_buffers.for_each([&](const CommandBuffer& buffer) {
-        if (buffer.state() != CommandBuffer::State::executable || std::ranges::none_of(buffer.commands(), does)) return;
+        bool does_it = false;
+        buffer.for_each_command([&](const Command& command) { does_it |= does(command); });
+        if (!does_it) return;
         if (!found || (was_submitted(*found) && !was_submitted(buffer))) found = &buffer;
     });
     if (!found) return false;
@@ -114,7 +118,7 @@ Root missing_value(Cause cause, const Semaphore& timeline, uint64_t value, uint6
     }
     root.fact += ".";
     root.advice =
-        timeline.object.destroyed ? "It has been destroyed." : "Signal it from the host, or submit its producer.";
+        timeline.object.is_destroyed() ? "It has been destroyed." : "Signal it from the host, or submit its producer.";
     root.may_be_future = true;
     root.holds_work = timeline.holds_work();
     root.only_signaller = timeline.signallers.only_thread();
@@ -158,7 +162,7 @@ Root unsubmitted_fence(const Model& model, const Fence& fence) {
 
 Root unset_event(const Model& model, const Event& event, const Event::Change& after) {
     const std::string name = with_kind(event.object);
-    const Operation* changer = after.step.operation.get();
+    const Operation* changer = (after.failed_set ? after.failed_set : after.command.operation).get();
     Root root{.cause = Cause::event, .advice = "Set an event before its wait, and reset it only after."};
     if (changer && changer->withdrawn) {
         root.fact = concat("The submit that was to set ", name, " failed.");
@@ -177,8 +181,8 @@ Root unset_event(const Model& model, const Event& event, const Event::Change& af
     root.stack_heading = concat(name, " was reset at");
 
     const Event::Change& last = event.last_change();
-    if (last.sets && last.step.operation && !last.step.operation->withdrawn) {
-        root.fact += concat(" Its next set, in ", describe(*last.step.operation), ", is queued behind the wait.");
+    if (last.sets && last.command.operation && !last.command.operation->withdrawn) {
+        root.fact += concat(" Its next set, in ", describe(*last.command.operation), ", is queued behind the wait.");
         return root;
     }
     root.may_be_future = !add_idle_buffer(root, model, "set", [&](const Command& command) {
@@ -191,11 +195,11 @@ Root unwritten_query(const Model& model, const QueryPool& pool, uint32_t index, 
     using Change = QueryPool::Change;
     const std::string name = concat("query ", index, " of ", with_kind(pool.object));
     Root root{.cause = Cause::query, .advice = "Wait only for queries that submitted work writes."};
-    const Operation* changer = query.changed_by.operation.get();
-    if (query.change == Change::none) {
-        root.fact = concat("No submit has written ", name, " since the pool was created.");
-    } else if (query.change == Change::written) {
+    const Operation* changer = (query.failed_write ? query.failed_write : query.changed_by.operation).get();
+    if (query.failed_write || query.change == Change::written) {
         root.fact = concat("The submit that was to write ", name, " failed.");
+    } else if (query.change == Change::none) {
+        root.fact = concat("No submit has written ", name, " since the pool was created.");
     } else {
         root.fact = concat("No submit has written ", name, " since it was reset ",
                            changer ? concat("by ", describe(*changer)) : "on the host", ".");

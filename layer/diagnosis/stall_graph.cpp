@@ -166,14 +166,14 @@ size_t StallGraph::add_event(Progress& on, const Event& event, const Operation* 
         builder_.add_object(NodeKind::event, event.object, with_kind(event.object), waiter ? waiter->id : 0);
     if (!place(on, added)) return added.node;
     const Event::Change& last = event.last_change();
-    const Operation* changer = last.step.operation.get();
+    const Operation* changer = last.command.operation.get();
     // A reset that has yet to run may have a set before it.
     if (!waiter && changer && !changer->withdrawn && (last.sets || !on.is_finished(*changer))) {
         link(added.node, add_operation(on, *changer), last.sets ? Relation::signalled_by : Relation::waits_for);
     } else {
-        const bool never_met = waiter && event.unmet_wait().step.operation.get() == waiter;
-        Root root = unset_event(on.model, event, never_met ? event.unmet_wait().after : last);
-        set_root(added.node, waiter ? with_whereabouts(std::move(root), on.model, *waiter) : std::move(root));
+        const bool never_met = waiter && event.wait_without_set().command.operation.get() == waiter;
+        Root root = unset_event(on.model, event, never_met ? event.wait_without_set().after : last);
+        set_root(added.node, waiter ? with_whereabouts(std::move(root), on.device, *waiter) : std::move(root));
     }
     return added.node;
 }
@@ -203,7 +203,7 @@ void StallGraph::add_queries(Progress& on, const QueryPool& pool, uint64_t range
                !pool.query(written).is_written()) {
             --written;
         }
-        const QueryPool::Query query = pool.query(written);
+        const QueryPool::Query& query = pool.query(written);
         const Operation* writer = query.is_written() ? query.changed_by.operation.get() : nullptr;
         if (writer && !on.is_finished(*writer)) {
             if (std::exchange(last_writer, writer) != writer) unmet.push_back(add_query(on, pool, written, query));
@@ -279,10 +279,10 @@ bool StallGraph::link_holdup(Progress& on, size_t node, const Operation& operati
     } else if (holdup.event) {
         link(node, add_event(on, *holdup.event, &operation));
     } else if (const QueryPool* pool = holdup.queries) {
-        const size_t query = add_query(on, *pool, pool->unmet_wait().query, pool->unmet_wait().state);
+        const size_t query = add_query(on, *pool, pool->wait_without_write().query, pool->wait_without_write().state);
         link(node, query);
         if (query < roots_.size() && !roots_[query].fact.empty())
-            roots_[query] = with_whereabouts(roots_[query], on.model, operation);
+            roots_[query] = with_whereabouts(roots_[query], on.device, operation);
     }
     return static_cast<bool>(holdup);
 }
@@ -293,7 +293,7 @@ void StallGraph::expand_ready(Progress& on, size_t node, const Operation& operat
     const Operation* front = is_queue_work ? on.overlooked_front(*operation.lane, operation) : nullptr;
     if (is_queue_work && !front) front = on.front(*operation.lane, operation.position());
     if (front && front != &operation) return link(node, add_operation(on, *front), Relation::queued_behind);
-    if (const std::string where = is_queue_work ? describe_whereabouts(on.model, operation) : ""; !where.empty())
+    if (const std::string where = is_queue_work ? describe_whereabouts(on.device, operation) : ""; !where.empty())
         graph_.nodes[node].detail += concat(graph_.nodes[node].detail.empty() ? "" : ". ", where);
     if (link_holdup(on, node, operation)) return;
     if (on.is_shaken(operation)) {

@@ -48,7 +48,7 @@ Lines work_in_flight(Progress& progress, HangReport& report) {
             const char* status = progress.unfinished(*lane).ends_unfinished ? ": unfinished" : ": may have finished";
             lines.push_back(concat(history(*operation), operation->ready ? status : ": held",
                                    buffers.empty() ? "" : "; ", buffers, describe_synchronisation(*operation)));
-            if (const std::string where = describe_whereabouts(progress.model, *operation); !where.empty())
+            if (const std::string where = describe_whereabouts(progress.device, *operation); !where.empty())
                 lines.push_back(concat("  ", where));
         }
         if (operations.size() > most_on_a_lane)

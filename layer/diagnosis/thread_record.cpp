@@ -63,7 +63,7 @@ ThreadRecord& ThreadRecord::enrol() noexcept {
     // A forked child may be calling on a device that it inherited.
     static ThreadRecord nowhere;
     ThreadTable* threads = table;
-    return threads ? *(own_thread_record = &threads->enrol(remembered_thread_id())) : nowhere;
+    return threads ? *static_cast<ThreadRecord*>(own_thread_record = &threads->enrol(remembered_thread_id())) : nowhere;
 }
 
 void ThreadRecord::become(uint32_t thread, Targets& room) noexcept {

@@ -37,7 +37,9 @@ public:
     };
     using Targets = std::array<Target, inline_wait_objects>;
 
-    static ThreadRecord& own() noexcept { return own_thread_record ? *own_thread_record : enrol(); }
+    static ThreadRecord& own() noexcept {
+        return own_thread_record ? *static_cast<ThreadRecord*>(own_thread_record) : enrol();
+    }
 
     // For the thread itself.
 

@@ -114,7 +114,7 @@ std::vector<Waiter> Waiters::update(Devices devices, uint64_t elapsed_ms) {
 
 // The thread that tries may be busy with other windows, so a swapchain is a waiter in itself.
 void Waiters::update_swapchains(WatchedDevice& device, uint64_t elapsed_ms, std::vector<Waiter>& fed) {
-    const std::lock_guard lock(device.model);
+    const ModelLock lock(device.model);
     device.model.swapchains.for_each([&](const Swapchain& swapchain) {
         if (swapchain.refusals() == 0) return;
         Starved& starved = swapchains_[{&device, swapchain.object.serial}];

@@ -7,6 +7,7 @@
 
 #include "diagnosis/probes.h"
 #include "diagnosis/thread_record.h"
+#include "markers/markers.h"
 #include "model/model.h"
 #include "report/reporter.h"
 #include "settings/settings.h"
@@ -60,6 +61,7 @@ public:
     const Loss loss;
     const uint32_t creator;  // A thread.
     Probes probes;
+    markers::Markers* markers = nullptr;  // While gpu_markers is on. Under the model's lock.
 
 private:
     void end_stall(ThreadRecord& record, const char* returned_from) noexcept;

@@ -51,10 +51,9 @@ public:
     void add(Queue& queue) {
         if ((queue.traits.flags & internally_synchronized_bit) == 0 || !call_.spares_shared_queues) add(queue.object);
     }
-    template <class Record, class Handle>
-    void add(ObjectTable<Record> Model::*table, Handle handle) {
-        if (Record* record = wants(Record::object_type) ? (tracker_->model.*table).find(handle) : nullptr)
-            add(record->object);
+    template <class T, class Handle>
+    void add(ObjectTable<T> Model::*table, Handle handle) {
+        if (T* record = wants(T::object_type) ? (tracker_->model.*table).find(handle) : nullptr) add(record->object);
     }
     void add_queue(uint32_t index) {
         if (tracker_) add(tracker_->model.queues[index]);
@@ -64,9 +63,9 @@ public:
     }
 
     // Any number of threads may wait for an object, also while it is submitted or presented.
-    template <class Record, class Handle>
-    void add_awaited(ObjectTable<Record> Model::*table, Handle handle) {
-        Record* record = (tracker_->model.*table).find(handle);
+    template <class T, class Handle>
+    void add_awaited(ObjectTable<T> Model::*table, Handle handle) {
+        T* record = (tracker_->model.*table).find(handle);
         if (!record) return;
         take(record->object.occupancy.waiter);
         if (record->object.occupancy.owner.is_taken()) meet(record->object, record->object.occupancy.owner, true);
@@ -74,7 +73,7 @@ public:
 
     bool overlaps() const { return overlaps_; }
     // Delivers what was found. False if the call must not go on.
-    bool allowed() { return emulation_only || !overlaps_ || tracker_->allows(verdict_); }
+    bool deliver() { return emulation_only || !overlaps_ || tracker_->deliver(verdict_); }
 
     void release() noexcept {
         while (!emulation_only && seats_) std::exchange(seats_, seats_->next)->leave();

@@ -1,4 +1,5 @@
 // The life of command pools and command buffers. A handle that the model does not have goes down unchecked.
+// These calls take the model's lock only if a buffer may be pending, to find out for sure and to write the message.
 #include <array>
 
 #include "api/chain.h"
@@ -25,9 +26,15 @@ std::optional<VkFlags> foreign_semaphore_types(const DeviceTraits& traits, const
     return common;
 }
 
-void remove_buffer(Model& model, CommandBuffer& buffer, const Origin& origin) noexcept {
-    registry().command_buffers.erase(buffer.object.handle);
-    model.command_buffers.remove(buffer, origin);
+void remove_buffer(Model& model, uint64_t handle, const Origin& origin) noexcept {
+    CommandBuffer* buffer = model.command_buffers.find(handle);
+    if (!buffer) return;
+    registry().command_buffers_like(handle).erase(handle);
+    model.command_buffers.remove(handle, *buffer, origin);
+}
+
+void remove_buffers(Model& model, std::span<const VkCommandBuffer> handles, const Origin& origin) noexcept {
+    for (VkCommandBuffer handle : handles) remove_buffer(model, handle_bits(handle), origin);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL create_pool(VkDevice handle, const VkCommandPoolCreateInfo* info,
@@ -36,29 +43,49 @@ VKAPI_ATTR VkResult VKAPI_CALL create_pool(VkDevice handle, const VkCommandPoolC
         const VkResult result = device.vk.CreateCommandPool(handle, info, allocator, pool);
         if (result != VK_SUCCESS || !device.tracker) return result;
         const std::optional<VkFlags> foreign = foreign_semaphore_types(device.traits, *info);
-        remember(
-            *device.tracker, &Model::command_pools, *pool, allocator,
-            [&](CommandPool& added) { added.foreign_semaphore_types = foreign; },
-            [&] { device.vk.DestroyCommandPool(handle, *pool, allocator); });
-        if (device.markers) device.markers->writers().add_pool(*pool, *info);
+        const auto start = [&](CommandPool& added) {
+            added.flags = info->flags;
+            added.queue_family = info->queueFamilyIndex;
+            added.foreign_semaphore_types = foreign;
+        };
+        remember(*device.tracker, &Model::command_pools, *pool, allocator, start,
+                 [&] { device.vk.DestroyCommandPool(handle, *pool, allocator); });
         return result;
     });
 }
 
-// Judges a call on all of a pool's buffers, and then has `update` change the pool.
-template <class Update>
-bool permits_on_pool(Tracker& tracker, const ThreadedCall& call, const char* id, VkCommandPool handle, Update update) {
-    Model& model = tracker.model;
-    const Origin origin = tracker.origin();
-    return tracker.permits(
-        call.name,
-        [&](Verdict& verdict) {
-            if (const CommandPool* pool = model.command_pools.find(handle))
-                rules::check_none_pending(verdict, model, id, *pool);
-        },
-        [&] {
-            if (CommandPool* pool = model.command_pools.find(handle)) update(model, *pool, origin);
-        });
+// For a call that throws away the contents of all of a pool's buffers. False if it must not go on.
+bool check_pool(Tracker& tracker, const ThreadedCall& call, const char* id, const CommandPool& pool) {
+    const Model& model = tracker.model;
+    tracker.note_work();
+    const bool is_idle = pool.with_buffers([&](std::span<CommandBuffer* const> buffers) {
+        return std::ranges::all_of(buffers,
+                                   [&](const CommandBuffer* buffer) { return model.is_surely_unused(*buffer); });
+    });
+    return is_idle || tracker.judge_and_deliver(call.name, [&](Verdict& verdict) SIGNALBOX_MODEL_LOCKED {
+        rules::check_none_pending(verdict, model, id, pool);
+    });
+}
+
+// The same for one buffer.
+bool check_buffer(Tracker& tracker, const ThreadedCall& call, const char* id, const CommandBuffer& buffer) {
+    tracker.note_work();
+    return tracker.model.is_surely_unused(buffer) ||
+           tracker.judge_and_deliver(call.name, [&](Verdict& verdict) SIGNALBOX_MODEL_LOCKED {
+               rules::check_not_pending(verdict, tracker.model, id, "commandBuffer", buffer);
+           });
+}
+
+void remove_pool(Model& model, VkCommandPool handle, CommandPool& pool, const Origin& origin) noexcept {
+    const auto last_buffer = [](std::span<CommandBuffer* const> buffers) {
+        return buffers.empty() ? nullptr : buffers.back();
+    };
+    while (CommandBuffer* buffer = pool.with_buffers(last_buffer)) {
+        const uint64_t buffer_handle = buffer->object.handle;
+        registry().command_buffers_like(buffer_handle).erase(buffer_handle);
+        model.command_buffers.remove(buffer_handle, *buffer, origin);
+    }
+    model.command_pools.remove(handle, pool, origin);
 }
 
 VKAPI_ATTR void VKAPI_CALL destroy_pool(VkDevice handle, VkCommandPool pool, const VkAllocationCallbacks* allocator) {
@@ -66,16 +93,14 @@ VKAPI_ATTR void VKAPI_CALL destroy_pool(VkDevice handle, VkCommandPool pool, con
     with_device(call.name, handle, [&](Device& device) {
         Claims claims(device.tracker.get(), call);
         claims.add(&Model::command_pools, pool);
-        const auto remove = [&](Model& model, CommandPool& record, const Origin& origin) {
+        if (!claims.deliver()) return refused;
+        if (CommandPool* record = device.tracker ? device.tracker->model.command_pools.find(pool) : nullptr) {
+            if (!check_pool(*device.tracker, call, "VUID-vkDestroyCommandPool-commandPool-00041", *record))
+                return refused;
             claims.release();
-            while (!record.buffers().empty()) remove_buffer(model, *record.buffers().back(), origin);
-            model.command_pools.remove(record, origin);
-        };
-        if (!claims.allowed()) return refused;
-        if (device.tracker &&
-            !permits_on_pool(*device.tracker, call, "VUID-vkDestroyCommandPool-commandPool-00041", pool, remove))
-            return refused;
-        if (device.markers) device.markers->writers().remove_pool(pool);
+            remove_pool(device.tracker->model, pool, *record, device.tracker->origin());
+        }
+        if (device.markers) device.markers->workshop().storage.free_unused();
         device.vk.DestroyCommandPool(handle, pool, allocator);
         return VK_SUCCESS;
     });
@@ -86,14 +111,15 @@ VKAPI_ATTR VkResult VKAPI_CALL reset_pool(VkDevice handle, VkCommandPool pool, V
     return with_device(call.name, handle, [&](Device& device) {
         Claims claims(device.tracker.get(), call);
         claims.add(&Model::command_pools, pool);
-        const auto reset = [](Model&, CommandPool& record, const Origin& origin) {
-            for (CommandBuffer* buffer : record.buffers()) buffer->reset(origin);
-        };
-        if (!claims.allowed()) return refused;
-        if (device.tracker &&
-            !permits_on_pool(*device.tracker, call, "VUID-vkResetCommandPool-commandPool-00040", pool, reset))
-            return refused;
-        if (device.markers) device.markers->writers().reset_pool(pool);
+        if (!claims.deliver()) return refused;
+        if (const CommandPool* record = device.tracker ? device.tracker->model.command_pools.find(pool) : nullptr) {
+            if (!check_pool(*device.tracker, call, "VUID-vkResetCommandPool-commandPool-00040", *record))
+                return refused;
+            const Origin origin = device.tracker->origin();
+            record->with_buffers([&](std::span<CommandBuffer* const> buffers) {
+                for (CommandBuffer* buffer : buffers) buffer->reset(origin);
+            });
+        }
         return device.vk.ResetCommandPool(handle, pool, flags);
     });
 }
@@ -103,28 +129,22 @@ VKAPI_ATTR void VKAPI_CALL trim_pool(VkDevice handle, VkCommandPool pool, VkComm
     with_device(call.name, handle, [&](Device& device) {
         Claims claims(device.tracker.get(), call);
         claims.add(&Model::command_pools, pool);
-        if (claims.allowed()) device.vk.TrimCommandPool(handle, pool, flags);
+        if (claims.deliver()) device.vk.TrimCommandPool(handle, pool, flags);
         return VK_SUCCESS;
     });
 }
 
-void remove_buffers(Model& model, std::span<const VkCommandBuffer> handles, const Origin& origin) noexcept {
-    for (VkCommandBuffer handle : handles) {
-        if (CommandBuffer* buffer = model.command_buffers.find(handle)) remove_buffer(model, *buffer, origin);
-    }
-}
-
 // Leaves no record if it throws.
-void add_buffers(Device& device, VkCommandPool pool_handle, std::span<const VkCommandBuffer> handles) {
+void add_buffers(Device& device, const VkCommandBufferAllocateInfo& info, std::span<const VkCommandBuffer> handles) {
     Model& model = device.tracker->model;
     const Creator creator = device.tracker->creator();
-    const std::lock_guard lock(model);
     try {
-        CommandPool* pool = model.command_pools.find(pool_handle);
+        CommandPool* pool = model.command_pools.find(info.commandPool);
         for (VkCommandBuffer handle : handles) {
-            CommandBuffer& buffer = model.command_buffers.add(handle, false, creator);
-            if (pool) buffer.join(*pool, creator.origin);
-            registry().command_buffers.insert(handle, &device);
+            CommandBuffer& buffer = model.command_buffers.add(handle, false, creator, [](CommandBuffer&) {});
+            buffer.join(pool, creator.origin);
+            registry().command_buffers_like(handle).insert(handle, &device);
+            if (device.markers) device.markers->add_writer(buffer, info.level);
         }
     } catch (const std::bad_alloc&) {
         remove_buffers(model, handles, creator.origin);
@@ -138,17 +158,16 @@ VKAPI_ATTR VkResult VKAPI_CALL allocate_buffers(VkDevice handle, const VkCommand
     return with_device(call.name, handle, [&](Device& device) {
         Claims claims(device.tracker.get(), call);
         if (info) claims.add(&Model::command_pools, info->commandPool);
-        if (!claims.allowed()) return refused;
+        if (!claims.deliver()) return refused;
         const VkResult result = device.vk.AllocateCommandBuffers(handle, info, buffers);
         if (result != VK_SUCCESS || !device.tracker) return result;
         try {
-            add_buffers(device, info->commandPool, {buffers, info->commandBufferCount});
+            add_buffers(device, *info, {buffers, info->commandBufferCount});
         } catch (const std::bad_alloc&) {
             device.vk.FreeCommandBuffers(handle, info->commandPool, info->commandBufferCount, buffers);
             std::fill_n(buffers, info->commandBufferCount, nullptr);
             throw;
         }
-        if (device.markers) device.markers->writers().add_buffers(*info, buffers);
         return result;
     });
 }
@@ -159,11 +178,14 @@ VKAPI_ATTR void VKAPI_CALL free_buffers(VkDevice handle, VkCommandPool pool, uin
     with_device(call.name, handle, [&](Device& device) {
         Claims claims(device.tracker.get(), call);
         claims.add(&Model::command_pools, pool);
-        if (!claims.allowed()) return refused;
+        if (!claims.deliver()) return refused;
         if (Tracker* tracker = buffers ? device.tracker.get() : nullptr) {
             Model& model = tracker->model;
-            const Origin origin = tracker->origin();
-            const auto check = [&](Verdict& verdict) {
+            const auto is_idle = [&](VkCommandBuffer freed) {
+                const CommandBuffer* buffer = model.command_buffers.find(freed);
+                return !buffer || model.is_surely_unused(*buffer);
+            };
+            const auto check = [&](Verdict& verdict) SIGNALBOX_MODEL_LOCKED {
                 for (uint32_t i = 0; i < count; ++i) {
                     if (const CommandBuffer* buffer = model.command_buffers.find(buffers[i])) {
                         rules::check_not_pending(verdict, model, "VUID-vkFreeCommandBuffers-pCommandBuffers-00047",
@@ -171,61 +193,36 @@ VKAPI_ATTR void VKAPI_CALL free_buffers(VkDevice handle, VkCommandPool pool, uin
                     }
                 }
             };
-            if (!tracker->permits(call.name, check, [&] { remove_buffers(model, {buffers, count}, origin); }))
+            tracker->note_work();
+            if (!std::all_of(buffers, buffers + count, is_idle) && !tracker->judge_and_deliver(call.name, check))
                 return refused;
+            remove_buffers(model, {buffers, count}, tracker->origin());
         }
-        if (device.markers && buffers) device.markers->writers().remove_buffers(pool, {buffers, count});
+        if (device.markers) device.markers->workshop().storage.free_unused();
         device.vk.FreeCommandBuffers(handle, pool, count, buffers);
         return VK_SUCCESS;
     });
 }
 
-// Judges a call that throws a buffer's contents away, and then has `update` do so.
-template <class Update>
-bool permits_on_buffer(Tracker& tracker, const ThreadedCall& call, const char* id, CommandBuffer& buffer,
-                       Update update) {
-    const Origin origin = tracker.origin();
-    return tracker.permits(
-        call.name,
-        [&](Verdict& verdict) { rules::check_not_pending(verdict, tracker.model, id, "commandBuffer", buffer); },
-        [&] { update(origin); });
-}
-
 VkResult begin_marked(markers::Markers& markers, VkCommandBuffer handle, const VkCommandBufferBeginInfo* info) {
-    const auto writer = markers.writers().find(handle);
+    markers::Writer* writer = markers.writer_of(handle);
     if (!writer || !info) return markers.vk.BeginCommandBuffer(handle, info);
     Arena arena;
     const bool splits = writer->is_secondary() && !markers.abilities.obstacle;
     const VkCommandBufferBeginInfo below = splits ? markers::for_whole_pass(arena, *info) : *info;
     const VkResult result = markers.vk.BeginCommandBuffer(handle, &below);
-    result == VK_SUCCESS ? writer->begin(below) : writer->reset();
+    if (result == VK_SUCCESS) writer->begin(below);
     return result;
-}
-
-VkResult end_marked(markers::Markers& markers, VkCommandBuffer handle) {
-    if (const auto writer = markers.writers().find(handle)) writer->end();
-    return markers.vk.EndCommandBuffer(handle);
-}
-
-VkResult reset_marked(markers::Markers& markers, VkCommandBuffer handle, VkCommandBufferResetFlags flags) {
-    if (const auto writer = markers.writers().find(handle)) writer->reset();
-    return markers.vk.ResetCommandBuffer(handle, flags);
-}
-
-void note_secondaries(markers::Writers& writers, VkCommandBuffer handle, std::span<const VkCommandBuffer> secondaries) {
-    const auto writer = writers.find(handle);
-    for (size_t i = 0; writer && i < secondaries.size(); ++i) writer->execute(writers.script_of(secondaries[i]));
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL begin_buffer(VkCommandBuffer handle, const VkCommandBufferBeginInfo* info) {
     static constexpr ThreadedCall call = threaded_call("vkBeginCommandBuffer");
     return with_command_buffer(call, handle, [&](Device& device, CommandBuffer* buffer) {
-        const auto begin = [&](const Origin& origin) {
-            buffer->begin(info ? info->flags : 0, device.tracker->model.order.next_moment(), origin);
-        };
-        if (buffer &&
-            !permits_on_buffer(*device.tracker, call, "VUID-vkBeginCommandBuffer-commandBuffer-00049", *buffer, begin))
-            return refused;
+        if (buffer) {
+            if (!check_buffer(*device.tracker, call, "VUID-vkBeginCommandBuffer-commandBuffer-00049", *buffer))
+                return refused;
+            buffer->begin(info ? info->flags : 0, device.tracker->origin());
+        }
         const VkResult result =
             device.markers ? begin_marked(*device.markers, handle, info) : device.vk.BeginCommandBuffer(handle, info);
         if (buffer && result != VK_SUCCESS) buffer->set_state(State::failed);
@@ -236,14 +233,10 @@ VKAPI_ATTR VkResult VKAPI_CALL begin_buffer(VkCommandBuffer handle, const VkComm
 VKAPI_ATTR VkResult VKAPI_CALL end_buffer(VkCommandBuffer handle) {
     static constexpr ThreadedCall call = threaded_call("vkEndCommandBuffer");
     return with_command_buffer(call, handle, [&](Device& device, CommandBuffer* buffer) {
-        const VkResult result =
-            device.markers ? end_marked(*device.markers, handle) : device.vk.EndCommandBuffer(handle);
-        if (!buffer || buffer->state() != State::recording) return result;
-        if (buffer->has_draft()) {
-            const std::lock_guard lock(device.tracker->model);
-            buffer->keep_draft();
-        }
-        buffer->set_state(result == VK_SUCCESS ? State::executable : State::failed);
+        if (markers::Writer* writer = device.markers ? device.markers->writer_of(handle) : nullptr) writer->end();
+        const VkResult result = device.vk.EndCommandBuffer(handle);
+        if (buffer && buffer->state() == State::recording)
+            buffer->set_state(result == VK_SUCCESS ? State::executable : State::failed);
         return result;
     });
 }
@@ -251,13 +244,30 @@ VKAPI_ATTR VkResult VKAPI_CALL end_buffer(VkCommandBuffer handle) {
 VKAPI_ATTR VkResult VKAPI_CALL reset_buffer(VkCommandBuffer handle, VkCommandBufferResetFlags flags) {
     static constexpr ThreadedCall call = threaded_call("vkResetCommandBuffer");
     return with_command_buffer(call, handle, [&](Device& device, CommandBuffer* buffer) {
-        const auto reset = [&](const Origin& origin) { buffer->reset(origin); };
-        if (buffer &&
-            !permits_on_buffer(*device.tracker, call, "VUID-vkResetCommandBuffer-commandBuffer-00045", *buffer, reset))
-            return refused;
-        return device.markers ? reset_marked(*device.markers, handle, flags)
-                              : device.vk.ResetCommandBuffer(handle, flags);
+        if (buffer) {
+            if (!check_buffer(*device.tracker, call, "VUID-vkResetCommandBuffer-commandBuffer-00045", *buffer))
+                return refused;
+            buffer->reset(device.tracker->origin());
+        }
+        return device.vk.ResetCommandBuffer(handle, flags);
     });
+}
+
+// False if the call must not go on.
+bool check_secondaries(Tracker& tracker, const ThreadedCall& call, CommandBuffer& primary,
+                       std::span<const VkCommandBuffer> handles) {
+    const Model& model = tracker.model;
+    const uint64_t this_call = primary.number_call();
+    const auto is_plain = [&](VkCommandBuffer handle) {
+        CommandBuffer* secondary = model.command_buffers.find(handle);
+        return !secondary || (rules::is_plainly_executable(model, primary, *secondary) &&
+                              (secondary->is_simultaneous() || secondary->list_in(this_call)));
+    };
+    tracker.note_work();
+    return std::ranges::all_of(handles, is_plain) ||
+           tracker.judge_and_deliver(call.name, [&](Verdict& verdict) SIGNALBOX_MODEL_LOCKED {
+               rules::check_executed_buffers(verdict, model, primary, handles);
+           });
 }
 
 VKAPI_ATTR void VKAPI_CALL execute_commands(VkCommandBuffer handle, uint32_t count,
@@ -265,26 +275,13 @@ VKAPI_ATTR void VKAPI_CALL execute_commands(VkCommandBuffer handle, uint32_t cou
     static constexpr ThreadedCall call = threaded_call("vkCmdExecuteCommands");
     with_command_buffer(call, handle, [&](Device& device, CommandBuffer* buffer) {
         if (buffer && secondaries) {
-            Model& model = device.tracker->model;
-            const auto for_each_secondary = [&](auto visit) {
-                for (uint32_t i = 0; i < count; ++i) {
-                    if (CommandBuffer* secondary = model.command_buffers.find(secondaries[i])) visit(i, *secondary);
-                }
-            };
-            const auto check = [&](Verdict& verdict) {
-                const uint64_t moment = model.order.next_moment();
-                for_each_secondary([&](uint32_t i, CommandBuffer& secondary) {
-                    rules::check_executed_buffer(verdict, model, *buffer, moment, i, secondary);
-                });
-            };
-            const auto add = [&] {
-                for_each_secondary([&](uint32_t, const CommandBuffer& secondary) {
-                    if (secondary.state() == State::executable)
-                        buffer->add({Command::Kind::execute, secondary.object.handle, secondary.recording()});
-                });
-            };
-            if (!device.tracker->permits(call.name, check, add)) return refused;
-            if (device.markers) note_secondaries(device.markers->writers(), handle, {secondaries, count});
+            if (!check_secondaries(*device.tracker, call, *buffer, {secondaries, count})) return refused;
+            markers::Writer* writer = device.markers ? device.markers->writer_of(handle) : nullptr;
+            for (VkCommandBuffer executed : std::span(secondaries, count)) {
+                if (CommandBuffer* secondary = device.tracker->model.command_buffers.find(executed))
+                    buffer->execute(*secondary);
+                if (writer) writer->execute(device.markers->script_of(executed));
+            }
         }
         device.vk.CmdExecuteCommands(handle, count, secondaries);
         return VK_SUCCESS;

@@ -17,7 +17,6 @@ VkObjectType object_type(VkDebugReportObjectTypeEXT type) {
 
 void record_name(Device& device, VkObjectType type, uint64_t handle, const char* name) {
     if (!device.tracker) return;
-    const std::lock_guard lock(device.tracker->model);
     if (Object* object = device.tracker->model.find_object(type, handle)) object->set_name(name);
 }
 
@@ -25,7 +24,7 @@ void record_label(Device& device, uint32_t queue, const VkDebugUtilsLabelEXT* la
                   void (Queue::*record)(std::shared_ptr<const std::string>)) {
     if (!device.tracker || !label) return;
     auto text = std::make_shared<const std::string>(label->pLabelName ? label->pLabelName : "");
-    const std::lock_guard lock(device.tracker->model);
+    const ModelLock lock(device.tracker->model);
     (device.tracker->model.queues[queue].*record)(std::move(text));
 }
 
@@ -40,7 +39,7 @@ VkResult forward(Device& device, const ThreadedCall& call, Function function, co
     } else if (Object* named = device.tracker ? device.tracker->model.catalogue.find(type, object) : nullptr) {
         claims.add(*named);
     }
-    if (!claims.allowed()) return refused;
+    if (!claims.deliver()) return refused;
     std::optional<QueueLock> lock;
     if (queue) lock.emplace(*queue->device->driver, queue->index);
     return function ? function(device.vk.device, info) : VK_SUCCESS;
@@ -103,7 +102,7 @@ VKAPI_ATTR void VKAPI_CALL end_queue_label(VkQueue handle) {
     with_locked_queue(call, handle, [&](Device& device, uint32_t queue) {
         if (device.vk.QueueEndDebugUtilsLabelEXT) device.vk.QueueEndDebugUtilsLabelEXT(handle);
         if (!device.tracker) return;
-        const std::lock_guard lock(device.tracker->model);
+        const ModelLock lock(device.tracker->model);
         device.tracker->model.queues[queue].end_label();
     });
 }

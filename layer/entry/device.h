@@ -9,6 +9,7 @@
 #include "entry/edition.h"
 #include "entry/instance.h"
 #include "entry/tracker.h"
+#include "markers/markers.h"
 
 namespace signalbox {
 

@@ -32,9 +32,13 @@ void hide_timeline_request(Arena& arena, VkDeviceCreateInfo& info) {
 void start_markers(Device& device, markers::Abilities abilities) {
     Model& model = device.tracker->model;
     device.markers = std::make_shared<markers::Markers>(model, device.vk, std::move(abilities));
-    const std::lock_guard lock(model);
-    model.markers = device.markers.get();
-    if (model.trace) model.trace->ask_for_times([&markers = *device.markers] { markers.collect(); });
+    const ModelLock lock(model);
+    device.tracker->use_markers(device.markers.get());
+    if (!model.trace) return;
+    model.trace->ask_for_times([&markers = *device.markers] {
+        model_lock.assume_held();  // The trace asks when the model tells it that work has finished.
+        markers.collect();
+    });
 }
 
 VkResult start_device(Device& device, AddedExtensions added) {
@@ -70,13 +74,15 @@ void end_device(std::unique_ptr<Device> device, const VkAllocationCallbacks* all
         // As above.
     }
     if (!inherited && device->markers) {
-        const std::lock_guard lock(device->tracker->model);
+        const ModelLock lock(device->tracker->model);
         device->markers->shut_down(device->tracker->loss.happened());
+        device->tracker->use_markers(nullptr);
     }
     registry().devices.erase(vk.device);
     if (!inherited && device->tracker) {
-        device->tracker->model.command_buffers.for_each(
-            [](const CommandBuffer& buffer) { registry().command_buffers.erase(buffer.object.handle); });
+        device->tracker->model.command_buffers.for_each([](const CommandBuffer& buffer) {
+            registry().command_buffers_like(buffer.object.handle).erase(buffer.object.handle);
+        });
     }
     for (const QueueTraits& queue : device->traits.queues) registry().queues.erase(queue.handle);
     // After a fork the device's threads are gone and its locks may be held, so its state is left where it lies.
@@ -91,7 +97,7 @@ VKAPI_ATTR void VKAPI_CALL destroy_device(VkDevice handle, const VkAllocationCal
     with_device(call.name, handle, [&](Device& device) {
         Claims claims(device.fork_generation == fork_generation() ? device.tracker.get() : nullptr, call);
         claims.add_all_queues();
-        claims.allowed();
+        claims.deliver();
         // The other thread would go on in freed memory.
         if (claims.overlaps()) return refused;
         claims.release();

@@ -1,7 +1,5 @@
 #include "entry/device_loss.h"
 
-#include "entry/loss_report.h"
-#include "markers/markers.h"
 #include "support/concat.h"
 
 namespace signalbox {
@@ -28,10 +26,10 @@ void DeviceLoss::announce_real_loss() noexcept {
     if (lost_.exchange(true)) return;
     try {
         const bool in_driver = !driver_.feigns_loss();
-        if (const std::lock_guard lock(model_); in_driver && model_.markers) model_.markers->read_checkpoints();
+        if (const ModelLock lock(model_); in_driver && markers) markers->read_checkpoints();
         if (!instance_.settings.validation) return;
-        report_loss(instance_, model_, Severity::error, "The device is lost.",
-                    in_driver && vk_ ? read_device_fault(*vk_, fault_source_) : DeviceFault());
+        report(Severity::error, "The device is lost.",
+               in_driver && vk_ ? read_device_fault(*vk_, fault_source_) : DeviceFault());
     } catch (const std::exception&) {
         // The call's result still tells of the loss.
     }
@@ -42,9 +40,8 @@ bool DeviceLoss::strikes_at_submit() {
     if (++instance_.submit_count != planned) return false;
     try {
         if (!lost_.exchange(true) && instance_.settings.validation) {
-            report_loss(instance_, model_, Severity::warning,
-                        concat("The device is lost on purpose at submit ", planned, ", as lose_device_after asks."),
-                        {});
+            report(Severity::warning,
+                   concat("The device is lost on purpose at submit ", planned, ", as lose_device_after asks."), {});
         }
     } catch (const std::exception&) {
         // As above.
@@ -57,14 +54,14 @@ void DeviceLoss::bring_about() noexcept {
     lost_ = true;
     std::vector<UnmetWait> unmet;
     try {
-        const std::lock_guard lock(model_);
-        model_.order.settle();
+        const ModelLock lock(model_);
+        model_.order.release_all();
         while (const Use* wait = next_wait_to_meet(model_)) {
             Semaphore& timeline = *wait->semaphore;
             const auto handle = handle_from_bits<VkSemaphore>(timeline.object.handle);
-            if (!timeline.object.destroyed) unmet.push_back({handle, timeline.promised(), wait->value});
+            if (!timeline.object.is_destroyed()) unmet.push_back({handle, timeline.promised(), wait->value});
             timeline.promise(wait->value);
-            model_.order.settle();
+            model_.order.release_all();
         }
     } catch (const std::bad_alloc&) {
         // The blocked calls are released regardless.

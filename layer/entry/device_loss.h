@@ -6,6 +6,7 @@
 #include "driver/device_fault.h"
 #include "driver/driver.h"
 #include "entry/instance.h"
+#include "markers/markers.h"
 #include "model/model.h"
 #include "os/compiler.h"
 
@@ -36,8 +37,13 @@ public:
     // Releases every blocked call, with no message.
     void bring_about() noexcept;
 
+    markers::Markers* markers SIGNALBOX_MODEL_GUARDED = nullptr;
+
 private:
     SIGNALBOX_COLD void announce_real_loss() noexcept;
+    // SIGNALBOX-device-lost: where the GPU was, what the driver says, and what work was pending. An error is saved in
+    // report_dir too, with the vendor's binary beside it.
+    void report(Severity severity, const std::string& opening, const DeviceFault& fault);
 
     Instance& instance_;
     Model& model_;

@@ -25,8 +25,8 @@ VKAPI_ATTR VkResult VKAPI_CALL create_event(VkDevice handle, const VkEventCreate
 VKAPI_ATTR void VKAPI_CALL destroy_event(VkDevice handle, VkEvent event, const VkAllocationCallbacks* allocator) {
     static constexpr ThreadedCall call = threaded_call("vkDestroyEvent");
     with_device(call.name, handle, [&](Device& device) {
-        const auto check = [&](Verdict& verdict, const Event* record) {
-            if (record) rules::check_destroy_event(verdict, device.tracker->model, *record);
+        const auto check = [&](Verdict& verdict, const Event& record) SIGNALBOX_MODEL_LOCKED {
+            rules::check_destroy_event(verdict, device.tracker->model, record);
         };
         if (device.tracker && !forget(*device.tracker, call, &Model::events, event, check)) return refused;
         device.vk.DestroyEvent(handle, event, allocator);
@@ -38,18 +38,18 @@ VkResult change_on_host(const ThreadedCall& call, VkDevice handle, VkEvent event
     return with_device(call.name, handle, [&](Device& device) {
         Claims claims(device.tracker.get(), call);
         claims.add(&Model::events, event);
-        if (!claims.allowed()) return refused;
+        if (!claims.deliver()) return refused;
         if (Tracker* tracker = device.tracker.get()) {
             Model& model = tracker->model;
             const Origin origin = tracker->origin();
-            const auto check = [&](Verdict& verdict) {
+            const auto check = [&](Verdict& verdict) SIGNALBOX_MODEL_LOCKED {
                 if (const Event* record = model.events.find(event))
                     rules::check_host_change(verdict, model, *record, sets);
             };
-            const auto change = [&] {
-                if (Event* record = model.events.find(event)) record->change_by_host(origin, sets);
+            const auto change = [&]() SIGNALBOX_MODEL_LOCKED {
+                if (Event* record = model.events.link(event)) record->change_by_host(origin, sets);
             };
-            if (!tracker->permits(call.name, check, change)) return refused;
+            if (!tracker->judge_and_deliver(call.name, check, change)) return refused;
         }
         return sets ? device.vk.SetEvent(handle, event) : device.vk.ResetEvent(handle, event);
     });
@@ -74,9 +74,12 @@ VKAPI_ATTR VkResult VKAPI_CALL get_event_status(VkDevice handle, VkEvent event) 
         Model& model = device.tracker->model;
         if (Event* record = model.events.find(event); record && record->awaits(status)) {
             device.tracker->note_work();
-            const std::lock_guard lock(model);
-            if (record->awaits(status)) model.glimpses.learn(record->last_change().step);
-            record->stop_awaiting();
+            const ModelLock lock(model);
+            // Another thread may have submitted the next change meanwhile, which a later status is to show.
+            if (record->awaits(status)) {
+                model.partial_progress.learn(record->last_change().command);
+                record->stop_awaiting();
+            }
         }
         device.tracker->note_query({call, diagnosis::Blockage::Kind::event, handle_bits(event)},
                                    status == VK_EVENT_SET);

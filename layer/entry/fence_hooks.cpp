@@ -15,12 +15,16 @@ namespace {
 
 void record_creation(Tracker& tracker, VkFence handle, const VkAllocationCallbacks* allocator,
                      const Fence::Creation& creation) {
+    bool is_shared = creation.event;
     const auto start = [&](Fence& added) {
         added.start(creation);
-        if (creation.event || added.is_shared()) tracker.model.observed.note_shared(false);
+        is_shared |= added.is_shared();
     };
     remember(tracker, &Model::fences, handle, allocator, start,
              [&] { tracker.driver.destroy_fence(handle, allocator); });
+    if (!is_shared) return;
+    const ModelLock lock(tracker.model);
+    tracker.model.observed.note_shared(false);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL create_fence(VkDevice handle, const VkFenceCreateInfo* info,
@@ -31,7 +35,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_fence(VkDevice handle, const VkFenceCreate
         Tracker& tracker = *device.tracker;
         Verdict verdict(call);
         rules::check_create_fence(verdict, tracker.model, info, allocator, fence);
-        if (!tracker.allows(verdict)) return refused;
+        if (!tracker.deliver(verdict)) return refused;
         VkFence created = VK_NULL_HANDLE;
         if (const VkResult result = device.driver->create_fence(*info, allocator, &created)) return result;
         record_creation(
@@ -49,7 +53,7 @@ VkResult register_event(const char* call, VkDevice handle, bool display, const v
         if (device.tracker) {
             Verdict verdict(call);
             rules::check_register_event(verdict, display, info, allocator, fence);
-            if (!device.tracker->allows(verdict)) return refused;
+            if (!device.tracker->deliver(verdict)) return refused;
         }
         if (const VkResult result = register_with_driver(device.vk)) return result;
         try {
@@ -82,10 +86,14 @@ VKAPI_ATTR void VKAPI_CALL destroy_fence(VkDevice handle, VkFence fence, const V
     static constexpr ThreadedCall call = threaded_call("vkDestroyFence");
     with_device(call.name, handle, [&](Device& device) {
         if (!fence) return VK_SUCCESS;
-        const auto check = [&](Verdict& verdict, const Fence*) {
-            rules::check_destroy_fence(verdict, device.tracker->model, fence, allocator);
+        const auto check_parameters = [&](Verdict& verdict) {
+            rules::check_destroy_fence_parameters(verdict, device.tracker->model, fence, allocator);
         };
-        if (device.tracker && !forget(*device.tracker, call, &Model::fences, fence, check)) return refused;
+        const auto check_unused = [&](Verdict& verdict, const Fence& record) SIGNALBOX_MODEL_LOCKED {
+            rules::check_destroy_fence(verdict, device.tracker->model, record);
+        };
+        if (device.tracker && !forget(*device.tracker, call, &Model::fences, fence, check_parameters, check_unused))
+            return refused;
         device.driver->destroy_fence(fence, allocator);
         return VK_SUCCESS;
     });
@@ -99,23 +107,26 @@ VKAPI_ATTR VkResult VKAPI_CALL reset_fences(VkDevice handle, uint32_t count, con
         Model& model = tracker.model;
         Claims claims(&tracker, call);
         for (uint32_t i = 0; fences && i < count; ++i) claims.add(&Model::fences, fences[i]);
-        if (!claims.allowed()) return refused;
-        const auto for_each_fence = [&](auto visit) {
+        if (!claims.deliver()) return refused;
+        const auto for_each_fence = [&](auto visit) SIGNALBOX_MODEL_LOCKED {
             for (VkFence named : std::span(fences, count)) {
-                if (Fence* fence = model.fences.find(named)) visit(*fence);
+                if (Fence* fence = model.fences.link(named)) visit(*fence);
             }
         };
         Verdict verdict(call.name);
         const Origin origin = tracker.origin();
-        tracker.judge(verdict, [&] {
-            rules::check_reset_fences(verdict, model, count, fences);
-            if (!verdict.refused()) for_each_fence([](Fence& fence) { fence.changing = true; });
-        });
-        VkResult result = tracker.allows(verdict) ? VK_SUCCESS : refused;
+        // The diagnosis asks the driver nothing about a fence that has been seen, so that need not be kept from it.
+        if (!rules::is_plain_reset(model, count, fences)) {
+            tracker.with_model([&]() SIGNALBOX_MODEL_LOCKED {
+                rules::check_reset_fences(verdict, model, count, fences);
+                if (!verdict.refused()) for_each_fence([](Fence& fence) { fence.changing = true; });
+            });
+        }
+        VkResult result = tracker.deliver(verdict) ? VK_SUCCESS : refused;
         if (verdict.refused()) return refused;
         if (result == VK_SUCCESS && count > 0) result = device.driver->reset_fences({fences, count});
         tracker.note_work();
-        const std::lock_guard lock(model);
+        const ModelLock lock(model);
         for_each_fence([&](Fence& fence) {
             fence.changing = false;
             if (result == VK_SUCCESS) fence.reset(origin, model.fence_resets);
@@ -130,7 +141,9 @@ VkResult export_fence(Device& device, const Transfer& transfer) {
     Tracker& tracker = *device.tracker;
     Model& model = tracker.model;
     const Origin origin = tracker.origin();
-    if (!tracker.permits(call, [&](Verdict& verdict) { rules::check_fence_export(verdict, model, transfer); }))
+    if (!tracker.judge_and_deliver(call, [&](Verdict& verdict) SIGNALBOX_MODEL_LOCKED {
+            rules::check_fence_export(verdict, model, transfer);
+        }))
         return refused;
     // A sync fd can be had only once the fence's batch is in the driver.
     VkFence handle = transfer.fence();
@@ -140,8 +153,8 @@ VkResult export_fence(Device& device, const Transfer& transfer) {
         [&] { return device.driver->export_fence(transfer); },
         [&](VkResult result) {
             if (result != VK_SUCCESS) return;
-            tracker.record(call, [&](Verdict&) {
-                if (Fence* fence = model.fences.find(handle)) record_export(model, *fence, transfer, origin);
+            tracker.record(call, [&](Verdict&) SIGNALBOX_MODEL_LOCKED {
+                if (Fence* fence = model.fences.link(handle)) record_export(model, *fence, transfer, origin);
             });
         });
 }
@@ -152,12 +165,14 @@ VkResult import_fence(Device& device, const ThreadedCall& call, const Transfer& 
     Model& model = tracker.model;
     Claims claims(&tracker, call);
     claims.add(&Model::fences, transfer.object);
-    if (!claims.allowed()) return refused;
-    if (!tracker.permits(call.name, [&](Verdict& verdict) { rules::check_fence_import(verdict, model, transfer); }))
+    if (!claims.deliver()) return refused;
+    if (!tracker.judge_and_deliver(call.name, [&](Verdict& verdict) SIGNALBOX_MODEL_LOCKED {
+            rules::check_fence_import(verdict, model, transfer);
+        }))
         return refused;
     if (const VkResult result = device.driver->import_fence(transfer)) return result;
-    tracker.record(call.name, [&](Verdict&) {
-        if (Fence* fence = model.fences.find(transfer.object)) record_import(model, *fence, transfer);
+    tracker.record(call.name, [&](Verdict&) SIGNALBOX_MODEL_LOCKED {
+        if (Fence* fence = model.fences.link(transfer.object)) record_import(model, *fence, transfer);
     });
     return VK_SUCCESS;
 }

@@ -66,7 +66,7 @@ bool Instance::lists_timeline_extension(VkPhysicalDevice device) const {
 
 bool Instance::has_native_timelines(VkPhysicalDevice device) {
     {
-        const std::lock_guard lock(mutex_);
+        const Lock lock(mutex_);
         const auto known = std::ranges::find(native_timelines_, device, &std::pair<VkPhysicalDevice, bool>::first);
         if (known != native_timelines_.end()) return known->second;
     }
@@ -81,7 +81,7 @@ bool Instance::has_native_timelines(VkPhysicalDevice device) {
         vk.GetPhysicalDeviceFeatures2.call(device, &features);
         native = timeline.timelineSemaphore == VK_TRUE;
     }
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     native_timelines_.emplace_back(device, native);
     return native;
 }

@@ -11,6 +11,7 @@
 #include "generated/dispatch.h"
 #include "report/reporter.h"
 #include "settings/settings.h"
+#include "support/mutex.h"
 #include "trace/trace.h"
 
 namespace signalbox {
@@ -56,8 +57,8 @@ public:
     std::shared_ptr<Instance> self;         // Until vkDestroyInstance.
 
 private:
-    std::mutex mutex_;
-    std::vector<std::pair<VkPhysicalDevice, bool>> native_timelines_;
+    Mutex mutex_;
+    std::vector<std::pair<VkPhysicalDevice, bool>> native_timelines_ SIGNALBOX_GUARDED_BY(mutex_);
 };
 
 bool has_extension(const char* const* names, uint32_t count, std::string_view wanted);

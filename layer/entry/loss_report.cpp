@@ -1,4 +1,5 @@
-#include "entry/loss_report.h"
+// The report of a lost device.
+#include "entry/device_loss.h"
 
 #include "diagnosis/pending_work.h"
 #include "markers/markers.h"
@@ -17,9 +18,9 @@ namespace {
 constexpr const char* loss_id = "SIGNALBOX-device-lost";
 
 // A loss does not say which queue was at fault, so each that was at work is named.
-void add_whereabouts(Model& model, HangReport& report) {
+void add_whereabouts(Model& model, markers::Markers& markers, HangReport& report) SIGNALBOX_MODEL_LOCKED {
     for (const Queue& queue : model.queues.all()) {
-        const std::optional<markers::Whereabouts> found = model.markers->whereabouts(queue);
+        const std::optional<markers::Whereabouts> found = markers.whereabouts(queue);
         if (!found || found->state == markers::Whereabouts::State::before || !found->operation->ready) continue;
         const bool inside = found->state == markers::Whereabouts::State::inside;
         if (inside) report.cause += concat(" ", found->cause);
@@ -49,26 +50,28 @@ std::string save_binary(const std::string& folder, std::string_view binary) {
 
 }  // namespace
 
-void report_loss(Instance& instance, Model& model, Severity severity, const std::string& opening,
-                 const DeviceFault& fault) {
-    if (!instance.reporter.wanted(loss_id)) return;
+void DeviceLoss::report(Severity severity, const std::string& opening, const DeviceFault& fault) {
+    if (!instance_.reporter.wanted(loss_id)) {
+        instance_.reporter.report({loss_id, severity});  // It is still counted.
+        return;
+    }
     HangReport report{.id = loss_id, .severity = severity, .cause = opening, .lines = {opening}};
     report.graph.nodes.push_back({.kind = WaitGraph::Kind::queue,
-                                  .label = concat("device ", quoted(model.traits.name)),
+                                  .label = concat("device ", quoted(model_.traits.name)),
                                   .detail = "lost",
-                                  .object = reference(model.device)});
+                                  .object = reference(model_.device)});
     Finding pending;
     {
-        const std::lock_guard lock(model);
-        if (model.markers) add_whereabouts(model, report);
-        diagnosis::describe_pending_work(model, pending);
+        const ModelLock lock(model_);
+        if (markers) add_whereabouts(model_, *markers, report);
+        diagnosis::describe_pending_work(model_, pending);
     }
-    const std::string folder = severity == Severity::error ? instance.settings.report_dir : "";
+    const std::string folder = severity == Severity::error ? instance_.settings.report_dir : "";
     for (const std::string& line : fault.lines) report.lines.push_back(concat("  ", line));
     if (!fault.binary.empty()) report.lines.push_back(concat("  ", save_binary(folder, fault.binary)));
     add_provenance(pending);
     report.lines.back() += concat(report.lines.size() == 1 ? "" : "\n ", pending.text);
-    publish(report, model.traits.name, folder, instance.reporter);
+    publish(report, model_.traits.name, folder, instance_.reporter);
 }
 
 }  // namespace signalbox

@@ -16,11 +16,10 @@ using markers::Writer;
 // `body` gets a null writer for a buffer that has none, and must pass the call on regardless.
 template <class Body>
 void with_writer(VkCommandBuffer handle, Body body) {
-    Device* device = registry().command_buffers.find(handle);
-    if (!device && !(device = find_device_of(handle))) return;
-    if (!device->markers) return;
+    Device* device = find_device_of(handle);
+    if (!device || !device->markers) return;
     try {
-        body(*device->markers, device->markers->writers().find(handle).get());
+        body(*device->markers, device->markers->writer_of(handle));
     } catch (const std::exception&) {
         // Only the copy of a split pass allocates.
     }

@@ -16,8 +16,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_query_pool(VkDevice handle, const VkQueryP
         const VkResult result = device.vk.CreateQueryPool(handle, info, allocator, pool);
         if (result != VK_SUCCESS || !device.tracker) return result;
         remember(
-            *device.tracker, &Model::query_pools, *pool, allocator,
-            [&](QueryPool& added) { added.start(info->queryCount, info->queryType); },
+            *device.tracker, &Model::query_pools, *pool, allocator, [&](QueryPool& added) { added.start(*info); },
             [&] { device.vk.DestroyQueryPool(handle, *pool, allocator); });
         return result;
     });
@@ -27,8 +26,8 @@ VKAPI_ATTR void VKAPI_CALL destroy_query_pool(VkDevice handle, VkQueryPool pool,
                                               const VkAllocationCallbacks* allocator) {
     static constexpr ThreadedCall call = threaded_call("vkDestroyQueryPool");
     with_device(call.name, handle, [&](Device& device) {
-        const auto check = [&](Verdict& verdict, const QueryPool* record) {
-            if (record) rules::check_destroy_query_pool(verdict, device.tracker->model, *record);
+        const auto check = [&](Verdict& verdict, const QueryPool& record) SIGNALBOX_MODEL_LOCKED {
+            rules::check_destroy_query_pool(verdict, device.tracker->model, record);
         };
         if (device.tracker && !forget(*device.tracker, call, &Model::query_pools, pool, check)) return refused;
         device.vk.DestroyQueryPool(handle, pool, allocator);
@@ -41,38 +40,66 @@ VKAPI_ATTR void VKAPI_CALL reset_on_host(VkDevice handle, VkQueryPool pool, uint
     with_device(call, handle, [&](Device& device) {
         if (Tracker* tracker = device.tracker.get()) {
             Model& model = tracker->model;
-            const auto check = [&](Verdict& verdict) {
+            const auto check = [&](Verdict& verdict) SIGNALBOX_MODEL_LOCKED {
                 if (const QueryPool* record = model.query_pools.find(pool))
                     rules::check_host_reset(verdict, model, *record, first, count);
             };
-            const auto reset = [&] {
-                if (QueryPool* record = model.query_pools.find(pool)) record->reset_by_host(first, count);
+            const auto reset = [&]() SIGNALBOX_MODEL_LOCKED {
+                if (QueryPool* record = model.query_pools.link(pool)) record->reset_by_host(first, count);
             };
-            if (!tracker->permits(call, check, reset)) return refused;
+            if (!tracker->judge_and_deliver(call, check, reset)) return refused;
         }
         device.vk.ResetQueryPool(handle, pool, first, count);
         return VK_SUCCESS;
     });
 }
 
-// Where the answer holds each query's status, the application may have found any of them available.
-bool may_show_results(VkResult result, VkQueryResultFlags flags) {
-    constexpr VkQueryResultFlags with_status = 0x10 | VK_QUERY_RESULT_WITH_AVAILABILITY_BIT;
-    if ((flags & with_status) != 0) return result >= VK_SUCCESS;
-    return result == VK_SUCCESS &&
-           ((flags & VK_QUERY_RESULT_PARTIAL_BIT) == 0 || (flags & VK_QUERY_RESULT_WAIT_BIT) != 0);
-}
+// What vkGetQueryPoolResults has told the application.
+struct QueryResults {
+    bool has_statuses() const {
+        return (flags & (newer::VK_QUERY_RESULT_WITH_STATUS_BIT_KHR | VK_QUERY_RESULT_WITH_AVAILABILITY_BIT)) != 0;
+    }
+    bool shows_all() const {
+        return result == VK_SUCCESS &&
+               ((flags & VK_QUERY_RESULT_PARTIAL_BIT) == 0 || (flags & VK_QUERY_RESULT_WAIT_BIT) != 0);
+    }
+    bool may_show_some() const { return shows_all() || (has_statuses() && result >= VK_SUCCESS); }
+
+    // A status that the layer cannot find counts as available, since the application may have found it so.
+    bool shows(const QueryPool& pool, uint32_t query) const {
+        const std::optional<uint32_t> values = pool.values_per_query();
+        if (shows_all() || !values) return true;
+        const uint64_t width = (flags & VK_QUERY_RESULT_64_BIT) != 0 ? 8 : 4;
+        const uint64_t offset = (query - first) * stride + *values * width;
+        if (offset > data.size() || data.size() - offset < width) return true;
+        return std::ranges::any_of(data.subspan(static_cast<size_t>(offset), static_cast<size_t>(width)),
+                                   [](std::byte byte) { return byte != std::byte{}; });
+    }
+
+    VkResult result;
+    VkQueryResultFlags flags;
+    uint32_t first;
+    uint32_t count;
+    std::span<const std::byte> data;
+    VkDeviceSize stride;
+};
 
 // True if the application has learnt something new.
-bool record_results(Model& model, VkQueryPool pool, uint32_t first, uint32_t count) {
-    const std::lock_guard lock(model);
-    const QueryPool* record = model.query_pools.find(pool);
+bool record_results(Model& model, VkQueryPool handle, const QueryResults& results) {
+    const ModelLock lock(model);
+    const QueryPool* pool = model.query_pools.link(handle);
+    if (!pool) return false;
     bool is_news = false;
-    for (const QueryPool::Query& query : record ? record->touched(first, count) : std::span<const QueryPool::Query>()) {
-        if (!query.changed_by.operation) continue;
-        is_news |= !model.glimpses.has_run(query.changed_by);
-        model.glimpses.learn(query.changed_by);
-    }
+    const auto learn_from_last_shown = [&](const RangeMap<QueryPool::Query>::Range& range) {
+        const QueryPool::RangeCommand& changer = range.value.changed_by;
+        for (uint32_t end = range.end; changer.operation && end > range.first; --end) {
+            if (!results.shows(*pool, end - 1)) continue;
+            model_lock.assume_held();
+            is_news |= model.partial_progress.learn(changer.on_query(end - 1));
+            return;
+        }
+    };
+    pool->states().for_each(results.first, pool->end_of(results.first, results.count), learn_from_last_shown);
     return is_news;
 }
 
@@ -96,8 +123,9 @@ VKAPI_ATTR VkResult VKAPI_CALL get_results(VkDevice handle, VkQueryPool pool, ui
         if (!device.tracker) return read();
         Tracker& tracker = *device.tracker;
         const auto conclude = [&](VkResult result) {
-            if (may_show_results(result, flags) && record_results(tracker.model, pool, first, count))
-                tracker.note_work();
+            const QueryResults results{
+                result, flags, first, count, {static_cast<const std::byte*>(data), data ? size : 0}, stride};
+            if (results.may_show_some() && record_results(tracker.model, pool, results)) tracker.note_work();
         };
         using diagnosis::Blockage;
         return tracker.call_driver(

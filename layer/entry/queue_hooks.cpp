@@ -20,7 +20,7 @@ VkResult refuse_null_batches(Device& device, Call call, uint32_t count) {
     if (!device.tracker) return refused;
     Verdict verdict(call_name(call));
     rules::report_null_batches(verdict, call, count);
-    device.tracker->allows(verdict);
+    device.tracker->deliver(verdict);
     return refused;
 }
 

@@ -24,7 +24,7 @@ void with_locked_queue(const ThreadedCall& call, VkQueue handle, Body body) {
     with_queue(call.name, handle, [&](Device& device, uint32_t queue) {
         Claims claims(device.tracker.get(), call);
         claims.add_queue(queue);
-        if (!claims.allowed()) return refused;
+        if (!claims.deliver()) return refused;
         const QueueLock lock(*device.driver, queue);
         body(device, queue);
         return VK_SUCCESS;

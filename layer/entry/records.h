@@ -1,4 +1,5 @@
-// Creating and destroying an object that the model has a record of.
+// Creating and destroying an object that the model has a record of. Neither takes the model's lock, unless work may
+// still be using the object.
 #pragma once
 
 #include "entry/claims.h"
@@ -7,34 +8,50 @@ namespace signalbox {
 
 // Judges a destruction, and removes the record. That goes before the driver's object does: the driver may hand the same
 // handle to another thread at once. False if the call must not go on.
-template <class Record, class Handle, class Check>
-bool forget(Tracker& tracker, const ThreadedCall& call, ObjectTable<Record> Model::*table, Handle handle, Check check) {
+//
+// `check_parameters(verdict)` runs without the model's lock, and `check_unused(verdict, record)` with it.
+template <class T, class Handle, class CheckParameters, class CheckUnused>
+bool forget(Tracker& tracker, const ThreadedCall& call, ObjectTable<T> Model::*table, Handle handle,
+            CheckParameters check_parameters, CheckUnused check_unused) {
     Model& model = tracker.model;
     const Origin origin = tracker.origin();
     Claims claims(&tracker, call);
     claims.add(table, handle);
-    if (!claims.allowed()) return false;
-    bool raced = false;
-    const Record* judged = nullptr;
-    const auto judge = [&](Verdict& verdict) { check(verdict, judged = (model.*table).find(handle)); };
-    const auto remove = [&] {
-        claims.release();
-        Record* record = (model.*table).find(handle);
-        raced = record != judged;  // Another thread has destroyed it meanwhile.
-        if (!record || raced) return;
-        (model.*table).remove(*record, origin);
-        if (model.trace) model.trace->object_destroyed(handle_bits(handle));
-    };
-    return tracker.permits(call.name, judge, remove) && !raced;
+    if (!claims.deliver()) return false;
+
+    tracker.note_work();
+    Verdict verdict(call.name);
+    T* record = (model.*table).find(handle);
+    check_parameters(verdict);
+    const bool needs_lock = record && !verdict.refused() && (model.pedantic || !model.is_surely_unused(*record));
+    if (needs_lock) {
+        tracker.with_model([&]() SIGNALBOX_MODEL_LOCKED {
+            if ((model.*table).link(handle) == record) check_unused(verdict, *record);
+        });
+    }
+    if (!tracker.deliver(verdict)) return false;
+
+    claims.release();
+    if (!record) return true;
+    if (!(model.*table).remove(handle, *record, origin)) return false;
+    if (model.trace) model.trace->object_destroyed(handle_bits(handle));
+    // This drops the record's references now, and waits for any thread that is asking the driver about the object.
+    if (needs_lock) const ModelLock lock(model);
+    return true;
+}
+
+template <class T, class Handle, class CheckUnused>
+bool forget(Tracker& tracker, const ThreadedCall& call, ObjectTable<T> Model::*table, Handle handle,
+            CheckUnused check_unused) {
+    return forget(
+        tracker, call, table, handle, [](Verdict&) {}, check_unused);
 }
 
 // Adds the record of an object that the driver has just made. `destroy` takes that back if there is no memory for it.
-template <class Record, class Handle, class Start, class Destroy>
-void remember(Tracker& tracker, ObjectTable<Record> Model::*table, Handle handle,
-              const VkAllocationCallbacks* allocator, Start start, Destroy destroy) try {
-    const Creator creator = tracker.creator();
-    const std::lock_guard lock(tracker.model);
-    start((tracker.model.*table).add(handle, allocator != nullptr, creator));
+template <class T, class Handle, class Start, class Destroy>
+T& remember(Tracker& tracker, ObjectTable<T> Model::*table, Handle handle, const VkAllocationCallbacks* allocator,
+            Start start, Destroy destroy) try {
+    return (tracker.model.*table).add(handle, allocator != nullptr, tracker.creator(), start);
 } catch (const std::bad_alloc&) {
     destroy();
     throw;

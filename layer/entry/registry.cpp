@@ -7,24 +7,28 @@
 
 namespace signalbox {
 
+namespace {
+
+template <class Visit>
+void for_each_table_mutex(Visit visit) {
+    visit(registry().instances.mutex());
+    visit(registry().devices.mutex());
+    visit(registry().queues.mutex());
+    for (const HandleTable<Device>& shard : registry().command_buffer_shards) visit(shard.mutex());
+}
+
+}  // namespace
+
 void protect_registry_from_fork() {
     static std::once_flag once;
+    // Unchecked: the mutexes stay locked from one handler to the other.
     std::call_once(once, [] {
-        on_fork(
-            [] {
-                std::lock(registry().instances.mutex(), registry().devices.mutex(), registry().queues.mutex(),
-                          registry().command_buffers.mutex());
-            },
-            [] {
-                registry().command_buffers.mutex().unlock();
-                registry().queues.mutex().unlock();
-                registry().devices.mutex().unlock();
-                registry().instances.mutex().unlock();
-            });
+        on_fork([] { for_each_table_mutex([](Mutex& mutex) SIGNALBOX_UNCHECKED_LOCKING { mutex.lock(); }); },
+                [] { for_each_table_mutex([](Mutex& mutex) SIGNALBOX_UNCHECKED_LOCKING { mutex.unlock(); }); });
     });
 }
 
-Device* find_device_of(VkCommandBuffer handle) noexcept {
+Device* find_device_by_dispatch_key(VkCommandBuffer handle) noexcept {
     const void* key = nullptr;
     if (copy_readable(std::as_writable_bytes(std::span(&key, 1)), handle) != sizeof key) return nullptr;
     Device* found = nullptr;

@@ -1,6 +1,8 @@
 // Finds the layer's state from a dispatchable handle.
 #pragma once
 
+#include <array>
+
 #include "entry/device.h"
 #include "os/compiler.h"
 #include "support/handle_table.h"
@@ -12,7 +14,12 @@ struct Registry {
     HandleTable<Instance> instances;
     HandleTable<Device> devices;
     HandleTable<DeviceQueue> queues;
-    HandleTable<Device> command_buffers;  // Of tracked devices.
+    std::array<HandleTable<Device>, shard_count> command_buffer_shards;  // Of tracked devices.
+
+    template <class Handle>
+    HandleTable<Device>& command_buffers_like(Handle handle) {
+        return command_buffer_shards[shard_of(handle)];
+    }
 };
 
 // Never destroyed: other threads may still be in the layer while the process exits.
@@ -38,8 +45,12 @@ Instance* find_instance(Handle handle) {
     return handle ? registry().instances.find(dispatch_key(handle)) : nullptr;
 }
 
-// For a command buffer that the registry lacks. Null if the handle is bad.
-SIGNALBOX_COLD Device* find_device_of(VkCommandBuffer handle) noexcept;
+SIGNALBOX_COLD Device* find_device_by_dispatch_key(VkCommandBuffer handle) noexcept;
+// Null if the handle is bad.
+inline Device* find_device_of(VkCommandBuffer handle) {
+    Device* device = registry().command_buffers_like(handle).find(handle);
+    return device ? device : find_device_by_dispatch_key(handle);
+}
 
 // Keeps the tables usable in a forked child.
 void protect_registry_from_fork();

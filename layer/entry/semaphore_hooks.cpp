@@ -18,14 +18,22 @@
 namespace signalbox {
 namespace {
 
-void start(Model& model, Semaphore& semaphore, const VkSemaphoreCreateInfo& info) {
+template <class Destroy>
+void record_creation(Tracker& tracker, VkSemaphore handle, const VkSemaphoreCreateInfo& info,
+                     const VkAllocationCallbacks* allocator, Destroy destroy) {
+    Model& model = tracker.model;
     const auto* type =
         find_in_chain<VkSemaphoreTypeCreateInfo>(info.pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
     const bool timeline = type && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE;
     const ExportRequest exports = read_export_request(info);
-    semaphore.start(timeline ? std::optional(type->initialValue) : std::nullopt, info.flags, exports.types);
-    if (model.trace && timeline) trace_value(model, semaphore, type->initialValue, false);
-    record_export_request(model, semaphore, exports);
+    const auto start = [&](Semaphore& added) {
+        added.start(timeline ? std::optional(type->initialValue) : std::nullopt, info.flags, exports.types);
+    };
+    const Semaphore& added = remember(tracker, &Model::semaphores, handle, allocator, start, destroy);
+    if (model.trace && timeline) trace_value(model, added, type->initialValue, false);
+    if (exports.types == 0 && exports.name.empty()) return;
+    const ModelLock lock(model);
+    if (Semaphore* semaphore = model.semaphores.link(handle)) record_export_request(model, *semaphore, exports);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL create_semaphore(VkDevice handle, const VkSemaphoreCreateInfo* info,
@@ -36,12 +44,11 @@ VKAPI_ATTR VkResult VKAPI_CALL create_semaphore(VkDevice handle, const VkSemapho
         if (!tracker) return info && semaphore ? device.driver->create_semaphore(*info, allocator, semaphore) : refused;
         Verdict verdict(call);
         rules::check_create_semaphore(verdict, tracker->model, info, allocator, semaphore);
-        if (!tracker->allows(verdict)) return refused;
+        if (!tracker->deliver(verdict)) return refused;
         if (const VkResult result = device.driver->create_semaphore(*info, allocator, semaphore)) return result;
-        remember(
-            *tracker, &Model::semaphores, *semaphore, allocator,
-            [&](Semaphore& added) { start(tracker->model, added, *info); },
-            [&] { device.driver->destroy_semaphore(std::exchange(*semaphore, VK_NULL_HANDLE), allocator); });
+        record_creation(*tracker, *semaphore, *info, allocator, [&] {
+            device.driver->destroy_semaphore(std::exchange(*semaphore, VK_NULL_HANDLE), allocator);
+        });
         return VK_SUCCESS;
     });
 }
@@ -51,10 +58,15 @@ VKAPI_ATTR void VKAPI_CALL destroy_semaphore(VkDevice handle, VkSemaphore semaph
     static constexpr ThreadedCall call = threaded_call("vkDestroySemaphore");
     with_device(call.name, handle, [&](Device& device) {
         if (!semaphore) return VK_SUCCESS;
-        const auto check = [&](Verdict& verdict, const Semaphore*) {
-            rules::check_destroy_semaphore(verdict, device.tracker->model, semaphore, allocator);
+        const auto check_parameters = [&](Verdict& verdict) {
+            rules::check_destroy_semaphore_parameters(verdict, device.tracker->model, semaphore, allocator);
         };
-        if (device.tracker && !forget(*device.tracker, call, &Model::semaphores, semaphore, check)) return refused;
+        const auto check_unused = [&](Verdict& verdict, const Semaphore& record) SIGNALBOX_MODEL_LOCKED {
+            rules::check_destroy_semaphore(verdict, device.tracker->model, device.tracker->judge.reported, record);
+        };
+        if (device.tracker &&
+            !forget(*device.tracker, call, &Model::semaphores, semaphore, check_parameters, check_unused))
+            return refused;
         device.driver->destroy_semaphore(semaphore, allocator);
         return VK_SUCCESS;
     });
@@ -63,10 +75,11 @@ VKAPI_ATTR void VKAPI_CALL destroy_semaphore(VkDevice handle, VkSemaphore semaph
 constexpr const char* counter_call = "vkGetSemaphoreCounterValue";
 
 SIGNALBOX_NOINLINE void record_counter(Tracker& tracker, Semaphore& timeline, uint64_t value) {
-    tracker.record(counter_call, [&](Verdict& verdict) {
+    tracker.record(counter_call, [&](Verdict& verdict) SIGNALBOX_MODEL_LOCKED {
+        tracker.judge.catch_up(verdict, timeline, value);
         if (!tracker.model.evidence.value_reached(timeline, value))
-            rules::report_unexplained_value(verdict, tracker.model, timeline, value);
-        rules::check_first_read(verdict, timeline);
+            rules::report_unexplained_value(verdict, tracker.model, tracker.judge.reported, timeline, value);
+        Judge::check_first_read(verdict, timeline);
     });
     if (tracker.model.trace) trace_value(tracker.model, timeline, value, false);
     tracker.note_work();
@@ -78,7 +91,7 @@ VKAPI_ATTR VkResult VKAPI_CALL get_counter(VkDevice handle, VkSemaphore semaphor
         if (!tracker) return value ? device.driver->counter(semaphore, value) : refused;
         Verdict verdict(counter_call);
         Semaphore* timeline = rules::check_counter(verdict, tracker->model, semaphore, value);
-        if (!tracker->allows(verdict)) return refused;
+        if (!tracker->deliver(verdict)) return refused;
         const VkResult result = device.driver->counter(semaphore, value);
         if (result != VK_SUCCESS) return tracker->loss.noting(result);
         if (*value > timeline->reached()) record_counter(*tracker, *timeline, *value);
@@ -94,7 +107,8 @@ constexpr const char* signal_call = "vkSignalSemaphore";
 
 SIGNALBOX_NOINLINE bool may_signal(Tracker& tracker, Semaphore& timeline, uint64_t value) {
     const Origin origin = tracker.origin();
-    const bool allowed = tracker.permits(signal_call, [&](Verdict& verdict) {
+    const bool allowed = tracker.judge_and_deliver(signal_call, [&](Verdict& verdict) SIGNALBOX_MODEL_LOCKED {
+        tracker.model.observed.refresh(timeline);
         rules::check_signal_value(verdict, tracker.model, timeline, value);
         timeline.host_signal_stack = origin.stack;
     });
@@ -103,10 +117,10 @@ SIGNALBOX_NOINLINE bool may_signal(Tracker& tracker, Semaphore& timeline, uint64
 }
 
 SIGNALBOX_NOINLINE void record_signal(Tracker& tracker, VkSemaphore handle) {
-    tracker.record(signal_call, [&](Verdict&) {
-        tracker.model.order.settle();
+    tracker.record(signal_call, [&](Verdict& verdict) SIGNALBOX_MODEL_LOCKED {
+        tracker.judge.release_work(verdict);
         // A thread that the signal woke may have destroyed it already.
-        if (Semaphore* timeline = tracker.model.semaphores.find(handle))
+        if (Semaphore* timeline = tracker.model.semaphores.link(handle))
             tracker.model.evidence.host_signalled(*timeline);
     });
 }
@@ -117,7 +131,7 @@ VKAPI_ATTR VkResult VKAPI_CALL signal_semaphore(VkDevice handle, const VkSemapho
         Tracker& tracker = *device.tracker;
         Verdict verdict(signal_call);
         Semaphore* timeline = rules::check_signal_parameters(verdict, tracker.model, info);
-        if (!tracker.allows(verdict)) return refused;
+        if (!tracker.deliver(verdict)) return refused;
         VkSemaphore semaphore = info->semaphore;
         const uint64_t value = info->value;
         const bool plain = !tracker.model.trace && !tracker.settings.backtraces &&
@@ -166,13 +180,15 @@ VkResult blaming_forced_emulation(Device& device, const Transfer& transfer, VkRe
 VkResult export_semaphore(Device& device, const Transfer& transfer) {
     const char* call = call_name(transfer.call);
     Tracker* tracker = device.tracker.get();
-    const auto check = [&](Verdict& verdict) { rules::check_semaphore_export(verdict, tracker->model, transfer); };
-    if (tracker ? !tracker->permits(call, check) : !transfer.info) return refused;
+    const auto check = [&](Verdict& verdict) SIGNALBOX_MODEL_LOCKED {
+        rules::check_semaphore_export(verdict, tracker->model, tracker->judge.reported, transfer);
+    };
+    if (tracker ? !tracker->judge_and_deliver(call, check) : !transfer.info) return refused;
     const Origin origin = tracker ? tracker->origin() : Origin();
     const VkResult result = blaming_forced_emulation(device, transfer, device.driver->export_semaphore(transfer));
     if (!tracker || tracker->loss.noting(result) != VK_SUCCESS) return result;
-    tracker->record(call, [&](Verdict&) {
-        if (Semaphore* semaphore = tracker->model.semaphores.find(transfer.object))
+    tracker->record(call, [&](Verdict&) SIGNALBOX_MODEL_LOCKED {
+        if (Semaphore* semaphore = tracker->model.semaphores.link(transfer.object))
             record_export(tracker->model, *semaphore, transfer, origin);
     });
     return VK_SUCCESS;
@@ -182,14 +198,16 @@ VkResult import_semaphore(Device& device, const ThreadedCall& call, const Transf
     Tracker* tracker = device.tracker.get();
     Claims claims(tracker, call);
     claims.add(&Model::semaphores, transfer.object);
-    const auto check = [&](Verdict& verdict) { rules::check_semaphore_import(verdict, tracker->model, transfer); };
-    if (!claims.allowed() || (tracker ? !tracker->permits(call.name, check) : !transfer.info)) return refused;
+    const auto check = [&](Verdict& verdict) SIGNALBOX_MODEL_LOCKED {
+        rules::check_semaphore_import(verdict, tracker->model, tracker->judge.reported, transfer);
+    };
+    if (!claims.deliver() || (tracker ? !tracker->judge_and_deliver(call.name, check) : !transfer.info)) return refused;
     // The import takes a file descriptor away.
     const std::optional<Exporter> exporter = tracker ? find_exporter(transfer.external_handle()) : std::nullopt;
     const VkResult result = blaming_forced_emulation(device, transfer, device.driver->import_semaphore(transfer));
     if (!tracker || result != VK_SUCCESS) return result;
-    tracker->record(call.name, [&](Verdict&) {
-        if (Semaphore* semaphore = tracker->model.semaphores.find(transfer.object))
+    tracker->record(call.name, [&](Verdict&) SIGNALBOX_MODEL_LOCKED {
+        if (Semaphore* semaphore = tracker->model.semaphores.link(transfer.object))
             record_import(tracker->model, *semaphore, transfer, exporter ? exporter->payload : 0);
     });
     return VK_SUCCESS;
@@ -201,8 +219,10 @@ bool may_sleep(Tracker* tracker, const char* call, Check check) {
     if (!tracker) return true;
     Verdict verdict(call);
     Semaphore* signalled = check(verdict, tracker->model);
-    if (!tracker->allows(verdict)) return false;
-    tracker->record(call, [&](Verdict&) { open_to_outside(tracker->model, *signalled); });
+    if (!tracker->deliver(verdict)) return false;
+    tracker->record(call, [&](Verdict&) SIGNALBOX_MODEL_LOCKED {
+        if (signalled->object.link()) open_to_outside(tracker->model, *signalled);
+    });
     tracker->note_work();
     return true;
 }

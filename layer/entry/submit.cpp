@@ -33,27 +33,29 @@ void claim_objects(Claims& claims, const Submission& submission) {
 }
 
 // What needs the staged operations: their command buffers, or a present's images.
-void judge_contents(Verdict& verdict, Model& model, const Submission& submission, const Staging& staging) noexcept try {
+void judge_contents(Verdict& verdict, Tracker& tracker, const Submission& submission,
+                    Staging& staging) SIGNALBOX_MODEL_LOCKED {
+    Model& model = tracker.model;
     for (size_t index = 0; index < submission.batches.size(); ++index) {
         const Batch& batch = submission.batches[index];
         Operation& operation = *staging.operations()[index];
         if (submission.call == Call::present) {
             aim_present(operation, batch.as<VkPresentInfoKHR>());
-            rules::check_present_follows_drawing(verdict, model, operation, batch.as<VkPresentInfoKHR>());
+            rules::check_present_follows_drawing(verdict, model, tracker.judge.reported, operation,
+                                                 batch.as<VkPresentInfoKHR>());
         }
         for (uint32_t i = 0; i < batch.command_buffer_count; ++i) {
-            CommandBuffer* buffer = model.command_buffers.find(submission.command_buffer(batch, i));
+            CommandBuffer* buffer = model.command_buffers.link(submission.command_buffer(batch, i));
             if (!buffer) continue;
-            rules::check_submitted_buffer(verdict, model, operation, i, *buffer);
-            record_execution(model, operation, *buffer);
+            const std::span<const ResolvedCommand> commands = model.execution.resolve(*buffer);
+            rules::check_submitted_buffer(verdict, model, operation, i, *buffer, commands);
+            staging.add_command_buffer(operation, *buffer, commands);
         }
     }
-} catch (const std::bad_alloc&) {
-    // The rest goes unchecked, and does not count as in use.
 }
 
 // A striped render pass signals semaphores from inside its command buffer, which the model does not follow.
-void open_striped_semaphores(Model& model, const Submission& submission) {
+void open_striped_semaphores(Model& model, const Submission& submission) SIGNALBOX_MODEL_LOCKED {
     for (const Batch& batch : submission.batches) {
         const auto& info = batch.as<VkSubmitInfo2>();
         for (const VkCommandBufferSubmitInfo& commands :
@@ -61,7 +63,7 @@ void open_striped_semaphores(Model& model, const Submission& submission) {
             const auto* stripes = find_in_chain<StripeSubmitInfo>(commands.pNext, stripe_submit_info_type);
             for (uint32_t i = 0; stripes && stripes->pStripeSemaphoreInfos && i < stripes->stripeSemaphoreInfoCount;
                  ++i) {
-                if (Semaphore* binary = model.semaphores.find(stripes->pStripeSemaphoreInfos[i].semaphore))
+                if (Semaphore* binary = model.semaphores.link(stripes->pStripeSemaphoreInfos[i].semaphore))
                     open_to_outside(model, *binary);
             }
         }
@@ -74,29 +76,33 @@ bool stage(Tracker& tracker, const Submission& submission, Verdict& verdict, Sta
     Model& model = tracker.model;
     const Origin origin = tracker.origin();
     std::unique_ptr<HangReport> deadlock;
-    tracker.judge(verdict, [&] {
+    tracker.with_model([&]() SIGNALBOX_MODEL_LOCKED {
         if (submission.call == Call::submit2) open_striped_semaphores(model, submission);
         if (submission.call == Call::present && model.pedantic) rules::check_present_unhindered(verdict, model);
         if (!submission.fences.empty()) rules::check_submitted_fences(verdict, model, submission);
-        staging.stage(origin);
-        judge_contents(verdict, model, submission, staging);
-        if (model.markers) model.markers->submitted(submission, staging.operations());
-        deadlock = tracker.referee.take_deadlock();
+        deadlock = tracker.judge.stage(verdict, staging, origin);
+        try {
+            judge_contents(verdict, tracker, submission, staging);
+        } catch (const std::bad_alloc&) {
+            // The rest goes unchecked, and does not count as in use.
+        }
+        if (markers::Markers* markers = tracker.used_markers()) markers->submitted(submission, staging.operations());
         const Operation* last = staging.operations().empty() ? nullptr : staging.operations().back();
         if (last && tracker.probes() && tracker.probes()->is_due_for(submission, *last)) probed = last->number;
     });
-    bool allowed = tracker.allows(verdict);
+    bool allowed = tracker.deliver(verdict);
     try {
-        if (deadlock) allowed &= tracker.allows(*deadlock);
+        if (deadlock) allowed &= tracker.deliver(*deadlock);
     } catch (const std::exception&) {
         // Only a message was lost.
     }
-    if (!allowed) tracker.record(call_name(submission.call), [&](Verdict&) { staging.withdraw(); });
+    if (!allowed)
+        tracker.record(call_name(submission.call), [&](Verdict&) SIGNALBOX_MODEL_LOCKED { staging.withdraw(); });
     return allowed;
 }
 
 void conclude(Tracker& tracker, const Submission& submission, Staging& staging, VkResult result) noexcept {
-    tracker.record(call_name(submission.call), [&](Verdict&) {
+    tracker.record(call_name(submission.call), [&](Verdict&) SIGNALBOX_MODEL_LOCKED {
         if (!was_queued(submission.call, result)) return staging.fail(result);
         if (submission.call == Call::present)
             record_present(tracker.model, *staging.operations()[0], submission.batches[0].as<VkPresentInfoKHR>(),
@@ -120,10 +126,10 @@ VkResult submit_tracked(Tracker& tracker, const Submission& submission, Arena& a
     const bool present = submission.call == Call::present;
     Verdict verdict(call);
     rules::check_submission(verdict, tracker.model, submission);
-    if (!tracker.allows(verdict)) return refused;
+    if (!tracker.deliver(verdict)) return refused;
     Claims claims(&tracker, threaded_calls[static_cast<size_t>(submission.call)]);
     claim_objects(claims, submission);
-    if (!claims.allowed()) return refused;
+    if (!claims.deliver()) return refused;
     if (tracker.settings.lose_device_after != 0 && !present && tracker.loss.strikes_at_submit())
         return VK_ERROR_DEVICE_LOST;
 

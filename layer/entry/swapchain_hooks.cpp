@@ -15,10 +15,12 @@ using diagnosis::Blockage;
 
 void record_creation(Device& device, VkSwapchainKHR handle, const VkSwapchainCreateInfoKHR& info) noexcept try {
     if (!device.tracker) return;
-    const auto start = [&](Swapchain& added) {
-        added.start(info, device.tracker->model.swapchains.find(info.oldSwapchain));
-    };
-    remember(*device.tracker, &Model::swapchains, handle, nullptr, start, [] {});
+    Model& model = device.tracker->model;
+    remember(
+        *device.tracker, &Model::swapchains, handle, nullptr, [](Swapchain&) {}, [] {});
+    // It takes over the last present of the one that it replaces.
+    const ModelLock lock(model);
+    if (Swapchain* added = model.swapchains.link(handle)) added->start(info, model.swapchains.find(info.oldSwapchain));
 } catch (const std::bad_alloc&) {
     // Without its record, presents to a swapchain need no proof.
 }
@@ -29,7 +31,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_swapchain(VkDevice handle, const VkSwapcha
     return with_device(call.name, handle, [&](Device& device) {
         Claims claims(device.tracker.get(), call);
         if (info) claims.add(&Model::swapchains, info->oldSwapchain);
-        if (!claims.allowed()) return refused;
+        if (!claims.deliver()) return refused;
         const VkResult result = device.vk.CreateSwapchainKHR(handle, info, allocator, swapchain);
         if (result == VK_SUCCESS) record_creation(device, *swapchain, *info);
         return result;
@@ -44,7 +46,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_shared_swapchains(VkDevice handle, uint32_
     return with_device(call.name, handle, [&](Device& device) {
         Claims claims(device.tracker.get(), call);
         for (uint32_t i = 0; infos && i < count; ++i) claims.add(&Model::swapchains, infos[i].oldSwapchain);
-        if (!claims.allowed()) return refused;
+        if (!claims.deliver()) return refused;
         const VkResult result = device.vk.CreateSharedSwapchainsKHR(handle, count, infos, allocator, swapchains);
         for (uint32_t i = 0; result == VK_SUCCESS && i < count; ++i) record_creation(device, swapchains[i], infos[i]);
         return result;
@@ -56,7 +58,7 @@ VKAPI_ATTR void VKAPI_CALL destroy_swapchain(VkDevice handle, VkSwapchainKHR swa
     static constexpr ThreadedCall call = threaded_call("vkDestroySwapchainKHR");
     with_device(call.name, handle, [&](Device& device) {
         if (device.tracker &&
-            !forget(*device.tracker, call, &Model::swapchains, swapchain, [](Verdict&, const Swapchain*) {}))
+            !forget(*device.tracker, call, &Model::swapchains, swapchain, [](Verdict&, const Swapchain&) {}))
             return refused;
         device.vk.DestroySwapchainKHR(handle, swapchain, allocator);
         return VK_SUCCESS;
@@ -79,21 +81,21 @@ VkResult acquire(Device& device, const Acquisition& acquisition, uint64_t timeou
     claims.add(&Model::swapchains, acquisition.swapchain);
     claims.add(&Model::semaphores, acquisition.semaphore);
     claims.add(&Model::fences, acquisition.fence);
-    if (!claims.allowed()) return refused;
+    if (!claims.deliver()) return refused;
     const char* name = call_name(acquisition.call);
     const Origin origin = tracker.origin();
     Operation* prepared = nullptr;  // Holds a reference, which may be dropped only under the lock.
     Verdict verdict(name);
-    tracker.judge(verdict, [&] {
-        rules::check_acquire(verdict, model, acquisition);
+    tracker.with_model([&]() SIGNALBOX_MODEL_LOCKED {
+        rules::check_acquire(verdict, model, tracker.judge.reported, acquisition);
         prepared = prepare_acquire(model, acquisition, origin).release();
     });
-    const bool allowed = tracker.allows(verdict);
+    const bool allowed = tracker.deliver(verdict);
     diagnosis::Probes::Loan probe(allowed && !below.fence && below.semaphore ? tracker.probes() : nullptr,
                                   std::nullopt);
     if (probe.fence()) below.fence = probe.fence();
     const auto conclude = [&](VkResult result) {
-        tracker.record(name, [&](Verdict&) {
+        tracker.record(name, [&](Verdict&) SIGNALBOX_MODEL_LOCKED {
             const Ref<Operation> operation = Ref<Operation>::adopt(prepared);
             operation->result = result;
             if (was_acquired(result)) {
@@ -130,7 +132,7 @@ VKAPI_ATTR VkResult VKAPI_CALL acquire_image2(VkDevice handle, const VkAcquireNe
         if (device.tracker) {
             Verdict verdict(call_name(Call::acquire2));
             rules::check_acquire_info(verdict, info);
-            if (!device.tracker->allows(verdict)) return refused;
+            if (!device.tracker->deliver(verdict)) return refused;
         }
         if (!info) return refused;
         const auto forward = [&](VkFence signalled, uint64_t time) {
@@ -149,11 +151,11 @@ VKAPI_ATTR VkResult VKAPI_CALL release_images(VkDevice handle, const VkReleaseSw
     return with_device(call.name, handle, [&](Device& device) {
         Claims claims(device.tracker.get(), call);
         if (info) claims.add(&Model::swapchains, info->swapchain);
-        if (!info || !claims.allowed()) return refused;
+        if (!info || !claims.deliver()) return refused;
         const VkResult result = device.vk.ReleaseSwapchainImagesKHR ? device.vk.ReleaseSwapchainImagesKHR(handle, info)
                                                                     : device.vk.ReleaseSwapchainImagesEXT(handle, info);
         if (result != VK_SUCCESS || !device.tracker) return result;
-        const std::lock_guard lock(device.tracker->model);
+        const ModelLock lock(device.tracker->model);
         Swapchain* swapchain = device.tracker->model.swapchains.find(info->swapchain);
         for (uint32_t i = 0; swapchain && i < info->imageIndexCount; ++i) swapchain->release(info->pImageIndices[i]);
         return result;
@@ -167,16 +169,17 @@ VkResult wait_for_present_id(Device& device, const ThreadedCall& wait, VkSwapcha
     Tracker& tracker = *device.tracker;
     Claims claims(&tracker, wait);
     claims.add_awaited(&Model::swapchains, swapchain);
-    if (!claims.allowed()) return refused;
+    if (!claims.deliver()) return refused;
     return tracker.call_driver(
         {wait.name, Blockage::Kind::swapchain, handle_bits(swapchain), nullptr, present_id}, blocks_for(timeout),
         [&] { return device.driver->block_in(call, timeout); },
         [&](VkResult result) {
             if (!was_acquired(result)) return;
-            tracker.record(wait.name, [&](Verdict&) {
+            tracker.record(wait.name, [&](Verdict& verdict) SIGNALBOX_MODEL_LOCKED {
                 const Swapchain* record = tracker.model.swapchains.find(swapchain);
-                if (Operation* present = record ? record->present_reaching(present_id) : nullptr)
-                    tracker.model.evidence.operation_finished(*present, false);
+                Operation* present = record ? record->present_reaching(present_id) : nullptr;
+                tracker.judge.catch_up(verdict, present);
+                if (present) tracker.model.evidence.operation_finished(*present, false);
             });
         });
 }
@@ -201,7 +204,7 @@ VKAPI_ATTR VkResult VKAPI_CALL wait_for_present2(VkDevice handle, VkSwapchainKHR
         if (device.tracker) {
             Verdict verdict(wait.name);
             rules::check_present_wait(verdict, info);
-            if (!device.tracker->allows(verdict)) return refused;
+            if (!device.tracker->deliver(verdict)) return refused;
         }
         if (!info) return refused;
         const auto call = [&](uint64_t time) {

@@ -11,10 +11,9 @@ Tracker::Tracker(Instance& instance, const DeviceTraits& traits, Driver& device_
       driver(device_driver),
       reporter_(instance.reporter),
       trace_(instance.trace ? instance.trace->add_device(traits.name) : nullptr),
-      referee(model, settings),
-      model(traits, settings.pedantic, referee, trace_.get()),
+      model(traits, settings.pedantic, trace_.get()),
+      judge(model, settings),
       loss(instance, model, driver) {
-    model.present_reuse_muted = !settings.present_reuse;
     if (!settings.validation) return;
     // A stall's own report says all that a list of the pending work would, so that loss needs no message.
     const diagnosis::WatchedDevice::Loss actions{loss.happened(), [this] { loss.bring_about(); },
@@ -29,16 +28,22 @@ void Tracker::shut_down() {
     watch_->probes.shut_down();
     Verdict verdict("vkDestroyDevice");
     {
-        const std::lock_guard lock(model);
+        const ModelLock lock(model);
         rules::check_destroy_device(verdict, model);
     }
     for (Finding& finding : verdict.take_findings()) report(finding, nullptr);
 }
 
+void Tracker::use_markers(markers::Markers* used) {
+    markers_ = loss.markers = used;
+    if (watch_) watch_->markers = used;
+}
+
 // With no `call`, the finding is not that call's fault.
 bool Tracker::report(Finding& finding, const char* call) noexcept {
     try {
-        if (reporter_.wanted(finding.id)) {
+        finding.stack = Stack::here();
+        if (reporter_.wanted(finding.id, finding.stack)) {
             if (call) finding.text += describe_caller(model.traits.handle, call);
             add_provenance(finding);
         }
@@ -48,7 +53,7 @@ bool Tracker::report(Finding& finding, const char* call) noexcept {
     return reporter_.report(finding);
 }
 
-bool Tracker::deliver(Verdict& verdict) noexcept {
+bool Tracker::deliver_findings(Verdict& verdict) noexcept {
     bool skip = verdict.refused();
     std::vector<Finding> findings = verdict.take_findings();
     // After a loss nothing finishes, so tearing down cannot help but look wrong.
@@ -57,7 +62,7 @@ bool Tracker::deliver(Verdict& verdict) noexcept {
     return !skip;
 }
 
-bool Tracker::allows(const HangReport& deadlock) {
+bool Tracker::deliver(const HangReport& deadlock) {
     return loss.happened() || !publish(deadlock, model.traits.name, settings.report_dir, reporter_);
 }
 

@@ -10,7 +10,7 @@
 #include "diagnosis/watched_device.h"
 #include "entry/device_loss.h"
 #include "entry/host_trace.h"
-#include "entry/referee.h"
+#include "entry/judge.h"
 #include "os/compiler.h"
 #include "os/threads.h"
 
@@ -37,54 +37,59 @@ public:
     // Ends the watchdog and reports leaks.
     void shut_down();
 
-    // Runs `check` under the model's lock. Findings about work that becomes ready meanwhile join the verdict.
+    // From here until it is given null, the diagnosis and the report of a loss ask these markers where the GPU is.
+    void use_markers(markers::Markers* used) SIGNALBOX_MODEL_LOCKED;
+    markers::Markers* used_markers() const SIGNALBOX_MODEL_LOCKED { return markers_; }
+
+    // Runs `check` under the model's lock, before the driver has the call.
     template <class Check>
-    void judge(Verdict& verdict, Check check) {
-        const RuleReferee::Session session(referee, verdict);
+    void with_model(Check check) {
+        const ModelLock lock(model);
         if (model.observed.has_shared_timelines()) diagnosis::Reality(model, driver).catch_up_with_outside();
         check();
+        note_in_flight();
     }
-
-    // Delivers the findings. False if the call must not go on.
-    bool allows(Verdict& verdict) { return verdict.clean() || deliver(verdict); }
-    bool allows(const HangReport& deadlock);
-
-    // Judges a call and delivers the findings.
+    // Sends the findings to the callbacks. False if the call must not go on.
+    bool deliver(Verdict& verdict) { return verdict.clean() || deliver_findings(verdict); }
+    bool deliver(const HangReport& deadlock);
+    // Both of those. `check` gets the verdict.
     template <class Check>
-    bool permits(const char* call, Check check) {
+    bool judge_and_deliver(const char* call, Check check) {
         note_work();
         Verdict verdict(call);
-        judge(verdict, [&] { check(verdict); });
-        return allows(verdict);
+        with_model([&]() SIGNALBOX_MODEL_LOCKED { check(verdict); });
+        return deliver(verdict);
     }
-
     // The same, and if the call goes on, `update` changes the model before the driver has it.
     template <class Check, class Update>
-    bool permits(const char* call, Check check, Update update) {
-        note_work();
-        Verdict verdict(call);
-        judge(verdict, [&] {
+    bool judge_and_deliver(const char* call, Check check, Update update) {
+        bool updated = false;
+        const bool goes_on = judge_and_deliver(call, [&](Verdict& verdict) SIGNALBOX_MODEL_LOCKED {
             check(verdict);
-            if (verdict.clean()) update();
+            updated = verdict.clean();
+            if (updated) update();
         });
-        if (verdict.clean()) return true;
-        if (!deliver(verdict)) return false;
-        const std::lock_guard lock(model);
+        if (updated || !goes_on) return goes_on;
+        const ModelLock lock(model);
         update();
         return true;
     }
-
-    // Updates the model after the driver has answered, when the call's result can no longer change.
+    // Updates the model after the driver has answered, when the call's result can no longer change. Work that this
+    // releases is judged, and the findings are delivered.
     template <class Update>
     void record(const char* call, Update update) noexcept {
         Verdict verdict(call);
-        try {
-            const RuleReferee::Session session(referee, verdict);
-            update(verdict);
-        } catch (const std::bad_alloc&) {
-            // A message is lost. The model's own steps do not throw.
+        {
+            const ModelLock lock(model);
+            try {
+                update(verdict);
+            } catch (const std::bad_alloc&) {
+                // A message is lost. The model's own steps do not throw.
+            }
+            if (model.order.release_is_due()) judge.release_work(verdict);
+            note_in_flight();
         }
-        allows(verdict);
+        deliver(verdict);
     }
 
     // Runs `block`, in sight of the watchdog and the trace if it is a wait. `conclude` gets its result.
@@ -110,7 +115,7 @@ public:
     Origin origin() const { return {remembered_thread_id(), settings.backtraces ? Stack::here() : Stack()}; }
     Creator creator() const;
 
-    // For the watchdog, without the model's lock. permits() and creator() count as work already.
+    // For the watchdog, without the model's lock. judge_and_deliver() and creator() count as work already.
     void note_work() const {
         if (watch_) watch_->note_work();
     }
@@ -124,18 +129,28 @@ public:
     Driver& driver;
 
 private:
-    SIGNALBOX_COLD bool deliver(Verdict& verdict) noexcept;
+    // For `signalbox run`, which says so if the program crashes with work in flight.
+    void note_in_flight() noexcept SIGNALBOX_MODEL_LOCKED {
+        if (!in_flight_) return;
+        uint64_t batches = 0;
+        for (const Queue& queue : model.queues.all())
+            batches += queue.submits.count - model.observed.finished_count(queue.submits);
+        in_flight_.set(batches);
+    }
+    SIGNALBOX_COLD bool deliver_findings(Verdict& verdict) noexcept;
     bool report(Finding& finding, const char* call) noexcept;
 
     Reporter& reporter_;
+    InFlight in_flight_ SIGNALBOX_MODEL_GUARDED{reporter_.tally()};
     const std::unique_ptr<TraceSink> trace_;
 
 public:
-    RuleReferee referee;
     Model model;
+    Judge judge;
     DeviceLoss loss;
 
 private:
+    markers::Markers* markers_ SIGNALBOX_MODEL_GUARDED = nullptr;
     std::unique_ptr<diagnosis::WatchedDevice> watch_;
 };
 

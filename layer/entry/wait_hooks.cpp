@@ -7,7 +7,6 @@
 #include "entry/registry.h"
 #include "os/compiler.h"
 #include "rules/host_rules.h"
-#include "rules/timeline_rules.h"
 
 namespace signalbox {
 namespace {
@@ -50,44 +49,45 @@ bool is_met_by(const WaitCondition& condition, uint32_t met_items) {
 
 // `resets` is the count of fence resets from before the call. Its acquire keeps the driver's answer from being older
 // than it, and a count that is too low only makes this ask the driver again.
-void record_met(Tracker& tracker, const WaitCondition& condition, uint64_t resets) {
+void record_met(Verdict& verdict, Tracker& tracker, const WaitCondition& condition,
+                uint64_t resets) SIGNALBOX_MODEL_LOCKED {
     Model& model = tracker.model;
     diagnosis::Reality reality(model, tracker.driver);
     if (model.observed.has_shared_timelines()) reality.catch_up_with_outside();
     const bool any = condition.any && condition.count > 1;
-    if (any) model.evidence.any_signalled(condition);
+    if (any) {
+        tracker.judge.release_work(verdict);
+        model.evidence.any_signalled(condition);
+    }
     // With shared objects in play, the application may know more than the model can work out.
     if (any && !model.observed.has_shared_objects()) return;
     for (uint32_t i = 0; i < condition.count; ++i) {
         const WaitCondition::Item item = condition[i];
-        Fence* fence = condition.on_fences() ? model.fences.find(item.handle) : nullptr;
-        Semaphore* timeline = condition.on_fences() ? nullptr : model.semaphores.find(item.handle);
+        Fence* fence = condition.on_fences() ? model.fences.link(item.handle) : nullptr;
+        Semaphore* timeline = condition.on_fences() ? nullptr : model.semaphores.link(item.handle);
         // If the fence was reset during the call, the call may have seen its earlier use.
-        if (fence && ((!any && fence->last_reset() <= resets) || reality.signalled(*fence)))
+        if (fence && ((!any && fence->last_reset() <= resets) || reality.signalled(*fence))) {
+            if (!fence->is_shared()) tracker.judge.catch_up(verdict, fence->operation());
             model.evidence.fence_signalled(*fence);
+        }
         if (!timeline || item.value <= timeline->reached() || (any && reality.counter(*timeline) < item.value))
             continue;
+        tracker.judge.catch_up(verdict, *timeline, item.value);
         model.evidence.value_reached(*timeline, item.value);
         if (model.trace) trace_value(model, *timeline, item.value, false);
     }
 }
 
-void note_timeout(Tracker& tracker, const WaitCondition& condition, uint64_t timeout) noexcept try {
+void note_timeout(Tracker& tracker, const WaitCondition& condition, uint64_t timeout) noexcept {
     const Origin origin = tracker.origin();
-    std::unique_lock lock(tracker.model, std::defer_lock);
-    if (origin.stack) lock.lock();
     const auto note = [&](auto* record, uint64_t value) {
-        if (!record) return;
-        record->timed_out.note(timeout, value);
-        if (origin.stack) record->timed_out.stack = origin.stack;
+        if (record) record->timed_out.note(timeout, value, origin.stack);
     };
     for (uint32_t i = 0; i < condition.count; ++i) {
         const WaitCondition::Item item = condition[i];
         condition.on_fences() ? note(tracker.model.fences.find(item.handle), 0)
                               : note(tracker.model.semaphores.find(item.handle), item.value);
     }
-} catch (const std::bad_alloc&) {
-    // A later message lacks a sentence.
 }
 
 SIGNALBOX_NOINLINE VkResult wait_for_news(Tracker& tracker, const ThreadedCall& call, const WaitCondition& given,
@@ -101,18 +101,18 @@ SIGNALBOX_NOINLINE VkResult wait_for_news(Tracker& tracker, const ThreadedCall& 
         condition.on_fences() ? claims.add_awaited(&Model::fences, condition.fences[i])
                               : claims.add_awaited(&Model::semaphores, condition.semaphores[i]);
     }
-    if (!claims.allowed()) return refused;
+    if (!claims.deliver()) return refused;
     return tracker.call_driver(
         blockage_of(call, condition), blocks_for(timeout), [&] { return tracker.driver.wait(condition, timeout); },
         [&](VkResult result) {
             claims.release();
             if (result == VK_TIMEOUT) note_timeout(tracker, condition, timeout);
             if (result != VK_SUCCESS && timeout == 0) return;
-            tracker.record(call.name, [&](Verdict& verdict) {
-                if (result == VK_SUCCESS) record_met(tracker, condition, resets);
+            tracker.record(call.name, [&](Verdict& verdict) SIGNALBOX_MODEL_LOCKED {
+                if (result == VK_SUCCESS) record_met(verdict, tracker, condition, resets);
                 for (uint32_t i = 0; !condition.on_fences() && i < condition.count; ++i) {
                     if (Semaphore* timeline = model.semaphores.find(condition.semaphores[i]))
-                        rules::check_first_read(verdict, *timeline);
+                        Judge::check_first_read(verdict, *timeline);
                 }
                 rules::check_arguments_unchanged(verdict, model, condition, given);
             });
@@ -143,7 +143,7 @@ VKAPI_ATTR VkResult VKAPI_CALL wait_semaphores(VkDevice handle, const VkSemaphor
         rules::check_wait_semaphores(verdict, tracker.model, info, [&](const Semaphore& timeline, uint64_t value) {
             known += timeline.reached() >= value ? 1 : 0;
         });
-        return tracker.allows(verdict) ? wait(tracker, call, WaitCondition::of(*info), known, timeout) : refused;
+        return tracker.deliver(verdict) ? wait(tracker, call, WaitCondition::of(*info), known, timeout) : refused;
     };
     return with_device(call.name, handle, body, refused);
 }
@@ -161,7 +161,7 @@ VKAPI_ATTR VkResult VKAPI_CALL wait_for_fences(VkDevice handle, uint32_t count, 
         Tracker& tracker = *device.tracker;
         Verdict verdict(call.name);
         const uint32_t known = rules::check_wait_for_fences(verdict, tracker.model, count, fences);
-        return tracker.allows(verdict) ? wait(tracker, call, condition, known, timeout) : refused;
+        return tracker.deliver(verdict) ? wait(tracker, call, condition, known, timeout) : refused;
     };
     return with_device(call.name, handle, body, refused);
 }
@@ -173,11 +173,13 @@ VKAPI_ATTR VkResult VKAPI_CALL get_fence_status(VkDevice handle, VkFence fence) 
         Tracker& tracker = *device.tracker;
         Verdict verdict(call);
         const Fence* record = rules::check_fence_status(verdict, tracker.model, fence);
-        if (!tracker.allows(verdict)) return refused;
+        if (!tracker.deliver(verdict)) return refused;
         const uint64_t resets = tracker.model.fence_resets.load(std::memory_order_acquire);
         const VkResult result = device.driver->fence_status(fence);
         if (result == VK_SUCCESS && !record->seen()) {
-            tracker.record(call, [&](Verdict&) { record_met(tracker, {.count = 1, .fences = &fence}, resets); });
+            tracker.record(call, [&](Verdict& verdict) SIGNALBOX_MODEL_LOCKED {
+                record_met(verdict, tracker, {.count = 1, .fences = &fence}, resets);
+            });
             tracker.note_work();
         }
         tracker.note_query({call, Blockage::Kind::fence, handle_bits(fence)}, result == VK_SUCCESS);
@@ -187,20 +189,27 @@ VKAPI_ATTR VkResult VKAPI_CALL get_fence_status(VkDevice handle, VkFence fence) 
 }
 
 // `record` gets the moment at which the idle began: what other threads submit after that is not covered.
-template <class Idle, class Record>
-VkResult wait_idle(Device& device, const ThreadedCall& call, std::optional<uint32_t> queue, Idle idle, Record record) {
+template <class Idle, class RecordIdle>
+VkResult wait_idle(Device& device, const ThreadedCall& call, std::optional<uint32_t> queue, Idle idle,
+                   RecordIdle record) {
     if (!device.tracker) return idle();
     Tracker& tracker = *device.tracker;
     const Blockage blockage{call.name, queue ? Blockage::Kind::queue_idle : Blockage::Kind::device_idle,
                             queue.value_or(0)};
     Claims claims(&tracker, call);
     queue ? claims.add_queue(*queue) : claims.add_all_queues();
-    if (!claims.allowed()) return refused;
-    std::unique_lock lock(tracker.model);
-    const uint64_t began = tracker.model.order.next_moment();
-    lock.unlock();
+    if (!claims.deliver()) return refused;
+    uint64_t began = 0;
+    {
+        const ModelLock lock(tracker.model);
+        began = tracker.model.order.next_moment();
+    }
     return tracker.call_driver(blockage, Blocks::maybe, idle, [&](VkResult result) {
-        if (result == VK_SUCCESS) tracker.record(blockage.call, [&](Verdict&) { record(tracker.model, began); });
+        if (result != VK_SUCCESS) return;
+        tracker.record(blockage.call, [&](Verdict& verdict) SIGNALBOX_MODEL_LOCKED {
+            tracker.judge.release_work(verdict);
+            record(tracker.model, began);
+        });
     });
 }
 
@@ -210,7 +219,8 @@ VKAPI_ATTR VkResult VKAPI_CALL wait_queue_idle(VkQueue handle) {
     return with_queue(call.name, handle, [&](Device& device, uint32_t queue) {
         return wait_idle(
             device, call, queue, [&] { return device.driver->wait_queue_idle(queue); },
-            [&](Model& model, uint64_t began) { model.evidence.queue_idle(model.queues[queue], began); });
+            [&](Model& model, uint64_t began)
+                SIGNALBOX_MODEL_LOCKED { model.evidence.queue_idle(model.queues[queue], began); });
     });
 }
 
@@ -220,7 +230,7 @@ VKAPI_ATTR VkResult VKAPI_CALL wait_device_idle(VkDevice handle) {
     return with_device(call.name, handle, [&](Device& device) {
         return wait_idle(
             device, call, std::nullopt, [&] { return device.driver->wait_device_idle(); },
-            [&](Model& model, uint64_t began) { model.evidence.device_idle(began); });
+            [&](Model& model, uint64_t began) SIGNALBOX_MODEL_LOCKED { model.evidence.device_idle(began); });
     });
 }
 

@@ -1,5 +1,7 @@
 #include "markers/markers.h"
 
+#include <unordered_set>
+
 #include "markers/timing.h"
 
 namespace signalbox::markers {
@@ -34,13 +36,20 @@ void release(const Run& run) {
 }  // namespace
 
 Markers::Markers(Model& model, const Functions& functions, Abilities device_abilities)
-    : vk(functions),
-      abilities(std::move(device_abilities)),
-      model_(model),
-      storage_(vk, abilities, model.traits),
-      writers_(workshop_, model.traits) {
+    : vk(functions), abilities(std::move(device_abilities)), model_(model), storage_(vk, abilities, model.traits) {
     for (const QueueTraits& queue : model.traits.queues)
         tracks_.push_back({GpuClock(vk, abilities, abilities.families[queue.family].timestampValidBits)});
+}
+
+void Markers::add_writer(CommandBuffer& buffer, VkCommandBufferLevel level) noexcept try {
+    if (!buffer.attachment()) buffer.attach(std::make_unique<Writer>(workshop_));
+    const CommandPool* pool = buffer.command_pool();
+    static_cast<Writer*>(buffer.attachment())
+        ->assign(handle_from_bits<VkCommandBuffer>(buffer.object.handle),
+                 pool ? abilities_of(*pool, abilities, model_.traits) : PoolAbilities{"its pool is not known"},
+                 level == VK_COMMAND_BUFFER_LEVEL_SECONDARY);
+} catch (const std::bad_alloc&) {
+    // It goes unmarked.
 }
 
 void Markers::shut_down(bool lost) noexcept {
@@ -48,7 +57,10 @@ void Markers::shut_down(bool lost) noexcept {
     // A program may wrongly destroy a device that is at work, and the marks must not then be written to freed memory.
     const auto is_busy = [](const Track& track) { return std::ranges::any_of(track.runs, shows_its_end); };
     if (!lost && std::ranges::any_of(tracks_, is_busy)) storage_.abandon();
-    model_.markers = nullptr;
+    // The writers outlive the storage, so they give their blocks back now.
+    model_.command_buffers.for_each([](const CommandBuffer& buffer) {
+        if (buffer.attachment()) buffer.attachment()->reset();
+    });
 }
 
 void Markers::submitted(const Submission& submission, std::span<Operation* const> operations) noexcept try {
@@ -58,7 +70,7 @@ void Markers::submitted(const Submission& submission, std::span<Operation* const
         if (batch.command_buffer_count == 0) continue;
         Run run{.operation = operations[index], .submitted = abilities.timestamps ? GpuClock::host_now() : 0};
         for (uint32_t i = 0; i < batch.command_buffer_count; ++i)
-            run.scripts.push_back(writers_.script_of(submission.command_buffer(batch, i)));
+            run.scripts.push_back(script_of(submission.command_buffer(batch, i)));
         start(submission.queue, std::move(run));
     }
 } catch (const std::bad_alloc&) {
@@ -75,7 +87,10 @@ void Markers::start(uint32_t queue, Run run) {
         track.open_labels = std::move(open);
     }
     // Its scripts then count as unfinished for good, so that no later run is taken to have the word to itself.
-    if (track.runs.size() >= most_runs && !shows_its_end(track.runs.front())) track.runs.pop_front();
+    if (track.runs.size() >= most_runs && !shows_its_end(track.runs.front())) {
+        track.forgotten = track.runs.front().operation->number;
+        track.runs.pop_front();
+    }
     for_each_script(track.runs.emplace_back(std::move(run)), [&](Script& script) {
         script.overlapped = script.unfinished_runs++ > 0;
         script.on_several_queues = script.overlapped && (script.on_several_queues || script.queue != queue);
@@ -127,7 +142,8 @@ void Markers::collect() noexcept {
 std::optional<Whereabouts> Markers::whereabouts(const Queue& queue) {
     Track& track = tracks_[queue.index];
     collect_up_to_last_mark(track);
-    if (track.runs.empty()) return std::nullopt;
+    const uint64_t finished = std::max(track.finished, model_.observed.finished_count(queue.submits));
+    if (track.runs.empty() || finished < track.forgotten) return std::nullopt;
     return find_whereabouts(model_, track.runs, track.checkpoint);
 }
 

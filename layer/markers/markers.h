@@ -7,7 +7,7 @@
 #include "api/calls.h"
 #include "markers/gpu_clock.h"
 #include "markers/whereabouts.h"
-#include "markers/writers.h"
+#include "markers/writer.h"
 
 namespace signalbox::markers {
 
@@ -19,46 +19,56 @@ public:
     const Functions vk;
     const Abilities abilities;
     Workshop& workshop() { return workshop_; }
-    Writers& writers() { return writers_; }
-
-    // The rest is called under the model's lock.
+    // For a buffer that has just been allocated. If there is no memory for a writer, it goes unmarked.
+    void add_writer(CommandBuffer& buffer, VkCommandBufferLevel level) noexcept;
+    // Both may return null.
+    Writer* writer_of(VkCommandBuffer handle) const {
+        const CommandBuffer* buffer = model_.command_buffers.find(handle);
+        return buffer ? static_cast<Writer*>(buffer->attachment()) : nullptr;
+    }
+    std::shared_ptr<Script> script_of(VkCommandBuffer handle) const {
+        Writer* writer = writer_of(handle);
+        return writer ? writer->script() : nullptr;
+    }
 
     // Before the driver sees the batches.
-    void submitted(const Submission& submission, std::span<Operation* const> operations) noexcept;
+    void submitted(const Submission& submission,
+                   std::span<Operation* const> operations) noexcept SIGNALBOX_MODEL_LOCKED;
     // Lets go of the batches that have finished, and tells the trace their times.
-    void collect() noexcept;
+    void collect() noexcept SIGNALBOX_MODEL_LOCKED;
 
-    // Empty if every command buffer that the queue was given has finished. The batch may still be held by a wait.
-    std::optional<Whereabouts> whereabouts(const Queue& queue);
+    // Empty if every command buffer that the queue was given has finished, or if the GPU may be in a run that has been
+    // forgotten. The batch may still be held by a wait.
+    std::optional<Whereabouts> whereabouts(const Queue& queue) SIGNALBOX_MODEL_LOCKED;
     // The number of the queue's last submit whose commands are known to have finished.
-    uint64_t finished(const Queue& queue);
+    uint64_t finished(const Queue& queue) SIGNALBOX_MODEL_LOCKED;
     // For what fences and timelines show, and the marks of runs that overlap do not.
-    void note_finished(const Queue& queue, uint64_t number);
+    void note_finished(const Queue& queue, uint64_t number) SIGNALBOX_MODEL_LOCKED;
     // Changes whenever the queue passes a mark.
-    uint64_t progress(const Queue& queue);
+    uint64_t progress(const Queue& queue) SIGNALBOX_MODEL_LOCKED;
     // The driver itself has lost the device. Only then can it be asked for checkpoints.
-    void read_checkpoints();
+    void read_checkpoints() SIGNALBOX_MODEL_LOCKED;
     // Just before the device goes.
-    void shut_down(bool lost) noexcept;
+    void shut_down(bool lost) noexcept SIGNALBOX_MODEL_LOCKED;
 
 private:
     struct Track {
         GpuClock clock;
         std::deque<Run> runs;
         std::shared_ptr<const std::vector<std::string>> open_labels = std::make_shared<std::vector<std::string>>();
-        uint64_t finished = 0;  // The number of a submit.
+        uint64_t finished = 0;   // The number of a submit.
+        uint64_t forgotten = 0;  // The last submit whose run was dropped unfinished, for want of room.
         std::optional<uintptr_t> checkpoint;
     };
 
-    void start(uint32_t queue, Run run);
-    bool has_finished(const Track& track, const Run& run) const;
-    void collect_up_to_last_mark(Track& track);
+    void start(uint32_t queue, Run run) SIGNALBOX_MODEL_LOCKED;
+    bool has_finished(const Track& track, const Run& run) const SIGNALBOX_MODEL_LOCKED;
+    void collect_up_to_last_mark(Track& track) SIGNALBOX_MODEL_LOCKED;
 
     Model& model_;
     Storage storage_;
     Workshop workshop_{vk, abilities, storage_};
-    Writers writers_;
-    std::deque<Track> tracks_;  // By queue.
+    std::deque<Track> tracks_ SIGNALBOX_MODEL_GUARDED;  // By queue.
 };
 
 }  // namespace signalbox::markers

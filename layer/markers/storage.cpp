@@ -32,7 +32,7 @@ Storage::~Storage() {
 }
 
 std::optional<Storage::Block> Storage::take() {
-    std::unique_lock lock(mutex_);
+    Lock lock(mutex_);
     auto slab = std::ranges::find_if(slabs_, [](const Slab& each) { return !each.free_blocks.empty(); });
     if (slab == slabs_.end()) {
         lock.unlock();
@@ -64,7 +64,7 @@ void Storage::reset_queries(const Block& block) const {
 }
 
 void Storage::give_back(const Block& block) noexcept {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     block.slab_->free_blocks.push_back(block.number_);
     if (is_unused(*block.slab_)) ++unused_slabs_;
 }
@@ -73,7 +73,7 @@ void Storage::give_back(const Block& block) noexcept {
 void Storage::free_unused() {
     std::list<Slab> unused;
     {
-        const std::lock_guard lock(mutex_);
+        const Lock lock(mutex_);
         for (auto slab = slabs_.begin(); unused_slabs_ > 1;) {
             const auto candidate = slab++;
             if (!is_unused(*candidate)) continue;

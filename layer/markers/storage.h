@@ -6,11 +6,11 @@
 
 #include <atomic>
 #include <list>
-#include <mutex>
 #include <optional>
 
 #include "api/device_traits.h"
 #include "markers/abilities.h"
+#include "support/mutex.h"
 
 namespace signalbox::markers {
 
@@ -87,9 +87,9 @@ private:
     std::vector<uint32_t> families_;
     bool abandoned_ = false;
 
-    std::mutex mutex_;
-    std::list<Slab> slabs_;
-    size_t unused_slabs_ = 0;
+    Mutex mutex_;
+    std::list<Slab> slabs_ SIGNALBOX_GUARDED_BY(mutex_);
+    size_t unused_slabs_ SIGNALBOX_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace signalbox::markers

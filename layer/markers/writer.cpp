@@ -43,7 +43,7 @@ void Workshop::note_view_mask(uint32_t mask) {
 
 template <class Body>
 void Writer::while_recording(Body body) noexcept {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     if (!recording_) return;
     try {
         body();
@@ -53,10 +53,21 @@ void Writer::while_recording(Body body) noexcept {
     }
 }
 
+void Writer::assign(VkCommandBuffer handle, const PoolAbilities& pool, bool secondary) noexcept {
+    const Lock lock(mutex_);
+    handle_ = handle;
+    pool_ = pool;
+    secondary_ = secondary;
+}
+
+bool Writer::is_secondary() {
+    const Lock lock(mutex_);
+    return secondary_;
+}
+
 void Writer::begin(const VkCommandBufferBeginInfo& info) noexcept {
-    reset();
     workshop_.storage.free_unused();
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     in_pass_ = secondary_ && (info.flags & VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT) != 0;
     contents_ = Contents::commands;
     next_query_ = open_labels_ = 0;
@@ -80,7 +91,7 @@ void Writer::begin(const VkCommandBufferBeginInfo& info) noexcept {
 }
 
 void Writer::end() noexcept {
-    while_recording([&] {
+    while_recording([&]() SIGNALBOX_REQUIRES(mutex_) {
         recording_ = false;
         script_->changes_open_labels |= open_labels_ != 0;
         script_->leaves_queries_to_primary = in_pass_;
@@ -93,7 +104,7 @@ void Writer::end() noexcept {
 }
 
 void Writer::begin_label(const char* name) noexcept {
-    while_recording([&] {
+    while_recording([&]() SIGNALBOX_REQUIRES(mutex_) {
         ++open_labels_;
         add({.kind = Kind::begin_label,
              .label = std::string(std::string_view(name ? name : "").substr(0, longest_label))});
@@ -101,7 +112,7 @@ void Writer::begin_label(const char* name) noexcept {
 }
 
 void Writer::end_label() noexcept {
-    while_recording([&] {
+    while_recording([&]() SIGNALBOX_REQUIRES(mutex_) {
         script_->changes_open_labels |= open_labels_ == 0;
         open_labels_ -= open_labels_ == 0 ? 0 : 1;
         add({.kind = Kind::end_label});
@@ -109,7 +120,7 @@ void Writer::end_label() noexcept {
 }
 
 void Writer::begin_pass(Contents contents) noexcept {
-    while_recording([&] {
+    while_recording([&]() SIGNALBOX_REQUIRES(mutex_) {
         add({.kind = Kind::begin_pass});
         in_pass_ = true;
         contents_ = contents;
@@ -117,11 +128,11 @@ void Writer::begin_pass(Contents contents) noexcept {
 }
 
 void Writer::next_subpass(Contents contents) noexcept {
-    while_recording([&] { contents_ = contents; });
+    while_recording([&]() SIGNALBOX_REQUIRES(mutex_) { contents_ = contents; });
 }
 
 void Writer::end_pass() noexcept {
-    while_recording([&] {
+    while_recording([&]() SIGNALBOX_REQUIRES(mutex_) {
         in_pass_ = false;
         contents_ = Contents::commands;
         add({.kind = Kind::end_pass});
@@ -129,20 +140,20 @@ void Writer::end_pass() noexcept {
 }
 
 void Writer::execute(std::shared_ptr<Script> secondary) noexcept {
-    while_recording([&] {
+    while_recording([&]() SIGNALBOX_REQUIRES(mutex_) {
         script_->executes_secondaries = true;
         script_->steps.push_back({.kind = Kind::execute, .secondary = std::move(secondary)});
     });
 }
 
 void Writer::reset() noexcept {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     script_ = nullptr;
     recording_ = false;
 }
 
 std::shared_ptr<Script> Writer::script() {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     return recording_ ? nullptr : script_;
 }
 
@@ -212,6 +223,7 @@ void Writer::save_timestamps() {
     barrier(VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_TRANSFER_BIT, VK_ACCESS_TRANSFER_WRITE_BIT);
     for (const Script* script : scripts) {
         for_each_query_run(*script, [&](const Storage::Block& block, uint32_t first, uint32_t count) {
+            mutex_.assume_held();
             vk_.CmdCopyQueryPoolResults(handle_, block.query_pool(), block.query(first), count, block.buffer(),
                                         block.reading_offset(first), sizeof(Storage::Reading),
                                         VK_QUERY_RESULT_64_BIT | VK_QUERY_RESULT_WITH_AVAILABILITY_BIT);

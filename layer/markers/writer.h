@@ -1,6 +1,7 @@
 // Adds marks and timestamps to one command buffer while the application records it, and keeps its script.
 #pragma once
 
+#include "markers/pool_abilities.h"
 #include "markers/script.h"
 
 namespace signalbox::markers {
@@ -17,21 +18,15 @@ struct Workshop {
     void note_view_mask(uint32_t mask);
 };
 
-// What is possible in the command buffers of one pool.
-struct PoolAbilities {
-    const char* obstacle = nullptr;
-    bool timestamps = false;
-    bool checkpoints = false;
-    bool several_queues = false;
-};
-
 // No method throws: a script that cannot grow is given up, and its command buffer counts as unmarked.
-class Writer {
+class Writer final : public CommandBuffer::Attachment {
 public:
     enum class Contents { commands, secondaries };
 
-    Writer(Workshop& workshop, VkCommandBuffer handle, const PoolAbilities& pool, bool secondary)
-        : workshop_(workshop), vk_(workshop.vk), handle_(handle), pool_(pool), secondary_(secondary) {}
+    explicit Writer(Workshop& workshop) : workshop_(workshop), vk_(workshop.vk) {}
+
+    // A writer stays with the model's record, and so serves one command buffer after another.
+    void assign(VkCommandBuffer handle, const PoolAbilities& pool, bool secondary) noexcept;
 
     // Call each after the application's command if that begins a buffer or a label, or ends a pass; otherwise before.
     void begin(const VkCommandBufferBeginInfo& info) noexcept;
@@ -42,36 +37,37 @@ public:
     void next_subpass(Contents contents) noexcept;
     void end_pass() noexcept;
     void execute(std::shared_ptr<Script> secondary) noexcept;
-    void reset() noexcept;
+    void reset() noexcept override;
 
-    bool is_secondary() const { return secondary_; }
+    bool is_secondary();
     // Null unless the buffer has been recorded to its end.
     std::shared_ptr<Script> script();
 
 private:
     template <class Body>
     void while_recording(Body body) noexcept;
-    void add(Step step);
-    bool add_block();
-    void write_timestamp(Step& step);
-    void write_mark(Step& step);
-    void save_timestamps();
-    void barrier(VkPipelineStageFlags from, VkPipelineStageFlags to, VkAccessFlags access) const;
+    void add(Step step) SIGNALBOX_REQUIRES(mutex_);
+    bool add_block() SIGNALBOX_REQUIRES(mutex_);
+    void write_timestamp(Step& step) SIGNALBOX_REQUIRES(mutex_);
+    void write_mark(Step& step) SIGNALBOX_REQUIRES(mutex_);
+    void save_timestamps() SIGNALBOX_REQUIRES(mutex_);
+    void barrier(VkPipelineStageFlags from, VkPipelineStageFlags to, VkAccessFlags access) const
+        SIGNALBOX_REQUIRES(mutex_);
 
     Workshop& workshop_;
     const Functions& vk_;
-    const VkCommandBuffer handle_;
-    const PoolAbilities pool_;
-    const bool secondary_;
 
-    std::mutex mutex_;  // Only threads that race ever wait for it.
-    std::shared_ptr<Script> script_;
-    bool recording_ = false;
-    bool timed_ = false;
-    bool in_pass_ = false;
-    Contents contents_ = Contents::commands;
-    uint32_t next_query_ = 0;
-    uint32_t open_labels_ = 0;
+    Mutex mutex_;  // Only threads that race ever wait for it.
+    VkCommandBuffer handle_ SIGNALBOX_GUARDED_BY(mutex_) = VK_NULL_HANDLE;
+    PoolAbilities pool_ SIGNALBOX_GUARDED_BY(mutex_);
+    bool secondary_ SIGNALBOX_GUARDED_BY(mutex_) = false;
+    std::shared_ptr<Script> script_ SIGNALBOX_GUARDED_BY(mutex_);
+    bool recording_ SIGNALBOX_GUARDED_BY(mutex_) = false;
+    bool timed_ SIGNALBOX_GUARDED_BY(mutex_) = false;
+    bool in_pass_ SIGNALBOX_GUARDED_BY(mutex_) = false;
+    Contents contents_ SIGNALBOX_GUARDED_BY(mutex_) = Contents::commands;
+    uint32_t next_query_ SIGNALBOX_GUARDED_BY(mutex_) = 0;
+    uint32_t open_labels_ SIGNALBOX_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace signalbox::markers

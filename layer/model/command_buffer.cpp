@@ -5,72 +5,91 @@
 
 namespace signalbox {
 
-void CommandPool::drop_links() noexcept {
+void CommandPool::on_destroy() noexcept {
+    const Lock lock(mutex_);
     for (CommandBuffer* buffer : buffers_) buffer->pool_ = nullptr;
     buffers_.clear();
 }
 
-void CommandBuffer::join(CommandPool& pool, const Origin& origin) {
-    place_in_pool_ = pool.buffers_.size();
-    pool.buffers_.push_back(this);
-    pool_.store(&pool, std::memory_order_release);
+void CommandBuffer::join(CommandPool* pool, const Origin& origin) {
+    // Each buffer has a range of numbers to itself, so that beginning one touches no shared counter.
+    last_number_.store(object.serial << 32, std::memory_order_relaxed);
     reset(origin);
+    if (!pool) return;
+    const Lock lock(pool->mutex_);
+    place_in_pool_ = pool->buffers_.size();
+    pool->buffers_.push_back(this);
+    pool_.store(pool, std::memory_order_release);
+}
+
+uint64_t CommandBuffer::next_number() noexcept {
+    const uint64_t number = last_number_.load(std::memory_order_relaxed) + 1;
+    last_number_.store(number, std::memory_order_relaxed);
+    return number;
 }
 
 void CommandBuffer::reset(const Origin& origin) noexcept {
     set_state(State::initial);
-    recording_ = executed_in = 0;
-    changed_by_ = origin;
+    recording_.store(next_number(), std::memory_order_relaxed);
+    executed_in_.store(0, std::memory_order_relaxed);
+    changing_thread_.store(origin.thread, std::memory_order_relaxed);
+    changing_stack_.store(origin.stack, std::memory_order_release);
+    if (Attachment* attached = attachment()) attached->reset();
+    if (!has_commands_.load(std::memory_order_relaxed)) return;
+    const Lock lock(mutex_);
     commands_.clear();
-    submits_.clear();
-    if (!has_draft()) return;
-    const std::lock_guard lock(draft_mutex_);
-    draft_.clear();
-    has_draft_.store(false, std::memory_order_relaxed);
+    has_commands_.store(false, std::memory_order_relaxed);
 }
 
-void CommandBuffer::begin(VkCommandBufferUsageFlags usage, uint64_t recording, const Origin& origin) noexcept {
+void CommandBuffer::begin(VkCommandBufferUsageFlags usage, const Origin& origin) noexcept {
     reset(origin);
-    usage_ = usage;
-    recording_ = recording;
+    usage_.store(usage, std::memory_order_relaxed);
     set_state(State::recording);
 }
 
 void CommandBuffer::add(const Command& command) noexcept try {
-    const std::lock_guard lock(draft_mutex_);
-    has_draft_.store(true, std::memory_order_relaxed);
+    if (state() != State::recording) return;
+    const Lock lock(mutex_);
+    has_commands_.store(true, std::memory_order_relaxed);
     // Queries mostly come one after another.
-    Command* last = draft_.empty() ? nullptr : &draft_.back();
+    Command* last = commands_.empty() ? nullptr : &commands_.back();
     if (last && command.count > 0 && last->kind == command.kind && last->identity == command.identity &&
         last->first + last->count == command.first) {
         last->count += command.count;
     } else {
-        draft_.push_back(command);
+        commands_.push_back(command);
     }
 } catch (const std::bad_alloc&) {
     // The command goes unchecked.
 }
 
-void CommandBuffer::keep_draft() noexcept {
-    const std::lock_guard lock(draft_mutex_);
-    commands_.swap(draft_);
-    draft_.clear();
-    has_draft_.store(false, std::memory_order_relaxed);
+void CommandBuffer::execute(CommandBuffer& secondary) noexcept {
+    if (secondary.state() != State::executable) return;
+    add({Command::Kind::execute, secondary.object.handle, secondary.recording()});
+    if (!secondary.is_simultaneous()) secondary.executed_in_.store(recording(), std::memory_order_relaxed);
 }
 
-void CommandBuffer::drop_links() noexcept {
+CommandBuffer::Submit CommandBuffer::add_submit(Operation& operation) {
+    operation.mark_use_of(object);
+    submitted_.store(recording(), std::memory_order_relaxed);
+    return submits_.add({&operation, recording()});
+}
+
+void CommandBuffer::on_destroy() noexcept {
     reset({});
-    if (CommandPool* left = pool_.exchange(nullptr)) {
-        left->buffers_[place_in_pool_] = left->buffers_.back();
-        left->buffers_.back()->place_in_pool_ = place_in_pool_;
-        left->buffers_.pop_back();
+    if (CommandPool* left = command_pool()) {
+        const Lock lock(left->mutex_);
+        // A thread that destroys the pool at the same time may have taken it out already.
+        if (pool_.exchange(nullptr) == left) {
+            left->buffers_[place_in_pool_] = left->buffers_.back();
+            left->buffers_.back()->place_in_pool_ = place_in_pool_;
+            left->buffers_.pop_back();
+        }
     }
     // The record is used again, perhaps by a buffer that needs no such room.
     constexpr size_t most_kept = 256;
-    const std::lock_guard lock(draft_mutex_);
-    for (std::vector<Command>* commands : {&commands_, &draft_}) {
-        if (commands->capacity() > most_kept) std::vector<Command>().swap(*commands);
-    }
+    const Lock lock(mutex_);
+    if (commands_.capacity() > most_kept) std::vector<Command>().swap(commands_);
 }
 
 }  // namespace signalbox

@@ -10,7 +10,6 @@ Evidence::Evidence(Model& model) : model_(model), order_(model.order), observed_
 
 void Evidence::operation_finished(Operation& operation, bool wholly) noexcept {
     const Ref<Operation> alive = &operation;
-    if (!operation.ready) order_.settle();
     if (order_.may_have_overtaken(operation)) {
         // A sparse call's fence covers all of its batches.
         const Lane& lane = *operation.lane;
@@ -18,7 +17,7 @@ void Evidence::operation_finished(Operation& operation, bool wholly) noexcept {
         for (uint64_t number = wholly ? first : operation.number; number <= operation.number; ++number)
             finished_out_of_turn(*lane.held_number(number));
         if (wholly && first > operation.number - operation.batch_index) observed_.learn(*lane.last_ready);
-        order_.settle();
+        order_.ask_for_release();
         return;
     }
     order_.assume_ready(operation);
@@ -26,11 +25,25 @@ void Evidence::operation_finished(Operation& operation, bool wholly) noexcept {
     wholly && !operation.is_acquire() ? observed_.learn_wholly(operation) : observed_.learn(operation);
 }
 
-// It has passed held work of its lane, which says nothing of that work.
-void Evidence::finished_out_of_turn(Operation& operation, int depth) noexcept {
-    // Sources further back than this stay unproven, which keeps the recursion short.
-    constexpr int deepest_source = 256;
-    if (operation.overtook || depth > deepest_source) return;
+// It has passed held work of its lane, which says nothing of that work. But it proves the held operations that it
+// cannot have passed and those that it waits for, however long that chain is. This makes nothing ready.
+void Evidence::finished_out_of_turn(Operation& operation) noexcept {
+    first_overtaker_ = last_overtaker_ = nullptr;
+    list_with_predecessors(operation);
+    for (const Operation* listed = first_overtaker_; listed; listed = listed->next_overtaker) follow_waits(*listed);
+
+    for (Operation* listed = first_overtaker_; listed; listed = listed->next_overtaker) {
+        for (Use& signal : listed->signals) {
+            if (!signal.timeline) continue;
+            observed_.learn_signals(*signal.semaphore, signal.value);
+            signal.semaphore->retire_held_signal(signal);
+            signal.reported = true;  // It has run, so it is not judged against later signals when its turn comes.
+        }
+    }
+}
+
+void Evidence::list_with_predecessors(Operation& operation) noexcept {
+    if (operation.overtook) return;
     if (!operation.is_sparse()) {
         const Lane& lane = *operation.lane;
         observed_.learn_ready_submits(lane);
@@ -41,36 +54,34 @@ void Evidence::finished_out_of_turn(Operation& operation, int depth) noexcept {
         }
         for (; first < operation.number; ++first) {
             Operation& before = *lane.held_number(first);
-            if (!operation.may_pass(before)) mark_overtaker(before, depth);
+            if (!operation.may_pass(before)) list_overtaker(before);
         }
     }
-    mark_overtaker(operation, depth);
+    list_overtaker(operation);
 }
 
-// Makes nothing ready, so the lanes stay as they are until the caller settles.
-void Evidence::mark_overtaker(Operation& operation, int depth) noexcept {
+void Evidence::list_overtaker(Operation& operation) noexcept {
     if (std::exchange(operation.overtook, true)) return;
     operation.needs_no_proof = true;
-    for (const Use& wait : operation.waits) {
+    operation.next_overtaker = nullptr;
+    (last_overtaker_ ? last_overtaker_->next_overtaker : first_overtaker_) = &operation;
+    last_overtaker_ = &operation;
+}
+
+void Evidence::follow_waits(const Operation& overtaker) noexcept {
+    for (const Use& wait : overtaker.waits) {
         if (Operation* producer = is_met(wait) ? nullptr : held_producer(wait)) {
-            finished_out_of_turn(*producer, depth + 1);
+            list_with_predecessors(*producer);
         } else if (wait.source) {
             observed_.learn(*wait.source);
             wait.source->needs_no_proof |= wait.source->is_acquire();
         }
         if (wait.timeline && is_met(wait)) observed_.learn_signals(*wait.semaphore, wait.value);
     }
-    for (Use& signal : operation.signals) {
-        if (!signal.timeline) continue;
-        observed_.learn_signals(*signal.semaphore, signal.value);
-        signal.semaphore->retire_held_signal(signal);
-        signal.reported = true;  // It has run, so it is not judged against later signals when its turn comes.
-    }
 }
 
 bool Evidence::value_reached(Semaphore& timeline, uint64_t value) noexcept {
     timeline.note_host_read();
-    if (value > timeline.promised()) order_.settle();
     if (timeline.sharing().opened) {
         order_.assume_value(timeline, value);
         const HeldValues& held = timeline.held_signals();
@@ -92,7 +103,6 @@ void Evidence::fence_signalled(Fence& fence) noexcept {
 }
 
 void Evidence::any_signalled(const WaitCondition& condition) noexcept {
-    order_.settle();
     uint32_t candidates = 0;
     uint32_t overtakers = 0;
     WaitCondition::Item last{};
@@ -121,21 +131,23 @@ void Evidence::any_signalled(const WaitCondition& condition) noexcept {
     if (candidates > 1) observed_.learn(common_);
     if ((candidates > 0 ? candidates : overtakers) != 1 || observed_.has_shared_objects()) return;
     if (condition.on_fences()) {
-        fence_signalled(*model_.fences.find(last.handle));
-    } else {
-        value_reached(*model_.semaphores.find(last.handle), last.value);
+        if (Fence* fence = model_.fences.link(last.handle)) fence_signalled(*fence);
+    } else if (Semaphore* timeline = model_.semaphores.link(last.handle)) {
+        value_reached(*timeline, last.value);
     }
 }
 
 void Evidence::lane_idle(Lane& lane, uint64_t began) noexcept {
     const Ref<Operation> last = lane.last_answered_before(began);
     if (last) operation_finished(*last, true);
-    if (last && last->ready) observed_.learn(last->clock);  // An idle covers binds and submits alike.
-    // If that is still held, it has passed some work, and may not have vouched for the rest.
+    // An idle covers binds and submits alike.
+    const Operation* ready = last && !last->ready ? lane.last_ready.get() : last.get();
+    if (ready && (ready == last.get() || ready->answered < began)) observed_.learn(ready->clock);
+    // If the last is still held, it has passed some work, and so does not prove the rest.
     for (size_t i = 0; last && !last->ready && i < lane.held.size(); ++i) {
         if (lane.held[i]->answered < began) finished_out_of_turn(*lane.held[i]);
     }
-    order_.settle();
+    order_.ask_for_release();
     lane.idled = std::max({lane.idled, observed_.round_up(lane), last ? last->position() : 0});
 }
 

@@ -1,33 +1,73 @@
-// What a submitted command buffer does to its secondaries, events and queries. Under the model's lock.
+// What submitted command buffers do to themselves and to their secondaries, events and queries. Under the model's lock.
+//
+// These uses are recorded before the driver sees the submit, since another thread may see the work finish before the
+// call returns. They become final when the driver accepts it. Until then an UndoLog keeps what they replaced.
 #pragma once
 
-#include "model/model.h"
+#include "model/catalogue.h"
+#include "model/command_buffer.h"
+#include "model/event.h"
+#include "model/query_pool.h"
 
 namespace signalbox {
 
-// The object that a command refers to. All are null if it has been destroyed, or recorded again.
-struct Target {
+class Model;
+
+// A command together with the object that it refers to.
+struct ResolvedCommand {
+    // The object has been destroyed, or the secondary recorded again.
     bool is_gone() const { return !secondary && !event && !queries; }
 
+    Command command;
+    uint64_t command_buffer = 0;  // The one that it was recorded into.
     CommandBuffer* secondary = nullptr;
     Event* event = nullptr;
     QueryPool* queries = nullptr;
 };
 
-Target target_of(const Model& model, const Command& command);
+class UndoLog : public Pooled<UndoLog> {
+public:
+    // Puts back the uses that were replaced, except where another thread's call has replaced these in turn.
+    void undo() noexcept SIGNALBOX_MODEL_LOCKED;
+    void clear() noexcept;
 
-// Calls `visit(owner, command, target)` for each command in the order in which they run, those of secondaries included.
-template <class Visit>
-void for_each_command(const Model& model, const CommandBuffer& buffer, const Visit& visit, int depth = 0) {
-    constexpr int deepest_nesting = 16;
-    for (const Command& command : buffer.commands()) {
-        const Target target = target_of(model, command);
-        visit(buffer, command, target);
-        if (target.secondary && depth < deepest_nesting) for_each_command(model, *target.secondary, visit, depth + 1);
-    }
-}
+private:
+    friend class Execution;
 
-// Appends the buffer to the operation's work.
-void record_execution(Model& model, Operation& operation, CommandBuffer& buffer);
+    template <class Owner, class Replaced>
+    struct Entry {
+        Ref<Owner> owner;
+        Operation* operation = nullptr;
+        Replaced replaced;
+    };
+
+    std::vector<Entry<CommandBuffer, CommandBuffer::Submit>> buffers_;
+    std::vector<Entry<Event, Event::Replaced>> events_;
+    std::vector<QueryPool::Replaced> queries_;
+};
+
+class Execution {
+public:
+    explicit Execution(Model& model) : model_(model) {}
+
+    Ref<UndoLog> start_log() { return logs_.take(); }
+    // The buffer's commands in the order in which they run, those of secondaries included. They last until the next
+    // call.
+    std::span<const ResolvedCommand> resolve(const CommandBuffer& buffer) SIGNALBOX_MODEL_LOCKED;
+    // Appends the buffer, with those commands, to the operation's work.
+    void record(Operation& operation, CommandBuffer& buffer, std::span<const ResolvedCommand> commands,
+                UndoLog& log) SIGNALBOX_MODEL_LOCKED;
+
+private:
+    void push_commands(const CommandBuffer& buffer);
+    void find_object(ResolvedCommand& resolved) SIGNALBOX_MODEL_LOCKED;
+    void record_command(Operation& operation, const ResolvedCommand& resolved, UndoLog& log) SIGNALBOX_MODEL_LOCKED;
+    static void record_submit(Operation& operation, CommandBuffer& buffer, UndoLog& log) SIGNALBOX_MODEL_LOCKED;
+
+    Model& model_;
+    Pool<UndoLog> logs_{16};
+    std::vector<ResolvedCommand> resolved_;
+    std::vector<ResolvedCommand> to_resolve_;  // A stack, since secondaries may nest to any depth.
+};
 
 }  // namespace signalbox

@@ -31,8 +31,8 @@ struct Export {
     Exporter exporter;
 };
 
-// Newest first. Never destroyed: other threads may still be in the layer at exit. Under fork_safe_mutex().
-std::list<Export>& exports() {
+// Newest first. Never destroyed: other threads may still be in the layer at exit.
+std::list<Export>& exports() SIGNALBOX_REQUIRES(fork_safe_mutex()) {
     static auto* list = new std::list<Export>;
     return *list;
 }
@@ -46,18 +46,18 @@ void remember_export(Semaphore& semaphore, const ExternalHandle& handle, const O
     Exporter exporter{
         reference(semaphore.object), semaphore.is_timeline(), semaphore.flags(), semaphore.sharing().exportable, origin,
         semaphore.sharing().payload};
-    const std::lock_guard lock(fork_safe_mutex());
+    const Lock lock(fork_safe_mutex());
     exports().emplace_front(semaphore, handle, std::move(exporter));
     if (exports().size() > most_exports) exports().pop_back();
 }
 
 void forget_exports(const Semaphore& semaphore) noexcept {
-    const std::lock_guard lock(fork_safe_mutex());
+    const Lock lock(fork_safe_mutex());
     exports().remove_if([&](const Export& known) { return known.semaphore == &semaphore; });
 }
 
 std::optional<Exporter> find_exporter(const ExternalHandle& handle) {
-    const std::lock_guard lock(fork_safe_mutex());
+    const Lock lock(fork_safe_mutex());
     const auto found = std::ranges::find_if(exports(), [&](const Export& known) { return known.is(handle); });
     return found == exports().end() ? std::nullopt : std::optional(found->exporter);
 }

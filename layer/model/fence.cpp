@@ -8,7 +8,8 @@ void Fence::start(const Creation& creation) noexcept {
     const ExportRequest& exports = creation.exports;
     sharing_ = {.exportable = exports.types,
                 .opened = !exports.name.empty() || fence_types.any_unhooked(exports.types)};
-    seen_ = creation.signalled && !sharing_.opened;
+    seen_.store(creation.signalled && !sharing_.opened, std::memory_order_relaxed);  // The table publishes these.
+    was_submitted_.store(false, std::memory_order_relaxed);
     event_ = creation.event;
     changing = false;
     last_reset_ = 0;
@@ -18,6 +19,7 @@ void Fence::start(const Creation& creation) noexcept {
 
 void Fence::reset(const Origin& origin, Resets& resets) noexcept {
     seen_.store(false, std::memory_order_release);
+    was_submitted_.store(false, std::memory_order_relaxed);
     if (operation_) use_before_reset_ = std::exchange(operation_, nullptr);
     sharing_.temporary = 0;
     failed_call_ = {};

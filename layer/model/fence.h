@@ -4,6 +4,7 @@
 #include <atomic>
 
 #include "api/transfer.h"
+#include "model/catalogue.h"
 #include "model/operation.h"
 #include "model/timed_out.h"
 
@@ -17,7 +18,7 @@ struct FailedCall {
     uint64_t fence_resets = 0;  // How many the device had had by then.
 };
 
-class Fence : public Pooled<Fence> {
+class Fence : public Record<Fence> {
 public:
     static constexpr VkObjectType object_type = VK_OBJECT_TYPE_FENCE;
 
@@ -36,6 +37,10 @@ public:
     // The application knows that it is signalled. Needs no lock; a thread that reads true finds the work observed.
     bool seen() const { return seen_.load(std::memory_order_acquire); }
 
+    // Needs no lock either. Relaxed: the application orders its submit before the call that asks.
+    bool is_surely_unused(const ObservedClock& /*clock*/) const {
+        return seen() || !was_submitted_.load(std::memory_order_relaxed);
+    }
     // The number of its last reset among the device's; zero if there has been none.
     uint64_t last_reset() const { return last_reset_; }
     Operation* operation() const { return operation_.get(); }
@@ -51,6 +56,7 @@ public:
 
     void signal_by(Operation& operation) noexcept {
         timed_out.forget();
+        was_submitted_.store(true, std::memory_order_relaxed);
         if (operation_ != &operation) displaced_ = std::exchange(operation_, &operation);
     }
     void withdraw(const Operation& operation) noexcept { restore(operation_, operation, displaced_); }
@@ -71,6 +77,7 @@ public:
 
 private:
     std::atomic<bool> seen_{false};
+    std::atomic<bool> was_submitted_{false};  // Since its last reset.
     bool event_ = false;
     Sharing sharing_;
     Ref<Operation> operation_;

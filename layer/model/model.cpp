@@ -2,13 +2,13 @@
 
 namespace signalbox {
 
-Model::Model(const DeviceTraits& device_traits, bool is_pedantic, Referee& referee, TraceSink* trace_sink)
+Model::Model(const DeviceTraits& device_traits, bool is_pedantic, TraceSink* trace_sink)
     : traits(device_traits),
       pedantic(is_pedantic),
       trace(trace_sink),
       queues(traits),
       observed(queues, pedantic, trace),
-      order(queues, observed, referee, traits.max_value_difference != UINT64_MAX, trace),
+      order(queues, observed, traits.max_value_difference != UINT64_MAX, trace),
       evidence(*this) {
     device.handle = handle_bits(traits.handle);
     catalogue.open();

@@ -1,42 +1,35 @@
-// One device as the application has used it and seen it. The model makes no Vulkan call.
+// One device as the application has used it and seen it. The model makes no Vulkan call, and calls no code above it.
 //
-// This class only holds the parts together, under one lock. Lock it for all that does not say otherwise.
+// This class only holds the parts together. Hold a ModelLock for all that does not say otherwise.
 #pragma once
 
 #include "model/catalogue.h"
-#include "model/command_buffer.h"
-#include "model/event.h"
 #include "model/evidence.h"
-#include "model/glimpses.h"
-#include "model/query_pool.h"
+#include "model/execution.h"
 #include "model/swapchain.h"
 
 namespace signalbox {
 
-namespace markers {
-class Markers;
-}
-
 class Model {
 public:
-    Model(const DeviceTraits& device_traits, bool is_pedantic, Referee& referee, TraceSink* trace_sink);
+    Model(const DeviceTraits& device_traits, bool is_pedantic, TraceSink* trace_sink);
     Model(const Model&) = delete;
     Model& operator=(const Model&) = delete;
     ~Model();
 
-    void lock() { mutex_.lock(); }
-    void unlock() { mutex_.unlock(); }
-
     // These need no lock.
     const std::vector<Lane*>& lanes() const { return queues.lanes(); }
     Object* find_object(VkObjectType type, uint64_t handle);
+    template <class T>
+    bool is_surely_unused(const T& record) const {
+        return record.is_surely_unused(observed.clock());
+    }
 
     const DeviceTraits& traits;
     const bool pedantic;
     TraceSink* const trace;
-    markers::Markers* markers = nullptr;  // Kept for diagnosis, while gpu_markers is on.
-    Object device{VK_OBJECT_TYPE_DEVICE};
 
+    Object device{VK_OBJECT_TYPE_DEVICE};
     Catalogue catalogue{device};
     ObjectTable<Semaphore> semaphores{catalogue};
     ObjectTable<Fence> fences{catalogue};
@@ -48,18 +41,34 @@ public:
     Queues queues;
 
     alignas(64) Fence::Resets fence_resets{0};
-    Observed observed;
-    Glimpses glimpses{queues, observed};
-    Order order;
-    Evidence evidence;
-
-    // The first of each of the last few runs of failures. They explain a frame that was left early.
-    std::array<FailedCall, 8> failed_acquires;
-
-    mutable bool present_reuse_muted = false;  // Kept for the rules: by a setting, or since it has been reported.
+    alignas(64) Observed observed;
+    PartialProgress partial_progress SIGNALBOX_MODEL_GUARDED{queues, observed};
+    Order order SIGNALBOX_MODEL_GUARDED;
+    Evidence evidence SIGNALBOX_MODEL_GUARDED;
+    Execution execution SIGNALBOX_MODEL_GUARDED{*this};
+    // The first failure of each of the last few runs of failed acquires. They explain a frame that was left early.
+    std::array<FailedCall, 8> failed_acquires SIGNALBOX_MODEL_GUARDED;
 
 private:
-    std::mutex mutex_;
+    friend class ModelLock;
+
+    alignas(64) Mutex mutex_;
+};
+
+// Holds the model's lock for a scope.
+class SIGNALBOX_LOCK_NOTE(scoped_lockable) ModelLock {
+public:
+    // Unchecked inside, since to the compiler these take and give up only the stand-in.
+    explicit ModelLock(Model& model) SIGNALBOX_ACQUIRES(model_lock) SIGNALBOX_UNCHECKED_LOCKING : model_(model) {
+        model_.mutex_.lock_with_backoff();
+        model_.catalogue.unlink_removed();
+    }
+    ModelLock(const ModelLock&) = delete;
+    ModelLock& operator=(const ModelLock&) = delete;
+    ~ModelLock() SIGNALBOX_RELEASES() SIGNALBOX_UNCHECKED_LOCKING { model_.mutex_.unlock(); }
+
+private:
+    Model& model_;
 };
 
 }  // namespace signalbox

@@ -3,7 +3,7 @@
 namespace signalbox {
 
 Observed::Observed(const Queues& queues, bool pedantic, TraceSink* trace)
-    : lanes_(queues.lanes()), pedantic_(pedantic), trace_(trace) {
+    : lanes_(queues.lanes()), pedantic_(pedantic), trace_(trace), published_(lanes_.size()) {
     clock_.reset(lanes_.size());
     proven_.reset(2 * lanes_.size());
 }
@@ -68,7 +68,10 @@ void Observed::learn_ready_submits(const Lane& lane) noexcept {
 void Observed::presume(const Clock& clock) noexcept {
     clock_.join(clock);
     if (has_shared_timelines_) learn_from_presents();
-    for (Lane* lane : lanes_) retire(*lane);
+    for (Lane* lane : lanes_) {
+        published_.advance(lane->index, clock_[lane->index]);
+        retire(*lane);
+    }
     if (!trace_) return;
     // By number, since a lane forgets its oldest operations.
     for (const Lane* lane : lanes_)

@@ -17,6 +17,9 @@ class Observed {
 public:
     Observed(const Queues& queues, bool pedantic, TraceSink* trace);
 
+    // Needs no lock.
+    const ObservedClock& clock() const { return published_; }
+
     bool finished(const Operation& operation) const {
         if (operation.needs_no_proof) return true;
         if (operation.is_acquire()) return acquire_finished(operation);
@@ -79,6 +82,7 @@ private:
     const std::vector<Lane*>& lanes_;
     const bool pedantic_;
     TraceSink* const trace_;
+    ObservedClock published_;  // A copy of `clock_`.
     Clock clock_;
     Clock proven_;
     uint64_t queue_idled_ = 0;

@@ -19,8 +19,7 @@ void Operation::clear() {
     fence = nullptr;
     ready = was_held = uses_binaries = overlapped = withdrawn = overtook = excused = needs_no_proof = false;
     has_own_sure_clock = acquires_keyed_mutex = false;
-    blamed_epoch = 0;
-    step_count = 0;
+    command_count = 0;
     swapchain = 0;
     result = VK_SUCCESS;
     waiter_lane = nullptr;

@@ -28,8 +28,9 @@ using HeldValues = std::multimap<uint64_t, Operation*>;
 struct Use {
     Ref<Semaphore> semaphore;
     uint64_t value = 0;
-    uint64_t rises_from = 0;  // Of a promised signal: any value above this one proves that it has run.
-    uint32_t index = 0;       // In the application's array.
+    VkPipelineStageFlags2 stages = 0;  // Those that the wait blocks, or that the signal waits for.
+    uint64_t rises_from = 0;           // Of a promised signal: any value above this one proves that it has run.
+    uint32_t index = 0;                // In the application's array.
     bool timeline = false;
     bool d3d12 = false;        // On a binary semaphore whose payload is a D3D12 fence, so it has a value too.
     bool met = false;          // A wait that depends on no signal of ours.
@@ -73,6 +74,9 @@ struct Operation : Pooled<Operation> {
         return index < sure_clock().size() && sure_clock()[index] >= earlier.position();
     }
 
+    // Makes it the object's last use on its lane. Defined with Lane.
+    inline void mark_use_of(Object& object) const;
+
     void prefetch_buffers() const {
         prefetch(waits.data(), sizeof(Use));
         prefetch(signals.data(), sizeof(Use));
@@ -86,7 +90,7 @@ struct Operation : Pooled<Operation> {
     uint64_t id = 0;        // The moment at which it was staged; see Order::next_moment().
     uint64_t answered = 0;  // The moment at which the driver answered.
     uint32_t batch_index = 0;
-    uint32_t step_count = 0;  // Its commands that the model knows.
+    uint32_t command_count = 0;  // The highest index of a SubmittedCommand of it.
     Origin origin;
     std::shared_ptr<const std::string> label;
     std::vector<Use> waits;
@@ -96,6 +100,8 @@ struct Operation : Pooled<Operation> {
     Clock clock;
     Clock own_sure_clock;               // Kept only once the device has had a sparse bind.
     HeldValues::node_type spare_entry;  // So that being held allocates nothing the next time.
+
+    Operation* next_overtaker = nullptr;  // For Evidence.
 
     bool ready = false;
     bool has_own_sure_clock = false;
@@ -107,7 +113,6 @@ struct Operation : Pooled<Operation> {
     bool overtook = false;    // Seen to finish while it was still held.
     bool excused = false;     // Counts as observed once ready: outsiders can see it finish, or it has drawn an error.
     bool needs_no_proof = false;
-    uint64_t blamed_epoch = 0;  // Set when a message names it as what holds other work up.
 
     // Presents and acquires.
     uint64_t swapchain = 0;

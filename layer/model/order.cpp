@@ -2,8 +2,8 @@
 
 namespace signalbox {
 
-Order::Order(const Queues& queues, Observed& observed, Referee& referee, bool indexes_waits, TraceSink* trace)
-    : lanes_(queues.lanes()), observed_(observed), referee_(referee), indexes_waits_(indexes_waits), trace_(trace) {
+Order::Order(const Queues& queues, Observed& observed, bool indexes_waits, TraceSink* trace)
+    : lanes_(queues.lanes()), observed_(observed), indexes_waits_(indexes_waits), trace_(trace) {
     targets_.reserve(lanes_.size() + 1);
 }
 
@@ -59,9 +59,7 @@ Ref<Operation> Order::begin_acquire(Call call, const Origin& origin) {
 
 void Order::place(Operation& operation, bool waits_met) {
     operation.was_held = !waits_met || !operation.lane->held.empty();
-    if (operation.was_held) hold(operation);
-    referee_.on_submitted(operation);
-    if (!operation.was_held) make_ready(operation);
+    operation.was_held ? hold(operation) : set_clocks(operation);
 }
 
 void Order::accept(Operation& operation) noexcept {
@@ -126,28 +124,32 @@ void Order::uncount(const Operation& operation) noexcept {
     held_overlapped_ -= operation.overlapped ? 1 : 0;
 }
 
-void Order::release_held() noexcept {
-    for (bool progress = true; progress;) {
-        progress = false;
-        for (Lane* lane : lanes_) {
-            while (!lane->held.empty() && std::ranges::all_of(lane->held.front()->waits, is_met)) {
-                make_front_ready(*lane);
-                progress = true;
-            }
-        }
+Ref<Operation> Order::next_released() noexcept {
+    for (size_t tried = 0; held_count_ > 0 && tried < lanes_.size(); ++tried) {
+        Lane& lane = *lanes_[releasing_lane_];
+        if (!lane.held.empty() && std::ranges::all_of(lane.held.front()->waits, is_met)) return release_front(lane);
+        if (++releasing_lane_ == lanes_.size()) releasing_lane_ = 0;
     }
+    releasing_lane_ = 0;
+    release_is_due_ = false;
+    return nullptr;
 }
 
-void Order::make_front_ready(Lane& lane) noexcept {
-    const Ref<Operation> operation = lane.held.pop_front();
+void Order::release_all() noexcept {
+    while (const Ref<Operation> operation = next_released()) make_ready(*operation);
+}
+
+Ref<Operation> Order::release_front(Lane& lane) noexcept {
+    Ref<Operation> operation = lane.held.pop_front();
     uncount(*operation);
     unindex(*operation);
     if (lane.last_ready) operation->clock.join(lane.last_ready->clock);
-    make_ready(*operation);
+    set_clocks(*operation);
+    return operation;
 }
 
-void Order::make_ready(Operation& operation) noexcept {
-    Lane& lane = *operation.lane;
+void Order::set_clocks(Operation& operation) noexcept {
+    const Lane& lane = *operation.lane;
     operation.clock.raise(lane.index, operation.position());
     for (Use& wait : operation.waits) {
         wait.met = true;
@@ -158,11 +160,10 @@ void Order::make_ready(Operation& operation) noexcept {
         if (signal && signal->operation->lane != &lane) operation.clock.join(signal->operation->clock);
     }
     if (has_binds_) set_sure_clock(operation);
-    try {
-        referee_.on_ready(operation);
-    } catch (const std::bad_alloc&) {
-        // A message is lost; the state must stay whole.
-    }
+}
+
+void Order::make_ready(Operation& operation) noexcept {
+    Lane& lane = *operation.lane;
     operation.ready = true;
     promise_signals(operation);
     lane.last_ready = &operation;
@@ -196,7 +197,7 @@ void Order::promise_signals(Operation& operation) noexcept {
         signal.rises_from = promised;
         signal.promised = true;
         observed_.refresh(timeline);
-        timeline.object.destroyed ? timeline.promise(signal.value) : timeline.promise(operation, signal.value);
+        timeline.object.is_destroyed() ? timeline.promise(signal.value) : timeline.promise(operation, signal.value);
     }
 }
 
@@ -216,7 +217,7 @@ void Order::close(Operation& operation) noexcept {
 void Order::assume_ready(Operation& operation) noexcept {
     if (operation.ready) return;
     const Ref<Operation> alive = &operation;
-    settle();
+    release_all();
     if (operation.ready) return;
     targets_.assign(1, &operation);  // At most one a lane. Their lanes keep them alive.
     while (!targets_.empty()) {
@@ -225,7 +226,7 @@ void Order::assume_ready(Operation& operation) noexcept {
         const auto unmet = std::ranges::find_if_not(front.waits, is_met);
         if (unmet == front.waits.end()) {
             if (&front == targets_.back()) targets_.pop_back();
-            make_front_ready(lane);
+            make_ready(*release_front(lane));
             continue;
         }
         Semaphore& semaphore = *unmet->semaphore;
@@ -238,13 +239,13 @@ void Order::assume_ready(Operation& operation) noexcept {
         unmet->met = true;
         if (unmet->timeline && semaphore.sharing().opened) semaphore.promise(unmet->value);
     }
-    settle();
+    release_all();
 }
 
 void Order::assume_value(Timeline& timeline, uint64_t value) noexcept {
     if (value <= timeline.promised()) return;
     timeline.promise(value);
-    settle();
+    release_all();
 }
 
 }  // namespace signalbox

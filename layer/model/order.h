@@ -1,26 +1,19 @@
 // The order of operations. It owns them, puts each on its lane, and keeps it held until every signal that it depends
-// on has been submitted or made. Then it makes it ready, which fixes what is ordered before it.
+// on has been submitted or made. Under the model's lock.
+//
+// An operation becomes ready in two steps. First place() or next_released() fixes what is ordered before it, and hands
+// it to the caller. Then make_ready() lets its signals take effect. In between, the caller can have the rules judge it.
 #pragma once
 
 #include "model/observed.h"
 
 namespace signalbox {
 
-// Sees each operation at the two moments when rules can judge it. May throw std::bad_alloc.
-class Referee {
-public:
-    virtual ~Referee() = default;
-    // Its waits and signals are on record, and `was_held` is set.
-    virtual void on_submitted(Operation& operation) = 0;
-    // Its clock is final, and its timeline signals are about to take effect.
-    virtual void on_ready(Operation& operation) = 0;
-};
-
 class Order {
 public:
-    Order(const Queues& queues, Observed& observed, Referee& referee, bool indexes_waits, TraceSink* trace);
+    Order(const Queues& queues, Observed& observed, bool indexes_waits, TraceSink* trace);
 
-    // Moments order the calls of all threads. Each is later than every one before.
+    // A moment is a number that orders the calls of all threads. Each is later than every one before.
     uint64_t next_moment() { return ++moment_; }
 
     size_t held_count() const { return held_count_; }
@@ -30,20 +23,26 @@ public:
     bool may_have_overtaken(const Operation& operation) const;
     uint64_t withdrawals() const { return withdrawals_; }
 
-    // Queue work is begun, given its waits and signals, and placed, all before the driver sees it.
+    // Queue work is begun, given its waits and signals, and placed, all before the driver sees it. Unless placing it
+    // sets `was_held`, make_ready() must follow.
     Ref<Operation> begin(Call call, Lane& lane, const Origin& origin);
     void place(Operation& operation, bool waits_met);
-    // The driver has answered. Either may let settle() release other work.
+    // The driver has answered.
     void accept(Operation& operation) noexcept;
     void withdraw(Operation& operation) noexcept;
-
     // An acquire is on no lane, and is ready at once.
     Ref<Operation> begin_acquire(Call call, const Origin& origin);
 
-    // Makes ready whatever can now be.
-    void settle() noexcept {
-        if (held_count_ > 0) release_held();
-    }
+    // Something has happened that may release held work. It stays due until next_released() has returned null.
+    void ask_for_release() noexcept { release_is_due_ = held_count_ > 0; }
+    bool release_is_due() const { return release_is_due_; }
+    // A held operation whose waits are now met, or null. make_ready() must follow.
+    Ref<Operation> next_released() noexcept;
+    void make_ready(Operation& operation) noexcept;
+    // Makes ready whatever can be, for a caller that has no use for the operations.
+    void release_all() noexcept;
+
+    // These two release work without handing it to the caller. It may have run long ago, so it cannot be judged.
     // The operation has been seen to run, so its waits were met: by other held work, or else from outside.
     void assume_ready(Operation& operation) noexcept;
     // The timeline gets this far by a signal that is not on record.
@@ -53,9 +52,8 @@ private:
     void hold(Operation& operation);
     void unindex(Operation& operation) noexcept;
     void uncount(const Operation& operation) noexcept;
-    void release_held() noexcept;
-    void make_front_ready(Lane& lane) noexcept;
-    void make_ready(Operation& operation) noexcept;
+    Ref<Operation> release_front(Lane& lane) noexcept;
+    void set_clocks(Operation& operation) noexcept;
     void prepare_sure_clocks(Operation& operation);
     void set_sure_clock(Operation& operation) noexcept;
     void promise_signals(Operation& operation) noexcept;
@@ -64,7 +62,6 @@ private:
 
     const std::vector<Lane*>& lanes_;
     Observed& observed_;
-    Referee& referee_;
     const bool indexes_waits_;
     TraceSink* const trace_;
 
@@ -76,6 +73,8 @@ private:
     size_t held_count_ = 0;
     size_t held_binds_ = 0;
     size_t held_overlapped_ = 0;
+    size_t releasing_lane_ = 0;  // Where next_released() looks first.
+    bool release_is_due_ = false;
     bool has_binds_ = false;
 };
 

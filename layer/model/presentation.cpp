@@ -8,7 +8,7 @@ namespace signalbox {
 Ref<Operation> prepare_acquire(Model& model, const Acquisition& acquisition, const Origin& origin) {
     Ref<Operation> acquire = model.order.begin_acquire(acquisition.call, origin);
     acquire->swapchain = handle_bits(acquisition.swapchain);
-    if (Semaphore* semaphore = model.semaphores.find(acquisition.semaphore)) semaphore->make_room_for_signal();
+    if (Semaphore* semaphore = model.semaphores.link(acquisition.semaphore)) semaphore->make_room_for_signal();
     return acquire;
 }
 
@@ -16,12 +16,12 @@ void record_acquire(Model& model, Operation& acquire, const Acquisition& acquisi
     acquire.image = image;
     acquire.answered = model.order.next_moment();
     try {
-        if (Swapchain* swapchain = model.swapchains.find(acquire.swapchain)) swapchain->acquire(acquire);
+        if (Swapchain* swapchain = model.swapchains.link(acquire.swapchain)) swapchain->acquire(acquire);
     } catch (const std::bad_alloc&) {
         // Presents of this image will need no proof.
     }
-    if (Semaphore* semaphore = model.semaphores.find(acquisition.semaphore)) semaphore->signal_by_acquire(acquire);
-    if (Fence* fence = model.fences.find(acquisition.fence)) {
+    if (Semaphore* semaphore = model.semaphores.link(acquisition.semaphore)) semaphore->signal_by_acquire(acquire);
+    if (Fence* fence = model.fences.link(acquisition.fence)) {
         const bool seen_early = fence->seen() && !fence->operation();  // By a thread that was already waiting.
         fence->signal_by(acquire);
         if (seen_early) model.evidence.operation_finished(acquire, true);
@@ -30,11 +30,11 @@ void record_acquire(Model& model, Operation& acquire, const Acquisition& acquisi
 
 void record_failed_acquire(Model& model, const Operation& acquire, const Acquisition& acquisition) noexcept {
     const VkResult result = acquire.result;
-    if (Semaphore* semaphore = model.semaphores.find(acquisition.semaphore))
+    if (Semaphore* semaphore = model.semaphores.link(acquisition.semaphore))
         semaphore->note_failed_acquire(result, acquire.origin);
     const FailedCall failure{acquire.call, result, acquire.origin.thread, acquire.id, model.fence_resets};
-    if (Fence* fence = model.fences.find(acquisition.fence)) fence->note_failed_call(failure);
-    if (Swapchain* swapchain = model.swapchains.find(acquire.swapchain)) swapchain->refuse(failure);
+    if (Fence* fence = model.fences.link(acquisition.fence)) fence->note_failed_call(failure);
+    if (Swapchain* swapchain = model.swapchains.link(acquire.swapchain)) swapchain->refuse(failure);
     FailedCall& newest = model.failed_acquires.front();
     if (newest.result == result && newest.thread == failure.thread && newest.fence_resets == failure.fence_resets)
         return;
@@ -55,7 +55,7 @@ void record_present(Model& model, Operation& present, const VkPresentInfoKHR& in
     const auto* ids = find_in_chain<VkPresentIdKHR>(info.pNext, present_id2_type);
     if (!ids || !ids->pPresentIds) ids = find_in_chain<VkPresentIdKHR>(info.pNext, VK_STRUCTURE_TYPE_PRESENT_ID_KHR);
     for (uint32_t i = 0; info.pSwapchains && info.pImageIndices && i < info.swapchainCount; ++i) {
-        Swapchain* swapchain = model.swapchains.find(info.pSwapchains[i]);
+        Swapchain* swapchain = model.swapchains.link(info.pSwapchains[i]);
         const uint32_t image = info.pImageIndices[i];
         // With no record of the swapchain, no acquire could prove the present.
         if (!swapchain || !swapchain->has_image(image)) {

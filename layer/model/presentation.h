@@ -9,12 +9,16 @@
 namespace signalbox {
 
 // In two steps, so that nothing can fail once the driver has handed an image out.
-Ref<Operation> prepare_acquire(Model& model, const Acquisition& acquisition, const Origin& origin);
-void record_acquire(Model& model, Operation& acquire, const Acquisition& acquisition, uint32_t image) noexcept;
-void record_failed_acquire(Model& model, const Operation& acquire, const Acquisition& acquisition) noexcept;
+Ref<Operation> prepare_acquire(Model& model, const Acquisition& acquisition,
+                               const Origin& origin) SIGNALBOX_MODEL_LOCKED;
+void record_acquire(Model& model, Operation& acquire, const Acquisition& acquisition,
+                    uint32_t image) noexcept SIGNALBOX_MODEL_LOCKED;
+void record_failed_acquire(Model& model, const Operation& acquire,
+                           const Acquisition& acquisition) noexcept SIGNALBOX_MODEL_LOCKED;
 
 // Before the driver has it, since that call may block.
 void aim_present(Operation& present, const VkPresentInfoKHR& info) noexcept;
-void record_present(Model& model, Operation& present, const VkPresentInfoKHR& info, VkResult result) noexcept;
+void record_present(Model& model, Operation& present, const VkPresentInfoKHR& info,
+                    VkResult result) noexcept SIGNALBOX_MODEL_LOCKED;
 
 }  // namespace signalbox

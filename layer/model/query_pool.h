@@ -1,91 +1,99 @@
-// A query pool. For each query that has been used, it owns the last command that did so, and the last change.
+// A query pool: for each query, the last command on each lane that used it, and its last reset or write. These are kept
+// as ranges, so a command costs the same however many queries it covers. Under the model's lock.
 #pragma once
 
-#include "api/newer_vulkan.h"
-#include "model/last_uses.h"
-#include "model/observed.h"
+#include <optional>
+
+#include "model/partial_progress.h"
+#include "support/range_map.h"
 
 namespace signalbox {
 
-class QueryPool : public Pooled<QueryPool> {
+class QueryPool : public Record<QueryPool> {
 public:
     static constexpr VkObjectType object_type = VK_OBJECT_TYPE_QUERY_POOL;
 
     enum class Change : uint8_t { none, reset_by_host, reset, written };
+
+    // A command on a range of queries. Writes of consecutive queries are recorded as one, and each has its own index.
+    struct RangeCommand : SubmittedCommand {
+        SubmittedCommand on_query(uint32_t query) const {
+            return {operation, index + (first_written ? query - *first_written : 0), command_buffer};
+        }
+
+        std::optional<uint32_t> first_written;
+    };
     struct Query {
         bool is_written() const { return change == Change::written && !changed_by.operation->withdrawn; }
 
-        Step last_use;
-        Step changed_by;  // Has no operation unless a command made the change.
         Change change = Change::none;
+        RangeCommand changed_by;      // Has no operation unless a command made the change.
+        Ref<Operation> failed_write;  // A later submit that was to write the query, and failed.
     };
-
-    // A submitted copy that waits for a query which nothing had written. Its step has no operation if there is none.
-    struct UnmetWait {
-        Step step;
+    // A submitted copy that waits for a query which nothing had written. The command has no operation if there is none.
+    struct WaitWithoutWrite {
+        SubmittedCommand command;
         uint32_t query = 0;
         Query state;
     };
+    struct QueryInUse {
+        uint32_t query;
+        SubmittedCommand command;
+    };
+    // What a submitted command has replaced in one range, for undo(). Exactly one of the three is set.
+    struct Replaced {
+        Ref<QueryPool> pool;
+        Operation* operation = nullptr;
+        uint32_t first = 0;
+        uint32_t end = 0;
+        std::optional<RangeCommand> use;
+        std::optional<Query> state;
+        std::optional<WaitWithoutWrite> wait_without_write;
+    };
 
-    void start(uint32_t count, VkQueryType type) noexcept {
-        count_ = count;
-        has_unseen_writes_ = type == newer::VK_QUERY_TYPE_RESULT_STATUS_ONLY_KHR ||
-                             type == newer::VK_QUERY_TYPE_VIDEO_ENCODE_FEEDBACK_KHR;
-    }
+    void start(const VkQueryPoolCreateInfo& info) noexcept;
+
+    // These four need no lock.
     uint32_t count() const { return count_; }
     // Video commands write queries themselves, and are not hooked.
     bool has_unseen_writes() const { return has_unseen_writes_; }
-    const UnmetWait& unmet_wait() const { return unmet_wait_; }
-    Query query(uint32_t index) const { return index < queries_.size() ? queries_[index] : Query(); }
+    // How many numbers come before a query's availability in vkGetQueryPoolResults, if the layer knows the query type.
+    std::optional<uint32_t> values_per_query() const { return values_per_query_; }
+    bool is_surely_unused(const ObservedClock& clock) const { return object.last_uses.all_observed(clock); }
 
-    // Starts at `first`, and leaves out the queries at the end that nothing has touched.
-    std::span<const Query> touched(uint32_t first, uint32_t count) const {
-        const std::span<const Query> rest = std::span(queries_).subspan(std::min<size_t>(first, queries_.size()));
-        return rest.first(std::min<size_t>(count, rest.size()));
+    // Where a range ends, if it is cut to the size of the pool.
+    uint32_t end_of(uint32_t first, uint32_t count) const {
+        return static_cast<uint32_t>(std::min<uint64_t>(uint64_t{first} + count, count_));
     }
+    const Query& query(uint32_t index) const { return states_[index]; }
+    const RangeMap<Query>& states() const { return states_; }
+    const WaitWithoutWrite& wait_without_write() const { return wait_without_write_; }
+    // The first query of the range that a command may still use, with the newest such command.
+    std::optional<QueryInUse> first_in_use(uint32_t first, uint32_t count, const PartialProgress& progress) const;
 
     // Change::none is a command that only reads.
-    void use(uint32_t first, uint32_t count, const Step& step, Change change) {
-        const Operation* waiter = unmet_wait_.step.operation.get();
-        if (waiter && change == Change::written && waiter->lane != step.operation->lane) unmet_wait_ = {};
-        for (Query& query : range(first, count)) {
-            query.last_use = step;
-            if (change == Change::none) continue;
-            query.changed_by = step;
-            query.change = change;
-        }
-    }
-    void add_wait(uint32_t first, uint32_t count, const Step& step, const Observed& observed) {
-        if (unmet_wait_.step.operation && !observed.finished(*unmet_wait_.step.operation)) return;
-        const std::span<Query> queries = range(first, count);
-        const auto unwritten = std::ranges::find_if(queries, [](const Query& query) { return !query.is_written(); });
-        if (unwritten != queries.end())
-            unmet_wait_ = {step, first + static_cast<uint32_t>(unwritten - queries.begin()), *unwritten};
-    }
-    void reset_by_host(uint32_t first, uint32_t count) {
-        std::ranges::fill(range(first, count), Query{.change = Change::reset_by_host});
-    }
+    void use(uint32_t first, uint32_t count, const SubmittedCommand& command, Change change,
+             std::vector<Replaced>& replaced);
+    void add_wait(uint32_t first, uint32_t count, const SubmittedCommand& command, const Observed& observed,
+                  std::vector<Replaced>& replaced);
+    // The operation's call has failed. Undo what it replaced last to first.
+    void undo(const Replaced& replaced) noexcept;
+    void reset_by_host(uint32_t first, uint32_t count);
 
-    void drop_links() noexcept {
-        std::vector<Query>().swap(queries_);
-        unmet_wait_ = {};
-    }
+    void drop_links() noexcept;
     void clear() noexcept {}
 
     Object object{object_type};
 
 private:
-    std::span<Query> range(uint32_t first, uint32_t count) {
-        const auto end = static_cast<size_t>(std::min<uint64_t>(uint64_t{first} + count, count_));
-        if (first >= end) return {};
-        if (end > queries_.size()) queries_.resize(end);
-        return std::span(queries_).subspan(first, end - first);
-    }
+    RangeMap<RangeCommand>& uses_on(const Lane& lane);
 
     uint32_t count_ = 0;
     bool has_unseen_writes_ = false;
-    std::vector<Query> queries_;
-    UnmetWait unmet_wait_;
+    std::optional<uint32_t> values_per_query_;
+    RangeMap<Query> states_;
+    std::map<uint32_t, RangeMap<RangeCommand>> uses_;  // By lane.
+    WaitWithoutWrite wait_without_write_;
 };
 
 }  // namespace signalbox

@@ -5,12 +5,21 @@
 
 namespace signalbox {
 
+const Operation* Lane::unfinished_at(uint64_t position) const {
+    const Ref<Operation>* ready =
+        recent.first_not([&](const Ref<Operation>& one) { return one->position() < position; });
+    if (ready) return (*ready)->position() == position ? ready->get() : nullptr;
+    const bool is_held = !held.empty() && held.front()->position() <= position && position <= held.back()->position();
+    return is_held ? held_number(position / 2) : nullptr;
+}
+
 Operation* Lane::last_answered_before(uint64_t moment) const {
     for (const Ring<Ref<Operation>>* operations : {&held, &recent}) {
         for (size_t i = operations->size(); i > 0; --i) {
             if (Operation& operation = *(*operations)[i - 1]; operation.answered < moment) return &operation;
         }
     }
+    if (recent.size() == remembered_operations) return recent.front().get();
     return last_ready && last_ready->answered < moment ? last_ready.get() : nullptr;
 }
 

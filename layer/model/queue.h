@@ -30,9 +30,15 @@ struct Lane {
     Operation* last() const { return held.empty() ? last_ready.get() : held.back().get(); }
     // Held operations have consecutive numbers.
     Operation* held_number(uint64_t number) const { return held[number - held.front()->number].get(); }
-    // The newest operation on record whose call had returned by then.
+    // Null unless it is held or recent.
+    const Operation* unfinished_at(uint64_t position) const;
+    // The newest operation whose call had returned by then. If that has been forgotten, the oldest that is remembered.
     Operation* last_answered_before(uint64_t moment) const;
 };
+
+inline void Operation::mark_use_of(Object& object) const {
+    object.last_uses.add(lane->index, position());
+}
 
 class Queue {
 public:

@@ -18,7 +18,7 @@ void Semaphore::withdraw_use(const Operation& operation, Use& use) noexcept {
 }
 
 void Semaphore::withdraw_wait(const Operation& operation, Use& wait) noexcept {
-    if (!wait.timeline && !object.destroyed) withdraw_binary_wait(operation, wait, sharing_);
+    if (!wait.timeline && !object.is_destroyed()) withdraw_binary_wait(operation, wait, sharing_);
     withdraw_use(operation, wait);
 }
 
@@ -63,7 +63,6 @@ void Semaphore::clear() noexcept {
     clear_timeline();
     accept_binary_signal();
     lanes_.clear();
-    reported_once = false;
 }
 
 }  // namespace signalbox

@@ -6,19 +6,20 @@
 
 #include "api/transfer.h"
 #include "model/binary.h"
+#include "model/catalogue.h"
 #include "model/queue.h"
 #include "model/timeline.h"
 
 namespace signalbox {
 
-class alignas(64) Semaphore : public Pooled<Semaphore>, public Timeline, public Binary {
+class alignas(64) Semaphore : public Record<Semaphore>, public Timeline, public Binary {
 public:
     static constexpr VkObjectType object_type = VK_OBJECT_TYPE_SEMAPHORE;
 
     struct OnLane {
         Ref<Operation> last_use;
-        // Kept for the rules and the deadlock finder.
-        uint64_t last_held_signal = 0;
+        uint64_t last_held_signal = 0;  // The value of the last valid one.
+                                        // Kept for the deadlock finder.
         uint64_t needed = 0;
         uint64_t needed_epoch = 0;
     };
@@ -29,6 +30,10 @@ public:
     // Needs no lock. Relaxed: it is set before vkCreateSemaphore returns, which comes before any use of the handle.
     bool is_timeline() const { return is_timeline_.load(std::memory_order_relaxed); }
 
+    // Needs no lock. One that is shared is never sure: the layer asks the driver about it while work waits for it.
+    bool is_surely_unused(const ObservedClock& clock) const {
+        return !sharing_.opened && object.last_uses.all_observed(clock);
+    }
     VkSemaphoreCreateFlags flags() const { return flags_; }
     const Sharing& sharing() const { return sharing_; }
     Operation* last_signal() const { return last_signal_.get(); }
@@ -71,17 +76,18 @@ public:
 
     Object object{object_type};
 
-    // Kept for the rules.
-    Ref<Operation> signalled_twice_by;  // To be reported once something reads the value.
-    bool reported_once = false;         // For the messages that would otherwise come every frame.
+    // A batch that signals it twice, which is an error only once something reads the value.
+    Ref<Operation> signalled_twice_by;
 
 private:
     Use& add_use(Operation& operation, std::vector<Use>& uses, const SemaphoreOp& op, uint32_t index,
                  size_t lane_count) {
         if (lanes_.empty()) lanes_.resize(lane_count);
+        operation.mark_use_of(object);
         Use& use = uses.emplace_back();
         use.semaphore = this;
         use.index = index;
+        use.stages = op.stages;
         use.timeline = is_timeline();
         use.d3d12 = !use.timeline && holds_d3d12_fence();
         use.value = use.timeline ? op.value : (use.d3d12 ? op.d3d12_value : 0);

@@ -9,13 +9,17 @@
 
 namespace signalbox {
 
-void open_to_outside(Model& model, Semaphore& semaphore) noexcept;
+void open_to_outside(Model& model, Semaphore& semaphore) noexcept SIGNALBOX_MODEL_LOCKED;
 // For a semaphore that has just been started.
-void record_export_request(Model& model, Semaphore& semaphore, const ExportRequest& request) noexcept;
-void record_export(Model& model, Semaphore& semaphore, const Transfer& transfer, const Origin& origin);
-void record_import(Model& model, Semaphore& semaphore, const Transfer& transfer, uint64_t payload) noexcept;
+void record_export_request(Model& model, Semaphore& semaphore,
+                           const ExportRequest& request) noexcept SIGNALBOX_MODEL_LOCKED;
+void record_export(Model& model, Semaphore& semaphore, const Transfer& transfer,
+                   const Origin& origin) SIGNALBOX_MODEL_LOCKED;
+void record_import(Model& model, Semaphore& semaphore, const Transfer& transfer,
+                   uint64_t payload) noexcept SIGNALBOX_MODEL_LOCKED;
 
-void record_export(Model& model, Fence& fence, const Transfer& transfer, const Origin& origin) noexcept;
-void record_import(Model& model, Fence& fence, const Transfer& transfer) noexcept;
+void record_export(Model& model, Fence& fence, const Transfer& transfer,
+                   const Origin& origin) noexcept SIGNALBOX_MODEL_LOCKED;
+void record_import(Model& model, Fence& fence, const Transfer& transfer) noexcept SIGNALBOX_MODEL_LOCKED;
 
 }  // namespace signalbox

@@ -2,11 +2,12 @@
 #pragma once
 
 #include "model/fence.h"
+#include "model/queue.h"
 #include "support/ring.h"
 
 namespace signalbox {
 
-class Swapchain : public Pooled<Swapchain> {
+class Swapchain : public Record<Swapchain> {
 public:
     static constexpr VkObjectType object_type = VK_OBJECT_TYPE_SWAPCHAIN_KHR;
 
@@ -14,6 +15,8 @@ public:
 
     // Its one image is never acquired again, so nothing proves a present finished.
     bool has_shared_image() const { return shared_image_; }
+    // Destroying it ends its presents, which takes the model's lock.
+    static bool is_surely_unused(const ObservedClock& /*clock*/) { return false; }
     bool has_image(uint32_t image) const { return image < images_.size(); }
     bool is_acquired(uint32_t image) const { return acquire_of(image) != nullptr; }
     size_t acquired_count() const {
@@ -52,10 +55,9 @@ public:
     void present(Operation& present, uint32_t image, uint64_t present_id);
 
     void drop_links() noexcept;
-    void clear() noexcept { reported_once = false; }
+    void clear() noexcept { refusals_ = 0; }
 
     Object object{object_type};
-    bool reported_once = false;  // Kept for the rules, whose warning would otherwise come every frame.
 
 private:
     struct Image {

@@ -11,7 +11,8 @@ namespace signalbox {
 class TimedOut {
 public:
     // These take no lock, since a program may poll. Relaxed, as they only add a sentence to a message.
-    void note(uint64_t timeout, uint64_t value) {
+    void note(uint64_t timeout, uint64_t value, Stack stack) {
+        stack_.store(stack, std::memory_order_release);
         value_.store(value, std::memory_order_relaxed);
         timeout_.store(timeout, std::memory_order_relaxed);
     }
@@ -22,14 +23,14 @@ public:
     }
     // Of a timeline.
     uint64_t value() const { return value_.load(std::memory_order_relaxed); }
-
-    Stack stack;
+    Stack stack() const { return stack_.load(std::memory_order_acquire); }
 
 private:
     static constexpr uint64_t none = UINT64_MAX;
 
     std::atomic<uint64_t> timeout_{none};
     std::atomic<uint64_t> value_{0};
+    std::atomic<Stack> stack_{Stack()};
 };
 
 }  // namespace signalbox

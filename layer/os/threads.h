@@ -17,11 +17,8 @@ SIGNALBOX_COLD void remember_thread(uint32_t thread_id) noexcept;
 inline constinit std::atomic<bool> exiting{false};
 }  // namespace detail
 
-// The watchdog's record of the calling thread, or null.
-namespace diagnosis {
-class ThreadRecord;
-}
-SIGNALBOX_THREAD_LOCAL diagnosis::ThreadRecord* own_thread_record = nullptr;
+// The watchdog's record of the calling thread, or null. Its type belongs to diagnosis/.
+SIGNALBOX_THREAD_LOCAL void* own_thread_record = nullptr;
 
 // The calling thread's ID. Its name is kept on the first call, for messages written after the thread has gone.
 inline uint32_t remembered_thread_id() noexcept {

@@ -9,21 +9,20 @@
 namespace signalbox::rules {
 namespace {
 
-SIGNALBOX_COLD void report_wait(Verdict& verdict, const char* id, const Operation& operation, Use& wait,
+SIGNALBOX_COLD void report_wait(Verdict& verdict, const char* id, const Operation& operation, const Use& wait,
                                 std::string_view problem) {
-    wait.reported = true;
     verdict.error(id, concat(introduce(verdict, operation, wait_path(operation, wait), wait), " ", problem),
                   objects_of(wait.semaphore->object, operation));
 }
 
-SIGNALBOX_COLD void report_signal(Verdict& verdict, const Operation& operation, Use& signal, std::string_view problem) {
-    signal.reported = true;
+SIGNALBOX_COLD void report_signal(Verdict& verdict, const Operation& operation, const Use& signal,
+                                  std::string_view problem) {
     verdict.error(ids_for(operation.call).binary_already_signalled,
                   concat(introduce(verdict, operation, signal_path(operation, signal), signal), " ", problem),
                   objects_of(signal.semaphore->object, operation));
 }
 
-void report_double_signal(Verdict& verdict, const Operation& operation, Use& signal, const Operation& rival) {
+void report_double_signal(Verdict& verdict, const Operation& operation, const Use& signal, const Operation& rival) {
     report_signal(verdict, operation, signal,
                   &rival == &operation
                       ? "The batch signals it twice. List it once."
@@ -31,42 +30,9 @@ void report_double_signal(Verdict& verdict, const Operation& operation, Use& sig
                                ", and nothing has waited on it since. Submit a wait between the two signals."));
 }
 
-void check_wait_submitted(Verdict& verdict, const Model& model, const Operation& operation, Use& wait) {
-    if (is_shared(wait)) return;
-    if (wait.unsignalled) {
-        report_wait(
-            verdict, ids_for(operation.call).binary_not_signalled, operation, wait,
-            explain_missing_signal(verdict, *wait.semaphore, wait.repeated ? &operation : wait.previous_wait.get()) +
-                unknown_extensions(model.traits));
-    } else if (!wait.source->ready) {
-        const std::optional<std::string> cause = explain_blocked_signal(verdict, model, *wait.source);
-        if (!cause) return;
-        report_wait(verdict, ids_for(operation.call).binary_not_signalled, operation, wait,
-                    concat("Its signal, in ", verdict.history(*wait.source), ", ", *cause));
-    }
-}
-
-// A later submit could still put a wait between two signals, unless one follows the other with no gate in between.
-void check_signal_submitted(Verdict& verdict, const Operation& operation, Use& signal) {
-    const Semaphore& binary = *signal.semaphore;
-    if (binary.sharing().temporary == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT) {
-        report_signal(
-            verdict, operation, signal,
-            "It holds the signal of an imported sync fd, and nothing has waited on it since. Submit a wait first.");
-        return;
-    }
-    if (binary.sharing().outside_access() || binary.unconsumed().size() < 2) return;
-    if (!signal.repeated && binary.unconsumed().back() != &operation) return;
-    const Operation& rival = *binary.unconsumed()[binary.unconsumed().size() - 2];
-    if (&rival == &operation && !signal.repeated) return;  // It is reported at the second mention.
-    if (rival.lane == operation.lane && operation.lane->last_gate <= rival.position()) {
-        report_double_signal(verdict, operation, signal, rival);
-    }
-}
-
-void report_present_reuse(Verdict& verdict, Model& model, const Operation& operation, Use& signal,
-                          const Operation& present) {
-    const std::optional<std::string> closing = take_present_reuse_report(model);
+void report_present_reuse(Verdict& verdict, const Model& model, ReportedOnce& reported, const Operation& operation,
+                          const Use& signal, const Operation& present) SIGNALBOX_MODEL_LOCKED {
+    const std::optional<std::string> closing = take_present_reuse_report(model, reported);
     if (!closing) return;
     std::string acquired;
     if (const Swapchain* swapchain = model.swapchains.find(present.swapchain); swapchain && swapchain->last_acquire()) {
@@ -84,7 +50,8 @@ void report_present_reuse(Verdict& verdict, Model& model, const Operation& opera
                "chosen by the acquired index, or wait for a present fence (VK_KHR_swapchain_maintenance1).", *closing));
 }
 
-void check_signal_ready(Verdict& verdict, Model& model, const Operation& operation, Use& signal) {
+void check_signal_ready(Verdict& verdict, const Model& model, ReportedOnce& reported, const Operation& operation,
+                        const Use& signal) SIGNALBOX_MODEL_LOCKED {
     const Semaphore& binary = *signal.semaphore;
     if (binary.sharing().outside_access()) return;
     const bool unconsumed = binary.is_unconsumed(operation);
@@ -103,12 +70,13 @@ void check_signal_ready(Verdict& verdict, Model& model, const Operation& operati
                    "before this batch. Make this batch wait for that one, or use another semaphore.",
                    doubts(verdict, model, *wait)));
     } else {
-        report_present_reuse(verdict, model, operation, signal, *wait);
+        report_present_reuse(verdict, model, reported, operation, signal, *wait);
     }
 }
 
 // Two queues can be waiting at once if only the semaphore itself stands between their waits.
-void check_wait_ready(Verdict& verdict, const Model& model, const Operation& operation, Use& wait) {
+void check_wait_ready(Verdict& verdict, const Model& model, const Operation& operation,
+                      const Use& wait) SIGNALBOX_MODEL_LOCKED {
     const Operation* previous = wait.previous_wait.get();
     if (!previous || !wait.source || previous->lane->queue == operation.lane->queue) return;
     if (wait.semaphore->sharing().opened || previous->call == Call::present || model.observed.finished(*previous))
@@ -129,7 +97,7 @@ void check_wait_ready(Verdict& verdict, const Model& model, const Operation& ope
 }
 
 struct Gate {
-    Operation* operation = nullptr;
+    const Operation* operation = nullptr;
     const Use* unmet = nullptr;
 };
 
@@ -137,7 +105,7 @@ struct Gate {
 Gate first_gate(const Operation& operation) {
     const Ring<Ref<Operation>>& held = operation.lane->held;
     for (size_t i = 0; i < held.size() && held[i]->number <= operation.number; ++i) {
-        Operation& earlier = *held[i];
+        const Operation& earlier = *held[i];
         if (operation.may_pass(earlier) || earlier.overtook) continue;
         const auto unmet = std::ranges::find_if_not(earlier.waits, is_met);
         if (unmet != earlier.waits.end()) return {&earlier, &*unmet};
@@ -164,7 +132,8 @@ std::string explain_missing_signal(Verdict& verdict, const Semaphore& binary, co
                   ". Each signal serves one wait: submit another signal first.");
 }
 
-std::optional<std::string> explain_blocked_signal(Verdict& verdict, const Model& model, const Operation& signal) {
+std::optional<std::string> explain_blocked_signal(Verdict& verdict, const Model& model, ReportedOnce& reported,
+                                                  const Operation& signal) {
     // A lane has one first gate for each kind of work, so more steps than that mean a cycle.
     const size_t most_steps = 2 * model.lanes().size();
     Gate gate;
@@ -175,9 +144,8 @@ std::optional<std::string> explain_blocked_signal(Verdict& verdict, const Model&
             return std::nullopt;
         blocked = held_producer(*gate.unmet);
     }
-    // The call that drew the last message may have been withdrawn since.
-    const uint64_t epoch = model.order.withdrawals() + 1;
-    if (std::exchange(gate.operation->blamed_epoch, epoch) == epoch) return std::nullopt;
+    if (!reported.add_cause(*gate.operation, model.order.withdrawals())) return std::nullopt;
+
     const Semaphore& awaited = *gate.unmet->semaphore;
     verdict.name(awaited.object);
     verdict.mention(concat(describe(*gate.operation), " was made"), gate.operation->origin.stack);
@@ -191,21 +159,48 @@ std::optional<std::string> explain_blocked_signal(Verdict& verdict, const Model&
         "or use a timeline semaphore here.", unknown_extensions(model.traits));
 }
 
-void check_binaries_submitted(Verdict& verdict, const Model& model, Operation& operation) {
-    for (Use& wait : operation.waits) {
-        if (!wait.timeline) check_wait_submitted(verdict, model, operation, wait);
+bool check_binary_wait(Verdict& verdict, const Model& model, ReportedOnce& reported, const Operation& operation,
+                       const Use& wait) {
+    if (is_shared(wait)) return true;
+    if (wait.unsignalled) {
+        report_wait(
+            verdict, ids_for(operation.call).binary_not_signalled, operation, wait,
+            explain_missing_signal(verdict, *wait.semaphore, wait.repeated ? &operation : wait.previous_wait.get()) +
+                unknown_extensions(model.traits));
+        return false;
     }
-    for (Use& signal : operation.signals) {
-        if (!signal.timeline) check_signal_submitted(verdict, operation, signal);
-    }
+    if (wait.source->ready) return true;
+    const std::optional<std::string> cause = explain_blocked_signal(verdict, model, reported, *wait.source);
+    if (!cause) return true;
+    report_wait(verdict, ids_for(operation.call).binary_not_signalled, operation, wait,
+                concat("Its signal, in ", verdict.history(*wait.source), ", ", *cause));
+    return false;
 }
 
-void check_binaries_ready(Verdict& verdict, Model& model, Operation& operation) {
-    for (Use& wait : operation.waits) {
+// A later submit could still put a wait between two signals, unless both are on one lane with no unmet wait between.
+bool check_binary_signal(Verdict& verdict, const Operation& operation, const Use& signal) {
+    const Semaphore& binary = *signal.semaphore;
+    if (binary.sharing().temporary == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT) {
+        report_signal(
+            verdict, operation, signal,
+            "It holds the signal of an imported sync fd, and nothing has waited on it since. Submit a wait first.");
+        return false;
+    }
+    if (binary.sharing().outside_access() || binary.unconsumed().size() < 2) return true;
+    if (!signal.repeated && binary.unconsumed().back() != &operation) return true;
+    const Operation& rival = *binary.unconsumed()[binary.unconsumed().size() - 2];
+    if (&rival == &operation && !signal.repeated) return true;  // It is reported at the second mention.
+    if (rival.lane != operation.lane || operation.lane->last_gate > rival.position()) return true;
+    report_double_signal(verdict, operation, signal, rival);
+    return false;
+}
+
+void check_binaries_ready(Verdict& verdict, const Model& model, ReportedOnce& reported, const Operation& operation) {
+    for (const Use& wait : operation.waits) {
         if (!wait.timeline && !wait.reported) check_wait_ready(verdict, model, operation, wait);
     }
-    for (Use& signal : operation.signals) {
-        if (!signal.timeline && !signal.reported) check_signal_ready(verdict, model, operation, signal);
+    for (const Use& signal : operation.signals) {
+        if (!signal.timeline && !signal.reported) check_signal_ready(verdict, model, reported, operation, signal);
     }
 }
 

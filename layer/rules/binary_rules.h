@@ -7,16 +7,21 @@
 
 namespace signalbox::rules {
 
-// What is certain as soon as the batch is submitted.
-void check_binaries_submitted(Verdict& verdict, const Model& model, Operation& operation);
+// What is certain as soon as the batch is submitted. Each returns false if it has drawn a message.
+bool check_binary_wait(Verdict& verdict, const Model& model, ReportedOnce& reported, const Operation& operation,
+                       const Use& wait) SIGNALBOX_MODEL_LOCKED;
+bool check_binary_signal(Verdict& verdict, const Operation& operation, const Use& signal) SIGNALBOX_MODEL_LOCKED;
 // What is certain only once no later call can order the batch after anything more.
-void check_binaries_ready(Verdict& verdict, Model& model, Operation& operation);
+void check_binaries_ready(Verdict& verdict, const Model& model, ReportedOnce& reported,
+                          const Operation& operation) SIGNALBOX_MODEL_LOCKED;
 
 // Why a held signal cannot run yet, as the end of a sentence that starts with the signal. Nothing if it may only be
 // waiting for another process, or if its cause has been reported.
-std::optional<std::string> explain_blocked_signal(Verdict& verdict, const Model& model, const Operation& signal);
+std::optional<std::string> explain_blocked_signal(Verdict& verdict, const Model& model, ReportedOnce& reported,
+                                                  const Operation& signal) SIGNALBOX_MODEL_LOCKED;
 
 // Why a semaphore has no signal for a wait to take, and what to do.
-std::string explain_missing_signal(Verdict& verdict, const Semaphore& binary, const Operation* previous_wait);
+std::string explain_missing_signal(Verdict& verdict, const Semaphore& binary,
+                                   const Operation* previous_wait) SIGNALBOX_MODEL_LOCKED;
 
 }  // namespace signalbox::rules

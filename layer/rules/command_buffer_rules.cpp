@@ -1,5 +1,7 @@
 #include "rules/command_buffer_rules.h"
 
+#include <unordered_set>
+
 #include "model/execution.h"
 #include "os/compiler.h"
 #include "os/threads.h"
@@ -13,15 +15,14 @@ namespace {
 
 using State = CommandBuffer::State;
 
-const Operation* pending_submit(const Model& model, const CommandBuffer& buffer) {
-    const Step* step =
-        buffer.submits().newest([&](const Step& use) { return model.observed.is_pending(*use.operation); });
-    return step ? step->operation.get() : nullptr;
+const Operation* pending_submit(const Model& model, const CommandBuffer& buffer) SIGNALBOX_MODEL_LOCKED {
+    return buffer.newest_submit([&](const Operation& submit) { return model.observed.is_pending(submit); });
 }
 
 // `subject` names the buffer, and `alternative` is a further way out.
 SIGNALBOX_COLD void report_pending(Verdict& verdict, const Model& model, const char* id, const std::string& subject,
-                                   const CommandBuffer& buffer, const Operation& submit, const char* alternative = "") {
+                                   const CommandBuffer& buffer, const Operation& submit,
+                                   const char* alternative = "") SIGNALBOX_MODEL_LOCKED {
     verdict.error(
         id,
         concat(subject, ", which is pending in ", verdict.history(submit),
@@ -32,18 +33,18 @@ SIGNALBOX_COLD void report_pending(Verdict& verdict, const Model& model, const c
 constexpr const char* or_simultaneous = " Or begin it with VK_COMMAND_BUFFER_USAGE_SIMULTANEOUS_USE_BIT.";
 
 // A one-time buffer that is still pending is reported as that.
-const Operation* spending_submit(const Model& model, const CommandBuffer& buffer) {
+const Operation* spending_submit(const Model& model, const CommandBuffer& buffer) SIGNALBOX_MODEL_LOCKED {
     if (!buffer.is_one_time() || pending_submit(model, buffer)) return nullptr;
-    const Step* step = buffer.submits().newest([](const Step&) { return true; });
-    return step ? step->operation.get() : nullptr;
+    return buffer.newest_submit();
 }
 
-bool is_executable(const Model& model, const CommandBuffer& buffer) {
+bool is_executable(const Model& model, const CommandBuffer& buffer) SIGNALBOX_MODEL_LOCKED {
     return buffer.state() == State::executable && !spending_submit(model, buffer);
 }
 
 // The end of a sentence that starts with the buffer.
-std::string why_not_executable(Verdict& verdict, const Model& model, const CommandBuffer& buffer) {
+std::string why_not_executable(Verdict& verdict, const Model& model,
+                               const CommandBuffer& buffer) SIGNALBOX_MODEL_LOCKED {
     if (const Operation* submit = spending_submit(model, buffer)) {
         return concat(", which was begun with VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT, and has run in ",
                       verdict.history(*submit), ". Record it again, or clear that flag.");
@@ -69,7 +70,7 @@ std::string why_invalid(Verdict& verdict, const Model& model, const Command& com
     const VkObjectType type = secondary               ? VK_OBJECT_TYPE_COMMAND_BUFFER
                               : command.is_on_event() ? VK_OBJECT_TYPE_EVENT
                                                       : VK_OBJECT_TYPE_QUERY_POOL;
-    const Whereabouts grave = model.catalogue.grave_of(type, command.handle);
+    const MissingObject grave = model.catalogue.grave_of(type, command.handle);
     verdict.mention("it was destroyed", grave.destroyer.stack);
     return concat(", which uses the ", kind_name(type), " ", verdict.name(grave.object), ", and that has been ",
                   secondary ? "freed" : "destroyed", ". Record the command buffer again without it.");
@@ -103,7 +104,10 @@ void check_not_pending(Verdict& verdict, const Model& model, const char* id, con
 void check_none_pending(Verdict& verdict, const Model& model, const char* id, const CommandPool& pool) {
     const CommandBuffer* pending = nullptr;
     const Operation* newest = nullptr;
-    for (const CommandBuffer* buffer : pool.buffers()) {
+    const auto copy = [](std::span<CommandBuffer* const> buffers) {
+        return std::vector(buffers.begin(), buffers.end());
+    };
+    for (const CommandBuffer* buffer : pool.with_buffers(copy)) {
         const Operation* submit = pending_submit(model, *buffer);
         if (!submit || (newest && newest->id >= submit->id)) continue;
         pending = buffer;
@@ -116,7 +120,7 @@ void check_none_pending(Verdict& verdict, const Model& model, const char* id, co
 }
 
 void check_submitted_buffer(Verdict& verdict, const Model& model, const Operation& operation, uint32_t index,
-                            const CommandBuffer& buffer) {
+                            const CommandBuffer& buffer, std::span<const ResolvedCommand> commands) {
     const QueueIds& ids = ids_for(operation.call);
     const auto subject = [&] {
         return concat(Path(ids.command_buffer_path, operation.batch_index, index), " is ", describe(buffer.object));
@@ -131,48 +135,57 @@ void check_submitted_buffer(Verdict& verdict, const Model& model, const Operatio
         check_foreign_engine(verdict, operation, buffer, *pool->foreign_semaphore_types);
 
     const size_t findings = verdict.count();
-    for_each_command(model, buffer, [&](const CommandBuffer&, const Command& command, const Target& target) {
+    for (const ResolvedCommand& resolved : commands) {
+        if (resolved.is_gone()) {
+            const bool secondary = resolved.command.kind == Command::Kind::execute;
+            report(secondary ? ids.secondary_not_executable : ids.not_executable,
+                   why_invalid(verdict, model, resolved.command));
+        } else if (resolved.event) {
+            check_one_queue(verdict, model, operation, buffer, *resolved.event);
+        } else if (const CommandBuffer* secondary = resolved.secondary) {
+            const auto executes = [&] { return concat(", and executes ", verdict.attach(secondary->object)); };
+            const Operation* submit = secondary->is_simultaneous() ? nullptr : pending_submit(model, *secondary);
+            if (!is_executable(model, *secondary)) {
+                report(ids.secondary_not_executable, executes() + why_not_executable(verdict, model, *secondary));
+            } else if (submit) {
+                report_pending(verdict, model, ids.secondary_pending, subject() + executes(), buffer, *submit,
+                               or_simultaneous);
+            }
+        }
         if (verdict.count() != findings) return;  // One is enough for a buffer.
-        if (target.is_gone()) {
-            const bool secondary = command.kind == Command::Kind::execute;
-            return report(secondary ? ids.secondary_not_executable : ids.not_executable,
-                          why_invalid(verdict, model, command));
-        }
-        if (target.event) return check_one_queue(verdict, model, operation, buffer, *target.event);
-        if (!target.secondary) return;
-        const CommandBuffer& secondary = *target.secondary;
-        const auto executes = [&] { return concat(", and executes ", verdict.attach(secondary.object)); };
-        if (!is_executable(model, secondary)) {
-            report(ids.secondary_not_executable, executes() + why_not_executable(verdict, model, secondary));
-        } else if (const Operation* submit = secondary.is_simultaneous() ? nullptr : pending_submit(model, secondary)) {
-            report_pending(verdict, model, ids.secondary_pending, subject() + executes(), buffer, *submit,
-                           or_simultaneous);
-        }
-    });
+    }
 }
 
-void check_executed_buffer(Verdict& verdict, const Model& model, const CommandBuffer& recording, uint64_t moment,
-                           uint32_t index, CommandBuffer& secondary) {
-    const auto subject = [&] { return concat("pCommandBuffers[", index, "] is ", describe(secondary.object)); };
-    const auto report = [&](const char* id, const std::string& problem) {
-        verdict.error(id, subject() + problem, {reference(secondary.object), reference(recording.object)});
-    };
-    const bool again = secondary.executed_in == recording.recording() && secondary.executed_in != 0;
-    if (!is_executable(model, secondary)) {
-        report("VUID-vkCmdExecuteCommands-pCommandBuffers-00089", why_not_executable(verdict, model, secondary));
-    } else if (secondary.is_simultaneous()) {
-        return;
-    } else if (const Operation* submit = pending_submit(model, secondary)) {
-        report_pending(verdict, model, "VUID-vkCmdExecuteCommands-pCommandBuffers-00091", subject(), secondary, *submit,
-                       or_simultaneous);
-    } else if (again) {
-        report(secondary.executed_at == moment ? "VUID-vkCmdExecuteCommands-pCommandBuffers-00093"
-                                               : "VUID-vkCmdExecuteCommands-pCommandBuffers-00092",
-               concat(", which ", describe(recording.object),
-                      " already executes, so it would be pending twice. Execute it once.", or_simultaneous));
+void check_executed_buffers(Verdict& verdict, const Model& model, const CommandBuffer& recording,
+                            std::span<const VkCommandBuffer> secondaries) {
+    std::unordered_set<const CommandBuffer*> listed;
+    for (size_t index = 0; index < secondaries.size(); ++index) {
+        const CommandBuffer* secondary = model.command_buffers.find(secondaries[index]);
+        if (!secondary) continue;
+        const auto subject = [&] { return concat("pCommandBuffers[", index, "] is ", describe(secondary->object)); };
+        const auto report = [&](const char* id, const std::string& problem) {
+            verdict.error(id, subject() + problem, {reference(secondary->object), reference(recording.object)});
+        };
+        if (!is_executable(model, *secondary)) {
+            report("VUID-vkCmdExecuteCommands-pCommandBuffers-00089", why_not_executable(verdict, model, *secondary));
+        } else if (secondary->is_simultaneous()) {
+            continue;
+        } else if (const Operation* submit = pending_submit(model, *secondary)) {
+            report_pending(verdict, model, "VUID-vkCmdExecuteCommands-pCommandBuffers-00091", subject(), *secondary,
+                           *submit, or_simultaneous);
+        } else if (const bool twice = !listed.insert(secondary).second; twice || recording.executes(*secondary)) {
+            report(twice ? "VUID-vkCmdExecuteCommands-pCommandBuffers-00093"
+                         : "VUID-vkCmdExecuteCommands-pCommandBuffers-00092",
+                   concat(", which ", describe(recording.object),
+                          " already executes, so it would be pending twice. Execute it once.", or_simultaneous));
+        }
     }
-    secondary.executed_in = recording.recording();
-    secondary.executed_at = moment;
+}
+
+bool is_plainly_executable(const Model& model, const CommandBuffer& recording, const CommandBuffer& secondary) {
+    if (secondary.state() != State::executable || (secondary.is_one_time() && secondary.may_have_been_submitted()))
+        return false;
+    return secondary.is_simultaneous() || (model.is_surely_unused(secondary) && !recording.executes(secondary));
 }
 
 }  // namespace signalbox::rules

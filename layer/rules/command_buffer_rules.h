@@ -7,15 +7,20 @@ namespace signalbox::rules {
 
 // For a call that begins, resets or frees it.
 void check_not_pending(Verdict& verdict, const Model& model, const char* id, const Path& path,
-                       const CommandBuffer& buffer);
+                       const CommandBuffer& buffer) SIGNALBOX_MODEL_LOCKED;
 // For a call that resets or destroys it.
-void check_none_pending(Verdict& verdict, const Model& model, const char* id, const CommandPool& pool);
+void check_none_pending(Verdict& verdict, const Model& model, const char* id,
+                        const CommandPool& pool) SIGNALBOX_MODEL_LOCKED;
 
-// Each comes just before the buffer is added to the operation, or to the recording. `moment` tells one call from
-// another.
+// Just before the buffer is added to the operation.
 void check_submitted_buffer(Verdict& verdict, const Model& model, const Operation& operation, uint32_t index,
-                            const CommandBuffer& buffer);
-void check_executed_buffer(Verdict& verdict, const Model& model, const CommandBuffer& recording, uint64_t moment,
-                           uint32_t index, CommandBuffer& secondary);
+                            const CommandBuffer& buffer,
+                            std::span<const ResolvedCommand> commands) SIGNALBOX_MODEL_LOCKED;
+// Just before the secondaries are added to the recording.
+void check_executed_buffers(Verdict& verdict, const Model& model, const CommandBuffer& recording,
+                            std::span<const VkCommandBuffer> secondaries) SIGNALBOX_MODEL_LOCKED;
+
+// True if check_executed_buffers() could find nothing about this secondary, unless it is listed twice. Needs no lock.
+bool is_plainly_executable(const Model& model, const CommandBuffer& recording, const CommandBuffer& secondary);
 
 }  // namespace signalbox::rules

@@ -7,45 +7,48 @@ namespace signalbox::rules {
 namespace {
 
 // `"shadows" in queue "graphics" submit #2 (vkQueueSubmit from thread "render")`
-std::string describe_step(Verdict& verdict, const Model& model, const Step& step) {
-    const CommandBuffer* buffer = model.command_buffers.find(step.command_buffer);
+std::string describe_command(Verdict& verdict, const Model& model, const SubmittedCommand& command) {
+    const CommandBuffer* buffer = model.command_buffers.find(command.command_buffer);
     return concat(buffer ? verdict.attach(buffer->object) : "a command buffer", " in ",
-                  verdict.history(*step.operation));
+                  verdict.history(*command.operation));
+}
+
+template <class Entry>
+const Entry* newest_unfinished(const Model& model, const LastOnEachLane<Entry>& commands) SIGNALBOX_MODEL_LOCKED {
+    const PartialProgress& progress = model.partial_progress;
+    return commands.newest([&](const SubmittedCommand& command) { return !progress.has_run(command); });
 }
 
 void report_in_use(Verdict& verdict, const Model& model, const char* id, const std::string& subject,
-                   const Object& object, const Step& step, const char* verb, const char* alternative) {
+                   const Object& object, const SubmittedCommand& command, const char* verb,
+                   const char* alternative) SIGNALBOX_MODEL_LOCKED {
     verdict.error(id,
-                  concat(subject, ", which ", describe_step(verdict, model, step), " ", verb,
+                  concat(subject, ", which ", describe_command(verdict, model, command), " ", verb,
                          ", and nothing has shown that command to have run. ",
-                         advise_wait(verdict, model, *step.operation), alternative),
-                  objects_of(object, *step.operation));
+                         advise_wait(verdict, model, *command.operation), alternative),
+                  objects_of(object, *command.operation));
 }
 
 void check_queries(Verdict& verdict, const Model& model, const char* id, const QueryPool& pool, uint32_t first,
-                   uint32_t count) {
-    const std::span<const QueryPool::Query> queries = pool.touched(first, count);
-    const auto in_use = std::ranges::find_if(queries, [&](const QueryPool::Query& query) {
-        return query.last_use.operation && !model.glimpses.has_run(query.last_use);
-    });
-    if (in_use == queries.end()) return;
-    report_in_use(
-        verdict, model, id,
-        concat("queryPool is ", describe(pool.object), ", and this covers query ", first + (in_use - queries.begin())),
-        pool.object, in_use->last_use, "uses", " Or get the query's result first.");
+                   uint32_t count) SIGNALBOX_MODEL_LOCKED {
+    const std::optional<QueryPool::QueryInUse> in_use = pool.first_in_use(first, count, model.partial_progress);
+    if (!in_use) return;
+    report_in_use(verdict, model, id,
+                  concat("queryPool is ", describe(pool.object), ", and this covers query ", in_use->query),
+                  pool.object, in_use->command, "uses", " Or get the query's result first.");
 }
 
 }  // namespace
 
 void check_destroy_event(Verdict& verdict, const Model& model, const Event& event) {
-    if (const Step* use = event.uses().newest([&](const Step& step) { return !model.glimpses.has_run(step); })) {
+    if (const SubmittedCommand* use = newest_unfinished(model, event.uses())) {
         report_in_use(verdict, model, "VUID-vkDestroyEvent-event-01145", concat("event is ", describe(event.object)),
                       event.object, *use, "uses", "");
     }
 }
 
 void check_host_change(Verdict& verdict, const Model& model, const Event& event, bool sets) {
-    const Event::Wait* wait = event.waits().newest([&](const Step& step) { return !model.glimpses.has_run(step); });
+    const Event::Wait* wait = newest_unfinished(model, event.waits());
     if (!wait) return;
     const std::string subject = concat("event is ", describe(event.object));
     if (!sets) {
@@ -56,7 +59,7 @@ void check_host_change(Verdict& verdict, const Model& model, const Event& event,
     verdict.error(
         "VUID-vkSetEvent-event-09543",
         concat(
-            subject, ", which ", describe_step(verdict, model, *wait),
+            subject, ", which ", describe_command(verdict, model, *wait),
             " waits for, and nothing has shown that command to have run. A device need not wait for the host, and may "
             "be lost instead. Set the event before the submit, or hold the batch with a timeline semaphore.",
             doubts(verdict, model, *wait->operation)),
@@ -67,9 +70,10 @@ void check_host_change(Verdict& verdict, const Model& model, const Event& event,
 void check_one_queue(Verdict& verdict, const Model& model, const Operation& operation, const CommandBuffer& buffer,
                      const Event& event) {
     if (!operation.ready && !model.pedantic) return;
-    const Step* rival = event.uses().newest([&](const Step& step) {
-        const Operation& other = *step.operation;
-        return other.lane != operation.lane && !model.glimpses.has_run(step) &&
+    const PartialProgress& progress = model.partial_progress;
+    const SubmittedCommand* rival = event.uses().newest([&](const SubmittedCommand& command) {
+        const Operation& other = *command.operation;
+        return other.lane != operation.lane && !progress.has_run(command) &&
                (model.pedantic || !model.observed.ordered(other, operation));
     });
     if (!rival) return;

@@ -83,16 +83,13 @@ bool check_transfer(Verdict& verdict, const Model& model, const TransferIds& ids
     return true;
 }
 
-template <class Record>
-void check_importable(Verdict& verdict, const Model& model, const TransferIds& ids, const Transfer& transfer,
-                      const Record& record) {
+void check_importable(Verdict& verdict, const TransferIds& ids, const Transfer& transfer, const Object& object) {
     if (transfer.type == ids.types.sync_fd && !transfer.is_temporary()) {
         verdict.error(ids.not_temporary_id,
                       concat(ids.flags_path, " lacks the TEMPORARY bit, but a sync fd can only be imported into ",
-                             describe(record.object), " temporarily. Set the bit."),
-                      {reference(record.object)});
+                             describe(object), " temporarily. Set the bit."),
+                      {reference(object)});
     }
-    if (ids.in_use_id) check_unused(verdict, model, ids.in_use_id, ids.object_path, record);
 }
 
 void check_exportable(Verdict& verdict, const TransferIds& ids, const Object& object, const Sharing& sharing,
@@ -173,7 +170,8 @@ void check_like_exporter(Verdict& verdict, const TransferIds& ids, const Transfe
 }
 
 // A sync fd stands for one signal, which the export takes as a wait would.
-void check_signal_to_export(Verdict& verdict, const Model& model, const Semaphore& binary) {
+void check_signal_to_export(Verdict& verdict, const Model& model, ReportedOnce& reported,
+                            const Semaphore& binary) SIGNALBOX_MODEL_LOCKED {
     if (binary.sharing().outside_access()) return;
     constexpr const char* not_submitted = "VUID-VkSemaphoreGetFdInfoKHR-handleType-03254";
     const auto report = [&](const char* id, std::string_view problem) {
@@ -189,7 +187,7 @@ void check_signal_to_export(Verdict& verdict, const Model& model, const Semaphor
                explain_missing_signal(verdict, binary, wait));
     } else if (std::ranges::none_of(binary.unconsumed(), [](const auto& signal) { return signal->ready; })) {
         const Operation& signal = *binary.unconsumed().front();
-        if (const auto cause = explain_blocked_signal(verdict, model, signal)) {
+        if (const auto cause = explain_blocked_signal(verdict, model, reported, signal)) {
             report(not_submitted, concat("Its signal, in ", verdict.history(signal), ", ", *cause));
         }
     }
@@ -214,7 +212,7 @@ void check_fence_export_request(Verdict& verdict, const Model& model, const Expo
                      "VkExportFenceWin32HandleInfoKHR", request, fence_types.nt);
 }
 
-void check_semaphore_export(Verdict& verdict, const Model& model, const Transfer& transfer) {
+void check_semaphore_export(Verdict& verdict, const Model& model, ReportedOnce& reported, const Transfer& transfer) {
     const TransferIds& ids = ids_for(transfer.call);
     if (!check_transfer(verdict, model, ids, transfer)) return;
     Semaphore* semaphore = require_semaphore(verdict, model, transfer.semaphore(), ids.object_path, ids.object_id);
@@ -225,7 +223,7 @@ void check_semaphore_export(Verdict& verdict, const Model& model, const Transfer
 
     check_exportable(verdict, ids, semaphore->object, semaphore->sharing(), transfer.type,
                      semaphore_support(model, transfer.type, semaphore->is_timeline()));
-    if (copies) check_signal_to_export(verdict, model, *semaphore);
+    if (copies) check_signal_to_export(verdict, model, reported, *semaphore);
 }
 
 void check_fence_export(Verdict& verdict, const Model& model, const Transfer& transfer) {
@@ -245,7 +243,7 @@ void check_fence_export(Verdict& verdict, const Model& model, const Transfer& tr
     }
 }
 
-void check_semaphore_import(Verdict& verdict, const Model& model, const Transfer& transfer) {
+void check_semaphore_import(Verdict& verdict, const Model& model, ReportedOnce& reported, const Transfer& transfer) {
     const TransferIds& ids = ids_for(transfer.call);
     if (!check_transfer(verdict, model, ids, transfer)) return;
     const Semaphore* semaphore =
@@ -256,14 +254,17 @@ void check_semaphore_import(Verdict& verdict, const Model& model, const Transfer
         return refuse_temporary_timeline(verdict, ids, reference(semaphore->object));
     if ((transfer.type & ids.types.known & ~ids.types.sync_fd) != 0)
         check_like_exporter(verdict, ids, transfer, *semaphore);
-    check_importable(verdict, model, ids, transfer, *semaphore);
+    check_importable(verdict, ids, transfer, semaphore->object);
+    if (ids.in_use_id) check_unused(verdict, model, reported, ids.in_use_id, ids.object_path, *semaphore);
 }
 
 void check_fence_import(Verdict& verdict, const Model& model, const Transfer& transfer) {
     const TransferIds& ids = ids_for(transfer.call);
     if (!check_transfer(verdict, model, ids, transfer)) return;
     const Fence* fence = require_fence(verdict, model, transfer.fence(), ids.object_path, ids.object_id);
-    if (!verdict.refused()) check_importable(verdict, model, ids, transfer, *fence);
+    if (verdict.refused()) return;
+    check_importable(verdict, ids, transfer, fence->object);
+    if (ids.in_use_id) check_unused(verdict, model, ids.in_use_id, ids.object_path, *fence);
 }
 
 }  // namespace signalbox::rules

@@ -6,10 +6,9 @@
 
 namespace signalbox::rules {
 
-void check_signal_value(Verdict& verdict, const Model& model, Semaphore& timeline, uint64_t value) {
+void check_signal_value(Verdict& verdict, const Model& model, const Semaphore& timeline, uint64_t value) {
     constexpr const char* not_above_current = "VUID-VkSemaphoreSignalInfo-value-03258";
     constexpr const char* not_below_pending = "VUID-VkSemaphoreSignalInfo-value-03259";
-    model.observed.refresh(timeline);
     const auto subject = [&] { return concat("pSignalInfo->value is ", value, " for ", describe(timeline.object)); };
     const auto above_pending = [&](uint64_t pending, const Operation& operation) {
         verdict.error(not_below_pending,
@@ -44,8 +43,9 @@ void check_signal_value(Verdict& verdict, const Model& model, Semaphore& timelin
     }
 }
 
-void report_unexplained_value(Verdict& verdict, const Model& model, Semaphore& timeline, uint64_t value) {
-    if (std::exchange(timeline.reported_once, true)) return;
+void report_unexplained_value(Verdict& verdict, const Model& model, ReportedOnce& reported, const Semaphore& timeline,
+                              uint64_t value) {
+    if (!reported.add(timeline.object)) return;
     verdict.warning("SIGNALBOX-unexplained-value",
                     concat("the driver says that ", describe(timeline.object), " has reached ", value,
                            ", but the highest value ever signalled or submitted is ", timeline.highest_pending(),

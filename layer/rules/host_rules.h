@@ -54,8 +54,10 @@ inline bool is_plain_signal(const Model& model, const Semaphore& timeline, uint6
 }
 
 // Under the model's lock.
-void check_signal_value(Verdict& verdict, const Model& model, Semaphore& timeline, uint64_t value);
-void report_unexplained_value(Verdict& verdict, const Model& model, Semaphore& timeline, uint64_t value);
+void check_signal_value(Verdict& verdict, const Model& model, const Semaphore& timeline,
+                        uint64_t value) SIGNALBOX_MODEL_LOCKED;
+void report_unexplained_value(Verdict& verdict, const Model& model, ReportedOnce& reported, const Semaphore& timeline,
+                              uint64_t value) SIGNALBOX_MODEL_LOCKED;
 
 // Returns how many of them the application has seen signalled.
 uint32_t check_wait_for_fences(Verdict& verdict, const Model& model, uint32_t count, const VkFence* fences);

@@ -128,32 +128,42 @@ void check_register_event(Verdict& verdict, bool display, const void* info, cons
     }
 }
 
-Semaphore* check_destroy_semaphore(Verdict& verdict, const Model& model, VkSemaphore handle,
-                                   const VkAllocationCallbacks* allocator) {
+void check_destroy_semaphore_parameters(Verdict& verdict, const Model& model, VkSemaphore handle,
+                                        const VkAllocationCallbacks* allocator) {
     require_allocator(verdict, "VUID-vkDestroySemaphore-pAllocator-parameter", allocator);
-    Semaphore* semaphore =
+    const Semaphore* semaphore =
         require_semaphore(verdict, model, handle, "semaphore", "VUID-vkDestroySemaphore-semaphore-parameter",
                           "VUID-vkDestroySemaphore-semaphore-parent");
-    if (verdict.refused()) return nullptr;
+    if (verdict.refused()) return;
     check_same_allocator(verdict, semaphore->object, allocator, "VUID-vkDestroySemaphore-semaphore-01138",
                          "VUID-vkDestroySemaphore-semaphore-01139");
-    constexpr const char* in_use_id = "VUID-vkDestroySemaphore-semaphore-05149";
-    if (check_unused(verdict, model, in_use_id, "semaphore", *semaphore) && model.pedantic) {
-        check_strictly_unused(verdict, model, *semaphore, in_use_id);
-    }
-    return semaphore;
 }
 
-Fence* check_destroy_fence(Verdict& verdict, const Model& model, VkFence handle,
-                           const VkAllocationCallbacks* allocator) {
+void check_destroy_semaphore(Verdict& verdict, const Model& model, ReportedOnce& reported, const Semaphore& semaphore) {
+    constexpr const char* in_use_id = "VUID-vkDestroySemaphore-semaphore-05149";
+    if (check_unused(verdict, model, reported, in_use_id, "semaphore", semaphore) && model.pedantic)
+        check_strictly_unused(verdict, model, semaphore, in_use_id);
+}
+
+void check_destroy_fence_parameters(Verdict& verdict, const Model& model, VkFence handle,
+                                    const VkAllocationCallbacks* allocator) {
     require_allocator(verdict, "VUID-vkDestroyFence-pAllocator-parameter", allocator);
-    Fence* fence = require_fence(verdict, model, handle, "fence", "VUID-vkDestroyFence-fence-parameter",
-                                 "VUID-vkDestroyFence-fence-parent");
-    if (verdict.refused()) return nullptr;
+    const Fence* fence = require_fence(verdict, model, handle, "fence", "VUID-vkDestroyFence-fence-parameter",
+                                       "VUID-vkDestroyFence-fence-parent");
+    if (verdict.refused()) return;
     check_same_allocator(verdict, fence->object, allocator, "VUID-vkDestroyFence-fence-01121",
                          "VUID-vkDestroyFence-fence-01122");
-    check_unused(verdict, model, "VUID-vkDestroyFence-fence-01120", "fence", *fence);
-    return fence;
+}
+
+void check_destroy_fence(Verdict& verdict, const Model& model, const Fence& fence) {
+    check_unused(verdict, model, "VUID-vkDestroyFence-fence-01120", "fence", fence);
+}
+
+bool is_plain_reset(const Model& model, uint32_t count, const VkFence* fences) {
+    return count > 0 && fences && std::ranges::all_of(std::span(fences, count), [&](VkFence handle) {
+               const Fence* fence = model.fences.find(handle);
+               return fence && fence->seen();
+           });
 }
 
 void check_reset_fences(Verdict& verdict, const Model& model, uint32_t count, const VkFence* fences) {

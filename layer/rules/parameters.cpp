@@ -51,23 +51,23 @@ void detail::bad_handle(Verdict& verdict, const Model& model, VkObjectType type,
         verdict.refuse(id, concat(path, " is VK_NULL_HANDLE. Pass a ", kind, " of this device."));
         return;
     }
-    const Whereabouts found = model.catalogue.whereabouts(type, handle);
+    const MissingObject found = model.catalogue.explain_missing(type, handle);
     const std::string subject = concat(path, " is ", describe(found.object));
     switch (found.kind) {
-        case Whereabouts::Kind::other_device:
+        case MissingObject::Kind::other_device:
             verdict.refuse(foreign_id ? foreign_id : id,
                            concat(subject, ", which belongs to VkDevice ", hex(found.device), " and not to ",
                                   describe(model.device), ". Use it with the device that created it."),
                            {found.object, reference(model.device)});
             break;
-        case Whereabouts::Kind::destroyed:
+        case MissingObject::Kind::destroyed:
             verdict.mention("it was destroyed", found.destroyer.stack);
             verdict.refuse(id,
                            concat(subject, ", which was destroyed by ", describe_thread(found.destroyer.thread),
                                   ". Destroy it only after its last use."),
                            {found.object});
             break;
-        case Whereabouts::Kind::unknown:
+        case MissingObject::Kind::unknown:
             verdict.refuse(id,
                            concat(subject, ", which is no live ", kind, ": it was never created, or was destroyed ",
                                   "long ago. Check that the variable is initialised."),

@@ -8,6 +8,7 @@
 
 #include "model/model.h"
 #include "os/compiler.h"
+#include "rules/reported_once.h"
 #include "rules/verdict.h"
 
 namespace signalbox::rules {

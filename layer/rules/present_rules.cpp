@@ -3,18 +3,6 @@
 #include "rules/proof.h"
 
 namespace signalbox::rules {
-namespace {
-
-const Operation* unfinished_operation_at(const Lane& lane, uint64_t position) {
-    const Ref<Operation>* recent =
-        lane.recent.first_not([&](const Ref<Operation>& other) { return other->position() < position; });
-    if (recent) return (*recent)->position() == position ? recent->get() : nullptr;
-    return lane.held.empty() || lane.held.back()->position() < position || lane.held.front()->position() > position
-               ? nullptr
-               : lane.held_number(position / 2);
-}
-
-}  // namespace
 
 void check_present_unhindered(Verdict& verdict, const Model& model) {
     for (const Lane* lane : model.lanes()) {
@@ -32,18 +20,17 @@ void check_present_unhindered(Verdict& verdict, const Model& model) {
     }
 }
 
-void check_present_follows_drawing(Verdict& verdict, const Model& model, const Operation& present,
-                                   const VkPresentInfoKHR& info) {
+void check_present_follows_drawing(Verdict& verdict, const Model& model, ReportedOnce& reported,
+                                   const Operation& present, const VkPresentInfoKHR& info) {
     // Then its clock is not final, or another API may have passed the image on.
     const auto is_from_outside = [](const Use& wait) { return wait.unsignalled || wait.semaphore->sharing().opened; };
     if (!present.ready || std::ranges::any_of(present.waits, is_from_outside)) return;
     for (uint32_t i = 0; info.pSwapchains && info.pImageIndices && i < info.swapchainCount; ++i) {
-        Swapchain* swapchain = model.swapchains.find(info.pSwapchains[i]);
+        const Swapchain* swapchain = model.swapchains.find(info.pSwapchains[i]);
         const Operation* acquire = swapchain ? swapchain->acquire_of(info.pImageIndices[i]) : nullptr;
-        if (!acquire || !acquire->waiter_lane || swapchain->reported_once || swapchain->has_shared_image()) continue;
-        const Operation* drawing = unfinished_operation_at(*acquire->waiter_lane, acquire->waiter_position);
-        if (!drawing || model.observed.ordered(*drawing, present)) continue;
-        swapchain->reported_once = true;
+        if (!acquire || !acquire->waiter_lane || swapchain->has_shared_image()) continue;
+        const Operation* drawing = acquire->waiter_lane->unfinished_at(acquire->waiter_position);
+        if (!drawing || model.observed.ordered(*drawing, present) || !reported.add(swapchain->object)) continue;
         verdict.warning(
             "SIGNALBOX-present-before-drawing",
             concat(
@@ -57,8 +44,8 @@ void check_present_follows_drawing(Verdict& verdict, const Model& model, const O
     }
 }
 
-std::optional<std::string> take_present_reuse_report(const Model& model) {
-    if (std::exchange(model.present_reuse_muted, true)) return std::nullopt;
+std::optional<std::string> take_present_reuse_report(const Model& model, ReportedOnce& reported) {
+    if (std::exchange(reported.present_reuse, true)) return std::nullopt;
     return concat(" Reusing or destroying a present's semaphore without proof is reported once for each device.",
                   " The setting present_reuse=false mutes this check.", unknown_extensions(model.traits));
 }

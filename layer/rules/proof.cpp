@@ -25,7 +25,7 @@ std::vector<Proof> proofs_of(const Model& model, const Operation& operation) {
         if (later.fence && later.fence->operation() == &later)
             proofs.push_back({&later, later.fence.get(), nullptr, 0});
         for (const Use& signal : later.signals) {
-            if (signal.timeline && !signal.semaphore->object.destroyed)
+            if (signal.timeline && !signal.semaphore->object.is_destroyed())
                 proofs.push_back({&later, nullptr, signal.semaphore.get(), signal.value});
         }
     };
@@ -48,7 +48,7 @@ std::string describe_timeout(uint64_t nanoseconds) {
 }
 
 std::string tell_of_timeout(Verdict& verdict, const std::string& subject, const TimedOut& wait, uint64_t timeout) {
-    verdict.mention("that wait was made", wait.stack);
+    verdict.mention("that wait was made", wait.stack());
     return concat(" The last wait for ", subject, " returned VK_TIMEOUT ", describe_timeout(timeout),
                   ". Check the result of a wait.");
 }

@@ -8,10 +8,10 @@
 namespace signalbox::rules {
 
 // `Wait for fence "frame" first.`, and then doubts().
-std::string advise_wait(Verdict& verdict, const Model& model, const Operation& operation);
+std::string advise_wait(Verdict& verdict, const Model& model, const Operation& operation) SIGNALBOX_MODEL_LOCKED;
 
 // Sentences on a wait for this work that timed out, and unknown_extensions(). Each starts with a space.
-std::string doubts(Verdict& verdict, const Model& model, const Operation& operation);
-std::string doubts(Verdict& verdict, const Model& model, const Fence& in_use);
+std::string doubts(Verdict& verdict, const Model& model, const Operation& operation) SIGNALBOX_MODEL_LOCKED;
+std::string doubts(Verdict& verdict, const Model& model, const Fence& in_use) SIGNALBOX_MODEL_LOCKED;
 
 }  // namespace signalbox::rules

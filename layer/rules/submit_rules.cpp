@@ -302,7 +302,7 @@ void check_submission(Verdict& verdict, const Model& model, const Submission& su
 }
 
 void check_submitted_fences(Verdict& verdict, const Model& model, const Submission& submission) {
-    const auto check_fence = [&](VkFence handle, const Path& path) {
+    const auto check_fence = [&](VkFence handle, const Path& path) SIGNALBOX_MODEL_LOCKED {
         const QueueIds& ids = ids_for(submission.call);
         if (const Fence* fence = model.fences.find(handle)) {
             check_fence_free(verdict, model, ids.fence_signalled, ids.fence_in_use, path, *fence);

@@ -11,6 +11,6 @@ void report_null_batches(Verdict& verdict, Call call, uint32_t count);
 void check_submission(Verdict& verdict, const Model& model, const Submission& submission);
 
 // For a call that has fences. Under the model's lock, before the work is staged.
-void check_submitted_fences(Verdict& verdict, const Model& model, const Submission& submission);
+void check_submitted_fences(Verdict& verdict, const Model& model, const Submission& submission) SIGNALBOX_MODEL_LOCKED;
 
 }  // namespace signalbox::rules

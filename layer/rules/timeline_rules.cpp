@@ -13,17 +13,15 @@ bool signals_value(const Operation& operation, const Semaphore& timeline, uint64
         operation.signals, [&](const Use& signal) { return signal.semaphore == &timeline && signal.value == value; });
 }
 
-SIGNALBOX_COLD void report(Verdict& verdict, const char* id, Operation& operation, Use& signal,
+SIGNALBOX_COLD void report(Verdict& verdict, const char* id, const Operation& operation, const Use& signal,
                            std::string_view problem) {
-    signal.reported = true;
-    operation.excused = true;  // Its signal may prove nothing now, and that must not draw a second message.
     verdict.error(id,
                   concat(introduce(verdict, operation, signal_path(operation, signal), signal), " The batch signals ",
                          signal.value, ", but ", problem),
                   objects_of(signal.semaphore->object, operation));
 }
 
-void report_not_rising(Verdict& verdict, Operation& operation, Use& signal, std::string_view problem) {
+void report_not_rising(Verdict& verdict, const Operation& operation, const Use& signal, std::string_view problem) {
     report(verdict, ids_for(operation.call).signal_not_above_current, operation, signal, problem);
 }
 
@@ -40,33 +38,35 @@ std::string signalled_twice(uint64_t other_value) {
                   ", and the signals of one batch have no order. Keep only the higher one.");
 }
 
-SIGNALBOX_NOINLINE void check_within_batch(Verdict& verdict, const Model& model, Operation& operation, Use& signal) {
+SIGNALBOX_NOINLINE SignalOutcome check_within_batch(Verdict& verdict, const Model& model, const Operation& operation,
+                                                    const Use& signal) {
+    SignalOutcome outcome;
     for (const Use& other : operation.signals) {
         if (&other == &signal) break;
         if (other.semaphore != signal.semaphore.get()) continue;
         if (can_wait_for_a_reader(model, operation, other, signal)) {
-            signal.semaphore->signalled_twice_by = &operation;
+            outcome.is_wrong_once_read = true;
             continue;
         }
         report_not_rising(verdict, operation, signal, signalled_twice(other.value));
-        return;
+        outcome.is_wrong = true;
+        return outcome;
     }
     for (const Use& wait : operation.waits) {
         if (wait.semaphore != signal.semaphore.get() || signal.value > wait.value) continue;
-        if (operation.was_held)
-            operation.lane->deadlocked_by = &operation;  // It is a cycle of one batch, and needs no second message.
         report(verdict, ids_for(operation.call).signal_not_above_wait, operation, signal,
                concat("it first waits for ", wait.value, ", so the value cannot rise. Signal a value above ",
                       wait.value, "."));
-        return;
+        outcome.is_wrong = outcome.waits_for_itself = true;
+        break;
     }
+    return outcome;
 }
 
-// Against the value that the timeline has, or will have before a batch submitted now can run.
-SIGNALBOX_NOINLINE void check_above_promised(Verdict& verdict, const Model& model, Operation& operation, Use& signal) {
-    Semaphore& timeline = *signal.semaphore;
-    if (signal.value > timeline.promised()) return;
-    model.observed.refresh(timeline);
+// For a signal that is not above the value which the timeline has, or will have before a batch submitted now can run.
+SIGNALBOX_COLD void report_not_above_promised(Verdict& verdict, const Operation& operation,
+                                              const Use& signal) SIGNALBOX_MODEL_LOCKED {
+    const Semaphore& timeline = *signal.semaphore;
     const Timeline::ReadySignal* rival = timeline.ready_signal_reaching(signal.value);
     if (!rival || signal.value <= timeline.known()) {
         const Operation* before = signal.previous_signal.get();
@@ -86,61 +86,48 @@ SIGNALBOX_NOINLINE void check_above_promised(Verdict& verdict, const Model& mode
                                           "the higher signal wait for the lower."));
 }
 
-SIGNALBOX_NOINLINE void check_against_held(Verdict& verdict, Operation& operation, Use& signal) {
-    Semaphore& timeline = *signal.semaphore;
-    uint64_t& last_on_lane = timeline.on_lane(operation.lane->index).last_held_signal;
+// This and the next return false if the signal is wrong.
+SIGNALBOX_NOINLINE bool check_against_held(Verdict& verdict, const Operation& operation, const Use& signal) {
+    const HeldValues& held_signals = signal.semaphore->held_signals();
     // A signal that is above all other held ones is the usual case.
-    if (!timeline.held_signals().empty()) {
-        const auto last = std::prev(timeline.held_signals().end());
-        const bool highest = last->second == &operation
-                                 ? last == timeline.held_signals().begin() || std::prev(last)->first < signal.value
-                                 : last->first < signal.value;
-        for (const uint64_t value : {signal.value, last_on_lane}) {
-            if (highest || value < signal.value) continue;
-            const auto [first, end] = timeline.held_signals().equal_range(value);
-            const auto rival = std::find_if(first, end, [&](const auto& held) {
-                const Operation& other = *held.second;
-                const bool in_order = other.lane == operation.lane && !other.is_sparse() && !operation.may_pass(other);
-                return &other != &operation && (value == signal.value || in_order);
-            });
-            if (rival == end) continue;
-            report_not_rising(
-                verdict, operation, signal,
-                value == signal.value
-                    ? concat(verdict.history(*rival->second), " is to signal the same value. Signal each value once.")
-                    : concat("it is queued behind ", verdict.history(*rival->second), ", which signals ", value,
-                             ". Signal a value above ", value, "."));
-            return;
-        }
+    const auto last = std::prev(held_signals.end());
+    const bool highest = last->second == &operation
+                             ? last == held_signals.begin() || std::prev(last)->first < signal.value
+                             : last->first < signal.value;
+    if (highest) return true;
+
+    for (const uint64_t value : {signal.value, signal.semaphore->lanes()[operation.lane->index].last_held_signal}) {
+        if (value < signal.value) continue;
+        const auto [first, end] = held_signals.equal_range(value);
+        const auto rival = std::find_if(first, end, [&](const auto& held) {
+            const Operation& other = *held.second;
+            const bool in_order = other.lane == operation.lane && !other.is_sparse() && !operation.may_pass(other);
+            return &other != &operation && (value == signal.value || in_order);
+        });
+        if (rival == end) continue;
+        report_not_rising(
+            verdict, operation, signal,
+            value == signal.value
+                ? concat(verdict.history(*rival->second), " is to signal the same value. Signal each value once.")
+                : concat("it is queued behind ", verdict.history(*rival->second), ", which signals ", value,
+                         ". Signal a value above ", value, "."));
+        return false;
     }
-    if (operation.was_held) last_on_lane = signal.value;
+    return true;
 }
 
-SIGNALBOX_NOINLINE void check_ordered_after_previous(Verdict& verdict, const Model& model, Operation& operation,
-                                                     Use& signal) {
+SIGNALBOX_NOINLINE bool check_ordered_after_previous(Verdict& verdict, const Model& model, const Operation& operation,
+                                                     const Use& signal) SIGNALBOX_MODEL_LOCKED {
     const Semaphore& timeline = *signal.semaphore;
-    if (timeline.sharing().opened) return;
+    if (timeline.sharing().opened) return true;
     const Timeline::ReadySignal& previous = timeline.ready_signals().back();
-    if (previous.value <= timeline.known() || model.observed.ordered(*previous.operation, operation)) return;
+    if (previous.value <= timeline.known() || model.observed.ordered(*previous.operation, operation)) return true;
     report_not_rising(
         verdict, operation, signal,
         concat(verdict.history(*previous.operation), " signals ", previous.value, " and nothing orders the two. If ",
                signal.value, " lands first, the value goes back. ", "Make this batch wait for ", previous.value,
                ", or give each queue its own timeline.", doubts(verdict, model, *previous.operation)));
-}
-
-SIGNALBOX_NOINLINE void check_wait_difference(Verdict& verdict, const Model& model, const Operation& operation,
-                                              const Use& wait) {
-    model.observed.refresh(*wait.semaphore);
-    check_difference(verdict, model, ids_for(operation.call).wait_difference, wait_path(operation, wait),
-                     *wait.semaphore, wait.value);
-}
-
-SIGNALBOX_NOINLINE void check_signal_difference(Verdict& verdict, const Model& model, const Operation& operation,
-                                                const Use& signal) {
-    model.observed.refresh(*signal.semaphore);
-    check_difference(verdict, model, ids_for(operation.call).signal_difference, signal_path(operation, signal),
-                     *signal.semaphore, signal.value);
+    return false;
 }
 
 }  // namespace
@@ -180,60 +167,61 @@ void check_difference(Verdict& verdict, const Model& model, const char* id, cons
     }
 }
 
-SIGNALBOX_NOINLINE void check_first_read(Verdict& verdict, Semaphore& timeline) {
-    const Ref<Operation> operation = std::exchange(timeline.signalled_twice_by, nullptr);
-    if (!operation) return;
+void report_signalled_twice(Verdict& verdict, const Semaphore& timeline, const Operation& operation) {
     const Use* earlier = nullptr;
-    for (const Use& signal : operation->signals) {
+    for (const Use& signal : operation.signals) {
         if (signal.semaphore != &timeline) continue;
         if (!earlier) {
             earlier = &signal;
             continue;
         }
-        verdict.error(ids_for(operation->call).signal_not_above_current,
+        verdict.error(ids_for(operation.call).signal_not_above_current,
                       concat("this call depends on ", describe(timeline.object), ", which is ",
-                             signal_path(*operation, signal), " of ", verdict.history(*operation),
+                             signal_path(operation, signal), " of ", verdict.history(operation),
                              ". That batch signals ", signal.value, ", but ", signalled_twice(earlier->value)),
-                      objects_of(timeline.object, *operation));
+                      objects_of(timeline.object, operation));
         return;
     }
 }
 
-// These two run for every batch, so each check is out of line behind a cheap test of whether it could find anything.
-void check_timelines_submitted(Verdict& verdict, const Model& model, Operation& operation) {
-    const bool limited = model.traits.max_value_difference != UINT64_MAX;
-    for (const Use& wait : operation.waits) {
-        if (wait.semaphore->signalled_twice_by) check_first_read(verdict, *wait.semaphore);
-        if (limited && wait.timeline) check_wait_difference(verdict, model, operation, wait);
-    }
-    for (Use& signal : operation.signals) {
-        const Semaphore& timeline = *signal.semaphore;
-        if (!signal.timeline) continue;
-        if (signal.repeated && (signal.value <= timeline.highest_wait() || &signal != &operation.signals.front()))
-            check_within_batch(verdict, model, operation, signal);
-        // A second try at a failed call: its first is still on record, and was judged then.
-        if (timeline.was_withdrawn(signal.value)) signal.reported = true;
-        if (!signal.reported && signal.value <= timeline.promised())
-            check_above_promised(verdict, model, operation, signal);
-        if (!signal.reported && !timeline.held_signals().empty()) check_against_held(verdict, operation, signal);
-        if (limited && !signal.reported) check_signal_difference(verdict, model, operation, signal);
-    }
+void check_wait_difference(Verdict& verdict, const Model& model, const Operation& operation, const Use& wait) {
+    check_difference(verdict, model, ids_for(operation.call).wait_difference, wait_path(operation, wait),
+                     *wait.semaphore, wait.value);
 }
 
-void check_timelines_ready(Verdict& verdict, const Model& model, Operation& operation) {
-    for (Use& signal : operation.signals) {
-        if (!signal.timeline || signal.reported) continue;
-        const Semaphore& timeline = *signal.semaphore;
-        // A host signal that passed this one has been reported.
-        if (signal.value <= timeline.reached() && timeline.highest_ready() < signal.value) {
-            operation.excused = true;
-            continue;
-        }
-        if (operation.was_held) check_above_promised(verdict, model, operation, signal);
-        const Ring<Timeline::ReadySignal>& earlier = timeline.ready_signals();
-        if (!signal.reported && !earlier.empty() && earlier.back().operation->lane != operation.lane)
-            check_ordered_after_previous(verdict, model, operation, signal);
+// These two run for every signal, so each check is out of line behind a cheap test of whether it could find anything.
+SignalOutcome check_timeline_signal(Verdict& verdict, const Model& model, const Operation& operation,
+                                    const Use& signal) {
+    const Semaphore& timeline = *signal.semaphore;
+    SignalOutcome outcome;
+    if (signal.repeated && (signal.value <= timeline.highest_wait() || &signal != &operation.signals.front()))
+        outcome = check_within_batch(verdict, model, operation, signal);
+    outcome.was_judged_before = timeline.was_withdrawn(signal.value);
+    if (outcome.is_wrong || outcome.was_judged_before) return outcome;
+
+    if (signal.value <= timeline.promised()) {
+        report_not_above_promised(verdict, operation, signal);
+        outcome.is_wrong = true;
+    } else if (!timeline.held_signals().empty() && !check_against_held(verdict, operation, signal)) {
+        outcome.is_wrong = true;
+    } else if (model.traits.max_value_difference != UINT64_MAX) {
+        check_difference(verdict, model, ids_for(operation.call).signal_difference, signal_path(operation, signal),
+                         timeline, signal.value);
     }
+    return outcome;
+}
+
+bool check_timeline_signal_ready(Verdict& verdict, const Model& model, const Operation& operation, const Use& signal) {
+    const Semaphore& timeline = *signal.semaphore;
+    // A host signal that passed this one has been reported.
+    if (signal.value <= timeline.reached() && timeline.highest_ready() < signal.value) return false;
+    if (operation.was_held && signal.value <= timeline.promised()) {
+        report_not_above_promised(verdict, operation, signal);
+        return false;
+    }
+    const Ring<Timeline::ReadySignal>& earlier = timeline.ready_signals();
+    return earlier.empty() || earlier.back().operation->lane == operation.lane ||
+           check_ordered_after_previous(verdict, model, operation, signal);
 }
 
 }  // namespace signalbox::rules

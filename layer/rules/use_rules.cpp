@@ -51,10 +51,11 @@ constexpr AcquireIds acquire2_ids{
     "VUID-VkAcquireNextImageInfoKHR-fence-10067",
 };
 
-void check_acquire_semaphore(Verdict& verdict, const Model& model, const AcquireIds& ids, const Semaphore& semaphore) {
+void check_acquire_semaphore(Verdict& verdict, const Model& model, ReportedOnce& reported, const AcquireIds& ids,
+                             const Semaphore& semaphore) SIGNALBOX_MODEL_LOCKED {
     if (semaphore.sharing().opened) return;
     if (semaphore.unconsumed().empty()) {
-        check_unused(verdict, model, ids.semaphore_in_use, ids.semaphore_path, semaphore);
+        check_unused(verdict, model, reported, ids.semaphore_in_use, ids.semaphore_path, semaphore);
         return;
     }
     const Operation& signal = *semaphore.unconsumed().front();
@@ -68,11 +69,12 @@ void check_acquire_semaphore(Verdict& verdict, const Model& model, const Acquire
 
 }  // namespace
 
-bool check_unused(Verdict& verdict, const Model& model, const char* id, const Path& path, const Semaphore& semaphore) {
+bool check_unused(Verdict& verdict, const Model& model, ReportedOnce& reported, const char* id, const Path& path,
+                  const Semaphore& semaphore) {
     const Operation* newest = nullptr;
     for (const Semaphore::OnLane& lane : semaphore.lanes()) {
         const Operation* use = lane.last_use.get();
-        if (!use || !model.observed.is_pending(*use) || (use->call == Call::present && model.present_reuse_muted))
+        if (!use || !model.observed.is_pending(*use) || (use->call == Call::present && reported.present_reuse))
             continue;
         if (!newest || use->id > newest->id) newest = use;
     }
@@ -81,7 +83,7 @@ bool check_unused(Verdict& verdict, const Model& model, const char* id, const Pa
     const std::string fix =
         newest->call == Call::present
             ? concat("A submit's fence says nothing of a present: wait for a present fence, or for the queue to idle.",
-                     take_present_reuse_report(model).value_or(""))
+                     take_present_reuse_report(model, reported).value_or(""))
             : concat("Wait for that batch first, through a fence, a timeline value that it signals, or an idle.",
                      doubts(verdict, model, *newest));
     verdict.error(id,
@@ -128,7 +130,7 @@ bool check_acquire_info(Verdict& verdict, const VkAcquireNextImageInfoKHR* info)
     return check_chain(verdict, "VUID-VkAcquireNextImageInfoKHR-pNext-pNext", "pAcquireInfo->", info->pNext);
 }
 
-void check_acquire(Verdict& verdict, const Model& model, const Acquisition& acquisition) {
+void check_acquire(Verdict& verdict, const Model& model, ReportedOnce& reported, const Acquisition& acquisition) {
     const AcquireIds& ids = acquisition.call == Call::acquire ? acquire_ids : acquire2_ids;
     if (!acquisition.semaphore && !acquisition.fence) {
         verdict.error(ids.neither, concat(ids.semaphore_path, " and ", ids.fence_path, " are both VK_NULL_HANDLE, so ",
@@ -139,7 +141,7 @@ void check_acquire(Verdict& verdict, const Model& model, const Acquisition& acqu
             require_binary(verdict, ids.not_binary, ids.semaphore_path,
                            require_semaphore(verdict, model, acquisition.semaphore, ids.semaphore_path,
                                              ids.semaphore_handle, ids.semaphore_parent));
-        if (semaphore) check_acquire_semaphore(verdict, model, ids, *semaphore);
+        if (semaphore) check_acquire_semaphore(verdict, model, reported, ids, *semaphore);
     }
     if (acquisition.fence) {
         const Fence* fence =

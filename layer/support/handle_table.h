@@ -12,11 +12,11 @@
 #include <bit>
 #include <cstdint>
 #include <memory>
-#include <mutex>
 #include <type_traits>
 #include <vector>
 
 #include "os/compiler.h"
+#include "support/mutex.h"
 
 namespace signalbox {
 
@@ -42,6 +42,15 @@ Handle handle_from_bits(uint64_t bits) {
     }
 }
 
+// A table that many threads edit is split into this many, so that threads with different objects seldom share one.
+inline constexpr size_t shard_count = 32;
+
+template <class Handle>
+size_t shard_of(Handle handle) {
+    // Not the multiplier of HandleTable, or the handles of a shard would crowd into one part of its array.
+    return static_cast<size_t>((handle_bits(handle) * 0xD6E8FEB86659FD93) >> (64 - std::countr_zero(shard_count)));
+}
+
 template <class T>
 class HandleTable {
 public:
@@ -59,8 +68,8 @@ public:
     // Returns the object that had this handle before, if any. Changes nothing if it throws.
     template <class Handle>
     T* insert(Handle handle, T* object) {
-        const std::lock_guard lock(mutex_);
-        if (!arrays_ || (size_ + 1) * 2 > arrays_->mask) grow();
+        const Lock lock(mutex_);
+        grow_if_full();
         const Edit edit(version_);
         Slot& slot = arrays_->slot_for(handle_bits(handle));
         T* previous = slot.object.load(std::memory_order_relaxed);
@@ -69,9 +78,15 @@ public:
         return previous;
     }
 
+    // So that the next insert() cannot throw.
+    void reserve_one() {
+        const Lock lock(mutex_);
+        grow_if_full();
+    }
+
     template <class Handle>
     T* erase(Handle handle) {
-        const std::lock_guard lock(mutex_);
+        const Lock lock(mutex_);
         if (!arrays_) return nullptr;
         Slot& slot = arrays_->slot_for(handle_bits(handle));
         T* object = slot.object.load(std::memory_order_relaxed);
@@ -85,14 +100,14 @@ public:
     // No object is erased while `visit` runs.
     template <class Visit>
     void for_each(Visit visit) const {
-        const std::lock_guard lock(mutex_);
+        const Lock lock(mutex_);
         if (!arrays_) return;
         for (const Slot& slot : arrays_->slots) {
             if (T* object = slot.object.load(std::memory_order_relaxed)) visit(*object);
         }
     }
 
-    std::mutex& mutex() const { return mutex_; }
+    Mutex& mutex() const SIGNALBOX_RETURNS_MUTEX(mutex_) { return mutex_; }
 
 private:
     struct Slot {
@@ -152,12 +167,13 @@ private:
     }
 
     SIGNALBOX_COLD SIGNALBOX_NOINLINE T* find_locked(uint64_t key) const {
-        const std::lock_guard lock(mutex_);
+        const Lock lock(mutex_);
         return probe(key);
     }
 
-    void grow() {
-        auto larger = std::make_unique<Array>(arrays_ ? arrays_->slots.size() * 2 : 32);
+    void grow_if_full() SIGNALBOX_REQUIRES(mutex_) {
+        if (arrays_ && (size_ + 1) * 2 <= arrays_->mask) return;
+        auto larger = std::make_unique<Array>(arrays_ ? arrays_->slots.size() * 2 : 8);
         if (arrays_) {
             for (const Slot& slot : arrays_->slots) {
                 if (const uint64_t key = slot.key.load()) larger->slot_for(key).set(key, slot.object.load());
@@ -170,9 +186,9 @@ private:
 
     alignas(64) std::atomic<uint64_t> version_{0};
     std::atomic<Array*> current_{nullptr};
-    std::unique_ptr<Array> arrays_;
-    size_t size_ = 0;
-    mutable std::mutex mutex_;
+    std::unique_ptr<Array> arrays_ SIGNALBOX_GUARDED_BY(mutex_);
+    size_t size_ SIGNALBOX_GUARDED_BY(mutex_) = 0;
+    mutable Mutex mutex_;
 };
 
 }  // namespace signalbox

@@ -15,11 +15,12 @@ namespace signalbox {
 template <class T>
 class Pool;
 
-// Base of a pooled type. T::clear() must drop its references and reset it, keeping its buffers.
-template <class T>
+// Base of a pooled type. T::clear() must drop its references and reset it, keeping its buffers. The owner's recycle()
+// gets the object when its last reference has gone.
+template <class T, class Owner = Pool<T>>
 struct Pooled {
     uint32_t references = 0;
-    Pool<T>* pool = nullptr;
+    Owner* pool = nullptr;
     T* next_free = nullptr;
 };
 

@@ -15,7 +15,14 @@ target_include_directories(test_rules PRIVATE "${PROJECT_SOURCE_DIR}")
 set_property(SOURCE rig.cpp PROPERTY COMPILE_DEFINITIONS
   HAS_SWIFTSHADER=$<NOT:$<OR:$<BOOL:${WIN32}>,$<BOOL:${CMAKE_CROSSCOMPILING}>>>)
 
-signalbox_test(reasons reasons_test.cpp LINUX callers_test.cpp LABELS rules)
+if(NOT SIGNALBOX_EMULATION_ONLY)
+  # The layer exports nothing but its entry point, so the model is compiled again for its direct tests.
+  file(GLOB model_sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/layer/model/*.cpp")
+  signalbox_test(model model/containers_test.cpp model/evidence_test.cpp model/limits_test.cpp model/order_test.cpp
+    ${model_sources} LIBRARIES signalbox_support LABELS rules sanitize)
+endif()
+
+signalbox_test(reasons limits_test.cpp reasons_test.cpp uses_test.cpp LINUX callers_test.cpp LABELS rules)
 set_property(SOURCE reasons_test.cpp PROPERTY COMPILE_DEFINITIONS LAYER_HAS_STACKS=$<BOOL:${SIGNALBOX_HAS_STACKS}>)
 if(WIN32)
   return()
