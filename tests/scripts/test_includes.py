@@ -15,9 +15,14 @@ def check(root: Path, *paths: str) -> subprocess.CompletedProcess[str]:
 
 class Includes(unittest.TestCase):
     def verdict(self, path: str, include: str) -> str:
+        return self.verdict_on(path, f"\n#include {include}\n")
+
+    def verdict_on(self, path: str, source: str) -> str:
         root = Path(self.enterContext(tempfile.TemporaryDirectory()))
         folders = ["layer/model", "layer/rules", "layer/report", "layer/os", "layer/os/linux", "generated", "cli"]
-        for name, text in {**{f"{folder}/x.h": "" for folder in folders}, path: f"\n#include {include}\n"}.items():
+        files = {f"{folder}/x.h": "" for folder in folders}
+        files["layer/rules/x.h"] = "class alignas(64) Verdict final : public Base {};\nstruct Path {};\n"
+        for name, text in {**files, path: source}.items():
             (root / name).parent.mkdir(parents=True, exist_ok=True)
             (root / name).write_text(text)
         result = check(root, path)
@@ -39,6 +44,12 @@ class Includes(unittest.TestCase):
         self.assertIn("may not include", self.verdict("layer/entry/a.h", '"cli/x.h"'))
         self.assertIn("no other folder", self.verdict("layer/support/a.h", '"os/x.h"'))
         self.assertEqual(self.verdict("layer/api/a.h", '"generated/x.h"'), "")
+
+    def test_declaring_a_class_counts_as_including_it(self) -> None:
+        for source in ("namespace rules {\nclass Verdict;\n}\n", "\nstruct Path;\n", "\nfriend class a::Verdict;\n"):
+            self.assertIn("a.h:2: model/ may not declare", self.verdict_on("layer/model/a.h", source))
+            self.assertEqual(self.verdict_on("layer/entry/a.h", source), "")
+        self.assertEqual(self.verdict_on("layer/model/a.h", "struct Path;\nstruct Path {};\n"), "")
 
     def test_a_system_header_belongs_in_a_systems_folder(self) -> None:
         for include in ("<unistd.h>", "<sys/stat.h>", '"pthread.h"', "<windows.h>", '"os/linux/x.h"'):
