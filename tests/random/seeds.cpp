@@ -42,12 +42,14 @@ std::pair<uint64_t, uint64_t> seed_range(uint64_t count) {
 
 }  // namespace
 
-void for_each_seed(uint64_t count, const std::function<std::string(uint64_t)>& failure_of) {
+void for_each_seed(uint64_t count, const std::function<std::string(uint64_t)>& failure_of, Part part) {
     const auto [first, last] = seed_range(count);
     const uint64_t repeat = number_from("SIGNALBOX_REPEAT", 1);
     REQUIRE(first <= last);
+    const uint64_t seeds = last - first + 1;
+    const uint64_t end = seeds * part.number / part.of * repeat;
     int failures = 0;
-    for (uint64_t run = 0; run / repeat <= last - first && failures < 3; ++run) {
+    for (uint64_t run = seeds * (part.number - 1) / part.of * repeat; run < end && failures < 3; ++run) {
         const uint64_t seed = first + run / repeat;
         const std::string failure = failure_of(seed);
         if (failure.empty()) continue;

@@ -10,8 +10,14 @@
 
 namespace signalbox::random {
 
+// A share of a long run of seeds. Each has a test case, and so a time limit, to itself.
+struct Part {
+    uint64_t number = 1;
+    uint64_t of = 1;
+};
+
 // Ends after the third seed to fail. Under a sanitizer it runs a tenth of `count`.
-void for_each_seed(uint64_t count, const std::function<std::string(uint64_t seed)>& failure_of);
+void for_each_seed(uint64_t count, const std::function<std::string(uint64_t seed)>& failure_of, Part part = {});
 
 // Varies the simulated driver's behaviour with the seed.
 test::Options simulated(uint64_t seed, test::Options options = {});

@@ -23,9 +23,19 @@ std::string run_with_fault(uint64_t seed, const std::shared_ptr<Instance>& insta
 
 }  // namespace
 
-TEST_CASE("valid programs run right and silently on emulated timelines") {
-    for_each_seed(2000, [](uint64_t seed) { return run_valid(seed, simulated(seed)); });
-}
+#define EMULATED_PROGRAMS(part)                                                                         \
+    TEST_CASE("part " #part " of 8: valid programs run right and silently on emulated timelines") {     \
+        for_each_seed(2000, [](uint64_t seed) { return run_valid(seed, simulated(seed)); }, {part, 8}); \
+    }
+
+EMULATED_PROGRAMS(1)
+EMULATED_PROGRAMS(2)
+EMULATED_PROGRAMS(3)
+EMULATED_PROGRAMS(4)
+EMULATED_PROGRAMS(5)
+EMULATED_PROGRAMS(6)
+EMULATED_PROGRAMS(7)
+EMULATED_PROGRAMS(8)
 
 TEST_CASE("valid programs run right on emulation alone") {
     for_each_seed(400, [](uint64_t seed) {
