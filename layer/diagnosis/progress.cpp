@@ -147,7 +147,7 @@ std::vector<const Operation*> Progress::orphans(const Lane& lane, const Operatio
                                                                  front(lane, other->position()));
         if (is_before) found.push_back(other);
     };
-    add_if_before(lane.last_orphan.get());
+    add_if_before(lane.last_unsignalled_wait.get());
     if (operation.lane == &lane) add_if_before(&operation);
     for (const Operation* suspect : unfinished(lane).suspects) add_if_before(suspect);
     for (const Unfinished::Doubtful& doubtful : unfinished(lane).doubtful) add_if_before(doubtful.operation);

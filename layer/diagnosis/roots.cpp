@@ -122,7 +122,7 @@ Root missing_value(Cause cause, const Semaphore& timeline, uint64_t value, uint6
     root.may_be_future = true;
     root.holds_work = timeline.holds_work();
     root.only_signaller = timeline.signallers.only_thread();
-    root.by_habit = timeline.signallers.is_habit();
+    root.by_habit = timeline.signallers.has_signalled_again();
     add_last_signaller(root, timeline);
     return root;
 }

@@ -5,8 +5,8 @@
 
 namespace signalbox {
 
-void Claims::meet(const Object& object, const Seat& seat, bool waiting) {
-    const std::optional<Occupant> other = seat.occupant();
+void Claims::check_overlap(const Object& object, const ClaimSlot& slot, bool waiting) {
+    const std::optional<Claimant> other = slot.claimant();
     // This very thread may have it: twice in one call, or from inside a callback.
     if (!other || other->thread == remembered_thread_id() || (waiting && !other->call->disturbs_waiters)) return;
     std::string subject =

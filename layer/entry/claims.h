@@ -1,5 +1,5 @@
-// Marks the objects that a call has, for as long as it lasts, and reports a call of another thread that overlaps it.
-// The registry says which of them each call must have to itself, so a hook simply offers all that it has.
+// Claims the objects of a call for as long as it lasts, and reports a call of another thread that overlaps it. The
+// Vulkan registry says which objects each call must have to itself, so a hook simply adds all that it was given.
 #pragma once
 
 #include "api/newer_vulkan.h"
@@ -27,7 +27,7 @@ consteval ThreadedCall threaded_call(const char* name) {
         call.exclusive_kinds |=
             parameter.kind == SyncedKind::any ? ~0U : kind_bit(types[static_cast<size_t>(parameter.kind)]);
         if (parameter.kind == SyncedKind::queue && parameter.when == generated::SyncedWhen::always)
-            call.spares_shared_queues = false;
+            call.may_share_queue = false;
     }
     return call;
 }
@@ -42,14 +42,14 @@ public:
 
     void add(Object& object) {
         if (!wants(object.object_type)) return;
-        if (!take(object.occupancy.owner)) {
-            meet(object, object.occupancy.owner, false);
-        } else if (call_.disturbs_waiters && object.occupancy.waiter.is_taken()) {
-            meet(object, object.occupancy.waiter, false);
+        if (!take(object.claims.owner)) {
+            check_overlap(object, object.claims.owner, false);
+        } else if (call_.disturbs_waiters && object.claims.waiter.is_taken()) {
+            check_overlap(object, object.claims.waiter, false);
         }
     }
     void add(Queue& queue) {
-        if ((queue.traits.flags & internally_synchronized_bit) == 0 || !call_.spares_shared_queues) add(queue.object);
+        if ((queue.traits.flags & internally_synchronized_bit) == 0 || !call_.may_share_queue) add(queue.object);
     }
     template <class T, class Handle>
     void add(ObjectTable<T> Model::*table, Handle handle) {
@@ -67,8 +67,8 @@ public:
     void add_awaited(ObjectTable<T> Model::*table, Handle handle) {
         T* record = (tracker_->model.*table).find(handle);
         if (!record) return;
-        take(record->object.occupancy.waiter);
-        if (record->object.occupancy.owner.is_taken()) meet(record->object, record->object.occupancy.owner, true);
+        take(record->object.claims.waiter);
+        if (record->object.claims.owner.is_taken()) check_overlap(record->object, record->object.claims.owner, true);
     }
 
     bool overlaps() const { return overlaps_; }
@@ -76,23 +76,23 @@ public:
     bool deliver() { return emulation_only || !overlaps_ || tracker_->deliver(verdict_); }
 
     void release() noexcept {
-        while (!emulation_only && seats_) std::exchange(seats_, seats_->next)->leave();
+        while (!emulation_only && slots_) std::exchange(slots_, slots_->next)->leave();
     }
 
 private:
     bool wants(VkObjectType type) const { return tracker_ && (call_.exclusive_kinds & kind_bit(type)) != 0; }
-    bool take(Seat& seat) {
-        if (!seat.try_take(call_, remembered_thread_id())) return false;
-        seat.next = std::exchange(seats_, &seat);
-        if (tracker_->settings.backtraces) seat.set_stack(tracker_->origin().stack);
+    bool take(ClaimSlot& slot) {
+        if (!slot.try_take(call_, remembered_thread_id())) return false;
+        slot.next = std::exchange(slots_, &slot);
+        if (tracker_->settings.backtraces) slot.set_stack(tracker_->origin().stack);
         return true;
     }
-    SIGNALBOX_COLD void meet(const Object& object, const Seat& seat, bool waiting);
+    SIGNALBOX_COLD void check_overlap(const Object& object, const ClaimSlot& slot, bool waiting);
 
     const InFullBuild<Tracker*> tracker_;
     const ThreadedCall& call_;
     Verdict verdict_;
-    Seat* seats_ = nullptr;
+    ClaimSlot* slots_ = nullptr;
     bool overlaps_ = false;
 };
 

@@ -48,8 +48,8 @@ VKAPI_ATTR VkResult VKAPI_CALL create_pool(VkDevice handle, const VkCommandPoolC
             added.queue_family = info->queueFamilyIndex;
             added.foreign_semaphore_types = foreign;
         };
-        remember(*device.tracker, &Model::command_pools, *pool, allocator, start,
-                 [&] { device.vk.DestroyCommandPool(handle, *pool, allocator); });
+        add_record(*device.tracker, &Model::command_pools, *pool, allocator, start,
+                   [&] { device.vk.DestroyCommandPool(handle, *pool, allocator); });
         return result;
     });
 }
@@ -100,7 +100,7 @@ VKAPI_ATTR void VKAPI_CALL destroy_pool(VkDevice handle, VkCommandPool pool, con
             claims.release();
             remove_pool(device.tracker->model, pool, *record, device.tracker->origin());
         }
-        if (device.markers) device.markers->workshop().storage.free_unused();
+        if (device.markers) device.markers->context().storage.free_unused();
         device.vk.DestroyCommandPool(handle, pool, allocator);
         return VK_SUCCESS;
     });
@@ -198,7 +198,7 @@ VKAPI_ATTR void VKAPI_CALL free_buffers(VkDevice handle, VkCommandPool pool, uin
                 return refused;
             remove_buffers(model, {buffers, count}, tracker->origin());
         }
-        if (device.markers) device.markers->workshop().storage.free_unused();
+        if (device.markers) device.markers->context().storage.free_unused();
         device.vk.FreeCommandBuffers(handle, pool, count, buffers);
         return VK_SUCCESS;
     });

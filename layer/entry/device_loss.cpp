@@ -35,7 +35,7 @@ void DeviceLoss::announce_real_loss() noexcept {
     }
 }
 
-bool DeviceLoss::strikes_at_submit() {
+bool DeviceLoss::loses_device_at_submit() {
     const uint64_t planned = instance_.settings.lose_device_after;
     if (++instance_.submit_count != planned) return false;
     try {

@@ -27,13 +27,13 @@ public:
     }
 
     // Passes a driver's result through.
-    VkResult noting(VkResult result) noexcept {
+    VkResult note_result(VkResult result) noexcept {
         if (result == VK_ERROR_DEVICE_LOST) announce_real_loss();
         return result;
     }
 
     // Counts a submit for lose_device_after. True if the device has been lost in its place.
-    bool strikes_at_submit();
+    bool loses_device_at_submit();
     // Releases every blocked call, with no message.
     void bring_about() noexcept;
 

@@ -15,7 +15,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_event(VkDevice handle, const VkEventCreate
     return with_device("vkCreateEvent", handle, [&](Device& device) {
         const VkResult result = device.vk.CreateEvent(handle, info, allocator, event);
         if (result != VK_SUCCESS || !device.tracker) return result;
-        remember(
+        add_record(
             *device.tracker, &Model::events, *event, allocator, [](Event&) {},
             [&] { device.vk.DestroyEvent(handle, *event, allocator); });
         return result;
@@ -28,7 +28,7 @@ VKAPI_ATTR void VKAPI_CALL destroy_event(VkDevice handle, VkEvent event, const V
         const auto check = [&](Verdict& verdict, const Event& record) SIGNALBOX_MODEL_LOCKED {
             rules::check_destroy_event(verdict, device.tracker->model, record);
         };
-        if (device.tracker && !forget(*device.tracker, call, &Model::events, event, check)) return refused;
+        if (device.tracker && !remove_record(*device.tracker, call, &Model::events, event, check)) return refused;
         device.vk.DestroyEvent(handle, event, allocator);
         return VK_SUCCESS;
     });
@@ -83,7 +83,7 @@ VKAPI_ATTR VkResult VKAPI_CALL get_event_status(VkDevice handle, VkEvent event) 
         }
         device.tracker->note_query({call, diagnosis::Blockage::Kind::event, handle_bits(event)},
                                    status == VK_EVENT_SET);
-        return device.tracker->loss.noting(status);
+        return device.tracker->loss.note_result(status);
     });
 }
 

@@ -20,8 +20,8 @@ void record_creation(Tracker& tracker, VkFence handle, const VkAllocationCallbac
         added.start(creation);
         is_shared |= added.is_shared();
     };
-    remember(tracker, &Model::fences, handle, allocator, start,
-             [&] { tracker.driver.destroy_fence(handle, allocator); });
+    add_record(tracker, &Model::fences, handle, allocator, start,
+               [&] { tracker.driver.destroy_fence(handle, allocator); });
     if (!is_shared) return;
     const ModelLock lock(tracker.model);
     tracker.model.observed.note_shared(false);
@@ -92,7 +92,8 @@ VKAPI_ATTR void VKAPI_CALL destroy_fence(VkDevice handle, VkFence fence, const V
         const auto check_unused = [&](Verdict& verdict, const Fence& record) SIGNALBOX_MODEL_LOCKED {
             rules::check_destroy_fence(verdict, device.tracker->model, record);
         };
-        if (device.tracker && !forget(*device.tracker, call, &Model::fences, fence, check_parameters, check_unused))
+        if (device.tracker &&
+            !remove_record(*device.tracker, call, &Model::fences, fence, check_parameters, check_unused))
             return refused;
         device.driver->destroy_fence(fence, allocator);
         return VK_SUCCESS;

@@ -88,23 +88,23 @@ VKAPI_ATTR void VKAPI_CALL begin_rendering(VkCommandBuffer handle, const VkRende
         Arena arena;
         const VkRenderingInfo whole = markers::as_whole_pass(arena, *info);
         const bool secondaries = (info->flags & VK_RENDERING_CONTENTS_SECONDARY_COMMAND_BUFFERS_BIT) != 0;
-        markers.workshop().note_view_mask(info->viewMask);
+        markers.context().note_view_mask(info->viewMask);
         if (writer) writer->begin_pass(secondaries ? Writer::Contents::secondaries : Writer::Contents::commands);
         if ((info->flags & VK_RENDERING_RESUMING_BIT) != 0) markers::follow_suspended_pass(markers.vk, handle);
         markers.vk.CmdBeginRendering(handle, &whole);
     });
 }
 
-void note_views(markers::Workshop& workshop, const VkRenderPassCreateInfo& info) {
+void note_views(markers::WriterContext& context, const VkRenderPassCreateInfo& info) {
     const auto* views =
         find_in_chain<VkRenderPassMultiviewCreateInfo>(info.pNext, VK_STRUCTURE_TYPE_RENDER_PASS_MULTIVIEW_CREATE_INFO);
     for (uint32_t i = 0; views && views->pViewMasks && i < views->subpassCount; ++i)
-        workshop.note_view_mask(views->pViewMasks[i]);
+        context.note_view_mask(views->pViewMasks[i]);
 }
 
-void note_views(markers::Workshop& workshop, const VkRenderPassCreateInfo2& info) {
+void note_views(markers::WriterContext& context, const VkRenderPassCreateInfo2& info) {
     for (uint32_t i = 0; info.pSubpasses && i < info.subpassCount; ++i)
-        workshop.note_view_mask(info.pSubpasses[i].viewMask);
+        context.note_view_mask(info.pSubpasses[i].viewMask);
 }
 
 template <auto Forward, class Info>
@@ -112,7 +112,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_pass(VkDevice handle, const Info* info, co
                                            VkRenderPass* pass) {
     return with_device("vkCreateRenderPass", handle, [&](Device& device) {
         if (!device.markers) return refused;
-        if (info) note_views(device.markers->workshop(), *info);
+        if (info) note_views(device.markers->context(), *info);
         return (device.markers->vk.*Forward)(handle, info, allocator, pass);
     });
 }

@@ -15,7 +15,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_query_pool(VkDevice handle, const VkQueryP
     return with_device("vkCreateQueryPool", handle, [&](Device& device) {
         const VkResult result = device.vk.CreateQueryPool(handle, info, allocator, pool);
         if (result != VK_SUCCESS || !device.tracker) return result;
-        remember(
+        add_record(
             *device.tracker, &Model::query_pools, *pool, allocator, [&](QueryPool& added) { added.start(*info); },
             [&] { device.vk.DestroyQueryPool(handle, *pool, allocator); });
         return result;
@@ -29,7 +29,7 @@ VKAPI_ATTR void VKAPI_CALL destroy_query_pool(VkDevice handle, VkQueryPool pool,
         const auto check = [&](Verdict& verdict, const QueryPool& record) SIGNALBOX_MODEL_LOCKED {
             rules::check_destroy_query_pool(verdict, device.tracker->model, record);
         };
-        if (device.tracker && !forget(*device.tracker, call, &Model::query_pools, pool, check)) return refused;
+        if (device.tracker && !remove_record(*device.tracker, call, &Model::query_pools, pool, check)) return refused;
         device.vk.DestroyQueryPool(handle, pool, allocator);
         return VK_SUCCESS;
     });

@@ -11,8 +11,8 @@ namespace signalbox {
 //
 // `check_parameters(verdict)` runs without the model's lock, and `check_unused(verdict, record)` with it.
 template <class T, class Handle, class CheckParameters, class CheckUnused>
-bool forget(Tracker& tracker, const ThreadedCall& call, ObjectTable<T> Model::*table, Handle handle,
-            CheckParameters check_parameters, CheckUnused check_unused) {
+bool remove_record(Tracker& tracker, const ThreadedCall& call, ObjectTable<T> Model::*table, Handle handle,
+                   CheckParameters check_parameters, CheckUnused check_unused) {
     Model& model = tracker.model;
     const Origin origin = tracker.origin();
     Claims claims(&tracker, call);
@@ -41,16 +41,16 @@ bool forget(Tracker& tracker, const ThreadedCall& call, ObjectTable<T> Model::*t
 }
 
 template <class T, class Handle, class CheckUnused>
-bool forget(Tracker& tracker, const ThreadedCall& call, ObjectTable<T> Model::*table, Handle handle,
-            CheckUnused check_unused) {
-    return forget(
+bool remove_record(Tracker& tracker, const ThreadedCall& call, ObjectTable<T> Model::*table, Handle handle,
+                   CheckUnused check_unused) {
+    return remove_record(
         tracker, call, table, handle, [](Verdict&) {}, check_unused);
 }
 
 // Adds the record of an object that the driver has just made. `destroy` takes that back if there is no memory for it.
 template <class T, class Handle, class Start, class Destroy>
-T& remember(Tracker& tracker, ObjectTable<T> Model::*table, Handle handle, const VkAllocationCallbacks* allocator,
-            Start start, Destroy destroy) try {
+T& add_record(Tracker& tracker, ObjectTable<T> Model::*table, Handle handle, const VkAllocationCallbacks* allocator,
+              Start start, Destroy destroy) try {
     return (tracker.model.*table).add(handle, allocator != nullptr, tracker.creator(), start);
 } catch (const std::bad_alloc&) {
     destroy();

@@ -29,7 +29,7 @@ void record_creation(Tracker& tracker, VkSemaphore handle, const VkSemaphoreCrea
     const auto start = [&](Semaphore& added) {
         added.start(timeline ? std::optional(type->initialValue) : std::nullopt, info.flags, exports.types);
     };
-    const Semaphore& added = remember(tracker, &Model::semaphores, handle, allocator, start, destroy);
+    const Semaphore& added = add_record(tracker, &Model::semaphores, handle, allocator, start, destroy);
     if (model.trace && timeline) trace_value(model, added, type->initialValue, false);
     if (exports.types == 0 && exports.name.empty()) return;
     const ModelLock lock(model);
@@ -65,7 +65,7 @@ VKAPI_ATTR void VKAPI_CALL destroy_semaphore(VkDevice handle, VkSemaphore semaph
             rules::check_destroy_semaphore(verdict, device.tracker->model, device.tracker->judge.reported, record);
         };
         if (device.tracker &&
-            !forget(*device.tracker, call, &Model::semaphores, semaphore, check_parameters, check_unused))
+            !remove_record(*device.tracker, call, &Model::semaphores, semaphore, check_parameters, check_unused))
             return refused;
         device.driver->destroy_semaphore(semaphore, allocator);
         return VK_SUCCESS;
@@ -93,7 +93,7 @@ VKAPI_ATTR VkResult VKAPI_CALL get_counter(VkDevice handle, VkSemaphore semaphor
         Semaphore* timeline = rules::check_counter(verdict, tracker->model, semaphore, value);
         if (!tracker->deliver(verdict)) return refused;
         const VkResult result = device.driver->counter(semaphore, value);
-        if (result != VK_SUCCESS) return tracker->loss.noting(result);
+        if (result != VK_SUCCESS) return tracker->loss.note_result(result);
         if (*value > timeline->reached()) record_counter(*tracker, *timeline, *value);
         tracker->note_query({counter_call, diagnosis::Blockage::Kind::counter, handle_bits(semaphore), nullptr, *value},
                             false);
@@ -105,7 +105,7 @@ VKAPI_ATTR VkResult VKAPI_CALL get_counter(VkDevice handle, VkSemaphore semaphor
 
 constexpr const char* signal_call = "vkSignalSemaphore";
 
-SIGNALBOX_NOINLINE bool may_signal(Tracker& tracker, Semaphore& timeline, uint64_t value) {
+SIGNALBOX_NOINLINE bool judge_host_signal(Tracker& tracker, Semaphore& timeline, uint64_t value) {
     const Origin origin = tracker.origin();
     const bool allowed = tracker.judge_and_deliver(signal_call, [&](Verdict& verdict) SIGNALBOX_MODEL_LOCKED {
         tracker.model.observed.refresh(timeline);
@@ -136,7 +136,7 @@ VKAPI_ATTR VkResult VKAPI_CALL signal_semaphore(VkDevice handle, const VkSemapho
         const uint64_t value = info->value;
         const bool plain = !tracker.model.trace && !tracker.settings.backtraces &&
                            rules::is_plain_signal(tracker.model, *timeline, value);
-        if (!plain && !may_signal(tracker, *timeline, value)) return refused;
+        if (!plain && !judge_host_signal(tracker, *timeline, value)) return refused;
 
         // Whoever the driver wakes must find the signal on record.
         const uint64_t before = timeline->reached();
@@ -149,12 +149,12 @@ VKAPI_ATTR VkResult VKAPI_CALL signal_semaphore(VkDevice handle, const VkSemapho
         } else if (busy) {
             record_signal(tracker, semaphore);
         }
-        return tracker.loss.noting(result);
+        return tracker.loss.note_result(result);
     });
 }
 
 // Passes the result of an export or an import through. The program is right, so one message names the setting.
-VkResult blaming_forced_emulation(Device& device, const Transfer& transfer, VkResult result) {
+VkResult explain_forced_emulation(Device& device, const Transfer& transfer, VkResult result) {
     VkSemaphore semaphore = transfer.semaphore();
     uint64_t value = 0;
     if (result != VK_ERROR_INVALID_EXTERNAL_HANDLE || !device.traits.forced_emulation ||
@@ -185,8 +185,8 @@ VkResult export_semaphore(Device& device, const Transfer& transfer) {
     };
     if (tracker ? !tracker->judge_and_deliver(call, check) : !transfer.info) return refused;
     const Origin origin = tracker ? tracker->origin() : Origin();
-    const VkResult result = blaming_forced_emulation(device, transfer, device.driver->export_semaphore(transfer));
-    if (!tracker || tracker->loss.noting(result) != VK_SUCCESS) return result;
+    const VkResult result = explain_forced_emulation(device, transfer, device.driver->export_semaphore(transfer));
+    if (!tracker || tracker->loss.note_result(result) != VK_SUCCESS) return result;
     tracker->record(call, [&](Verdict&) SIGNALBOX_MODEL_LOCKED {
         if (Semaphore* semaphore = tracker->model.semaphores.link(transfer.object))
             record_export(tracker->model, *semaphore, transfer, origin);
@@ -204,7 +204,7 @@ VkResult import_semaphore(Device& device, const ThreadedCall& call, const Transf
     if (!claims.deliver() || (tracker ? !tracker->judge_and_deliver(call.name, check) : !transfer.info)) return refused;
     // The import takes a file descriptor away.
     const std::optional<Exporter> exporter = tracker ? find_exporter(transfer.external_handle()) : std::nullopt;
-    const VkResult result = blaming_forced_emulation(device, transfer, device.driver->import_semaphore(transfer));
+    const VkResult result = explain_forced_emulation(device, transfer, device.driver->import_semaphore(transfer));
     if (!tracker || result != VK_SUCCESS) return result;
     tracker->record(call.name, [&](Verdict&) SIGNALBOX_MODEL_LOCKED {
         if (Semaphore* semaphore = tracker->model.semaphores.link(transfer.object))
@@ -215,7 +215,7 @@ VkResult import_semaphore(Device& device, const ThreadedCall& call, const Transf
 
 // The driver signals the semaphore that `check` returns, at a time of its own choosing.
 template <class Check>
-bool may_sleep(Tracker* tracker, const char* call, Check check) {
+bool judge_latency_sleep(Tracker* tracker, const char* call, Check check) {
     if (!tracker) return true;
     Verdict verdict(call);
     Semaphore* signalled = check(verdict, tracker->model);
@@ -238,7 +238,7 @@ VKAPI_ATTR VkResult VKAPI_CALL latency_sleep(VkDevice handle, VkSwapchainKHR swa
         const auto check = [&](Verdict& verdict, Model& model) {
             return rules::check_latency_sleep(verdict, model, info);
         };
-        if (!may_sleep(device.tracker.get(), call, check) || !info) return refused;
+        if (!judge_latency_sleep(device.tracker.get(), call, check) || !info) return refused;
         return device.emulated ? end_sleep(device, info->signalSemaphore, info->value)
                                : device.vk.LatencySleepNV(handle, swapchain, info);
     });
@@ -250,7 +250,7 @@ VKAPI_ATTR void VKAPI_CALL latency_sleep_legacy(VkDevice handle, VkSemaphore sem
         const auto check = [&](Verdict& verdict, Model& model) {
             return rules::check_latency_sleep(verdict, model, semaphore);
         };
-        if (!may_sleep(device.tracker.get(), call, check)) return refused;
+        if (!judge_latency_sleep(device.tracker.get(), call, check)) return refused;
         // No rule says that it must be a timeline, and the emulation takes only those.
         if (!device.emulated || end_sleep(device, semaphore, value) != VK_SUCCESS)
             device.vk.LatencySleepLegacyNV(handle, semaphore, value);

@@ -40,7 +40,7 @@ void judge_contents(Verdict& verdict, Tracker& tracker, const Submission& submis
         const Batch& batch = submission.batches[index];
         Operation& operation = *staging.operations()[index];
         if (submission.call == Call::present) {
-            aim_present(operation, batch.as<VkPresentInfoKHR>());
+            note_presented_image(operation, batch.as<VkPresentInfoKHR>());
             rules::check_present_follows_drawing(verdict, model, tracker.judge.reported, operation,
                                                  batch.as<VkPresentInfoKHR>());
         }
@@ -130,7 +130,7 @@ VkResult submit_tracked(Tracker& tracker, const Submission& submission, Arena& a
     Claims claims(&tracker, threaded_calls[static_cast<size_t>(submission.call)]);
     claim_objects(claims, submission);
     if (!claims.deliver()) return refused;
-    if (tracker.settings.lose_device_after != 0 && !present && tracker.loss.strikes_at_submit())
+    if (tracker.settings.lose_device_after != 0 && !present && tracker.loss.loses_device_at_submit())
         return VK_ERROR_DEVICE_LOST;
 
     Staging staging(tracker.model, submission, arena);

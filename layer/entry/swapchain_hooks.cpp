@@ -16,7 +16,7 @@ using diagnosis::Blockage;
 void record_creation(Device& device, VkSwapchainKHR handle, const VkSwapchainCreateInfoKHR& info) noexcept try {
     if (!device.tracker) return;
     Model& model = device.tracker->model;
-    remember(
+    add_record(
         *device.tracker, &Model::swapchains, handle, nullptr, [](Swapchain&) {}, [] {});
     // It takes over the last present of the one that it replaces.
     const ModelLock lock(model);
@@ -58,7 +58,7 @@ VKAPI_ATTR void VKAPI_CALL destroy_swapchain(VkDevice handle, VkSwapchainKHR swa
     static constexpr ThreadedCall call = threaded_call("vkDestroySwapchainKHR");
     with_device(call.name, handle, [&](Device& device) {
         if (device.tracker &&
-            !forget(*device.tracker, call, &Model::swapchains, swapchain, [](Verdict&, const Swapchain&) {}))
+            !remove_record(*device.tracker, call, &Model::swapchains, swapchain, [](Verdict&, const Swapchain&) {}))
             return refused;
         device.vk.DestroySwapchainKHR(handle, swapchain, allocator);
         return VK_SUCCESS;

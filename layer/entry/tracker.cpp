@@ -17,7 +17,7 @@ Tracker::Tracker(Instance& instance, const DeviceTraits& traits, Driver& device_
     if (!settings.validation) return;
     // A stall's own report says all that a list of the pending work would, so that loss needs no message.
     const diagnosis::WatchedDevice::Loss actions{loss.happened(), [this] { loss.bring_about(); },
-                                                 [this] { loss.noting(VK_ERROR_DEVICE_LOST); }};
+                                                 [this] { loss.note_result(VK_ERROR_DEVICE_LOST); }};
     watch_ = std::make_unique<diagnosis::WatchedDevice>(settings, model, driver, reporter_, actions);
 }
 

@@ -1,5 +1,6 @@
-// The steps that the hooks of a tracked device share: judge a call, deliver the findings, block in sight of the
-// watchdog, record the answer. It knows no particular call; each *_hooks.cpp takes its own through these steps.
+// The steps that the hooks of a tracked device share: judge a call, deliver the findings, let the watchdog
+// know of a call that blocks, record the answer. It knows no particular call; each *_hooks.cpp takes its own through
+// these steps.
 //
 // The model's lock is never held across a driver call that can block, nor while findings are delivered.
 #pragma once
@@ -92,7 +93,7 @@ public:
         deliver(verdict);
     }
 
-    // Runs `block`, in sight of the watchdog and the trace if it is a wait. `conclude` gets its result.
+    // Runs `block`. If that may wait, the watchdog and the trace are told. `conclude` gets its result.
     template <class Block, class Conclude>
     VkResult call_driver(const diagnosis::Blockage& blockage, Blocks blocks, Block block, Conclude conclude) {
         const bool traced = blocks != Blocks::never && blocks != Blocks::in_some_drivers && model.trace;
@@ -106,7 +107,7 @@ public:
             // The watchdog must still hear that the call is over.
         }
         if (watched) diagnosis::ThreadRecord::own().leave();
-        conclude(loss.noting(result));
+        conclude(loss.note_result(result));
         if (traced) trace_wait_ended(model, result);
         if (blocks != Blocks::never && watch_) watch_->note_return(blockage, result, blocks != Blocks::in_some_drivers);
         return result;

@@ -90,8 +90,8 @@ void note_timeout(Tracker& tracker, const WaitCondition& condition, uint64_t tim
     }
 }
 
-SIGNALBOX_NOINLINE VkResult wait_for_news(Tracker& tracker, const ThreadedCall& call, const WaitCondition& given,
-                                          uint64_t timeout) {
+SIGNALBOX_NOINLINE VkResult wait_and_record(Tracker& tracker, const ThreadedCall& call, const WaitCondition& given,
+                                            uint64_t timeout) {
     Model& model = tracker.model;
     const ConditionCopy copy(given);
     const WaitCondition& condition = copy.condition;
@@ -123,9 +123,9 @@ SIGNALBOX_NOINLINE VkResult wait_for_news(Tracker& tracker, const ThreadedCall& 
 VkResult wait(Tracker& tracker, const ThreadedCall& call, const WaitCondition& condition, uint32_t known,
               uint64_t timeout) {
     if (condition.count == 0) return VK_SUCCESS;  // Drivers disagree, and some never return.
-    if (tracker.model.trace || !is_met_by(condition, known)) return wait_for_news(tracker, call, condition, timeout);
+    if (tracker.model.trace || !is_met_by(condition, known)) return wait_and_record(tracker, call, condition, timeout);
     tracker.note_query(blockage_of(call, condition), true);
-    return tracker.loss.noting(tracker.driver.wait(condition, timeout));
+    return tracker.loss.note_result(tracker.driver.wait(condition, timeout));
 }
 
 // In the waits and queries, only writing the message for a wrong call can run out of memory.
@@ -183,7 +183,7 @@ VKAPI_ATTR VkResult VKAPI_CALL get_fence_status(VkDevice handle, VkFence fence) 
             tracker.note_work();
         }
         tracker.note_query({call, Blockage::Kind::fence, handle_bits(fence)}, result == VK_SUCCESS);
-        return tracker.loss.noting(result);
+        return tracker.loss.note_result(result);
     };
     return with_device(call, handle, body, refused);
 }

@@ -42,7 +42,7 @@ Markers::Markers(Model& model, const Functions& functions, Abilities device_abil
 }
 
 void Markers::add_writer(CommandBuffer& buffer, VkCommandBufferLevel level) noexcept try {
-    if (!buffer.attachment()) buffer.attach(std::make_unique<Writer>(workshop_));
+    if (!buffer.attachment()) buffer.attach(std::make_unique<Writer>(context_));
     const CommandPool* pool = buffer.command_pool();
     static_cast<Writer*>(buffer.attachment())
         ->assign(handle_from_bits<VkCommandBuffer>(buffer.object.handle),

@@ -18,7 +18,7 @@ public:
     // These need no lock.
     const Functions vk;
     const Abilities abilities;
-    Workshop& workshop() { return workshop_; }
+    WriterContext& context() { return context_; }
     // For a buffer that has just been allocated. If there is no memory for a writer, it goes unmarked.
     void add_writer(CommandBuffer& buffer, VkCommandBufferLevel level) noexcept;
     // Both may return null.
@@ -67,7 +67,7 @@ private:
 
     Model& model_;
     Storage storage_;
-    Workshop workshop_{vk, abilities, storage_};
+    WriterContext context_{vk, abilities, storage_};
     std::deque<Track> tracks_ SIGNALBOX_MODEL_GUARDED;  // By queue.
 };
 

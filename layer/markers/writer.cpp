@@ -35,7 +35,7 @@ void for_each_query_run(const Script& script, Visit visit) {
 
 }  // namespace
 
-void Workshop::note_view_mask(uint32_t mask) {
+void WriterContext::note_view_mask(uint32_t mask) {
     const auto views = static_cast<uint32_t>(std::popcount(mask));
     uint32_t most = most_views.load();
     while (most < views && !most_views.compare_exchange_weak(most, views)) continue;
@@ -66,7 +66,7 @@ bool Writer::is_secondary() {
 }
 
 void Writer::begin(const VkCommandBufferBeginInfo& info) noexcept {
-    workshop_.storage.free_unused();
+    context_.storage.free_unused();
     const Lock lock(mutex_);
     in_pass_ = secondary_ && (info.flags & VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT) != 0;
     contents_ = Contents::commands;
@@ -77,10 +77,10 @@ void Writer::begin(const VkCommandBufferBeginInfo& info) noexcept {
     if (in_pass_ && info.pInheritanceInfo) {
         const auto* rendering = find_in_chain<VkCommandBufferInheritanceRenderingInfo>(
             info.pInheritanceInfo->pNext, VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_RENDERING_INFO);
-        if (rendering) workshop_.note_view_mask(rendering->viewMask);
+        if (rendering) context_.note_view_mask(rendering->viewMask);
     }
     try {
-        script_ = std::make_shared<Script>(workshop_.storage, handle_bits(handle_), ++workshop_.scripts_made);
+        script_ = std::make_shared<Script>(context_.storage, handle_bits(handle_), ++context_.scripts_made);
         script_->unmarked_because = pool_.obstacle;
         if (!pool_.obstacle && !add_block()) script_->unmarked_because = "the driver gave the layer no memory";
         add({.kind = Kind::begin_buffer});
@@ -165,7 +165,7 @@ void Writer::add(Step step) {
 
 bool Writer::add_block() {
     script_->blocks.reserve(script_->blocks.size() + 1);
-    const std::optional<Storage::Block> block = workshop_.storage.take();
+    const std::optional<Storage::Block> block = context_.storage.take();
     if (block) script_->blocks.push_back(*block);
     return block.has_value();
 }
@@ -173,7 +173,7 @@ bool Writer::add_block() {
 void Writer::write_timestamp(Step& step) {
     if (!timed_ || script_->unmarked_because || contents_ == Contents::secondaries) return;
     constexpr uint32_t a_block = Storage::queries_a_block;
-    const uint32_t queries = in_pass_ ? workshop_.most_views.load() : 1;
+    const uint32_t queries = in_pass_ ? context_.most_views.load() : 1;
     const uint32_t room = a_block - next_query_ % a_block;
     const uint32_t query = next_query_ + (queries > room ? room : 0);
     if (query / a_block == script_->blocks.size() && !add_block()) return;
@@ -189,7 +189,7 @@ void Writer::write_mark(Step& step) {
     if (script_->unmarked_because || contents_ == Contents::secondaries) return;
     const auto passed = static_cast<uint32_t>(script_->steps.size());
     const Storage::Block& block = script_->blocks[0];
-    if (workshop_.abilities.buffer_marker) {
+    if (context_.abilities.buffer_marker) {
         vk_.CmdWriteBufferMarkerAMD(handle_, VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, block.buffer(), block.word_offset(),
                                     passed);
         step.marked = true;

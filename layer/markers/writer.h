@@ -7,7 +7,7 @@
 namespace signalbox::markers {
 
 // What the writers of a device share.
-struct Workshop {
+struct WriterContext {
     const Functions& vk;
     const Abilities& abilities;
     Storage& storage;
@@ -23,7 +23,7 @@ class Writer final : public CommandBuffer::Attachment {
 public:
     enum class Contents { commands, secondaries };
 
-    explicit Writer(Workshop& workshop) : workshop_(workshop), vk_(workshop.vk) {}
+    explicit Writer(WriterContext& context) : context_(context), vk_(context.vk) {}
 
     // A writer stays with the model's record, and so serves one command buffer after another.
     void assign(VkCommandBuffer handle, const PoolAbilities& pool, bool secondary) noexcept;
@@ -54,7 +54,7 @@ private:
     void barrier(VkPipelineStageFlags from, VkPipelineStageFlags to, VkAccessFlags access) const
         SIGNALBOX_REQUIRES(mutex_);
 
-    Workshop& workshop_;
+    WriterContext& context_;
     const Functions& vk_;
 
     Mutex mutex_;  // Only threads that race ever wait for it.

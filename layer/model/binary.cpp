@@ -36,7 +36,7 @@ void Binary::add_binary_wait(Operation& operation, Use& wait, Sharing& sharing) 
     wait.unsignalled = !wait.source;
     // An outsider may have taken our signal and made another.
     wait.met = !wait.source || (sharing.opened && !wait.source->ready);
-    if (wait.unsignalled) operation.lane->last_orphan = &operation;
+    if (wait.unsignalled) operation.lane->last_unsignalled_wait = &operation;
 }
 
 void Binary::add_binary_signal(Operation& operation, Use& signal, const Sharing& sharing) {

@@ -144,7 +144,7 @@ private:
 
     T& take() SIGNALBOX_REQUIRES(mutex_) {
         // One that was destroyed while another thread's call has it claimed is left out for good.
-        while (free_ && free_->object.occupancy.any()) free_ = free_->next_free;
+        while (free_ && free_->object.claims.any()) free_ = free_->next_free;
         T& record = free_ ? *std::exchange(free_, free_->next_free) : *records_.emplace_back(std::make_unique<T>());
         record.pool = this;
         record.references = 1;  // The table's.

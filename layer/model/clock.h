@@ -1,5 +1,6 @@
 // A vector clock: for each lane, the position up to which its work is known to come before something.
-// Operation N of a lane is at 2N. Position 2N+1 adds all of its signals and its fence, which are unordered.
+// Operation N of a lane has position 2N. Seeing one of its signals proves that much. Position 2N+1 means that all of
+// its signals and its fence have been made too, which is a step further because those have no order among themselves.
 #pragma once
 
 #include <algorithm>

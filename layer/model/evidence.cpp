@@ -165,7 +165,7 @@ void Evidence::device_idle(uint64_t began) noexcept {
 
 void Evidence::host_signalled(Semaphore& timeline) noexcept {
     observed_.refresh(timeline);
-    timeline.rest_if_idle();
+    timeline.clear_busy_if_idle();
 }
 
 void Evidence::excuse(Operation& operation) noexcept {

@@ -6,9 +6,9 @@
 #include <memory>
 #include <string>
 
+#include "model/claim_slot.h"
 #include "model/last_uses.h"
 #include "model/model_lock.h"
-#include "model/occupancy.h"
 #include "report/finding.h"
 #include "support/pool.h"
 
@@ -74,7 +74,7 @@ public:
     Origin creator;
     bool has_allocator = false;
     LastUses last_uses;
-    Occupancy occupancy;
+    ClaimSlots claims;
 
 private:
     enum class Life : uint8_t { unlinked, linked, destroyed };

@@ -1,8 +1,8 @@
-// What the application knows to have finished. It owns one clock, so "is it in use?" is one comparison.
+// What the application knows to have finished. That is one clock, so "has it finished?" is one comparison.
 //
-// Some of that is only presumed, so that no working program draws an error: what outsiders can see finish, and what
-// comes before a sparse bind that a submit may have passed. The diagnosis looks there for holdups too, so a second
-// clock has what is proven.
+// Some work is only *presumed* to have finished, so that no working program draws an error. That is work whose end
+// another process can see, and work that stands before a sparse bind or a submit that may have passed it. Such work
+// could still be what hangs, so the diagnosis needs a second clock, which has only what is *proven*.
 //
 // Nothing here knows what the device has really done. Evidence decides what each answer of the driver proves.
 #pragma once
@@ -32,7 +32,8 @@ public:
     uint64_t finished_count(const Lane& lane) const { return clock_[lane.index] / 2; }
     // Also proves the signals and the fence of the operation, which a single signal of it does not.
     bool wholly_finished(const Operation& operation) const;
-    // Another process may have released work that is still held here, and told the application.
+    // Whether its objects count as in use. Work that signals a shared object does not, even while it is held here:
+    // another process may have released it, and told the application that it has finished.
     bool is_pending(const Operation& operation) const {
         return !finished(operation) && !(operation.excused && has_shared_timelines_);
     }

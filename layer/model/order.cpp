@@ -84,7 +84,7 @@ void Order::withdraw(Operation& operation) noexcept {
     operation.signals.clear();
     operation.command_buffers.clear();
     operation.fence = nullptr;
-    if (operation.lane->last_orphan == &operation) operation.lane->last_orphan = nullptr;
+    if (operation.lane->last_unsignalled_wait == &operation) operation.lane->last_unsignalled_wait = nullptr;
     if (operation.number == operation.lane->count) leave_lane(operation);
     if (trace_) trace_->batch_withdrawn(operation.id);
 }
@@ -106,7 +106,7 @@ void Order::hold(Operation& operation) {
     held_overlapped_ += operation.overlapped ? 1 : 0;
     for (Use& wait : operation.waits) {
         if (wait.timeline) wait.semaphore->hold_wait(operation, wait, indexes_waits_ ? &entries_ : nullptr);
-        if (!is_met(wait)) operation.lane->last_gate = operation.position();
+        if (!is_met(wait)) operation.lane->last_unmet_wait = operation.position();
     }
     for (Use& signal : operation.signals) {
         if (signal.timeline) signal.semaphore->hold_signal(operation, signal, entries_);

@@ -42,7 +42,7 @@ void record_failed_acquire(Model& model, const Operation& acquire, const Acquisi
     newest = failure;
 }
 
-void aim_present(Operation& present, const VkPresentInfoKHR& info) noexcept {
+void note_presented_image(Operation& present, const VkPresentInfoKHR& info) noexcept {
     if (info.swapchainCount == 0 || !info.pSwapchains || !info.pImageIndices) return;
     present.swapchain = handle_bits(info.pSwapchains[0]);
     present.image = info.pImageIndices[0];

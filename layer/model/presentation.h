@@ -17,7 +17,7 @@ void record_failed_acquire(Model& model, const Operation& acquire,
                            const Acquisition& acquisition) noexcept SIGNALBOX_MODEL_LOCKED;
 
 // Before the driver has it, since that call may block.
-void aim_present(Operation& present, const VkPresentInfoKHR& info) noexcept;
+void note_presented_image(Operation& present, const VkPresentInfoKHR& info) noexcept;
 void record_present(Model& model, Operation& present, const VkPresentInfoKHR& info,
                     VkResult result) noexcept SIGNALBOX_MODEL_LOCKED;
 

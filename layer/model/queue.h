@@ -15,16 +15,16 @@ struct Lane {
     uint32_t index = 0;
     uint32_t open_calls = 0;  // Those that the driver has not answered.
     uint64_t count = 0;
-    uint64_t idled = 0;      // The position that the last idle covered.
-    uint64_t fenced = 0;     // The position of the last operation that a fence or an idle has shown.
-    uint64_t last_gate = 0;  // The position of the last operation that was held by a wait of its own.
+    uint64_t idled = 0;            // The position that the last idle covered.
+    uint64_t fenced = 0;           // The position of the last operation that a fence or an idle has shown.
+    uint64_t last_unmet_wait = 0;  // The position of the last operation that was held by a wait of its own.
     Ring<Ref<Operation>> held;
     Ring<Ref<Operation>> recent;    // The newest ready operations that are not known to have finished.
     Ring<Ref<Operation>> presumed;  // The newest that count as finished without proof; see Observed.
-    Clock sure_clock;               // Of the last ready one that is no sparse bind. Empty until the device has had one.
+    Clock sure_clock;               // Of the last ready submit. Empty until the device has had a sparse bind.
     Ref<Operation> last_ready;
-    Ref<Operation> last_orphan;    // The last one with a binary wait that no submitted signal feeds.
-    Ref<Operation> deadlocked_by;  // The operation that closed a reported cycle through this lane.
+    Ref<Operation> last_unsignalled_wait;  // The last one with a binary wait for which no signal was submitted.
+    Ref<Operation> deadlocked_by;          // The operation that closed a reported cycle through this lane.
 
     bool deadlocked() const { return deadlocked_by && !deadlocked_by->ready && !deadlocked_by->withdrawn; }
     Operation* last() const { return held.empty() ? last_ready.get() : held.back().get(); }

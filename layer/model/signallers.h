@@ -18,7 +18,8 @@ public:
 
     // Zero if there has been none, or more than one.
     uint32_t only_thread() const { return static_cast<uint32_t>(state_.load(std::memory_order_relaxed)); }
-    bool is_habit() const { return (state_.load(std::memory_order_relaxed) & again) != 0; }
+    // That one thread has signalled more than once.
+    bool has_signalled_again() const { return (state_.load(std::memory_order_relaxed) & again) != 0; }
 
 private:
     static constexpr uint64_t again = uint64_t{1} << 32;

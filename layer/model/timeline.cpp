@@ -6,13 +6,13 @@
 namespace signalbox {
 
 void HeldEntries::insert(HeldValues& values, Operation& operation, Use& use) {
-    HeldValues::node_type entry = std::move(operation.spare_entry);
-    if (!entry && !spares_.empty()) {
-        entry = std::move(spares_.back());
-        spares_.pop_back();
+    HeldValues::node_type entry = std::move(operation.unused_entry);
+    if (!entry && !unused_.empty()) {
+        entry = std::move(unused_.back());
+        unused_.pop_back();
     }
     if (!entry) {
-        spares_.reserve(remembered_operations);
+        unused_.reserve(remembered_operations);
         use.entry = values.emplace_hint(values.end(), use.value, &operation);
     } else {
         entry.key() = use.value;
@@ -25,10 +25,10 @@ void HeldEntries::insert(HeldValues& values, Operation& operation, Use& use) {
 void HeldEntries::erase(HeldValues& values, Operation& operation, Use& use) noexcept {
     if (!std::exchange(use.indexed, false)) return;
     HeldValues::node_type entry = values.extract(use.entry);
-    if (!operation.spare_entry) {
-        operation.spare_entry = std::move(entry);
-    } else if (spares_.size() < spares_.capacity()) {
-        spares_.push_back(std::move(entry));
+    if (!operation.unused_entry) {
+        operation.unused_entry = std::move(entry);
+    } else if (unused_.size() < unused_.capacity()) {
+        unused_.push_back(std::move(entry));
     }
 }
 
@@ -49,7 +49,7 @@ void Timeline::retire_held_signal(Use& signal) noexcept {
     if (std::exchange(signal.indexed, false)) held_signals_.erase(signal.entry);
 }
 
-void Timeline::rest_if_idle() noexcept {
+void Timeline::clear_busy_if_idle() noexcept {
     if (!holds_work() && held_signals_.empty() && ready_signals_.empty() && highest_ready_ <= reached()) busy_ = false;
 }
 

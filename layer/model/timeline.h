@@ -17,7 +17,7 @@ public:
     void erase(HeldValues& values, Operation& operation, Use& use) noexcept;
 
 private:
-    std::vector<HeldValues::node_type> spares_;
+    std::vector<HeldValues::node_type> unused_;
 };
 
 class Timeline {
@@ -32,7 +32,7 @@ public:
 
     // Set by the host, or shown by the driver to the application.
     uint64_t reached() const { return reached_.load(); }
-    // Queue work has a stake in the value.
+    // Unfinished queue work signals it or waits for it, so a host signal must take the lock.
     bool busy() const { return busy_.load(); }
     // Relaxed: it is stored before `reached` rises, so whoever has read that value finds it.
     uint32_t host_signaller() const { return host_signaller_.load(std::memory_order_relaxed); }
@@ -104,8 +104,8 @@ public:
     // A signal that is still held has been seen to run.
     void retire_held_signal(Use& signal) noexcept;
     void note_host_read() { read_by_host_ = true; }
-    // Lets host signals go without the lock again, if no queue work has a stake in the value.
-    void rest_if_idle() noexcept;
+    // Lets host signals go without the lock again, if no queue work signals it or waits for it any more.
+    void clear_busy_if_idle() noexcept;
 
     Stack host_signal_stack;
     TimedOut timed_out;

@@ -96,13 +96,13 @@ void check_wait_ready(Verdict& verdict, const Model& model, const Operation& ope
                "Use a semaphore for each hand-over, or a timeline.", doubts(verdict, model, *previous)));
 }
 
-struct Gate {
+struct BlockedWait {
     const Operation* operation = nullptr;
     const Use* unmet = nullptr;
 };
 
 // The first unmet wait in `operation` or in the held work that it must follow on its lane.
-Gate first_gate(const Operation& operation) {
+BlockedWait first_blocked_wait(const Operation& operation) {
     const Ring<Ref<Operation>>& held = operation.lane->held;
     for (size_t i = 0; i < held.size() && held[i]->number <= operation.number; ++i) {
         const Operation& earlier = *held[i];
@@ -134,25 +134,25 @@ std::string explain_missing_signal(Verdict& verdict, const Semaphore& binary, co
 
 std::optional<std::string> explain_blocked_signal(Verdict& verdict, const Model& model, ReportedOnce& reported,
                                                   const Operation& signal) {
-    // A lane has one first gate for each kind of work, so more steps than that mean a cycle.
+    // A lane has one first unmet wait for its submits and one for its binds, so more steps than that mean a cycle.
     const size_t most_steps = 2 * model.lanes().size();
-    Gate gate;
+    BlockedWait holdup;
     const Operation* blocked = &signal;
     for (size_t steps = 0; blocked && steps <= most_steps; ++steps) {
-        gate = first_gate(*blocked);
-        if (!gate.operation || gate.unmet->semaphore->sharing().opened || blocked->lane->deadlocked())
+        holdup = first_blocked_wait(*blocked);
+        if (!holdup.operation || holdup.unmet->semaphore->sharing().opened || blocked->lane->deadlocked())
             return std::nullopt;
-        blocked = held_producer(*gate.unmet);
+        blocked = held_producer(*holdup.unmet);
     }
-    if (!reported.add_cause(*gate.operation, model.order.withdrawals())) return std::nullopt;
+    if (!reported.add_cause(*holdup.operation, model.order.withdrawals())) return std::nullopt;
 
-    const Semaphore& awaited = *gate.unmet->semaphore;
+    const Semaphore& awaited = *holdup.unmet->semaphore;
     verdict.name(awaited.object);
-    verdict.mention(concat(describe(*gate.operation), " was made"), gate.operation->origin.stack);
-    const std::string point = gate.unmet->timeline ? describe_point(awaited, gate.unmet->value, awaited.promised())
-                                                   : describe(awaited.object);
+    verdict.mention(concat(describe(*holdup.operation), " was made"), holdup.operation->origin.stack);
+    const std::string point = holdup.unmet->timeline ? describe_point(awaited, holdup.unmet->value, awaited.promised())
+                                                     : describe(awaited.object);
     const std::string subject =
-        gate.operation == &signal ? "it" : concat("it depends on ", describe(*gate.operation), ", which");
+        holdup.operation == &signal ? "it" : concat("it depends on ", describe(*holdup.operation), ", which");
     return concat(
         "cannot run yet: ", subject, " waits for ", point,
         ", and no signal that can meet that has been submitted. Submit or make that signal before this wait, ",
@@ -190,7 +190,7 @@ bool check_binary_signal(Verdict& verdict, const Operation& operation, const Use
     if (!signal.repeated && binary.unconsumed().back() != &operation) return true;
     const Operation& rival = *binary.unconsumed()[binary.unconsumed().size() - 2];
     if (&rival == &operation && !signal.repeated) return true;  // It is reported at the second mention.
-    if (rival.lane != operation.lane || operation.lane->last_gate > rival.position()) return true;
+    if (rival.lane != operation.lane || operation.lane->last_unmet_wait > rival.position()) return true;
     report_double_signal(verdict, operation, signal, rival);
     return false;
 }

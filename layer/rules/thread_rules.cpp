@@ -22,7 +22,7 @@ const char* advice_for(VkObjectType type) {
 
 // The specification has no VUIDs for this. The IDs are those of the Khronos validation layer.
 void report_overlap(Verdict& verdict, const Object& object, const std::string& subject, const ThreadedCall& call,
-                    bool waiting, const Occupant& other) {
+                    bool waiting, const Claimant& other) {
     const std::string other_thread = describe_thread(other.thread);
     verdict.mention(concat(other_thread, " made its call"), other.stack);
     verdict.error(waiting ? "UNASSIGNED-Threading-MultipleThreads-Read" : "UNASSIGNED-Threading-MultipleThreads-Write",

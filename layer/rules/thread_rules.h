@@ -8,6 +8,6 @@ namespace signalbox::rules {
 
 // `subject` describes the object. `waiting` says that the calling thread only waits for it.
 void report_overlap(Verdict& verdict, const Object& object, const std::string& subject, const ThreadedCall& call,
-                    bool waiting, const Occupant& other);
+                    bool waiting, const Claimant& other);
 
 }  // namespace signalbox::rules

@@ -65,7 +65,7 @@ inline void prefetch(const void* start, size_t size) {
         SIGNALBOX_PREFETCH(static_cast<const char*>(start) + offset);
 }
 
-// Spare objects are kept while bursts of work keep needing them, and freed once they have lain unused for a while.
+// Unused objects are kept while bursts of work keep needing them, and freed once none has for a while.
 template <class T>
 class Pool {
 public:
@@ -86,12 +86,12 @@ public:
             return object;
         }
         T* object = pop();
-        if (spare_ < always_kept_) {
+        if (unused_ < always_kept_) {
             takes_with_surplus_ = 0;
         } else {
             trim();
         }
-        // After a long burst the spares have left the cache, and a take would cost more the longer it was.
+        // After a long burst the unused objects have left the cache, and a take would cost more the longer it was.
         if (free_ && free_->next_free) {
             prefetch(free_->next_free, sizeof(T));
             if constexpr (requires { free_->prefetch_buffers(); }) free_->prefetch_buffers();
@@ -103,26 +103,26 @@ public:
     SIGNALBOX_NOINLINE void recycle(T* object) noexcept {
         object->clear();
         object->next_free = std::exchange(free_, object);
-        peak_spare_ = std::max(peak_spare_, ++spare_);
+        peak_unused_ = std::max(peak_unused_, ++unused_);
     }
 
 private:
     T* pop() {
-        --spare_;
+        --unused_;
         return std::exchange(free_, free_->next_free);
     }
 
     // Another burst of the same size would have used the surplus up within this many takes.
     void trim() {
-        if (++takes_with_surplus_ <= peak_spare_) return;
+        if (++takes_with_surplus_ <= peak_unused_) return;
         constexpr int most_at_once = 64;
-        for (int i = 0; i < most_at_once && spare_ > always_kept_ / 2; ++i) delete pop();
-        if (spare_ < always_kept_) peak_spare_ = spare_;
+        for (int i = 0; i < most_at_once && unused_ > always_kept_ / 2; ++i) delete pop();
+        if (unused_ < always_kept_) peak_unused_ = unused_;
     }
 
     T* free_ = nullptr;
-    size_t spare_ = 0;
-    size_t peak_spare_ = 0;
+    size_t unused_ = 0;
+    size_t peak_unused_ = 0;
     size_t takes_with_surplus_ = 0;
     size_t always_kept_;
 };

@@ -1,4 +1,5 @@
-// Which thread is inside a call with an object. It takes no lock, so that threads on different objects never meet.
+// Which thread is inside a call with an object, and so has a *claim* on it. A claim blocks nobody: it only lets another
+// thread see that its own call overlaps. It takes no lock, so threads with different objects never meet.
 #pragma once
 
 #include <atomic>
@@ -13,20 +14,20 @@ namespace signalbox {
 struct ThreadedCall {
     const char* name;
     uint32_t exclusive_kinds;  // A bit for each kind of object that no other thread may have in such a call.
-    bool spares_shared_queues;
-    bool disturbs_waiters;  // It destroys or resets the object, or replaces its payload.
+    bool may_share_queue;      // It may overlap other calls on an internally synchronised queue.
+    bool disturbs_waiters;     // It destroys or resets the object, or replaces its payload.
 };
 
-struct Occupant {
+struct Claimant {
     const ThreadedCall* call;
     uint32_t thread;
     Stack stack;
 };
 
-// Room for one thread.
-class Seat {
+// Room for one thread's claim.
+class ClaimSlot {
 public:
-    // Sequentially consistent: an owner takes one seat and looks at the other, a waiter does the reverse.
+    // Sequentially consistent: an owner takes one slot and looks at the other, a waiter does the reverse.
     bool try_take(const ThreadedCall& call, uint32_t thread) noexcept {
         const ThreadedCall* nobody = nullptr;
         if (!call_.compare_exchange_strong(nobody, &call)) return false;
@@ -41,11 +42,11 @@ public:
     }
 
     // Nothing if it has left meanwhile.
-    std::optional<Occupant> occupant() const;
-    // Only for the thread that has the seat, with the backtraces setting.
+    std::optional<Claimant> claimant() const;
+    // Only for the thread that has the slot, with the backtraces setting.
     void set_stack(Stack stack) { stack_ = stack; }
 
-    Seat* next = nullptr;  // Among the seats that one call has. It belongs to that call's thread.
+    ClaimSlot* next = nullptr;  // Among the slots that one call has. It belongs to that call's thread.
 
 private:
     std::atomic<const ThreadedCall*> call_{nullptr};
@@ -53,11 +54,11 @@ private:
     std::atomic<Stack> stack_{Stack()};
 };
 
-struct Occupancy {
+struct ClaimSlots {
     bool any() const { return owner.is_taken() || waiter.is_taken(); }
 
-    Seat owner;
-    Seat waiter;  // The first of the threads that are waiting for the object.
+    ClaimSlot owner;   // The thread whose call must have the object to itself.
+    ClaimSlot waiter;  // The first of the threads that are waiting for the object.
 };
 
 }  // namespace signalbox

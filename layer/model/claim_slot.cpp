@@ -1,17 +1,17 @@
-#include "model/occupancy.h"
+#include "model/claim_slot.h"
 
 #include <thread>
 
 namespace signalbox {
 
-std::optional<Occupant> Seat::occupant() const {
+std::optional<Claimant> ClaimSlot::claimant() const {
     // The call is stored a moment before the thread.
     constexpr int most_tries = 1000;
     for (int tries = 0; tries < most_tries; ++tries) {
         const ThreadedCall* call = call_.load();
         if (!call) break;
         const uint32_t thread = thread_.load(std::memory_order_acquire);
-        if (thread != 0 && call == call_.load()) return Occupant{call, thread, stack_};
+        if (thread != 0 && call == call_.load()) return Claimant{call, thread, stack_};
         std::this_thread::yield();
     }
     return std::nullopt;
