@@ -8,8 +8,7 @@
 namespace signalbox {
 
 void FenceFollower::add(VkFence fence, std::optional<uint32_t> queue, VkResult status) noexcept {
-    if (!thread_.joinable() && !stopping_) thread_ = start_layer_thread("signalbox-peek", [this] { run(); });
-    if (!thread_.joinable()) return;
+    if (!thread_.start_once()) return;
     try {
         Ring<Use>& uses = pending_[queue];
         uses.reserve(uses.size() + 1);
@@ -19,16 +18,16 @@ void FenceFollower::add(VkFence fence, std::optional<uint32_t> queue, VkResult s
         return;  // Its status stays unknown.
     }
     in_use_ = true;
-    changed_.notify_all();
+    thread_.changed.notify_all();
 }
 
 void FenceFollower::follow(VkFence fence, std::optional<uint32_t> queue) noexcept {
-    const Lock lock(mutex_);
+    const Lock lock(thread_.mutex);
     add(fence, queue, VK_NOT_READY);
 }
 
 VkResult FenceFollower::status(VkFence fence) noexcept {
-    const Lock lock(mutex_);
+    const Lock lock(thread_.mutex);
     if (const auto found = statuses_.find(fence); found != statuses_.end()) return found->second.result;
     add(fence, std::nullopt, VK_INCOMPLETE);
     return VK_INCOMPLETE;
@@ -40,20 +39,20 @@ FenceFollower::Status* FenceFollower::status_of(const Use& use) {
 }
 
 void FenceFollower::stop_following(std::span<const VkFence> fences) {
-    const Lock lock(mutex_);
+    const Lock lock(thread_.mutex);
     for (VkFence fence : fences) statuses_.erase(fence);
-    while (awaited_ && std::ranges::find(fences, awaited_) != fences.end()) changed_.wait(mutex_);
+    while (awaited_ && std::ranges::find(fences, awaited_) != fences.end()) thread_.changed.wait(thread_.mutex);
 }
 
 // Anything but VK_TIMEOUT means that this use needs no more following.
 VkResult FenceFollower::wait_for(Use use, uint64_t timeout) {
     if (!status_of(use)) return VK_SUCCESS;
     awaited_ = use.fence;
-    mutex_.unlock();
+    thread_.mutex.unlock();
     const VkResult result = vk_.WaitForFences(vk_.device, 1, &use.fence, VK_TRUE, timeout);
-    mutex_.lock();
+    thread_.mutex.lock();
     awaited_ = VK_NULL_HANDLE;
-    changed_.notify_all();
+    thread_.changed.notify_all();
 
     if (Status* status = status_of(use)) {
         status->result = result == VK_TIMEOUT ? VK_NOT_READY : result;
@@ -78,12 +77,12 @@ void FenceFollower::advance(Ring<Use>& uses, bool in_order, uint64_t timeout) {
 }
 
 void FenceFollower::run() {
-    const Lock lock(mutex_);
-    while (!stopping_) {
+    const Lock lock(thread_.mutex);
+    while (!thread_.stopping()) {
         size_t candidates = 0;
         for (const auto& [queue, uses] : pending_) candidates += queue && !uses.empty() ? 1 : uses.size();
         if (candidates == 0) {
-            changed_.wait(mutex_);
+            thread_.changed.wait(thread_.mutex);
             continue;
         }
         const LeaveToCallDown leave;
@@ -91,15 +90,6 @@ void FenceFollower::run() {
         const uint64_t timeout = StatusHabit::brief_wait_ns * (candidates == 1 ? 10 : 1);
         for (auto& [queue, uses] : pending_) advance(uses, queue.has_value(), timeout);
     }
-}
-
-void FenceFollower::stop() {
-    Lock lock(mutex_);
-    stopping_ = true;
-    changed_.notify_all();
-    LayerThread thread = std::move(thread_);
-    lock.unlock();
-    if (thread.joinable()) thread.join();
 }
 
 }  // namespace signalbox

@@ -9,8 +9,7 @@
 #include <unordered_map>
 
 #include "driver/dispatch.h"
-#include "os/layer_thread.h"
-#include "support/mutex.h"
+#include "driver/helper_thread.h"
 #include "support/ring.h"
 
 namespace signalbox {
@@ -27,7 +26,7 @@ public:
     void forget(std::span<const VkFence> fences) {
         if (in_use_) stop_following(fences);
     }
-    void stop();
+    void stop() { thread_.stop(); }
 
 private:
     // One use of a fence. The ticket tells it from a later use of the same handle.
@@ -40,25 +39,22 @@ private:
         VkResult result;
     };
 
-    void add(VkFence fence, std::optional<uint32_t> queue, VkResult status) noexcept SIGNALBOX_REQUIRES(mutex_);
-    Status* status_of(const Use& use) SIGNALBOX_REQUIRES(mutex_);
+    void add(VkFence fence, std::optional<uint32_t> queue, VkResult status) noexcept SIGNALBOX_REQUIRES(thread_.mutex);
+    Status* status_of(const Use& use) SIGNALBOX_REQUIRES(thread_.mutex);
     void stop_following(std::span<const VkFence> fences);
-    VkResult wait_for(Use use, uint64_t timeout) SIGNALBOX_REQUIRES(mutex_);
-    void advance(Ring<Use>& uses, bool in_order, uint64_t timeout) SIGNALBOX_REQUIRES(mutex_);
+    VkResult wait_for(Use use, uint64_t timeout) SIGNALBOX_REQUIRES(thread_.mutex);
+    void advance(Ring<Use>& uses, bool in_order, uint64_t timeout) SIGNALBOX_REQUIRES(thread_.mutex);
     void run();
 
     const DeviceDispatch& vk_;
     std::atomic<bool> in_use_{false};
 
-    Mutex mutex_;
-    Condition changed_;
-    std::unordered_map<VkFence, Status> statuses_ SIGNALBOX_GUARDED_BY(mutex_);
+    HelperThread thread_{"signalbox-peek", [this] { run(); }};
+    std::unordered_map<VkFence, Status> statuses_ SIGNALBOX_GUARDED_BY(thread_.mutex);
     // The unsignalled uses, by queue. Those with no queue signal in any order, and take turns.
-    std::map<std::optional<uint32_t>, Ring<Use>> pending_ SIGNALBOX_GUARDED_BY(mutex_);
-    uint64_t last_ticket_ SIGNALBOX_GUARDED_BY(mutex_) = 0;
-    VkFence awaited_ SIGNALBOX_GUARDED_BY(mutex_) = VK_NULL_HANDLE;  // The thread is in the driver with it.
-    bool stopping_ SIGNALBOX_GUARDED_BY(mutex_) = false;
-    LayerThread thread_ SIGNALBOX_GUARDED_BY(mutex_);
+    std::map<std::optional<uint32_t>, Ring<Use>> pending_ SIGNALBOX_GUARDED_BY(thread_.mutex);
+    uint64_t last_ticket_ SIGNALBOX_GUARDED_BY(thread_.mutex) = 0;
+    VkFence awaited_ SIGNALBOX_GUARDED_BY(thread_.mutex) = VK_NULL_HANDLE;  // The thread is in the driver with it.
 };
 
 }  // namespace signalbox

@@ -44,29 +44,29 @@ VkResult StatusHabit::wait_briefly(VkFence fence) const {
 }
 
 void StatusHabit::test_with(VkFence fence) {
-    const Lock lock(mutex_);
+    const Lock lock(thread_.mutex);
     if (habit_ != Habit::unknown) return;
     if (query_began_ && time_blocked_ + (Clock::now() - *query_began_) >= proof_of_blocking) habit_ = Habit::blocks;
-    if (query_began_ || !start_thread()) return;
+    if (query_began_ || !thread_.start_once()) return;
     tested_ = fence;
-    changed_.notify_all();
+    thread_.changed.notify_all();
 }
 
 void StatusHabit::stop_testing(std::span<const VkFence> fences) {
-    const Lock lock(mutex_);
+    const Lock lock(thread_.mutex);
     const auto is_tested = [&] { return std::ranges::find(fences, tested_.load()) != fences.end(); };
     // The fence is signalled unless the program is wrong, so the query is about to return.
     const Clock::time_point end = Clock::now() + std::chrono::seconds(1);
-    while (is_tested() && query_began_ && changed_.wait_until(mutex_, end)) continue;
+    while (is_tested() && query_began_ && thread_.changed.wait_until(thread_.mutex, end)) continue;
     if (is_tested()) tested_ = VK_NULL_HANDLE;
 }
 
 void StatusHabit::run() {
-    Lock lock(mutex_);
-    while (!stopping_) {
+    Lock lock(thread_.mutex);
+    while (!thread_.stopping()) {
         VkFence fence = tested_;
         if (!fence) {
-            changed_.wait(mutex_);
+            thread_.changed.wait(thread_.mutex);
             continue;
         }
         const LeaveToCallDown leave;
@@ -84,27 +84,13 @@ void StatusHabit::run() {
         } else if (status == VK_SUCCESS && taken > slow_answer && (time_blocked_ += taken) >= proof_of_blocking) {
             habit_ = Habit::blocks;
         }
-        changed_.notify_all();
+        thread_.changed.notify_all();
     }
 }
 
-bool StatusHabit::start_thread() {
-    if (!thread_.joinable() && !stopping_) thread_ = start_layer_thread("signalbox-query", [this] { run(); });
-    return thread_.joinable();
-}
-
 bool StatusHabit::start() {
-    const Lock lock(mutex_);
-    return !can_learn_ || start_thread();
-}
-
-void StatusHabit::stop() {
-    Lock lock(mutex_);
-    stopping_ = true;
-    changed_.notify_all();
-    LayerThread thread = std::move(thread_);
-    lock.unlock();
-    if (thread.joinable()) thread.join();
+    const Lock lock(thread_.mutex);
+    return !can_learn_ || thread_.start_once();
 }
 
 }  // namespace signalbox

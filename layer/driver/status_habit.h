@@ -14,9 +14,8 @@
 #include <span>
 
 #include "driver/dispatch.h"
-#include "os/layer_thread.h"
+#include "driver/helper_thread.h"
 #include "support/deadline.h"
-#include "support/mutex.h"
 
 namespace signalbox {
 
@@ -31,7 +30,7 @@ public:
 
     // Starts the thread now. Otherwise it starts when it is first needed.
     bool start();
-    void stop();
+    void stop() { thread_.stop(); }
 
     // Relaxed: the habit guards no data, and an outdated one only chooses a slower way of asking.
     bool is_prompt() const { return habit_.load(std::memory_order_relaxed) == Habit::prompt; }
@@ -54,7 +53,6 @@ private:
     VkResult wait_briefly(VkFence fence) const;
     void test_with(VkFence fence);
     void stop_testing(std::span<const VkFence> fences);
-    bool start_thread() SIGNALBOX_REQUIRES(mutex_);
     void run();
 
     const DeviceDispatch& vk_;
@@ -63,12 +61,10 @@ private:
     std::atomic<int> tests_due_{0};  // So many of the next fences go to the thread, since a recent one was unsignalled.
     std::atomic<VkFence> tested_{VK_NULL_HANDLE};  // The fence that the thread has been given. Written under the mutex.
 
-    Mutex mutex_;
-    Condition changed_;
-    std::optional<Clock::time_point> query_began_ SIGNALBOX_GUARDED_BY(mutex_);  // While the thread is in the driver.
-    Clock::duration time_blocked_ SIGNALBOX_GUARDED_BY(mutex_){};
-    bool stopping_ SIGNALBOX_GUARDED_BY(mutex_) = false;
-    LayerThread thread_ SIGNALBOX_GUARDED_BY(mutex_);
+    HelperThread thread_{"signalbox-query", [this] { run(); }};
+    std::optional<Clock::time_point> query_began_
+        SIGNALBOX_GUARDED_BY(thread_.mutex);  // While the thread is in the driver.
+    Clock::duration time_blocked_ SIGNALBOX_GUARDED_BY(thread_.mutex){};
 };
 
 }  // namespace signalbox

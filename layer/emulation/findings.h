@@ -12,7 +12,7 @@ void report_missing_signal(State& state, StateLock& lock, const char* call, VkSe
                            const char* outcome) noexcept SIGNALBOX_REQUIRES(state_mutex);
 void report_held_work_destroyed(State& state, StateLock& lock, size_t batches) noexcept SIGNALBOX_REQUIRES(state_mutex);
 
-// Takes the borrowed structures out of the held batches with these numbers, and reports them.
+// Takes the borrowed structures out of the queued batches with these numbers, and reports them.
 void drop_borrowed_structures(State& state, StateLock& lock, Queue& queue, uint64_t first, uint64_t last) noexcept
     SIGNALBOX_REQUIRES(state_mutex);
 

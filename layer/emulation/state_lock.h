@@ -1,7 +1,8 @@
 // The one lock of a device's emulation. It guards everything but atomics and constants.
 //
-// It is never held across a driver call that submits or can block. A function that takes a StateLock& may unlock it
-// for a while, so the caller must expect the state to have changed; one that does not keeps it locked throughout.
+// It is unlocked for every driver call that submits or can block, but for the brief waits by which StatusHabit learns.
+// A function that takes a StateLock& may unlock it for a while, so its caller must expect the state to have changed.
+// One that does not keeps it locked throughout.
 #pragma once
 
 #include <algorithm>

@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "rigs.h"
+#include "sim/questions.h"
 
 using namespace signalbox::test;
 
@@ -13,17 +14,6 @@ namespace {
 RigGpu each_blocking_gpu(Options options = {}) {
     options.sim.habits.status_query_blocks = true;
     return each_simulated_gpu(std::move(options));
-}
-
-/// How often this thread is in a driver call about fences during `body`.
-uint64_t questions_during(Gpu& gpu, const std::function<void()>& body) {
-    const auto count = std::make_shared<std::atomic<uint64_t>>(0);
-    gpu.sim().on_call([count, asker = std::this_thread::get_id()](std::string_view call) {
-        if (std::this_thread::get_id() == asker && (call == "vkGetFenceStatus" || call == "vkWaitForFences")) ++*count;
-    });
-    body();
-    gpu.sim().on_call(nullptr);
-    return *count;
 }
 
 /// Keeps work pending on a queue that the tests do not use, until the emulation has stopped asking about it.
@@ -143,40 +133,4 @@ TEST_CASE("where a status query blocks a wait for any fence keeps to its timeout
     start.signal(1);
     CHECK(gpu.wait_any_fence({held, trailing}) == VK_SUCCESS);
     gpu.sim().release_all();
-}
-
-TEST_CASE("where a status query blocks validation's own fences keep no submit waiting and are recycled") {
-    const bool emulated = GENERATE(false, true);
-    CAPTURE(emulated);
-    RigGpu gpu({.driver = Driver::sim, .emulated = emulated}, {.sim = {.habits = {.status_query_blocks = true}}});
-    VkCommandBuffer work = gpu.work();
-    const auto submit_many = [&] {
-        for (int i = 0; i < 24; ++i) gpu.queue().submit({.commands = {work}});
-    };
-    gpu.sim().pause(gpu.queue());
-
-    CHECK(eventually([&] { return questions_during(gpu, submit_many) == 0; }));
-    gpu.sim().resume(gpu.queue());
-    const uint64_t resets = gpu.sim().calls("vkResetFences");
-    CHECK(eventually([&] {
-        submit_many();
-        return gpu.sim().calls("vkResetFences") > resets + 3;
-    }));
-}
-
-TEST_CASE("where a status query blocks a stall is still explained") {
-    const bool emulated = GENERATE(false, true);
-    CAPTURE(emulated);
-    RigGpu gpu({.driver = Driver::sim, .emulated = emulated},
-               {.settings = {{"stall_ms", "300"}}, .sim = {.habits = {.status_query_blocks = true}}});
-    auto gate = gpu.gate();
-    auto done = gpu.fence("done");
-    gpu.queue().submit({.commands = {gpu.work()}, .fence = gpu.fence("earlier")});
-    gpu.queue().submit({.commands = {gate}, .fence = done});
-    Thread waiter("render", [&] { return done.wait(); });
-
-    gpu.messages().await("SIGNALBOX-stall-event").says("submit #2");
-    gate.open();
-    CHECK(waiter.join() == VK_SUCCESS);
-    gpu.messages().ignore("SIGNALBOX-stall-ended");
 }

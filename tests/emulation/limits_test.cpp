@@ -116,7 +116,7 @@ TEST_CASE("of 10240 fences and relays in flight only a few hundred are kept once
 }
 
 TEST_CASE("a present keeps all of 320 waits") {
-    auto gpu = each_simulated_gpu({.swapchain = true});
+    auto gpu = each_simulated_gpu({.settings = {{"present_reuse", "false"}}, .swapchain = true});
     auto swapchain = gpu.swapchain();
     auto acquired = gpu.binary();
     std::vector<VkSemaphore> drawn(320);
@@ -126,5 +126,9 @@ TEST_CASE("a present keeps all of 320 waits") {
         {.wait = {acquired}, .commands = {swapchain.draw(image)}, .signal = {drawn.begin(), drawn.end()}});
 
     CHECK(gpu.queue().present({drawn, swapchain, image}) == VK_SUCCESS);
-    CHECK(gpu.sim().batches().back().waits.size() == drawn.size());
+    CHECK(gpu.wait_idle() == VK_SUCCESS);
+    // The driver would report a second signal of any whose wait had been left out.
+    gpu.queue().submit({.signal = {drawn.begin(), drawn.end()}});
+    CHECK(gpu.wait_idle() == VK_SUCCESS);
+    CHECK(gpu.sim().violation_text().empty());
 }
