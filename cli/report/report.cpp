@@ -1,6 +1,9 @@
 #include "report/report.h"
 
+#include <cstdio>
+#include <cstdlib>
 #include <iostream>
+#include <new>
 
 #include "failure.h"
 #include "findings/results.h"
@@ -57,6 +60,11 @@ WaitGraph graph_to_show(ReportInput& input, const TraceSummary& summary, bool& s
 }  // namespace
 
 void report(const ReportOptions& options) {
+    // An exception would not do: destroying a JSON value allocates, so unwinding would end in an abort.
+    std::set_new_handler([] {
+        std::fputs("signalbox: out of memory\n", stderr);
+        std::_Exit(2);
+    });
     const std::string output = output_path(options);
     for (const std::string& file : options.files) {
         if (same_file(file, output)) throw Failure("cannot write " + quoted(output) + ": it is the file being read");

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "report/trace_headline.h"
+#include "support/concat.h"
 #include "wording.h"
 
 namespace signalbox::cli {
@@ -185,6 +186,9 @@ private:
 };
 
 std::string costliest_wait(const Recording& recording, const std::vector<WaitCost>& costs) {
+    if (costs.empty() && recording.dropped != 0)
+        return concat("The trace is incomplete, and cannot tell what waited: ", counted(recording.dropped, "event"),
+                      " could not be recorded.");
     if (costs.empty()) return "Nothing waited during this trace.";
     const WaitCost& cost = costs.front();
     const std::string subject = cost.waited_for.empty() ? "" : " for " + cost.waited_for;

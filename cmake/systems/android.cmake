@@ -7,7 +7,6 @@ elseif(ANDROID_PLATFORM_LEVEL LESS 26)
                       "-DANDROID_PLATFORM=26 and enable the layer only from Android 8 on.")
 endif()
 
-target_sources(signalbox_support PRIVATE os/reader/frames.cpp)
 target_compile_definitions(signalbox_support PUBLIC SIGNALBOX_ANDROID PRIVATE _FILE_OFFSET_BITS=64)
 target_link_libraries(signalbox_support PRIVATE log)
 target_include_directories(VkLayer_signalbox_sync BEFORE PRIVATE os/android/include)

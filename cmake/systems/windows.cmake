@@ -1,13 +1,10 @@
 # Included by layer/CMakeLists.txt.
-file(GLOB reader_sources CONFIGURE_DEPENDS os/reader/*.cpp)
-target_sources(signalbox_support PRIVATE ${reader_sources})
-signalbox_unity_by_folder(signalbox_support)
 target_link_libraries(signalbox_support PUBLIC advapi32)
 target_sources(VkLayer_signalbox_sync PRIVATE os/windows/exports.def)
 set_target_properties(VkLayer_signalbox_sync PROPERTIES PREFIX "")
 
 # This is off inside another project, so that an application ships one library and no helper program.
-option(SIGNALBOX_STACKS "Give call stacks their frames, function names and lines, with DbgHelp" ${PROJECT_IS_TOP_LEVEL})
+option(SIGNALBOX_STACKS "Give call stacks their function names and lines, with DbgHelp" ${PROJECT_IS_TOP_LEVEL})
 if(SIGNALBOX_STACKS)
   add_executable(signalbox-symbols os/windows/symbols/main.cpp)
   target_link_libraries(signalbox-symbols PRIVATE dbghelp)

@@ -1,6 +1,8 @@
 // What a call waits for, or asks about.
 #pragma once
 
+#include <compare>
+
 #include "api/calls.h"
 
 namespace signalbox::diagnosis {
@@ -36,7 +38,7 @@ constexpr uint64_t query_range(uint32_t first, uint32_t count) {
 
 // One of the things in a blockage. The device is only an identity here, and may be gone.
 struct Target {
-    bool operator==(const Target&) const = default;
+    auto operator<=>(const Target&) const = default;
 
     const WatchedDevice* device;
     Blockage::Kind kind;

@@ -38,7 +38,7 @@ struct Root {
     bool may_be_work = false;  // Long work has not been ruled out.
 
     uint32_t last_thread = 0;  // The last to signal or submit what is missing, and what it did.
-    std::string last_deed;
+    std::string last_action;
     Stack stack;
     std::string stack_heading;
     std::vector<ObjectRef> objects;  // Others that it speaks of.

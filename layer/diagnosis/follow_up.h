@@ -3,10 +3,10 @@
 #pragma once
 
 #include <chrono>
-#include <mutex>
 #include <string>
 
 #include "report/reporter.h"
+#include "support/mutex.h"
 
 namespace signalbox::diagnosis {
 
@@ -16,17 +16,19 @@ public:
 
     // `what` is such as: thread "render" has returned from vkWaitForFences
     void end(const std::string& what, Reporter& reporter);
-    void note_delivered(Reporter& reporter);
+    // The ID and the stack are those that the stall was reported with.
+    void note_delivered(const std::string& id, Stack stack, Reporter& reporter);
 
 private:
     using Clock = std::chrono::steady_clock;
 
-    void send_if_due(std::unique_lock<std::mutex>& lock, Reporter& reporter);
+    void send(Reporter& reporter) SIGNALBOX_EXCLUDES(mutex_);
 
     const Clock::time_point began_;
-    std::mutex mutex_;
-    bool delivered_ = false;
-    std::string text_;
+    Mutex mutex_;
+    std::string id_ SIGNALBOX_GUARDED_BY(mutex_);  // Empty until the report has been delivered.
+    Stack stack_ SIGNALBOX_GUARDED_BY(mutex_);
+    std::string text_ SIGNALBOX_GUARDED_BY(mutex_);  // Empty until the stall is over.
 };
 
 }  // namespace signalbox::diagnosis

@@ -11,6 +11,13 @@ const char* verb_for(WaitGraph::Kind kind) {
     return kind == WaitGraph::Kind::event ? "set" : (kind == WaitGraph::Kind::query ? "write" : "signal");
 }
 
+// States are summed, so each bit of each part has to reach the whole word.
+uint64_t mixed(uint64_t first, uint64_t second) {
+    uint64_t bits = (first * 0x9e3779b97f4a7c15 + second) * 0xbf58476d1ce4e5b9;
+    bits = (bits ^ bits >> 31) * 0x94d049bb133111eb;
+    return bits ^ bits >> 29;
+}
+
 }  // namespace
 
 size_t GraphBuilder::add(WaitGraph::Kind kind, std::string label, ObjectRef object) {
@@ -20,17 +27,19 @@ size_t GraphBuilder::add(WaitGraph::Kind kind, std::string label, ObjectRef obje
     node.object = std::move(object);
     outgoing_.emplace_back();
     operations_.push_back(nullptr);
+    states_.push_back(0);
     return graph_.nodes.size() - 1;
 }
 
-GraphBuilder::Added GraphBuilder::find_or_add(const void* identity, uint64_t value) {
+GraphBuilder::Added GraphBuilder::find_or_add(const void* identity, uint64_t value, uint64_t state) {
     const auto [entry, is_new] = known_.try_emplace({identity, value}, graph_.nodes.size());
     if (is_new) add(WaitGraph::Kind::batch);  // The caller fills it in.
+    states_[entry->second] = mixed(mixed(reinterpret_cast<uintptr_t>(identity), value), state);
     return {entry->second, is_new};
 }
 
 GraphBuilder::Added GraphBuilder::add_operation(const Operation& operation) {
-    const Added added = find_or_add(&operation, 0);
+    const Added added = find_or_add(&operation, 0, operation.id);
     if (!added.is_new) return added;
     operations_[added.node] = &operation;
     WaitGraph::Node& node = graph_.nodes[added.node];
@@ -42,7 +51,7 @@ GraphBuilder::Added GraphBuilder::add_operation(const Operation& operation) {
 }
 
 GraphBuilder::Added GraphBuilder::add_point(const Semaphore& semaphore, uint64_t value, uint64_t current) {
-    const Added added = find_or_add(&semaphore, value);
+    const Added added = find_or_add(&semaphore, value, mixed(semaphore.object.serial, current));
     if (!added.is_new) return added;
     WaitGraph::Node& node = graph_.nodes[added.node];
     node.object = reference(semaphore.object);
@@ -61,7 +70,7 @@ GraphBuilder::Added GraphBuilder::add_point(const Semaphore& semaphore, uint64_t
 
 GraphBuilder::Added GraphBuilder::add_object(WaitGraph::Kind kind, const Object& object, std::string label,
                                              uint64_t part) {
-    const Added added = find_or_add(&object.serial, part);
+    const Added added = find_or_add(&object.serial, part, object.serial);
     if (!added.is_new) return added;
     WaitGraph::Node& node = graph_.nodes[added.node];
     node.kind = kind;

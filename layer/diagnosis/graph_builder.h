@@ -33,18 +33,21 @@ public:
     const WaitGraph& graph() const { return graph_; }
     const std::vector<size_t>& edges_from(size_t node) const { return outgoing_[node]; }
     const Operation* operation_of(size_t node) const { return operations_[node]; }
+    // The same in two graphs for a node that stands for the same thing in the same state.
+    uint64_t state_of(size_t node) const { return states_[node]; }
 
     // Appends indented lines that follow `path`, a list of edges, and ends them with a full stop.
     void narrate(std::span<const size_t> path, size_t most_lines, std::vector<std::string>& lines);
 
 private:
-    Added find_or_add(const void* identity, uint64_t value);
+    Added find_or_add(const void* identity, uint64_t value, uint64_t state);
     std::string name_operation(size_t node, const Operation* neighbour) const;
 
     WaitGraph& graph_;
     std::map<std::pair<const void*, uint64_t>, size_t> known_;
     std::vector<std::vector<size_t>> outgoing_;
     std::vector<const Operation*> operations_;
+    std::vector<uint64_t> states_;
     std::vector<std::optional<uint64_t>> lower_values_;  // By edge.
 };
 

@@ -19,6 +19,7 @@ constexpr size_t most_spares = 32;
 Probes::Probes(Driver& driver, const DeviceTraits& traits)
     : driver_(driver),
       stride_(traits.unreliable_fences ? UINT32_MAX : calls_to_a_probe),
+      blind_calls_(traits.queues.size()),
       queues_(traits.queues.size()) {
     acquires_.reserve(most_acquires);
     spares_.reserve(most_spares);
@@ -37,7 +38,9 @@ bool Probes::recycle(const Probe& probe, FenceSource source) {
 
 void Probes::collect(std::optional<uint32_t> queue) {
     if (!queue) {
-        std::erase_if(acquires_, [&](const Probe& probe) { return recycle(probe, FenceSource::presentation); });
+        std::erase_if(acquires_, [&](const Probe& probe) {
+            return mutex_.assume_held(), recycle(probe, FenceSource::presentation);
+        });
         return;
     }
     OnQueue& line = queues_[*queue];
@@ -46,7 +49,7 @@ void Probes::collect(std::optional<uint32_t> queue) {
 }
 
 VkFence Probes::take(std::optional<uint32_t> queue) noexcept try {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     collect(queue);
     if (!queue && acquires_.size() >= most_acquires) return VK_NULL_HANDLE;
     VkFence fence = VK_NULL_HANDLE;
@@ -62,7 +65,7 @@ VkFence Probes::take(std::optional<uint32_t> queue) noexcept try {
 }
 
 void Probes::settle(std::optional<uint32_t> queue, VkFence fence, uint64_t number) noexcept try {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     if (number == 0) return spares_.push_back(fence);
     queue ? queues_[*queue].probes.push_back({fence, number}) : acquires_.push_back({fence, number});
 } catch (const std::bad_alloc&) {
@@ -70,7 +73,7 @@ void Probes::settle(std::optional<uint32_t> queue, VkFence fence, uint64_t numbe
 }
 
 Probes::Reading Probes::read(uint32_t queue) {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     const OnQueue& line = queues_[queue];
     const Probe* pending = line.probes.first_not(
         [&](const Probe& probe) { return driver_.peek_fence(probe.fence, FenceSource::submit) == VK_SUCCESS; });
@@ -81,13 +84,13 @@ Probes::Reading Probes::read(uint32_t queue) {
 }
 
 bool Probes::shows_pending(const Operation& acquire) {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     const auto probe = std::ranges::find(acquires_, acquire.id, &Probe::number);
     return probe != acquires_.end() && driver_.peek_fence(probe->fence, FenceSource::presentation) == VK_NOT_READY;
 }
 
 void Probes::shut_down() {
-    std::unique_lock lock(mutex_);
+    Lock lock(mutex_);
     std::vector<VkFence> pending;
     for (const Probe& probe : acquires_) pending.push_back(probe.fence);
     for (OnQueue& line : queues_) {

@@ -4,12 +4,12 @@
 // It takes its own lock, after the model's. A probe that cannot be had is done without.
 #pragma once
 
-#include <mutex>
 #include <optional>
 #include <vector>
 
 #include "driver/driver.h"
 #include "model/queue.h"
+#include "support/mutex.h"
 #include "support/ring.h"
 
 namespace signalbox::diagnosis {
@@ -47,7 +47,7 @@ public:
 
     // Counts the calls of a queue that have commands and show nothing of their end. Under the model's lock.
     bool is_due_for(const Submission& submission, const Operation& last) {
-        uint32_t& blind = queues_[submission.queue].blind_calls;
+        uint32_t& blind = blind_calls_[submission.queue];
         if (submission.call == Call::present) return false;
         if (!submission.fences.empty() || std::ranges::any_of(last.signals, &Use::timeline)) {
             blind = 0;
@@ -70,22 +70,22 @@ private:
         uint64_t number = 0;
     };
     struct OnQueue {
-        uint32_t blind_calls = 0;
         uint64_t finished = 0;
         Ring<Probe> probes;
     };
 
     VkFence take(std::optional<uint32_t> queue) noexcept;
     void settle(std::optional<uint32_t> queue, VkFence fence, uint64_t number) noexcept;
-    bool recycle(const Probe& probe, FenceSource source);
-    void collect(std::optional<uint32_t> queue);
+    bool recycle(const Probe& probe, FenceSource source) SIGNALBOX_REQUIRES(mutex_);
+    void collect(std::optional<uint32_t> queue) SIGNALBOX_REQUIRES(mutex_);
 
     Driver& driver_;
     const uint32_t stride_;
-    std::mutex mutex_;
-    std::vector<OnQueue> queues_;
-    std::vector<Probe> acquires_;
-    std::vector<VkFence> spares_;
+    std::vector<uint32_t> blind_calls_;  // For each queue, under the model's lock.
+    Mutex mutex_;
+    std::vector<OnQueue> queues_ SIGNALBOX_GUARDED_BY(mutex_);
+    std::vector<Probe> acquires_ SIGNALBOX_GUARDED_BY(mutex_);
+    std::vector<VkFence> spares_ SIGNALBOX_GUARDED_BY(mutex_);
 };
 
 }  // namespace signalbox::diagnosis

@@ -30,7 +30,7 @@ Root unseen_signal(const std::string& name, const Use& wait) {
 }
 
 void add_last_signaller(Root& root, const Semaphore& timeline) {
-    root.last_deed = concat("last signalled ", describe(timeline.object));
+    root.last_action = concat("last signalled ", describe(timeline.object));
     if (timeline.host_signaller() != 0 && timeline.reached() > timeline.highest_ready()) {
         root.last_thread = timeline.host_signaller();
         root.advice += concat(" It was last signalled by ", describe_thread(root.last_thread), ", from the host.");
@@ -87,7 +87,7 @@ bool add_idle_buffer(Root& root, const Model& model, const char* verb, Does does
     root.fact += concat(" It is ", verb, " by ", with_kind(found->object), ", which was recorded and not submitted.");
     root.advice = "Submit that command buffer first.";
     root.last_thread = found->changed_by().thread;
-    root.last_deed = concat("recorded ", describe(found->object));
+    root.last_action = concat("recorded ", describe(found->object));
     return true;
 }
 
@@ -155,7 +155,7 @@ Root unsubmitted_fence(const Model& model, const Fence& fence) {
         .advice = was_reset ? "Reset a fence only when its submit is sure to follow."
                             : "Submit it first, or create it with VK_FENCE_CREATE_SIGNALED_BIT.",
         .last_thread = before ? before->origin.thread : fence.reset_by().thread,
-        .last_deed = concat(before ? "last submitted " : (was_reset ? "reset " : "created "), name),
+        .last_action = concat(before ? "last submitted " : (was_reset ? "reset " : "created "), name),
         .stack = fence.reset_by().stack,
         .stack_heading = concat(name, was_reset ? " was reset at" : " was created at")};
 }
@@ -176,7 +176,7 @@ Root unset_event(const Model& model, const Event& event, const Event::Change& af
     }
     const Origin& origin = changer ? changer->origin : after.host;
     root.last_thread = origin.thread;
-    root.last_deed = concat("reset ", name);
+    root.last_action = concat("reset ", name);
     root.stack = origin.stack;
     root.stack_heading = concat(name, " was reset at");
 
@@ -206,7 +206,7 @@ Root unwritten_query(const Model& model, const QueryPool& pool, uint32_t index, 
     }
     if (changer) {
         root.last_thread = changer->origin.thread;
-        root.last_deed = concat("reset query ", index);
+        root.last_action = concat("reset query ", index);
         root.stack = changer->origin.stack;
         root.stack_heading = concat(describe(*changer), " was made at");
     }

@@ -46,8 +46,8 @@ void list_other_roots(const StallGraph& graph, const std::set<size_t>& told, Han
     if (listed > most_listed) report.lines.push_back(concat("  ... and ", listed - most_listed, " more."));
 }
 
-bool waits_for_bare_value(const Outlook& outlook) {
-    return outlook.root.cause == Cause::missing_signal && outlook.trail.path.size() == 1;
+bool waits_for_bare_value(const WaitAnalysis& analysis) {
+    return analysis.root.cause == Cause::missing_signal && analysis.trail.path.size() == 1;
 }
 
 std::string describe_waiting(const Waiter& waiter) {
@@ -60,51 +60,52 @@ std::string describe_waiting(const Waiter& waiter) {
 
 }  // namespace
 
-void tell_chain(StallGraph& graph, const Outlook& outlook, size_t most_lines, HangReport& report) {
-    WaitGraph::Node& end = report.graph.nodes[outlook.trail.end];
-    end.root = outlook.root.cause != Cause::cycle && outlook.root.cause != Cause::none;
-    report.lines.push_back(report.graph.nodes[outlook.node].label + describe_waiting(*outlook.waiter));
-    graph.builder().narrate(outlook.trail.path, most_lines, report.lines);
-    report.other_objects.insert(report.other_objects.end(), outlook.root.objects.begin(), outlook.root.objects.end());
+void tell_chain(StallGraph& graph, const WaitAnalysis& analysis, size_t most_lines, HangReport& report) {
+    WaitGraph::Node& end = report.graph.nodes[analysis.trail.end];
+    end.root = analysis.root.cause != Cause::cycle && analysis.root.cause != Cause::none;
+    report.lines.push_back(report.graph.nodes[analysis.node].label + describe_waiting(*analysis.waiter));
+    graph.builder().narrate(analysis.trail.path, most_lines, report.lines);
+    report.other_objects.insert(report.other_objects.end(), analysis.root.objects.begin(), analysis.root.objects.end());
 }
 
-void tell_stall(StallGraph& graph, std::span<Outlook> outlooks, size_t due, const Crowd& crowd, HangReport& report) {
+void tell_stall(StallGraph& graph, std::span<WaitAnalysis> analyses, size_t due, const ThreadSnapshot& threads,
+                HangReport& report) {
     // A thread that waits for a bare value may only be waiting for one of the others, so any other cause leads.
-    const auto rank = [](const Outlook& outlook) {
-        return std::tuple(outlook.root.cause < Cause::running, waits_for_bare_value(outlook), outlook.root.cause);
+    const auto rank = [](const WaitAnalysis& analysis) {
+        return std::tuple(analysis.root.cause < Cause::running, waits_for_bare_value(analysis), analysis.root.cause);
     };
-    std::ranges::stable_sort(outlooks.first(due), {}, rank);
-    std::ranges::stable_sort(outlooks.subspan(due), {}, rank);
-    const auto other = std::ranges::find_if_not(outlooks, waits_for_bare_value);
-    if (other != outlooks.end() && other->root.cause < Cause::running) std::rotate(outlooks.begin(), other, other + 1);
-    const Outlook& lead = outlooks.front();
-    const bool together = outlooks.size() > 1 && other == outlooks.end();
+    std::ranges::stable_sort(analyses.first(due), {}, rank);
+    std::ranges::stable_sort(analyses.subspan(due), {}, rank);
+    const auto other = std::ranges::find_if_not(analyses, waits_for_bare_value);
+    if (other != analyses.end() && other->root.cause < Cause::running) std::rotate(analyses.begin(), other, other + 1);
+    const WaitAnalysis& lead = analyses.front();
+    const bool together = analyses.size() > 1 && other == analyses.end();
     report.id = together ? "SIGNALBOX-stall-threads" : id_of(lead.root.cause);
     report.cause = together
-                       ? concat(outlooks.size(), " threads are blocked on values that nothing submitted will signal.")
-                       : lead.root.fact + crowd.held_up_by(lead.waiter->thread);
+                       ? concat(analyses.size(), " threads are blocked on values that nothing submitted will signal.")
+                       : lead.root.fact + threads.held_up_by(lead.waiter->thread);
 
     constexpr size_t story_lines = 24;
     std::set<size_t> told;
     size_t untold = 0;
-    for (const Outlook& outlook : outlooks) {
-        const bool new_root = told.insert(outlook.trail.end).second;
-        const size_t chain_lines = &outlook == &lead ? 10 : 3;
-        if (report.lines.size() + std::min(chain_lines, outlook.trail.path.size()) + 2 > story_lines) {
-            report.graph.nodes[outlook.trail.end].root = outlook.root.cause != Cause::cycle;
+    for (const WaitAnalysis& analysis : analyses) {
+        const bool new_root = told.insert(analysis.trail.end).second;
+        const size_t chain_lines = &analysis == &lead ? 10 : 3;
+        if (report.lines.size() + std::min(chain_lines, analysis.trail.path.size()) + 2 > story_lines) {
+            report.graph.nodes[analysis.trail.end].root = analysis.root.cause != Cause::cycle;
             ++untold;
             continue;
         }
-        tell_chain(graph, outlook, chain_lines, report);
-        const std::string locks = crowd.held_up_by(outlook.waiter->thread);
+        tell_chain(graph, analysis, chain_lines, report);
+        const std::string locks = threads.held_up_by(analysis.waiter->thread);
         // The cause belongs in the first three lines.
-        if (&outlook == &lead && !together && report.lines.size() > 2)
+        if (&analysis == &lead && !together && report.lines.size() > 2)
             report.lines.insert(report.lines.begin(), report.cause);
         if (new_root) {
-            report.lines.push_back(concat("  ", outlook.root.fact, locks));
+            report.lines.push_back(concat("  ", analysis.root.fact, locks));
             constexpr size_t widest = 110;
-            if (report.lines.back().size() + outlook.root.advice.size() > widest) report.lines.emplace_back(" ");
-            report.lines.back() += concat(" ", outlook.root.advice);
+            if (report.lines.back().size() + analysis.root.advice.size() > widest) report.lines.emplace_back(" ");
+            report.lines.back() += concat(" ", analysis.root.advice);
         } else if (!locks.empty()) {
             report.lines.push_back(concat(" ", locks));
         }

@@ -10,13 +10,13 @@ namespace {
 using Relation = WaitGraph::Relation;
 using NodeKind = WaitGraph::Kind;
 
-constexpr size_t most_branches = 64;  // Unmet waits that are followed from one thread or batch.
+constexpr size_t most_branches = 64;  // Unmet waits that are followed, where all of them have to be met.
 
 // A counter query names no value, and an idle program may make one on every turn of its loop. With nothing pending,
 // only asking faster than such a loop turns shows that a thread wants more.
 bool is_eager(const Waiter& waiter) {
     constexpr uint64_t fastest_turn_ms = 13;
-    return waiter.tries * fastest_turn_ms >= waiter.age_ms * waiter.wishes.size();
+    return waiter.tries * fastest_turn_ms >= waiter.age_ms * waiter.awaited.size();
 }
 
 const Operation* signal_reaching(const Semaphore& timeline, uint64_t value) {
@@ -391,11 +391,12 @@ size_t StallGraph::add_waiter(const Waiter& waiter) {
     graph_.nodes[node].any = waiter.any;
     Nodes unmet;
     bool is_about_to_wake = false;
-    for (const Waiter::Wish& wish : waiter.wishes) {
-        const auto on = std::ranges::find(devices_, wish.target.device, [](Progress& one) { return &one.device; });
-        if (on == devices_.end() || unmet.size() >= most_branches) continue;
+    for (const Waiter::Entry& entry : waiter.awaited) {
+        const auto on = std::ranges::find(devices_, entry.target.device, [](Progress& one) { return &one.device; });
+        // If one is enough, any that was left out could be the one that is about to be met.
+        if (on == devices_.end() || (unmet.size() >= most_branches && !waiter.any)) continue;
         place(*on, {node, true});
-        is_about_to_wake |= !add_target(*on, waiter, wish.target, unmet) && waiter.any && !waiter.polls();
+        is_about_to_wake |= !add_target(*on, waiter, entry.target, unmet) && waiter.any && !waiter.polls();
     }
     if (is_about_to_wake) unmet.clear();
     for (const size_t target : unmet) link(node, target);
@@ -403,27 +404,27 @@ size_t StallGraph::add_waiter(const Waiter& waiter) {
     return node;
 }
 
-Outlook StallGraph::outlook_of(Waiter& waiter, size_t node) const {
-    Outlook outlook{&waiter, node, trail_from(builder_, roots_, node)};
-    const Trail& trail = outlook.trail;
-    outlook.root = trail.cause != Cause::cycle ? roots_[trail.end]
-                                               : Root{Cause::cycle, "These batches wait for each other in a cycle.",
-                                                      "Submit the signal before the wait, or to another VkQueue."};
+WaitAnalysis StallGraph::analysis_of(Waiter& waiter, size_t node) const {
+    WaitAnalysis analysis{&waiter, node, trail_from(builder_, roots_, node)};
+    const Trail& trail = analysis.trail;
+    analysis.root = trail.cause != Cause::cycle ? roots_[trail.end]
+                                                : Root{Cause::cycle, "These batches wait for each other in a cycle.",
+                                                       "Submit the signal before the wait, or to another VkQueue."};
     for (const size_t reached : reachable(builder_, node))
-        outlook.fingerprint += std::hash<std::string>()(graph_.nodes[reached].label) + roots_[reached].progress;
-    outlook.may_be_parked = std::ranges::all_of(builder_.edges_from(node), [&](size_t edge) {
+        analysis.fingerprint += builder_.state_of(reached) + roots_[reached].progress;
+    analysis.may_be_parked = std::ranges::all_of(builder_.edges_from(node), [&](size_t edge) {
         const size_t target = graph_.edges[edge].to;
         return (roots_[target].may_be_future && builder_.edges_from(target).empty()) ||
                trail_through(builder_, roots_, edge).cause >= Cause::running;
     });
-    outlook.is_known_deadlock = trail.cause == Cause::cycle && std::ranges::any_of(trail.path, [&](size_t edge) {
-                                    const Operation* operation = builder_.operation_of(graph_.edges[edge].to);
-                                    return operation && !operation->ready && operation->lane->deadlocked();
-                                });
-    return outlook;
+    analysis.is_known_deadlock = trail.cause == Cause::cycle && std::ranges::any_of(trail.path, [&](size_t edge) {
+                                     const Operation* operation = builder_.operation_of(graph_.edges[edge].to);
+                                     return operation && !operation->ready && operation->lane->deadlocked();
+                                 });
+    return analysis;
 }
 
-std::vector<Outlook> StallGraph::follow(std::span<Waiter* const> waiters) {
+std::vector<WaitAnalysis> StallGraph::follow(std::span<Waiter* const> waiters) {
     Nodes nodes;
     for (const Waiter* waiter : waiters) nodes.push_back(add_waiter(*waiter));
     for (; !unexpanded_.empty(); unexpanded_.pop_front()) {
@@ -438,9 +439,9 @@ std::vector<Outlook> StallGraph::follow(std::span<Waiter* const> waiters) {
     }
     roots_.resize(graph_.nodes.size());
 
-    std::vector<Outlook> outlooks;
-    for (size_t i = 0; i < waiters.size(); ++i) outlooks.push_back(outlook_of(*waiters[i], nodes[i]));
-    return outlooks;
+    std::vector<WaitAnalysis> analyses;
+    for (size_t i = 0; i < waiters.size(); ++i) analyses.push_back(analysis_of(*waiters[i], nodes[i]));
+    return analyses;
 }
 
 }  // namespace signalbox::diagnosis

@@ -14,7 +14,7 @@
 namespace signalbox::diagnosis {
 
 // What a look has found of one waiter. It outlasts the look.
-struct Outlook {
+struct WaitAnalysis {
     Waiter* waiter = nullptr;
     size_t node = 0;
     Trail trail;
@@ -29,7 +29,7 @@ public:
     StallGraph(Devices devices, WaitGraph& graph);
 
     // Call it once.
-    std::vector<Outlook> follow(std::span<Waiter* const> waiters);
+    std::vector<WaitAnalysis> follow(std::span<Waiter* const> waiters);
 
     const Root& root(size_t node) const { return roots_[node]; }
     GraphBuilder& builder() { return builder_; }
@@ -78,7 +78,7 @@ private:
     // Says which device a new node is on, if there are several.
     bool place(const Progress& on, GraphBuilder::Added added);
     void set_root(size_t node, Root root);
-    Outlook outlook_of(Waiter& waiter, size_t node) const;
+    WaitAnalysis analysis_of(Waiter& waiter, size_t node) const;
 
     std::deque<Progress> devices_;
     WaitGraph& graph_;

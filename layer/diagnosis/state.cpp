@@ -12,23 +12,30 @@ namespace {
 
 using Lines = std::vector<std::string>;
 
-void add_section(HangReport& report, const char* title, const Lines& lines, size_t most_lines) {
+constexpr size_t most_section_lines = 64;
+
+// `count` is for a list of which only the first lines have been written.
+void add_section(HangReport& report, const char* title, const Lines& lines, size_t count = 0) {
+    count = std::max(count, lines.size());
     report.lines.push_back(concat("  ", title, lines.empty() ? ": none" : ":"));
-    for (size_t i = 0; i < std::min(lines.size(), most_lines); ++i) report.lines.push_back(concat("    ", lines[i]));
-    if (lines.size() > most_lines) report.lines.push_back(concat("    ... and ", lines.size() - most_lines, " more."));
+    for (size_t i = 0; i < std::min(lines.size(), most_section_lines); ++i)
+        report.lines.push_back(concat("    ", lines[i]));
+    if (count > most_section_lines)
+        report.lines.push_back(concat("    ... and ", count - most_section_lines, " more."));
 }
 
 // It mostly passes a wait of a moment, so advice is for those that the watchdog has reported.
-void tell_waiters(StallGraph& graph, std::span<const Outlook> outlooks, const Crowd& crowd, HangReport& report) {
+void tell_waiters(StallGraph& graph, std::span<const WaitAnalysis> analyses, const ThreadSnapshot& threads,
+                  HangReport& report) {
     constexpr size_t chain_lines = 16;
-    for (const Outlook& outlook : outlooks) {
-        tell_chain(graph, outlook, chain_lines, report);
-        const Root& root = outlook.root;
-        const std::string facts = root.fact + crowd.held_up_by(outlook.waiter->thread);
+    for (const WaitAnalysis& analysis : analyses) {
+        tell_chain(graph, analysis, chain_lines, report);
+        const Root& root = analysis.root;
+        const std::string facts = root.fact + threads.held_up_by(analysis.waiter->thread);
         if (!facts.empty())
-            report.lines.push_back(concat("  ", facts, outlook.waiter->reported ? " " + root.advice : ""));
+            report.lines.push_back(concat("  ", facts, analysis.waiter->reported ? " " + root.advice : ""));
     }
-    if (outlooks.empty()) report.lines.emplace_back("No thread is blocked in Vulkan or polling.");
+    if (analyses.empty()) report.lines.emplace_back("No thread is blocked in Vulkan or polling.");
 }
 
 Lines work_in_flight(Progress& progress, HangReport& report) {
@@ -59,13 +66,16 @@ Lines work_in_flight(Progress& progress, HangReport& report) {
 }
 
 // The most recently reset come first.
-Lines unsubmitted_fences(const Model& model, GraphBuilder& builder, HangReport& report) {
+void add_unsubmitted_fences(const Model& model, GraphBuilder& builder, HangReport& report) {
     std::vector<const Fence*> fences;
     model.fences.for_each([&](const Fence& fence) {
         if (fence.last_reset() != 0 && !fence.operation() && !fence.seen() && !fence.sharing().outside_access())
             fences.push_back(&fence);
     });
-    std::ranges::sort(fences, std::greater<>(), &Fence::last_reset);
+    const size_t count = fences.size();
+    const auto unlisted = fences.begin() + static_cast<ptrdiff_t>(std::min(count, most_section_lines));
+    std::ranges::partial_sort(fences, unlisted, std::greater<>(), &Fence::last_reset);
+    fences.erase(unlisted, fences.end());
     Lines lines;
     for (const Fence* fence : fences) {
         const Root root = unsubmitted_fence(model, *fence);
@@ -74,7 +84,7 @@ Lines unsubmitted_fences(const Model& model, GraphBuilder& builder, HangReport& 
         std::tie(shown.detail, shown.stack, shown.stack_heading) = std::tie(root.fact, root.stack, root.stack_heading);
         lines.push_back(root.fact);
     }
-    return lines;
+    add_section(report, "Fences reset and not submitted since", lines, count);
 }
 
 Lines acquired_images(const Model& model, HangReport& report) {
@@ -93,15 +103,14 @@ Lines acquired_images(const Model& model, HangReport& report) {
 
 }  // namespace
 
-HangReport describe_state(Devices devices, std::span<Waiter* const> waiters, Crowd& crowd) {
-    constexpr size_t most_lines = 64;
+HangReport describe_state(Devices devices, std::span<Waiter* const> waiters, ThreadSnapshot& threads) {
     HangReport report{.id = "SIGNALBOX-state", .severity = Severity::info, .is_whole = true};
     StallGraph graph(devices, report.graph);
-    std::vector<Outlook> outlooks = graph.follow(waiters);
-    std::ranges::stable_sort(outlooks, {}, [](const Outlook& outlook) { return !outlook.waiter->reported; });
-    tell_waiters(graph, outlooks, crowd, report);
-    const bool has_cause = !outlooks.empty() && !outlooks[0].root.fact.empty();
-    report.cause = has_cause ? concat(report.lines[0], ". ", outlooks[0].root.fact) : report.lines[0];
+    std::vector<WaitAnalysis> analyses = graph.follow(waiters);
+    std::ranges::stable_sort(analyses, {}, [](const WaitAnalysis& analysis) { return !analysis.waiter->reported; });
+    tell_waiters(graph, analyses, threads, report);
+    const bool has_cause = !analyses.empty() && !analyses[0].root.fact.empty();
+    report.cause = has_cause ? concat(report.lines[0], ". ", analyses[0].root.fact) : report.lines[0];
 
     for (WatchedDevice* device : devices) {
         const Model& model = device->model;
@@ -111,13 +120,12 @@ HangReport describe_state(Devices devices, std::span<Waiter* const> waiters, Cro
             report.lines.back() += ", is lost.";
             continue;
         }
-        add_section(report, "Work in flight", work_in_flight(*progress, report), most_lines);
-        add_section(report, "Fences reset and not submitted since", unsubmitted_fences(model, graph.builder(), report),
-                    most_lines);
-        add_section(report, "Images acquired and not presented", acquired_images(model, report), most_lines);
+        add_section(report, "Work in flight", work_in_flight(*progress, report));
+        add_unsubmitted_fences(model, graph.builder(), report);
+        add_section(report, "Images acquired and not presented", acquired_images(model, report));
     }
     report.lines.emplace_back("Stacks:");
-    crowd.join(outlooks, report);
+    threads.join(analyses, report);
     return report;
 }
 

@@ -1,11 +1,11 @@
 // What `signalbox inspect` shows: the state of the whole process, with no verdict on it.
 #pragma once
 
-#include "diagnosis/crowd.h"
+#include "diagnosis/thread_snapshot.h"
 
 namespace signalbox::diagnosis {
 
 // Locks the models. The stacks are still to be added.
-HangReport describe_state(Devices devices, std::span<Waiter* const> waiters, Crowd& crowd);
+HangReport describe_state(Devices devices, std::span<Waiter* const> waiters, ThreadSnapshot& threads);
 
 }  // namespace signalbox::diagnosis

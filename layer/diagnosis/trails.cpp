@@ -3,17 +3,16 @@
 namespace signalbox::diagnosis {
 namespace {
 
-constexpr size_t unreached = SIZE_MAX;
+// For each node that was reached, the edge that led to it.
+using Arrivals = std::map<size_t, size_t>;
 
-std::vector<size_t> search(const GraphBuilder& builder, size_t start, std::vector<size_t>& reached_by) {
-    reached_by.assign(builder.graph().nodes.size(), unreached);
+std::vector<size_t> search(const GraphBuilder& builder, size_t start, Arrivals& reached_by) {
+    reached_by.clear();
     std::vector<size_t> order;
     for (size_t next = 0, node = start;; node = order[next++]) {
         for (const size_t edge : builder.edges_from(node)) {
             const size_t target = builder.graph().edges[edge].to;
-            if (reached_by[target] != unreached) continue;
-            reached_by[target] = edge;
-            order.push_back(target);
+            if (reached_by.try_emplace(target, edge).second) order.push_back(target);
         }
         if (next == order.size()) return order;
     }
@@ -22,7 +21,7 @@ std::vector<size_t> search(const GraphBuilder& builder, size_t start, std::vecto
 }  // namespace
 
 std::vector<size_t> reachable(const GraphBuilder& builder, size_t start) {
-    std::vector<size_t> reached_by;
+    Arrivals reached_by;
     return search(builder, start, reached_by);
 }
 
@@ -48,7 +47,7 @@ void mark_cycles(WaitGraph& graph, const GraphBuilder& builder, size_t start) {
 Trail trail_through(const GraphBuilder& builder, std::span<const Root> roots, size_t first_edge) {
     const WaitGraph& graph = builder.graph();
     const size_t start = graph.edges[first_edge].to;
-    std::vector<size_t> reached_by;
+    Arrivals reached_by;
     const auto append_path = [&](size_t from, size_t to, std::vector<size_t>& path) {
         const size_t begin = path.size();
         do {

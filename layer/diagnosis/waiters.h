@@ -13,7 +13,8 @@ namespace signalbox::diagnosis {
 
 // A thread that is blocked, or has only asked since its last work; or a swapchain whose acquires keep failing.
 struct Waiter {
-    struct Wish {
+    // One of the things that it waits for.
+    struct Entry {
         Target target;
         uint64_t unasked_ms = 0;
     };
@@ -28,7 +29,7 @@ struct Waiter {
     uint64_t work = 0;
     WatchedDevice* device = nullptr;  // Whose settings apply.
     const char* call = "";
-    std::vector<Wish> wishes;
+    std::vector<Entry> awaited;
     bool any = false;
     bool in_call = false;
     bool asked = false;  // Since the sample before the last.
@@ -50,8 +51,8 @@ struct User {
     ThreadRecord* record = nullptr;
     uint64_t work = 0;
     uint64_t asks = 0;
-    uint64_t idle_ms = 0;           // Since its last work.
-    std::optional<Target> glimpse;  // What it was waiting for in the sample that showed that work.
+    uint64_t idle_ms = 0;              // Since its last work.
+    std::optional<Target> brief_wait;  // What it was waiting for in the sample that showed that work.
     std::optional<Waiter> waiter;
     std::optional<Waiter> reported;  // The last that was reported, since its last work.
 };
@@ -83,6 +84,7 @@ private:
         std::optional<Waiter> waiter;
     };
 
+    void update_thread(User& user, ThreadRecord& record, Devices devices, uint64_t elapsed_ms);
     void pass_reports_to_swapchains();
     void update_swapchains(WatchedDevice& device, uint64_t elapsed_ms, std::vector<Waiter>& fed);
 

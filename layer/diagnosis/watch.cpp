@@ -1,26 +1,31 @@
 #include "diagnosis/watch.h"
 
 #include "diagnosis/state.h"
+#include "os/sandbox.h"
 
 namespace signalbox::diagnosis {
 namespace {
-
-using std::chrono::milliseconds;
 
 constexpr uint32_t longest_tick_ms = 500;
 
 thread_local bool is_watchdog = false;
 
+Watch* process_watch SIGNALBOX_GUARDED_BY(fork_safe_mutex()) = nullptr;
+uint32_t watch_generation SIGNALBOX_GUARDED_BY(fork_safe_mutex()) = 0;
+
 }  // namespace
 
 Watch& Watch::get() {
-    static Watch* watch = nullptr;
-    static uint32_t generation = 0;
     ThreadTable::get();
-    const std::lock_guard lock(fork_safe_mutex());
-    if (!watch || generation != fork_generation()) watch = new Watch;
-    generation = fork_generation();
-    return *watch;
+    const Lock lock(fork_safe_mutex());
+    if (!process_watch || watch_generation != fork_generation()) process_watch = new Watch;
+    watch_generation = fork_generation();
+    return *process_watch;
+}
+
+Watch* Watch::existing() {
+    const Lock lock(fork_safe_mutex());
+    return watch_generation == fork_generation() ? process_watch : nullptr;
 }
 
 void Watch::set_tick() {
@@ -28,16 +33,15 @@ void Watch::set_tick() {
     for (const WatchedDevice* device : devices_) {
         if (const uint32_t period = device->settings.stall_ms) tick_ms = std::clamp<uint32_t>(period / 10, 1, tick_ms);
     }
-    ThreadTable& table = ThreadTable::get();
-    const std::lock_guard lock(table.alarm_mutex);
+    const Lock lock(table_.alarm_mutex);
     tick_ms_ = tick_ms;
-    table.alarm.notify_one();
+    table_.alarm.notify_all();
 }
 
 void Watch::open_port() noexcept try {
-    port_.emplace();
-    enquiry_thread_ = start_layer_thread("signalbox-ask", [this] {
-        port_->serve([this](const EnquiryPort::SendReceipt& send_receipt) { return answer_enquiry(send_receipt); });
+    EnquiryPort& port = port_.emplace();
+    enquiry_thread_ = start_layer_thread("signalbox-ask", [this, &port] {
+        port.serve([this](const EnquiryPort::SendReceipt& send_receipt) { return answer_enquiry(send_receipt); });
     });
     if (!enquiry_thread_.joinable()) port_.reset();
 } catch (const std::bad_alloc&) {
@@ -45,13 +49,13 @@ void Watch::open_port() noexcept try {
 }
 
 bool Watch::add(WatchedDevice& device) {
-    const std::lock_guard threads_lock(threads_mutex_);
+    const Lock threads_lock(threads_mutex_);
     {
-        const std::lock_guard lock(mutex_);
+        const Lock lock(mutex_);
         devices_.push_back(&device);
         set_tick();
     }
-    if (!port_) open_port();
+    if (!port_ && !is_sandboxed()) open_port();
     if (device.settings.stall_ms == 0) return true;
     if (!watchdog_thread_.joinable())
         watchdog_thread_ = start_layer_thread("signalbox-watch", [this] { run_watchdog(); });
@@ -60,114 +64,166 @@ bool Watch::add(WatchedDevice& device) {
 
 void Watch::remove(WatchedDevice& device) {
     {
-        std::unique_lock lock(mutex_);
+        const Lock lock(mutex_);
         std::erase(devices_, &device);
+        std::erase(devices_to_lose_, &device);
         watchdog_.waiters.forget(device);
         // A callback may call exit(), whose handlers destroy the device. That never returns to the watchdog.
         if (is_watchdog) return;
-        delivered_.wait(lock, [&] { return std::ranges::count(in_delivery_, &device) == 0; });
+        while (std::ranges::count(devices_in_use_, &device) != 0) released_.wait(mutex_);
     }
-    const std::lock_guard threads_lock(threads_mutex_);
-    std::unique_lock lock(mutex_);
-    set_tick();
-    if (!devices_.empty()) return;
-    lock.unlock();
-    stop_threads();
+    stop_idle_threads();
 }
 
-void Watch::stop_threads() {
-    ThreadTable& table = ThreadTable::get();
+void Watch::finish_with(const Reporter& reporter) {
+    if (is_watchdog) return;
+    {
+        const Lock lock(mutex_);
+        while (std::ranges::count(reporters_in_use_, &reporter) != 0) released_.wait(mutex_);
+    }
+    stop_idle_threads();
+}
+
+// While the watchdog may be inside a callback, this is left to finish_with().
+void Watch::stop_idle_threads() {
+    const Lock threads_lock(threads_mutex_);
+    {
+        const Lock lock(mutex_);
+        set_tick();
+        if (!devices_.empty() || !reporters_in_use_.empty()) return;
+    }
     const auto set_stopping = [&](bool stopping) {
-        const std::lock_guard lock(table.alarm_mutex);
+        const Lock lock(table_.alarm_mutex);
         stopping_ = stopping;
-        table.alarm.notify_one();
+        ticks_owed_.reset();
+        table_.alarm.notify_all();
     };
     set_stopping(true);
     if (port_) port_->close();
-    for (LayerThread* thread : {&watchdog_thread_, &enquiry_thread_}) {
-        if (thread->joinable()) thread->join();
-    }
+    if (watchdog_thread_.joinable()) watchdog_thread_.join();
+    if (enquiry_thread_.joinable()) enquiry_thread_.join();
     port_.reset();
     set_stopping(false);
 }
 
-// False if nobody waits.
-bool Watch::tick(uint64_t elapsed_ms, bool was_paused) {
-    std::unique_lock lock(mutex_);
-    if (was_paused) watchdog_.note_pause();
-    Alert alert = watchdog_.tick(devices_, elapsed_ms);
-    const bool has_waiters = watchdog_.waiters.any();
-    if (alert.devices().empty()) return has_waiters;
-
-    in_delivery_.assign(alert.devices().begin(), alert.devices().end());
-    lock.unlock();
+template <class Work>
+void Watch::run_unlocked(Work work) noexcept {
+    mutex_.unlock();
     try {
-        alert.deliver();
+        work();
     } catch (const std::exception&) {
         // A message is lost.
     }
-    lock.lock();
-    in_delivery_.clear();
-    delivered_.notify_all();
+    mutex_.lock();
+    devices_in_use_.clear();
+    released_.notify_all();
+}
+
+void Watch::deliver(Alert& alert) noexcept {
+    devices_to_lose_ = std::move(alert.to_lose);
+    run_unlocked([&] { alert.describe_losses(); });
+    run_unlocked([&] { alert.send(); });
+    reporters_in_use_.clear();
+    devices_in_use_.swap(devices_to_lose_);
+    run_unlocked([losing = std::span(devices_in_use_)] {
+        for (WatchedDevice* device : losing) {
+            if (!device->loss.happened) device->loss.bring_about();
+        }
+    });
+}
+
+// False if nobody waits.
+bool Watch::tick(uint64_t elapsed_ms, bool was_paused) {
+    const Lock lock(mutex_);
+    if (was_paused) watchdog_.note_pause();
+    Alert alert = watchdog_.tick(devices_, elapsed_ms);
+    if (alert.is_empty()) return watchdog_.waiters.any();
+    std::tie(reporters_in_use_, devices_in_use_) = std::pair(alert.reporters(), alert.lost);
+    deliver(alert);
     return true;
+}
+
+void Watch::advance(uint32_t milliseconds) {
+    {
+        const Lock threads_lock(threads_mutex_);
+        if (!watchdog_thread_.joinable()) return;
+    }
+    const Lock lock(table_.alarm_mutex);
+    ticks_owed_ = ticks_owed_.value_or(0) + (uint64_t{milliseconds} + tick_ms_ - 1) / tick_ms_;
+    table_.alarm.notify_all();
+    while (ticks_owed_.value_or(0) > 0) table_.alarm.wait(table_.alarm_mutex);
+}
+
+Watch::Wake Watch::await_tick() {
+    using Clock = std::chrono::steady_clock;
+    const uint32_t tick_ms = tick_ms_;
+    const Clock::time_point due = Clock::now() + std::chrono::milliseconds(tick_ms);
+    while (!stopping_ && tick_ms_ >= tick_ms) {
+        if (ticks_owed_.value_or(0) > 0) return Wake::on_time;
+        if (ticks_owed_) {
+            table_.alarm.wait(table_.alarm_mutex);
+        } else if (!table_.alarm.wait_until(table_.alarm_mutex, due) && !ticks_owed_) {
+            return Clock::now() - due > std::chrono::milliseconds(tick_ms + 250) ? Wake::after_pause : Wake::on_time;
+        }
+    }
+    return Wake::early;
 }
 
 void Watch::run_watchdog() {
     is_watchdog = true;
-    ThreadTable& table = ThreadTable::get();
-    std::unique_lock lock(table.alarm_mutex);
+    Lock lock(table_.alarm_mutex);
     while (!stopping_) {
+        const Wake wake = await_tick();
+        if (wake == Wake::early) continue;
         const uint32_t tick_ms = tick_ms_;
-        const auto before = std::chrono::steady_clock::now();
-        if (table.alarm.wait_for(lock, milliseconds(tick_ms), [&] { return stopping_ || tick_ms_ < tick_ms; }))
-            continue;
-        const bool was_paused = std::chrono::steady_clock::now() - before > milliseconds(2 * tick_ms + 250);
+        const bool is_owed = ticks_owed_.has_value();
         lock.unlock();
-        table.wake_at_next_wait = true;
+        table_.wake_at_next_wait = true;
         try {
             const LeaveToCallDown leave;
             // During exit it sleeps on: a thread that ends unjoined is a leak to the application's sanitizer.
-            if (leave && tick(tick_ms, was_paused)) table.wake_at_next_wait = false;
+            if (leave && tick(tick_ms, wake == Wake::after_pause)) table_.wake_at_next_wait = false;
         } catch (const std::exception&) {
-            table.wake_at_next_wait = false;  // Short of memory; the next tick tries again.
+            table_.wake_at_next_wait = false;  // Short of memory; the next tick tries again.
         }
         lock.lock();
-        table.alarm.wait(lock, [&] { return stopping_ || !table.wake_at_next_wait; });
+        if (is_owed && ticks_owed_ && --*ticks_owed_ == 0) table_.alarm.notify_all();
+        while (!stopping_ && !ticks_owed_ && table_.wake_at_next_wait) table_.alarm.wait(table_.alarm_mutex);
     }
     is_watchdog = false;
 }
 
 // Only several samples can show that a thread polls.
 std::string Watch::answer_enquiry(const EnquiryPort::SendReceipt& send_receipt) {
-    std::unique_lock lock(mutex_);
+    Lock lock(mutex_);
     std::vector<std::pair<uint32_t, uint64_t>> asks_before;
     watchdog_.waiters.update_threads(devices_, 0);
     for (const User& user : watchdog_.waiters.users()) asks_before.emplace_back(user.thread, user.asks);
     lock.unlock();
     for (int sample = 0; sample < 2; ++sample) {
-        std::this_thread::sleep_for(milliseconds(80));
-        const std::lock_guard again(mutex_);
+        std::this_thread::sleep_for(std::chrono::milliseconds(80));
+        const Lock again(mutex_);
         watchdog_.waiters.update_threads(devices_, 0);
     }
     lock.lock();
 
     std::vector<Waiter*> waiters = watchdog_.waiters.all();
+    const std::span<const User> users = watchdog_.waiters.users();
     std::erase_if(waiters, [&](const Waiter* waiter) {
-        const std::span<const User> users = watchdog_.waiters.users();
         const auto user = std::ranges::find(users, waiter->thread, &User::thread);
         const bool is_silent =
             user == users.end() || std::ranges::count(asks_before, std::pair(user->thread, user->asks)) > 0;
         return !waiter->in_call && !waiter->reported && (is_silent || !waiter->polls());
     });
-    Crowd crowd(waiters, watchdog_.waiters.users());
+    ThreadSnapshot threads(waiters, watchdog_.waiters.users());
     std::optional<LeaveToCallDown> leave(std::in_place);
     if (!*leave || devices_.empty()) return {};
-    HangReport report = describe_state(devices_, waiters, crowd);
+    HangReport report = describe_state(devices_, waiters, threads);
     const std::string device_name = devices_.front()->model.traits.name;
     lock.unlock();
     leave.reset();
     send_receipt();
-    crowd.add_stacks(report, SIZE_MAX);
+    threads.add_stacks(report, SIZE_MAX);
     return to_json(report, device_name);
 }
 

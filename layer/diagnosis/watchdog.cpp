@@ -1,8 +1,5 @@
 #include "diagnosis/watchdog.h"
 
-#include <cstdlib>
-
-#include "diagnosis/parking.h"
 #include "diagnosis/stall.h"
 #include "support/concat.h"
 
@@ -14,23 +11,62 @@ uint64_t period_of(const Waiter& waiter) {
 }
 
 // The application sees nothing of it move, but the probes do.
-bool is_backlog(const Outlook& outlook) {
-    const Waiter& waiter = *outlook.waiter;
-    return !outlook.root.backlog.empty() && waiter.has_moved && waiter.quiet_ms <= waiter.device->driver_stall_ms() / 2;
+bool is_backlog(const WaitAnalysis& analysis) {
+    const Waiter& waiter = *analysis.waiter;
+    return !analysis.root.backlog.empty() && waiter.has_moved &&
+           waiter.quiet_ms <= waiter.device->driver_stall_ms() / 2;
 }
 
 // A thread that waits for long work may be the one to signal the others afterwards. One long wait after another is
 // given the benefit of that doubt for the driver's period.
-bool may_relay(const Outlook& outlook, const Waiter& other) {
-    const Waiter& waiter = *outlook.waiter;
-    const bool waits_for_work = outlook.root.cause >= Cause::running && waiter.is_waiting() &&
-                                !waiter.is_for_swapchain() && (waiter.in_call || !outlook.trail.path.empty());
+bool may_relay(const WaitAnalysis& analysis, const Waiter& other) {
+    const Waiter& waiter = *analysis.waiter;
+    const bool waits_for_work =
+        waiter.is_waiting() && !waiter.is_for_swapchain() && (waiter.in_call || !analysis.trail.path.empty());
     const uint64_t span = other.age_ms < other.device->driver_stall_ms() ? period_of(other) : other.age_ms;
     return waits_for_work && waiter.thread != other.thread && waiter.age_ms >= std::min(span / 2, other.age_ms);
 }
 
 bool is_up_to_the_host(Cause cause) {
     return cause < Cause::swapchain && cause != Cause::cycle;
+}
+
+// The roots and causes that have been reported.
+using Told = std::set<std::pair<size_t, Cause>>;
+
+bool is_due(const WaitAnalysis& analysis, const Told& told, Parking& parking) {
+    const Waiter& waiter = *analysis.waiter;
+    const Cause cause = analysis.root.cause;
+    if (period_of(waiter) == 0 || !waiter.is_waiting() || cause == Cause::none) return false;
+    const uint64_t driver_period = waiter.device->driver_stall_ms();
+    if (is_backlog(analysis)) return !waiter.reported && waiter.age_ms >= driver_period;
+    if (waiter.reported.value_or(Cause::backlog) != Cause::backlog) return false;
+    if (waiter.quiet_ms - waiter.deferred_ms <
+        (cause == Cause::running || analysis.root.may_be_work ? driver_period : period_of(waiter)))
+        return false;
+    // One more waiter on a cause that has been reported is no news.
+    if (told.contains({analysis.trail.end, cause})) return false;
+    return cause == Cause::running || !parking.is_parked(analysis);
+}
+
+// A report has those that are due, and then the others that have got nowhere for a good part of the period.
+std::vector<Waiter*> with_fellow_waiters(std::span<const WaitAnalysis* const> due, std::span<const WaitAnalysis> all,
+                                         Parking& parking) {
+    std::vector<Waiter*> stalled;
+    std::set<size_t> roots;
+    for (const WaitAnalysis* analysis : due) {
+        stalled.push_back(analysis->waiter);
+        roots.insert(analysis->trail.end);
+    }
+    for (const WaitAnalysis& analysis : all) {
+        Waiter* waiter = analysis.waiter;
+        if (std::ranges::binary_search(due, &analysis) || !waiter->is_waiting() || waiter->reported) continue;
+        const bool is_stuck = analysis.root.cause < Cause::running &&
+                              waiter->quiet_ms - waiter->deferred_ms >= period_of(*stalled[0]) / 2 &&
+                              !parking.is_parked(analysis);
+        if (is_stuck || roots.contains(analysis.trail.end)) stalled.push_back(waiter);
+    }
+    return stalled;
 }
 
 }  // namespace
@@ -40,136 +76,100 @@ void Watchdog::note_pause() {
 }
 
 // A wait of a moment, which is in one sample only, costs no look.
-std::vector<Outlook> Watchdog::look(Devices devices, Alert& alert) {
+std::vector<WaitAnalysis> Watchdog::look(Devices devices, Alert& alert) {
     std::vector<Waiter*> lasting = waiters.all();
     std::erase_if(lasting, [](const Waiter* waiter) { return waiter->age_ms == 0; });
     if (lasting.empty()) return {};
+    const WithoutThreadNames quickly;  // Nobody reads this graph.
     WaitGraph scratch;
     StallGraph graph(devices, scratch);
-    std::vector<Outlook> outlooks = graph.follow(lasting);
+    std::vector<WaitAnalysis> analyses = graph.follow(lasting);
     for (Progress& progress : graph.devices()) {
-        if (progress.reality.saw_loss()) alert.lost_.push_back(&progress.device);
+        if (progress.reality.saw_loss()) alert.lost.push_back(&progress.device);
     }
-    for (const Outlook& outlook : outlooks) {
-        Waiter& waiter = *outlook.waiter;
-        const bool moved = waiter.fingerprint.value_or(outlook.fingerprint) != outlook.fingerprint;
-        const auto relays = [&](const Outlook& other) { return may_relay(other, waiter); };
-        waiter.fingerprint = outlook.fingerprint;
+    std::vector<const WaitAnalysis*> behind_work;
+    for (const WaitAnalysis& analysis : analyses) {
+        if (analysis.root.cause >= Cause::running) behind_work.push_back(&analysis);
+    }
+    for (const WaitAnalysis& analysis : analyses) {
+        Waiter& waiter = *analysis.waiter;
+        const bool moved = waiter.fingerprint.value_or(analysis.fingerprint) != analysis.fingerprint;
+        const auto relays = [&](const WaitAnalysis* other) { return may_relay(*other, waiter); };
+        waiter.fingerprint = analysis.fingerprint;
         waiter.has_moved |= moved;
-        if (moved || outlook.root.cause == Cause::none) waiter.quiet_ms = 0;
-        const bool is_deferred = is_up_to_the_host(outlook.root.cause) && std::ranges::any_of(outlooks, relays);
+        if (moved || analysis.root.cause == Cause::none) waiter.quiet_ms = 0;
+        const bool is_deferred = is_up_to_the_host(analysis.root.cause) && std::ranges::any_of(behind_work, relays);
         waiter.deferred_ms = is_deferred ? waiter.quiet_ms : std::min(waiter.deferred_ms, waiter.quiet_ms);
     }
-    return outlooks;
+    return analyses;
 }
 
-bool Watchdog::is_due(const Outlook& outlook, std::span<const Outlook> all) const {
-    const Waiter& waiter = *outlook.waiter;
-    const Cause cause = outlook.root.cause;
-    if (period_of(waiter) == 0 || !waiter.is_waiting() || cause == Cause::none) return false;
-    const uint64_t driver_period = waiter.device->driver_stall_ms();
-    if (is_backlog(outlook)) return !waiter.reported && waiter.age_ms >= driver_period;
-    if (waiter.reported.value_or(Cause::backlog) != Cause::backlog) return false;
-    if (waiter.quiet_ms - waiter.deferred_ms <
-        (cause == Cause::running || outlook.root.may_be_work ? driver_period : period_of(waiter)))
-        return false;
-    // One more waiter on a cause that has been reported is no news.
-    const auto has_told = [&](const Outlook& other) {
-        return other.trail.end == outlook.trail.end && other.waiter->reported == cause;
-    };
-    if (std::ranges::any_of(all, has_told)) return false;
-    return cause == Cause::running || !outlook.may_be_parked || !is_parked(outlook, all, waiters.users());
-}
-
-// The report has those that are due, and the others that have got nowhere for a good part of the period.
-std::optional<Alert::Stall> Watchdog::write_up(Devices devices, std::vector<Waiter*> due,
-                                               std::span<const Outlook> all) {
-    std::vector<Waiter*> stalled = due;
-    for (const Outlook& outlook : all) {
-        Waiter* waiter = outlook.waiter;
-        const auto shares_cause = [&](const Outlook& other) {
-            return other.trail.end == outlook.trail.end && std::ranges::count(due, other.waiter) > 0;
-        };
-        if (std::ranges::count(due, waiter) > 0 || !waiter->is_waiting() || waiter->reported) continue;
-        const bool is_stuck = outlook.root.cause < Cause::running &&
-                              waiter->quiet_ms - waiter->deferred_ms >= period_of(*due[0]) / 2 &&
-                              !(outlook.may_be_parked && is_parked(outlook, all, waiters.users()));
-        if (is_stuck || std::ranges::any_of(all, shares_cause)) stalled.push_back(waiter);
-    }
-
-    Alert::Stall stall{{}, Crowd(stalled, waiters.users())};
-    StallGraph graph(devices, stall.report.graph);
-    std::vector<Outlook> outlooks = graph.follow(stalled);
-    for (Outlook& outlook : outlooks) {
-        const Waiter& waiter = *outlook.waiter;
-        if (waiter.record && waiter.record->work() != waiter.work) return std::nullopt;
-        if (is_backlog(outlook)) {
-            outlook.root = {.cause = Cause::backlog,
-                            .fact = outlook.root.backlog,
-                            .advice = "It is moving. To wait less, keep fewer submits in flight.",
-                            .objects = outlook.root.objects};
-        } else if (waiter.fingerprint != outlook.fingerprint || outlook.root.cause == Cause::none) {
-            return std::nullopt;
+// Nothing comes of it if one of them has moved meanwhile.
+void Watchdog::write_up(Devices devices, const std::vector<Waiter*>& stalled, size_t due, Alert& alert) {
+    constexpr size_t most_other_stacks = 3;
+    HangReport report;
+    ThreadSnapshot threads(stalled, waiters.users());
+    StallGraph graph(devices, report.graph);
+    std::vector<WaitAnalysis> analyses = graph.follow(stalled);
+    for (WaitAnalysis& analysis : analyses) {
+        const Waiter& waiter = *analysis.waiter;
+        if (waiter.record && waiter.record->work() != waiter.work) return;
+        if (is_backlog(analysis)) {
+            analysis.root = {.cause = Cause::backlog,
+                             .fact = analysis.root.backlog,
+                             .advice = "It is moving. To wait less, keep fewer submits in flight.",
+                             .objects = analysis.root.objects};
+        } else if (waiter.fingerprint != analysis.fingerprint || analysis.root.cause == Cause::none) {
+            return;
         }
     }
-    tell_stall(graph, outlooks, due.size(), stall.crowd, stall.report);
-    stall.crowd.join(outlooks, stall.report);
+    tell_stall(graph, analyses, due, threads, report);
+    threads.join(analyses, report);
+    threads.add_stacks(report, most_other_stacks);
 
-    const Outlook& lead = outlooks.front();
-    stall.device = lead.waiter->device;
-    stall.is_known_deadlock = std::ranges::any_of(outlooks, &Outlook::is_known_deadlock);
-    stall.moves = lead.root.cause == Cause::backlog;
-    if (!stall.is_known_deadlock) stall.follow_up = std::make_shared<FollowUp>(lead.waiter->age_ms);
-    for (const Outlook& outlook : outlooks) {
-        Waiter& waiter = *outlook.waiter;
-        waiter.reported = outlook.root.cause;
-        stall.affected.push_back(waiter.device);
+    const WaitAnalysis& lead = analyses.front();
+    report.stack = report.graph.nodes[lead.node].stack;
+    std::shared_ptr<FollowUp> follow_up;
+    // A deadlock has had its message at the submit.
+    if (std::ranges::none_of(analyses, &WaitAnalysis::is_known_deadlock)) {
+        follow_up = std::make_shared<FollowUp>(lead.waiter->age_ms);
+        alert.messages.emplace_back(std::move(report), *lead.waiter->device).follow_up = follow_up;
+    }
+    const bool is_hang = lead.root.cause != Cause::backlog;
+    alert.aborts = is_hang && lead.waiter->device->settings.on_stall == OnStall::abort;
+    for (const WaitAnalysis& analysis : analyses) {
+        Waiter& waiter = *analysis.waiter;
+        waiter.reported = analysis.root.cause;
+        if (is_hang && waiter.device->settings.on_stall == OnStall::device_lost) alert.to_lose.push_back(waiter.device);
         if (waiter.record) {
-            waiter.record->begin_stall(stall.follow_up, waiter.call);
+            waiter.record->begin_stall(follow_up, waiter.call);
         } else {
-            waiter.follow_up = stall.follow_up;
+            waiter.follow_up = follow_up;
         }
     }
-    return stall;
 }
 
 Alert Watchdog::tick(Devices devices, uint64_t elapsed_ms) {
     Alert alert;
-    alert.fed_swapchains_ = waiters.update(devices, elapsed_ms);
-    const std::vector<Outlook> outlooks = look(devices, alert);
-    std::vector<Waiter*> due;
-    for (const Outlook& outlook : outlooks) {
-        if (alert.lost_.empty() && is_due(outlook, outlooks)) due.push_back(outlook.waiter);
+    for (const Waiter& fed : waiters.update(devices, elapsed_ms)) {
+        alert.recoveries.push_back({fed.follow_up, concat(describe_thread(fed.thread), " has gone on from ", fed.call),
+                                    &fed.device->reporter});
     }
-    if (!due.empty()) alert.stall_ = write_up(devices, std::move(due), outlooks);
+    const std::vector<WaitAnalysis> analyses = look(devices, alert);
+    if (!alert.lost.empty()) return alert;
 
-    alert.devices_ = alert.lost_;
-    for (const Waiter& fed : alert.fed_swapchains_) alert.devices_.push_back(fed.device);
-    if (alert.stall_) std::ranges::copy(alert.stall_->affected, std::back_inserter(alert.devices_));
+    Told told;
+    for (const WaitAnalysis& analysis : analyses) {
+        if (analysis.waiter->reported) told.emplace(analysis.trail.end, *analysis.waiter->reported);
+    }
+    sleeps_.note_tick();
+    Parking parking(analyses, waiters.users(), sleeps_);
+    std::vector<const WaitAnalysis*> due;
+    for (const WaitAnalysis& analysis : analyses) {
+        if (is_due(analysis, told, parking)) due.push_back(&analysis);
+    }
+    if (!due.empty()) write_up(devices, with_fellow_waiters(due, analyses, parking), due.size(), alert);
     return alert;
-}
-
-void Alert::deliver(Stall& stall) {
-    constexpr size_t most_other_stacks = 3;
-    WatchedDevice& device = *stall.device;
-    if (!stall.is_known_deadlock) {
-        if (device.reporter.wanted(stall.report.id)) stall.crowd.add_stacks(stall.report, most_other_stacks);
-        publish(stall.report, device.model.traits.name, device.settings.report_dir, device.reporter);
-        stall.follow_up->note_delivered(device.reporter);
-    }
-    if (stall.moves) return;
-    if (device.settings.on_stall == OnStall::abort) std::abort();
-    for (WatchedDevice* affected : stall.affected) {
-        if (affected->settings.on_stall == OnStall::device_lost && !affected->loss.happened)
-            affected->loss.bring_about();
-    }
-}
-
-void Alert::deliver() {
-    for (WatchedDevice* device : lost_) device->loss.announce();
-    for (const Waiter& fed : fed_swapchains_)
-        fed.follow_up->end(concat(describe_thread(fed.thread), " has gone on from ", fed.call), fed.device->reporter);
-    if (stall_) deliver(*stall_);
 }
 
 }  // namespace signalbox::diagnosis

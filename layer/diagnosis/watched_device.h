@@ -9,6 +9,7 @@
 #include "diagnosis/thread_record.h"
 #include "markers/markers.h"
 #include "model/model.h"
+#include "report/hang_report.h"
 #include "report/reporter.h"
 #include "settings/settings.h"
 
@@ -19,7 +20,8 @@ public:
     struct Loss {
         const std::atomic<bool>& happened;  // Nothing on a lost device is a stall.
         std::function<void()> bring_about;  // For on_stall=device_lost.
-        std::function<void()> announce;     // The driver has told the watchdog of one.
+        // For a loss that the driver has told the watchdog of. Nothing if it is no news.
+        std::function<std::optional<HangReport>()> describe;
     };
 
     // It is watched from here until stop().
@@ -29,7 +31,6 @@ public:
     WatchedDevice& operator=(const WatchedDevice&) = delete;
     ~WatchedDevice() { stop(); }
 
-    // Waits for a report about it that is being delivered.
     void stop();
 
     void note_work(const char* returned_from = "") noexcept {

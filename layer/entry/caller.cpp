@@ -4,8 +4,9 @@
 
 #include "entry/hooks.h"
 #include "entry/registry.h"
-#include "os/callers.h"
+#include "os/module.h"
 #include "os/paths.h"
+#include "os/stack.h"
 #include "support/text.h"
 
 namespace signalbox {
@@ -20,10 +21,11 @@ class Chain {
 public:
     explicit Chain(const Device& device)
         : device_(device.vk.device),
-          loader_(reinterpret_cast<const void*>(device.vk.SetDeviceLoaderData)),
-          look_up_(reinterpret_cast<PFN_vkGetDeviceProcAddr>(exported_symbol(loader_, "vkGetDeviceProcAddr"))) {}
+          loader_(module_of(reinterpret_cast<const void*>(device.vk.SetDeviceLoaderData))),
+          look_up_(reinterpret_cast<PFN_vkGetDeviceProcAddr>(loader_ ? exported_symbol(*loader_, "vkGetDeviceProcAddr")
+                                                                     : nullptr)) {}
 
-    const void* loader() const { return module_start(loader_); }
+    const Module* loader() const { return loader_; }
 
     // For each spelling that the device has. Asking for another would make the loader call the layers above, which may
     // be holding their locks.
@@ -38,15 +40,16 @@ public:
 
 private:
     VkDevice device_;
-    const void* loader_;
+    const Module* loader_;
     PFN_vkGetDeviceProcAddr look_up_;
 };
 
 std::string module_name(const void* address) {
-    return quoted(file_name_of(module_path(address)));
+    const Module* module = module_of(address);
+    return quoted(module ? file_name_of(module->path) : "");
 }
 
-using Frames = std::span<void* const>;
+using Frames = std::span<const void* const>;
 
 // The frames outside the first one that is in any of the functions.
 std::optional<Frames> callers_of(Frames frames, const std::vector<const void*>& functions) {
@@ -54,8 +57,8 @@ std::optional<Frames> callers_of(Frames frames, const std::vector<const void*>& 
     return entered == frames.end() ? std::nullopt : std::optional(Frames(entered + 1, frames.end()));
 }
 
-Frames skip_module(Frames frames, const void* module) {
-    return {std::ranges::find_if(frames, [&](void* frame) { return module_start(frame) != module; }), frames.end()};
+Frames skip_module(Frames frames, const Module* module) {
+    return {std::ranges::find_if(frames, [&](const void* frame) { return module_of(frame) != module; }), frames.end()};
 }
 
 }  // namespace
@@ -64,25 +67,23 @@ std::string describe_caller(VkDevice handle, const char* call) {
     const Device* device = registry().devices.find(handle);
     if (!device) return {};
     const Chain chain(*device);
-    const void* ours = module_start(reinterpret_cast<const void*>(&describe_caller));
-    CallStack stack;
-    capture_call_stack(stack);
-    const Frames above = skip_module(Frames(stack.frames).first(stack.size), ours);
+    const Module* ours = own_module();
+    const Frames above = skip_module(Stack::here().frames(), ours);
     const std::vector<const void*> first = chain.first_functions(call);
     if (first.empty() || above.empty()) return {};
 
-    const bool direct =
-        std::ranges::all_of(first, [&](const void* function) { return module_start(function) == ours; });
+    const bool direct = std::ranges::all_of(first, [&](const void* function) { return module_of(function) == ours; });
     if (const std::optional<Frames> callers = direct ? above : callers_of(above, first)) {
         const Frames makers = skip_module(*callers, chain.loader());
-        if (makers.empty() || !module_start(makers[0]) || is_in_executable(makers[0])) return {};
+        const Module* maker = makers.empty() ? nullptr : module_of(makers[0]);
+        if (!maker || is_the_program(*maker)) return {};
         return concat(" This call was made by ", module_name(makers[0]), ", not by the program itself.");
     }
     for (const char* host : hosting_calls) {
         const std::optional<Frames> callers = callers_of(above, chain.first_functions(host));
         if (!callers) continue;
         const void* outermost = above[above.size() - callers->size() - 1];
-        const bool alone = module_start(outermost) == module_start(above[0]);
+        const bool alone = module_of(outermost) == module_of(above[0]);
         return concat(" This call was made by another layer, ", module_name(outermost),
                       alone ? "" : concat(" or one below it such as ", module_name(above[0])),
                       ", during the program's ", host, ".");

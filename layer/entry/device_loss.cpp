@@ -22,17 +22,20 @@ const Use* next_wait_to_meet(const Model& model) {
 
 }  // namespace
 
-void DeviceLoss::announce_real_loss() noexcept {
-    if (lost_.exchange(true)) return;
-    try {
-        const bool in_driver = !driver_.feigns_loss();
-        if (const ModelLock lock(model_); in_driver && markers) markers->read_checkpoints();
-        if (!instance_.settings.validation) return;
-        report(Severity::error, "The device is lost.",
-               in_driver && vk_ ? read_device_fault(*vk_, fault_source_) : DeviceFault());
-    } catch (const std::exception&) {
-        // The call's result still tells of the loss.
-    }
+std::optional<HangReport> DeviceLoss::describe_real_loss() {
+    if (lost_.exchange(true)) return std::nullopt;
+    const bool in_driver = !driver_.feigns_loss();
+    if (const ModelLock lock(model_); in_driver && markers) markers->read_checkpoints();
+    if (!instance_.settings.validation) return std::nullopt;
+    return make_report(Severity::error, "The device is lost.",
+                         in_driver && vk_ ? read_device_fault(*vk_, fault_source_) : DeviceFault());
+}
+
+void DeviceLoss::announce_real_loss() noexcept try {
+    if (const std::optional<HangReport> report = describe_real_loss())
+        publish(*report, model_.traits.name, instance_.settings.report_dir, instance_.reporter);
+} catch (const std::exception&) {
+    // The call's result still tells of the loss.
 }
 
 bool DeviceLoss::loses_device_at_submit() {
@@ -40,8 +43,8 @@ bool DeviceLoss::loses_device_at_submit() {
     if (++instance_.submit_count != planned) return false;
     try {
         if (!lost_.exchange(true) && instance_.settings.validation) {
-            report(Severity::warning,
-                   concat("The device is lost on purpose at submit ", planned, ", as lose_device_after asks."), {});
+            const std::string opening = concat("The device is lost on purpose at submit ", planned, ", as lose_device_after asks.");
+            publish(make_report(Severity::warning, opening, {}), model_.traits.name, "", instance_.reporter);
         }
     } catch (const std::exception&) {
         // As above.

@@ -9,6 +9,7 @@
 #include "markers/markers.h"
 #include "model/model.h"
 #include "os/compiler.h"
+#include "report/hang_report.h"
 
 namespace signalbox {
 
@@ -32,6 +33,9 @@ public:
         return result;
     }
 
+    // The report of a loss that the driver has told of, for the caller to publish. Nothing the second time.
+    std::optional<HangReport> describe_real_loss();
+
     // Counts a submit for lose_device_after. True if the device has been lost in its place.
     bool loses_device_at_submit();
     // Releases every blocked call, with no message.
@@ -41,9 +45,9 @@ public:
 
 private:
     SIGNALBOX_COLD void announce_real_loss() noexcept;
-    // SIGNALBOX-device-lost: where the GPU was, what the driver says, and what work was pending. An error is saved in
-    // report_dir too, with the vendor's binary beside it.
-    void report(Severity severity, const std::string& opening, const DeviceFault& fault);
+    // SIGNALBOX-device-lost: where the GPU was, what the driver says, and what work was pending. It saves the vendor's
+    // binary in report_dir.
+    HangReport make_report(Severity severity, const std::string& opening, const DeviceFault& fault);
 
     Instance& instance_;
     Model& model_;

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <span>
 
+#include "diagnosis/watch.h"
 #include "entry/supplied.h"
+#include "os/sandbox.h"
 
 namespace signalbox {
 namespace {
@@ -34,6 +36,27 @@ struct NextInstance {
 bool has_extension(const char* const* names, uint32_t count, std::string_view wanted) {
     return std::ranges::any_of(std::span(names, names ? count : 0),
                                [&](const char* name) { return name && name == wanted; });
+}
+
+Instance::Instance(const Settings& loaded, bool switched_off)
+    : settings(loaded), disabled(switched_off), reporter(settings) {
+    if (!disabled) choose_sandbox_handling(settings.sandbox == Sandbox::assume, settings.sandbox == Sandbox::ignore);
+}
+
+Instance::~Instance() {
+    if constexpr (!emulation_only) {
+        if (diagnosis::Watch* watch = diagnosis::Watch::existing()) watch->finish_with(reporter);
+        if (trace) trace->flush();
+        report_trace_failure();
+    }
+}
+
+void Instance::report_trace_failure() noexcept try {
+    if (emulation_only || !trace) return;
+    if (std::string failure = trace->take_failure(); !failure.empty())
+        reporter.report({"SIGNALBOX-output", Severity::warning, std::move(failure), {}});
+} catch (const std::bad_alloc&) {
+    // The trace's header still tells of it.
 }
 
 void Instance::load_functions(const VkInstanceCreateInfo& info) {

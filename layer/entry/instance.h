@@ -29,8 +29,8 @@ struct InstanceDispatch : generated::InstanceFunctions {
 
 class Instance : public std::enable_shared_from_this<Instance> {
 public:
-    Instance(const Settings& loaded, bool switched_off)
-        : settings(loaded), disabled(switched_off), reporter(settings) {}
+    Instance(const Settings& loaded, bool switched_off);
+    ~Instance();
 
     void load_functions(const VkInstanceCreateInfo& info);
 
@@ -39,6 +39,9 @@ public:
     bool lists_timeline_extension(VkPhysicalDevice device) const;
     bool has_native_timelines(VkPhysicalDevice device);
     bool emulates(VkPhysicalDevice device);
+
+    // Tells of a failure to write the trace, once. Hold no lock.
+    void report_trace_failure() noexcept;
 
     // Whether the model is kept. The trace and a planned device loss need it too.
     bool tracks() const { return !emulation_only && (settings.validation || trace || settings.lose_device_after != 0); }

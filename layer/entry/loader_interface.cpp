@@ -1,6 +1,7 @@
 // Function look-up. exports/ shows it to each kind of loader.
 #include <algorithm>
 
+#include "diagnosis/watch.h"
 #include "entry/hooks.h"
 #include "entry/registry.h"
 #include "entry/supplied.h"
@@ -28,6 +29,13 @@ const Hook* find_device_hook(std::string_view name) {
                      name);
 }
 
+// For the layer's own tests, which own the watchdog's clock. It belongs to no extension.
+VKAPI_ATTR void VKAPI_CALL advance_watchdog([[maybe_unused]] uint32_t milliseconds) {
+    if constexpr (!emulation_only) {
+        if (diagnosis::Watch* watch = diagnosis::Watch::existing()) watch->advance(milliseconds);
+    }
+}
+
 }  // namespace
 
 VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_device_function(VkDevice handle, const char* name) {
@@ -35,6 +43,7 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_device_function(VkDevice handle, co
     if (!device || !name) return nullptr;
     const std::string_view wanted = name;
     if (wanted == "vkGetDeviceProcAddr") return reinterpret_cast<PFN_vkVoidFunction>(get_device_function);
+    if (wanted == "vkAdvanceWatchdogSIGNALBOX") return reinterpret_cast<PFN_vkVoidFunction>(advance_watchdog);
     if (std::ranges::count(device->hidden_functions, wanted) != 0) return nullptr;
 
     const Hook* hook = find_device_hook(wanted);

@@ -50,11 +50,8 @@ std::string save_binary(const std::string& folder, std::string_view binary) {
 
 }  // namespace
 
-void DeviceLoss::report(Severity severity, const std::string& opening, const DeviceFault& fault) {
-    if (!instance_.reporter.wanted(loss_id)) {
-        instance_.reporter.report({loss_id, severity});  // It is still counted.
-        return;
-    }
+HangReport DeviceLoss::make_report(Severity severity, const std::string& opening, const DeviceFault& fault) {
+    if (!instance_.reporter.wanted(loss_id)) return {.id = loss_id, .severity = severity};  // It is still counted.
     HangReport report{.id = loss_id, .severity = severity, .cause = opening, .lines = {opening}};
     report.graph.nodes.push_back({.kind = WaitGraph::Kind::queue,
                                   .label = concat("device ", quoted(model_.traits.name)),
@@ -66,12 +63,12 @@ void DeviceLoss::report(Severity severity, const std::string& opening, const Dev
         if (markers) add_whereabouts(model_, *markers, report);
         diagnosis::describe_pending_work(model_, pending);
     }
-    const std::string folder = severity == Severity::error ? instance_.settings.report_dir : "";
     for (const std::string& line : fault.lines) report.lines.push_back(concat("  ", line));
-    if (!fault.binary.empty()) report.lines.push_back(concat("  ", save_binary(folder, fault.binary)));
+    if (!fault.binary.empty())
+        report.lines.push_back(concat("  ", save_binary(instance_.settings.report_dir, fault.binary)));
     add_provenance(pending);
     report.lines.back() += concat(report.lines.size() == 1 ? "" : "\n ", pending.text);
-    publish(report, model_.traits.name, folder, instance_.reporter);
+    return report;
 }
 
 }  // namespace signalbox

@@ -9,6 +9,7 @@ namespace signalbox {
 Tracker::Tracker(Instance& instance, const DeviceTraits& traits, Driver& device_driver)
     : settings(instance.settings),
       driver(device_driver),
+      instance_(instance),
       reporter_(instance.reporter),
       trace_(instance.trace ? instance.trace->add_device(traits.name) : nullptr),
       model(traits, settings.pedantic, trace_.get()),
@@ -17,7 +18,7 @@ Tracker::Tracker(Instance& instance, const DeviceTraits& traits, Driver& device_
     if (!settings.validation) return;
     // A stall's own report says all that a list of the pending work would, so that loss needs no message.
     const diagnosis::WatchedDevice::Loss actions{loss.happened(), [this] { loss.bring_about(); },
-                                                 [this] { loss.note_result(VK_ERROR_DEVICE_LOST); }};
+                                                 [this] { return loss.describe_real_loss(); }};
     watch_ = std::make_unique<diagnosis::WatchedDevice>(settings, model, driver, reporter_, actions);
 }
 

@@ -109,6 +109,7 @@ public:
         if (watched) diagnosis::ThreadRecord::own().leave();
         conclude(loss.note_result(result));
         if (traced) trace_wait_ended(model, result);
+        if (trace_) instance_.report_trace_failure();
         if (blocks != Blocks::never && watch_) watch_->note_return(blockage, result, blocks != Blocks::in_some_drivers);
         return result;
     }
@@ -141,6 +142,7 @@ private:
     SIGNALBOX_COLD bool deliver_findings(Verdict& verdict) noexcept;
     bool report(Finding& finding, const char* call) noexcept;
 
+    Instance& instance_;
     Reporter& reporter_;
     InFlight in_flight_ SIGNALBOX_MODEL_GUARDED{reporter_.tally()};
     const std::unique_ptr<TraceSink> trace_;

@@ -1,7 +1,6 @@
-// Call stacks: cheap to capture, symbolised only for a report.
+// The stacks of other threads, and the names of frames.
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -13,11 +12,6 @@
 #include "os/stack.h"
 
 namespace signalbox {
-
-struct CallStack {
-    std::array<void*, 48> frames;
-    uint32_t size = 0;
-};
 
 // The registers from which a stack can be walked.
 struct StackTop {
@@ -49,34 +43,9 @@ inline StackTop take_call_site() noexcept {
 }
 #endif
 
-// Allocates nothing.
-void capture_call_stack(CallStack& stack) noexcept;
-
-inline constexpr size_t deepest_stack_image = size_t{256} << 10;
-
-// A copy of another thread's stack. On Linux the thread is neither stopped nor signalled, since either would end a
-// poll() or a sleep of its own with EINTR; so it has to be one that stays where it is meanwhile.
-struct StackImage {
-    StackTop top;
-    std::vector<std::byte> bytes;
-};
-StackImage copy_stack(const StackTop& top);
-
-// One for each image. It starts a process, as symbolising does; if that fails, each stack is its innermost frame.
-std::vector<CallStack> unwind(std::span<const StackImage> images);
-
-// The file of the executable or library that holds an address; empty if none does.
-std::string module_path(const void* address);
-bool is_in_executable(const void* address) noexcept;
-
-// Symbolising starts a process and waits for it, for seconds at worst. So hold no lock, and do it only for a message
-// that will be sent. Without debug information, the place is a module and an offset.
-
-// "function at file:line". For a call, give an address inside it: one less than the return address.
-std::string symbolise_address(const void* address);
-
-// For each stack, one line a frame, innermost first, beginning with the caller of the layer.
-std::vector<std::vector<std::string>> symbolise(std::span<const Stack> stacks);
+// The stack of another thread, which has to stay where it is meanwhile. The thread is neither stopped nor signalled,
+// since either would end a poll() or a sleep of its own with EINTR.
+Stack stack_from(const StackTop& top) noexcept;
 
 // A function that is on a stack. One that was inlined is a frame of its own.
 struct Frame {
@@ -87,9 +56,17 @@ struct Frame {
     uint32_t line = 0;
 };
 
-// The same frames as symbolise() gives, in their parts and not made safe for a log.
+// For each stack, the application's frames, innermost first: those of the driver, the layer, the standard library and
+// the start of the thread are left out. The texts are not yet safe for a log.
+//
+// An address that has not been named before needs the helper process, for seconds at worst. So hold no lock, and name
+// only what will be shown or saved.
 std::vector<std::vector<Frame>> name_frames(std::span<const Stack> stacks);
-// "function at file:line", on one line.
+
+// "function at file:line", on one line. Without debug information, the place is a module and an offset.
 std::string describe_frame(const Frame& frame);
+
+// The lines of each stack as a report lists them.
+std::vector<std::vector<std::string>> symbolise(std::span<const Stack> stacks);
 
 }  // namespace signalbox

@@ -5,10 +5,13 @@
 #define SIGNALBOX_COLD
 #define SIGNALBOX_NOINLINE __declspec(noinline)
 #define SIGNALBOX_PREFETCH(address) static_cast<void>(address)
+#define SIGNALBOX_UNSANITIZED __declspec(no_sanitize_address)
 #else
 #define SIGNALBOX_COLD __attribute__((cold))
 #define SIGNALBOX_NOINLINE __attribute__((noinline))
 #define SIGNALBOX_PREFETCH(address) __builtin_prefetch(address, 1)
+// For a function that reads memory which is not its own on purpose.
+#define SIGNALBOX_UNSANITIZED __attribute__((no_sanitize("address", "thread")))
 #endif
 
 // On Windows the exports are listed in a .def file, which also keeps their names plain on 32 bits.

@@ -29,7 +29,7 @@ inline uint32_t current_thread_id() noexcept {
 #endif
 }
 
-// Empty if the thread has ended.
+// Empty if the thread has ended, and in a sandbox.
 std::string thread_name(uint32_t thread_id);
 
 // Linux keeps the first 15 bytes.

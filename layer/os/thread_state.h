@@ -25,7 +25,7 @@ struct Sleep {
 // Nothing if the thread is running or has ended, or the system does not say.
 std::optional<Sleep> sleep_of(uint32_t thread_id);
 
-// Nothing if the thread is not seen to stay asleep for as long as the copy takes.
-std::optional<StackImage> copy_sleeping_stack(uint32_t thread_id);
+// Empty if the thread is not seen to stay asleep for as long as the walk takes.
+Stack stack_of_sleeper(uint32_t thread_id);
 
 }  // namespace signalbox

@@ -13,6 +13,7 @@ namespace signalbox {
 
 namespace detail {
 SIGNALBOX_THREAD_LOCAL uint32_t remembered_id = 0;
+SIGNALBOX_THREAD_LOCAL uint32_t scopes_without_names = 0;
 SIGNALBOX_COLD void remember_thread(uint32_t thread_id) noexcept;
 inline constinit std::atomic<bool> exiting{false};
 }  // namespace detail
@@ -26,6 +27,15 @@ inline uint32_t remembered_thread_id() noexcept {
     if (detail::remembered_id != id) detail::remember_thread(id);
     return id;
 }
+
+// While one exists, describe_thread() gives the calling thread only numbers. A name costs system calls.
+class WithoutThreadNames {
+public:
+    WithoutThreadNames() noexcept { ++detail::scopes_without_names; }
+    WithoutThreadNames(const WithoutThreadNames&) = delete;
+    WithoutThreadNames& operator=(const WithoutThreadNames&) = delete;
+    ~WithoutThreadNames() { --detail::scopes_without_names; }
+};
 
 // `thread "render"`, or `thread 4242` where it has no name.
 std::string describe_thread(uint32_t thread_id);

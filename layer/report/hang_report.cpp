@@ -144,7 +144,9 @@ std::string to_json(const HangReport& report, const std::string& device_name) {
 }
 
 bool publish(const HangReport& report, const std::string& device_name, const std::string& folder, Reporter& reporter) {
-    if (!reporter.wanted(report.id)) return false;
+    // A finding that is muted is still counted.
+    if (!reporter.wanted(report.id, report.stack))
+        return reporter.report({.id = report.id, .severity = report.severity, .stack = report.stack});
     const Frames frames = symbolise_nodes(report.graph);
     const std::vector<ObjectRef> objects = objects_of(report);
     std::string text = compose(report, frames, objects);
@@ -159,7 +161,8 @@ bool publish(const HangReport& report, const std::string& device_name, const std
         reporter.report(
             {"SIGNALBOX-output", Severity::warning, concat("report_dir: the wait graph was not saved: ", error), {}});
     }
-    return reporter.report({report.id, report.severity, text, objects});
+    return reporter.report(
+        {.id = report.id, .severity = report.severity, .text = text, .objects = objects, .stack = report.stack});
 }
 
 }  // namespace signalbox

@@ -51,6 +51,7 @@ struct HangReport {
     std::string cause;  // One sentence.
     std::vector<std::string> lines;
     WaitGraph graph;
+    Stack stack;                           // Of the thread that has stalled.
     std::vector<ObjectRef> other_objects;  // That the lines speak of.
     bool is_whole = false;                 // Otherwise its text is cut to fit a screen.
 };

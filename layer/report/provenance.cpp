@@ -1,12 +1,9 @@
 #include "report/provenance.h"
 
 #include <algorithm>
-#include <map>
 
 #include "os/call_stack.h"
-#include "os/callers.h"
-#include "os/paths.h"
-#include "os/process.h"
+#include "os/module.h"
 #include "report/object_types.h"
 #include "support/concat.h"
 #include "support/text.h"
@@ -14,49 +11,47 @@
 namespace signalbox {
 namespace {
 
-// Programs make most objects of a kind in one place, and symbolising is slow.
-std::string place_of(const void* address) {
-    constexpr size_t most_places = 1024;
-    // Never destroyed: other threads may still be in the layer while the process exits.
-    static auto* places = new std::map<std::pair<std::string, const void*>, std::string>;
-    const std::pair key(module_path(address), address);
-    std::unique_lock lock(fork_safe_mutex());
-    if (const auto known = places->find(key); known != places->end()) return known->second;
-    lock.unlock();
-    std::string place = symbolise_address(address);
-    lock.lock();
-    if (places->size() < most_places) places->emplace(key, place);
-    return place;
+constexpr size_t most_shown_frames = 8;
+
+// The program's own frames, which begin beyond the loader and the other layers.
+Stack callers_of_vulkan(Stack stack) {
+    std::span<const void* const> frames = stack.frames();
+    while (!frames.empty()) {
+        const Module* module = stack.module_of(frames.front());
+        if (!module || !is_loader_or_layer(*module)) break;
+        frames = frames.subspan(1);
+    }
+    return stack.outermost(frames.size());
+}
+
+// An engine makes its objects through wrappers, so the first frame alone seldom tells one from another.
+std::string describe_creation(const std::vector<Frame>& frames) {
+    std::string text;
+    for (size_t i = 0; i < std::min(frames.size(), most_shown_frames); ++i)
+        text += concat(i == 0 ? ", created in " : (i == 1 ? ", called from " : ", from "), describe_frame(frames[i]));
+    return text;
 }
 
 }  // namespace
 
-bool is_vulkan_plumbing(const void* address) {
-    const std::string path = module_path(address);
-    const std::string_view name = file_name_of(path);
-    // Android's loader knows a layer by its file's name alone.
-    return name.starts_with("libvulkan.") || name.starts_with("vulkan-1.") || name.starts_with("libVkLayer") ||
-           exported_symbol(address, "vkNegotiateLoaderLayerInterfaceVersion");
-}
-
 std::vector<std::string> describe_births(std::span<const ObjectRef> objects, std::string_view text, size_t most_lines) {
     std::vector<std::string> lines;
+    std::vector<Stack> stacks;
     for (const ObjectRef& object : objects) {
         const std::string subject = concat(handle_type_name(object.type), " ", hex(object.handle));
         const auto is_told = [&](const std::string& line) { return line.starts_with(concat("  ", subject, " ")); };
         if (object.birth.number == 0 || !object.name.empty() || text.find(subject) == std::string_view::npos) continue;
         if (lines.size() == most_lines || std::ranges::any_of(lines, is_told)) continue;
-        const auto frames = object.birth.stack.frames();
-        const auto creator = std::ranges::find_if(frames, [](const void* frame) { return !is_vulkan_plumbing(frame); });
-        lines.push_back(concat("  ", subject, " is ", kind_name(object.type), " #", object.birth.number,
-                               creator == frames.end() ? "" : concat(", created in ", place_of(*creator)), "."));
+        lines.push_back(concat("  ", subject, " is ", kind_name(object.type), " #", object.birth.number));
+        stacks.push_back(callers_of_vulkan(object.birth.stack));
     }
+    const std::vector<std::vector<Frame>> frames = name_frames(stacks);
+    for (size_t i = 0; i < lines.size(); ++i) lines[i] += concat(describe_creation(frames[i]), ".");
     return lines;
 }
 
 void add_provenance(Finding& finding) {
     constexpr size_t most_births = 6;
-    constexpr size_t most_frames = 8;
     std::vector<ObjectRef> objects = finding.objects;
     objects.insert(objects.end(), finding.other_objects.begin(), finding.other_objects.end());
     for (const std::string& line : describe_births(objects, finding.text, most_births))
@@ -69,7 +64,7 @@ void add_provenance(Finding& finding) {
     const std::vector<std::vector<std::string>> frames = symbolise(stacks);
     for (size_t call = 0; call < frames.size(); ++call) {
         finding.text += concat("\n  ", finding.earlier_calls[call].heading, " at:");
-        for (size_t i = 0; i < std::min(frames[call].size(), most_frames); ++i)
+        for (size_t i = 0; i < std::min(frames[call].size(), most_shown_frames); ++i)
             finding.text += concat("\n    ", frames[call][i]);
     }
 }

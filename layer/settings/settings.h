@@ -9,6 +9,7 @@
 namespace signalbox {
 
 enum class Emulation { automatic, force, off };
+enum class Sandbox { automatic, assume, ignore };
 enum class OnStall { report, abort, device_lost };
 
 // Bits of Settings::report_flags.
@@ -34,6 +35,7 @@ struct Settings {
     bool backtraces = false;
     bool gpu_markers = false;
     std::string report_dir;
+    Sandbox sandbox = Sandbox::automatic;
 
     std::string trace_file;
     uint32_t trace_limit_mb = 256;

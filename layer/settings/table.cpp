@@ -23,6 +23,12 @@ constexpr SettingChoice on_stall_choices[] = {
     choice("device_lost", OnStall::device_lost, "Release the blocked calls with VK_ERROR_DEVICE_LOST."),
 };
 
+constexpr SettingChoice sandbox_choices[] = {
+    choice("auto", Sandbox::automatic, "Once the program adds a seccomp filter, after its first instance."),
+    choice("assume", Sandbox::assume, "From the start."),
+    choice("ignore", Sandbox::ignore, "Never, whatever filters the program adds."),
+};
+
 constexpr SettingChoice report_choices[] = {
     choice("error", report_flag::error, "Broken rules, deadlocks and device loss."),
     choice("warn", report_flag::warn, "Stalls, bad settings and other warnings."),
@@ -72,6 +78,10 @@ constexpr SettingSpec table[] = {
     {"backtraces", &Settings::backtraces, SettingType::boolean, hangs, "Backtraces",
      "Record where each call was made, so that a message shows the stacks of the earlier calls that it mentions. "
      "This slows those calls."},
+    {"sandbox", &Settings::sandbox, SettingType::choice, hangs, "Sandbox",
+     "When the layer does without its helper process, its socket and /proc, because a sandbox might kill the program "
+     "for using them. Stacks then have no lines, and signalbox inspect gets no answer.",
+     sandbox_choices},
     {"gpu_markers", &Settings::gpu_markers, SettingType::boolean, hangs, "GPU markers",
      "Mark the GPU's progress through command buffers and label regions, so that a stall or a lost device names the "
      "pass, and a trace has the GPU's own times."},

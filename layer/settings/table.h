@@ -29,7 +29,7 @@ struct SettingChoice {
 
 using SettingField = std::variant<bool Settings::*, uint32_t Settings::*, uint64_t Settings::*,
                                   std::optional<uint64_t> Settings::*, Emulation Settings::*, OnStall Settings::*,
-                                  std::string Settings::*, std::vector<std::string> Settings::*>;
+                                  Sandbox Settings::*, std::string Settings::*, std::vector<std::string> Settings::*>;
 
 struct SettingSpec {
     std::string_view key;

@@ -82,6 +82,10 @@ void TraceRecorder::take_over_and_flush() noexcept {
     if (lock && !writing_) write_out(lock, lines);
 }
 
+std::error_code TraceRecorder::take_write_error() noexcept {
+    return {untold_write_error_ == 0 ? 0 : untold_write_error_.exchange(0), std::generic_category()};
+}
+
 TraceTime TraceRecorder::now() {
     last_time_ = std::max(monotonic_ns() - header_.origin_ns, last_time_ + TraceEvents::time_step);
     return last_time_;
@@ -179,6 +183,7 @@ void TraceRecorder::write_out(std::unique_lock<std::mutex>& lock, std::string& l
         // After a failure nothing more is appended, since ends would lack their beginnings.
         if (!lines.empty() && header.write_error == 0) {
             header.write_error = static_cast<uint64_t>(file_.append(lines).value());
+            untold_write_error_ = static_cast<int>(header.write_error);
         }
         if (header.write_error == 0) unwritten = 0;
         header.dropped += unwritten;

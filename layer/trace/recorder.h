@@ -58,6 +58,8 @@ public:
     void flush() noexcept;
     // For the only thread that is left. Writes nothing if the others were killed in the middle of their work.
     void take_over_and_flush() noexcept;
+    // The error that has stopped the writing, for the first to ask.
+    std::error_code take_write_error() noexcept;
 
     // The rest is for use inside record().
     TraceTime now();
@@ -86,6 +88,7 @@ private:
     void mark_first_drop();
 
     TraceFile file_;  // The writer thread's alone.
+    std::atomic<int> untold_write_error_{0};
     const uint32_t generation_ = fork_generation();
 
     std::mutex mutex_;

@@ -86,6 +86,15 @@ std::unique_ptr<TraceSink> Trace::add_device(std::string_view device_name) {
     return std::make_unique<DeviceTrace>(recorder_, device_name);
 }
 
+void Trace::flush() noexcept {
+    recorder_->flush();
+}
+
+std::string Trace::take_failure() {
+    const std::error_code error = recorder_->take_write_error();
+    return error ? "trace_file: the trace ends early, because it cannot be written: " + error.message() + "." : "";
+}
+
 void Trace::mark(const Finding& finding) noexcept {
     recorder_->mark(finding);
 }

@@ -23,6 +23,10 @@ public:
     // The sink may outlive this object.
     std::unique_ptr<TraceSink> add_device(std::string_view device_name);
     // Waits, for a second at most, until the marker is in the file: call it outside the model's lock.
+    // Returns once all that was recorded is in the file, or after a second.
+    void flush() noexcept;
+    // Why the file cannot be written any further, as one sentence. Only the first caller gets it.
+    std::string take_failure();
     void mark(const Finding& finding) noexcept;
 
 private:

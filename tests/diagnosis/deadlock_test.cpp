@@ -145,7 +145,7 @@ TEST_CASE("room at one link keeps a ring of queues from being proven") {
 
 TEST_CASE("a cycle through the queue order of a sparse bind is only a stall") {
     // A driver is free to run the submit first. Emulation keeps a queue's order.
-    Watched gpu(emulated_sim, {.settings = {{"on_stall", "device_lost"}}});
+    Watched gpu(emulated_sim, {.settings = {{"on_stall", "device_lost"}}}, WatchdogClock::real);
     auto upload = gpu.timeline("upload");
 
     gpu.queue().bind_sparse({.wait = {{upload, 1}}});

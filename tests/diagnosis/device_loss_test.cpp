@@ -7,7 +7,7 @@ TEST_CASE("on_stall=device_lost releases every kind of blocked call") {
     const Platform platform = GENERATE(real_platforms());
     const Call call = GENERATE(blocking_calls());
     CAPTURE(platform, call);
-    Watched gpu(platform, {.settings = {{"on_stall", "device_lost"}}});
+    Watched gpu(platform, {.settings = {{"on_stall", "device_lost"}}}, WatchdogClock::real);
     auto decode = gpu.timeline("decode");
     auto shown = gpu.timeline("shown");
     auto done = gpu.fence("done");
@@ -24,7 +24,7 @@ TEST_CASE("on_stall=device_lost releases every kind of blocked call") {
 TEST_CASE("on_stall=device_lost releases all threads, on any queue") {
     const Platform platform = GENERATE(sim_platforms());
     CAPTURE(platform);
-    Watched gpu(platform, {.settings = {{"on_stall", "device_lost"}}});
+    Watched gpu(platform, {.settings = {{"on_stall", "device_lost"}}}, WatchdogClock::real);
     auto never = gpu.timeline("never");
     auto unsubmitted = gpu.fence("unsubmitted");
     gpu.messages().ignore("");
@@ -42,7 +42,7 @@ TEST_CASE("on_stall=device_lost releases all threads, on any queue") {
 TEST_CASE("a device that on_stall=device_lost lost during an idle is really destroyed") {
     const Platform platform = GENERATE(sim_platforms());
     CAPTURE(platform);
-    Watched gpu(platform, {.settings = {{"on_stall", "device_lost"}}});
+    Watched gpu(platform, {.settings = {{"on_stall", "device_lost"}}}, WatchdogClock::real);
     auto never = gpu.timeline("never");
     gpu.messages().ignore("");
 
@@ -140,7 +140,7 @@ TEST_CASE("lose_device_after loses the device at that submit, and for good") {
     CHECK(gpu.queue().submit({}) == VK_ERROR_DEVICE_LOST);
     CHECK(gpu.wait_idle() == VK_ERROR_DEVICE_LOST);
     CHECK(buffer.holds(2));
-    const Message dump = gpu.messages().await("SIGNALBOX-device-lost");
+    const Message dump = gpu.await("SIGNALBOX-device-lost");
     CHECK(dump.is_warning());  // So a program that recovers passes.
     CHECK_SAYS(dump, "lose_device_after");
     CHECK(gpu.messages().empty());

@@ -35,8 +35,9 @@ public:
 
 class Timings : public Watched {
 public:
-    explicit Timings(Platform platform, Options options = {})
-        : Watched(platform, std::move(options)), pool(named(VK_OBJECT_TYPE_QUERY_POOL, query_pool(2), "timings")) {}
+    explicit Timings(Platform platform, Options options = {}, WatchdogClock clock = WatchdogClock::owned)
+        : Watched(platform, std::move(options), clock),
+          pool(named(VK_OBJECT_TYPE_QUERY_POOL, query_pool(2), "timings")) {}
 
     VkCommandBuffer resetting() {
         return record([&](VkCommandBuffer commands) { vkCmdResetQueryPool(commands, pool, 0, 2); });
@@ -137,7 +138,7 @@ TEST_CASE("polling an event follows the batch that sets it") {
         return;
     }
     Thread poller(poll);
-    std::this_thread::sleep_for(quiet_time);
+    gpu.pass(quiet_time);
     gpu.sim().release_all();
     CHECK(poller.join() == VK_SUCCESS);
     CHECK(gpu.messages().empty());
@@ -167,7 +168,7 @@ TEST_CASE("a read of a query that nothing writes names it and its reset") {
 TEST_CASE("losing the device ends a blocking read of a query, and a loop on an event") {
     const bool on_event = GENERATE(false, true);
     CAPTURE(on_event);
-    Timings gpu(native_swiftshader, {.settings = {{"on_stall", "device_lost"}}});
+    Timings gpu(native_swiftshader, {.settings = {{"on_stall", "device_lost"}}}, WatchdogClock::real);
     VkEvent event = gpu.event();
 
     gpu.queue().submit({.commands = {gpu.resetting(), gpu.writing(0)}});
@@ -184,7 +185,7 @@ TEST_CASE("a read of queries that slow work will write is silent") {
     gpu.queue().submit({.commands = {gpu.resetting(), gpu.writing(0), gpu.endless("long"), gpu.writing(1)}});
     REQUIRE(gpu.sim().wait_for_held_marker(1));
     Thread reader([&] { return gpu.read(VK_QUERY_RESULT_WAIT_BIT); });
-    std::this_thread::sleep_for(quiet_time);
+    gpu.pass(quiet_time);
     gpu.sim().release_all();
 
     CHECK(reader.join() == VK_SUCCESS);

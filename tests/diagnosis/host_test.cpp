@@ -160,7 +160,7 @@ TEST_CASE("a value changed during its wait is reported, and the wait keeps the v
     // The stall proves that the call has read its arguments.
     Thread waiter("waiter", [&] { return gpu.vk().wait_semaphores(gpu.device(), &info, patience_ns); });
     gpu.queue().submit({.wait = {{frames, 41}}});
-    gpu.messages().await("SIGNALBOX-stall-missing-signal");
+    gpu.await("SIGNALBOX-stall-missing-signal");
     gpu.messages().ignore("SIGNALBOX-stall-ended");
     if (changed) shared_counter = 42;
     frames.signal(41);

@@ -54,7 +54,7 @@ TEST_CASE("a signaller that is blocked on the waiter's mutex is named, with its 
         gpu.queue().submit({.signal = {{presented, 1}}});
         return present_the_frame(scene, gpu.queue(), {.signal = {{presented, 3}}});
     });
-    const Message stall = gpu.messages().await("SIGNALBOX-stall-missing-signal");
+    const Message stall = gpu.await("SIGNALBOX-stall-missing-signal");
     const Report graph = gpu.report_of(stall);
     REQUIRE(presented.wait(1) == VK_SUCCESS);
     presented.signal(2);
@@ -104,7 +104,7 @@ TEST_CASE("taking stacks interrupts no system call, inside the driver or outside
 }
 
 TEST_CASE("time in which the process is stopped does not count towards a stall") {
-    Watched gpu(native_lavapipe, with_long_stalls());
+    Watched gpu(native_lavapipe, with_long_stalls(), WatchdogClock::real);
     const Held held(gpu);
     Thread debugger([] {
         const char* script =
@@ -121,10 +121,10 @@ TEST_CASE("time in which the process is stopped does not count towards a stall")
     const auto stopped = Clock::now();
     raise(SIGSTOP);
     const auto resumed = Clock::now();
-    gpu.messages().await("SIGNALBOX-stall-missing-signal");
+    gpu.await("SIGNALBOX-stall-missing-signal");
     const auto awake = (stopped - start) + (Clock::now() - resumed);
     held.release();
-    gpu.messages().await("SIGNALBOX-stall-ended");
+    gpu.await("SIGNALBOX-stall-ended");
 
     CHECK(resumed - stopped >= 1s);
     CHECK(awake >= long_stall_time / 2);

@@ -105,7 +105,7 @@ TEST_CASE("a device that waits for another's slow work through a shared timeline
     decoder.queue().submit({.commands = {decoder.work()}, .signal = {{shared.exported, 1}}});
     gpu.queue().submit({.wait = {{shared.imported, 1}}});
     Thread waiter([&] { return gpu.queue().wait_idle(); });
-    std::this_thread::sleep_for(quiet_time);
+    gpu.pass(quiet_time);
     gpu.sim().release_all();
 
     CHECK(waiter.join() == VK_SUCCESS);
@@ -116,7 +116,8 @@ TEST_CASE("a relay through the host between two devices is silent, and a stuck o
     const Platform platform = GENERATE(sim_platforms());
     const bool stuck = GENERATE(false, true);
     CAPTURE(platform, stuck);
-    Watched first(platform, {.settings = {{"stall_ms", "300"}, {"driver_stall_ms", stuck ? "600" : "60000"}}});
+    Watched first(platform, {.settings = {{"stall_ms", "300"}, {"driver_stall_ms", stuck ? "600" : "60000"}}},
+                  WatchdogClock::real);
     Gpu second = first.another_device();
     auto computed = first.timeline("computed");
     auto relayed = second.timeline("relayed");
@@ -128,7 +129,7 @@ TEST_CASE("a relay through the host between two devices is silent, and a stuck o
     second.queue().submit({.wait = {{relayed, 1}}, .fence = done});
     Thread reader("reader", [&] { return done.wait(); });
     if (stuck) {
-        const Message stall = first.messages().await("SIGNALBOX-stall-driver");
+        const Message stall = first.await("SIGNALBOX-stall-driver");
         CHECK_SAYS(stall, R"("simulate")");
         CHECK_FALSE(stall.says("Nothing submitted"));
         first.messages().ignore("SIGNALBOX-stall-ended");

@@ -32,14 +32,14 @@ TEST_CASE("a stall is reported once although its thread pauses between its tries
     Watched gpu(native_lavapipe);
     auto fence = gpu.fence("forgotten");
 
-    poll_until([&] { return fence.status() == VK_SUCCESS || !gpu.messages().empty(); });
-    std::this_thread::sleep_for(quiet_time);
-    const auto end = Clock::now() + quiet_time;
-    poll_until([&] { return fence.status() == VK_SUCCESS || Clock::now() > end; });
+    const auto poll = [&](uint64_t) { CHECK(fence.status() == VK_NOT_READY); };
+    gpu.keep_doing(poll, quiet_time);
+    gpu.pass(quiet_time);
+    gpu.keep_doing(poll, quiet_time);
 
     CHECK(gpu.messages().take_ids() == Names{"SIGNALBOX-stall-unsubmitted-fence"});
     gpu.queue().submit({.fence = fence});
-    gpu.messages().await("SIGNALBOX-stall-ended");
+    gpu.await("SIGNALBOX-stall-ended");
 }
 
 TEST_CASE("a thread that spins without a pause shows its stack") {
@@ -82,7 +82,7 @@ TEST_CASE("polling several fences is silent while one of them is for running wor
     auto busy = gpu.fence("busy");
 
     gpu.queue().submit({.commands = {gpu.endless("long")}, .fence = busy});
-    keep_doing([&](uint64_t) { CHECK((spare.status() == VK_NOT_READY && busy.status() == VK_NOT_READY)); });
+    gpu.keep_doing([&](uint64_t) { CHECK((spare.status() == VK_NOT_READY && busy.status() == VK_NOT_READY)); });
 
     CHECK(gpu.messages().empty());
     gpu.sim().release_all();
@@ -97,7 +97,7 @@ TEST_CASE("a frame loop that looks once a frame and goes on is silent") {
     auto frames = gpu.timeline("frames");
     VkEvent event = gpu.event();
 
-    keep_doing([&](uint64_t frame) {
+    gpu.keep_doing([&](uint64_t frame) {
         CHECK((upload.status() == VK_NOT_READY && decode.value() == 0 && decode.wait(1, 0) == VK_TIMEOUT &&
                vkGetEventStatus(gpu.device(), event) == VK_EVENT_RESET));
         gpu.queue().submit({.signal = {{frames, frame}}});
@@ -112,10 +112,7 @@ TEST_CASE("an idle loop that reads a counter at each turn is silent") {
     gpu.queue().submit({.signal = {{frames, 1}}});
     REQUIRE(frames.wait(1) == VK_SUCCESS);
 
-    keep_doing([&](uint64_t) {
-        CHECK(frames.value() == 1);
-        std::this_thread::sleep_for(6ms);
-    });
+    gpu.keep_doing([&](uint64_t) { CHECK(frames.value() == 1); });
 
     CHECK(gpu.messages().empty());
 }

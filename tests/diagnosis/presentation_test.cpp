@@ -202,7 +202,7 @@ TEST_CASE("a swapchain that yields no image is reported although another window 
     };
 
     if (recovers_often) {
-        keep_doing([&](uint64_t step) { frame(step % 5 != 0); });
+        gpu.keep_doing([&](uint64_t step) { frame(step % 5 != 0); });
         CHECK(gpu.messages().empty());
         return;
     }
@@ -229,7 +229,7 @@ TEST_CASE("a loop of acquires from a swapchain that is out of date says so once"
     };
     const Stall stall = gpu.stall([&] { return poll_until(acquire); }, [&] { noticed = true; });
     acquired.wait();
-    std::this_thread::sleep_for(quiet_time);
+    gpu.pass(quiet_time);
 
     CHECK(gpu.messages().empty());
     CHECK(stall.id == "SIGNALBOX-stall-swapchain");

@@ -90,8 +90,8 @@ TEST_CASE("a report_dir that cannot be written costs a warning, not the report")
 
     gpu.queue().submit({.wait = {{input, 1}}});
     Thread waiter([&] { return gpu.wait_idle(); });
-    const Message stall = gpu.messages().await("SIGNALBOX-stall-missing-signal");
-    const Message warning = gpu.messages().await("SIGNALBOX-output");
+    const Message stall = gpu.await("SIGNALBOX-stall-missing-signal");
+    const Message warning = gpu.await("SIGNALBOX-output");
     input.signal(1);
 
     CHECK_SAYS(stall, R"("input" >= 1)");

@@ -82,11 +82,11 @@ TEST_CASE("workers parked on future values are silent, whether the program runs 
     });
     Thread collector("collector", [&] { return results.wait(3); });
     jobs.signal(2);
-    uint64_t frame = 0;
-    for (const auto end = Clock::now() + quiet_time; Clock::now() < end; std::this_thread::sleep_for(5ms)) {
-        if (program == "submits") gpu.queue().submit({.signal = {{frames, ++frame}}});
-        if (program == "signals") frames.signal(++frame);
-    }
+    REQUIRE((collector.blocks() && eventually([&] { return results.value() == 2; })));
+    gpu.keep_doing([&](uint64_t frame) {
+        if (program == "submits") gpu.queue().submit({.signal = {{frames, frame}}});
+        if (program == "signals") frames.signal(frame);
+    });
     CHECK(gpu.messages().empty());
     jobs.signal(3);
 
@@ -104,7 +104,8 @@ TEST_CASE("two workers that wait for each other are a stall although the main th
 
     Thread physics("physics", [&] { return take_turns(0); });
     Thread painter("painter", [&] { return take_turns(1); });
-    const Message stall = gpu.messages().await("SIGNALBOX-stall-threads");
+    REQUIRE((physics.blocks() && painter.blocks()));
+    const Message stall = gpu.await("SIGNALBOX-stall-threads");
     timelines[1].signal(2);
 
     CHECK_SAYS(stall, R"("physics")");

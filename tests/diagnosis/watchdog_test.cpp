@@ -14,7 +14,7 @@ TEST_CASE("a stall is reported once, with a short follow-up when it ends") {
 
     const Stall stall = gpu.stall([&] { return held.wait(); },
                                   [&] {
-                                      std::this_thread::sleep_for(quiet_time);
+                                      gpu.pass(quiet_time);
                                       held.release();
                                   });
 
@@ -25,10 +25,11 @@ TEST_CASE("a stall is reported once, with a short follow-up when it ends") {
 }
 
 TEST_CASE("the follow-up never overtakes its report") {
-    Watched gpu(native_lavapipe);
+    Watched gpu(native_lavapipe, {}, WatchdogClock::real);
     const Held held(gpu);
     std::promise<void> returned;
     std::vector<std::string> finished;
+    std::atomic<bool> both_finished = false;
     // The wait ends while the report is being delivered.
     gpu.messages().on_message([&](const Message& message) {
         if (message.id != "SIGNALBOX-stall-ended") {
@@ -36,7 +37,7 @@ TEST_CASE("the follow-up never overtakes its report") {
             returned.get_future().wait_for(patience);
         }
         finished.push_back(message.id);
-        if (finished.size() == 2) held.output.signal(2);
+        both_finished = finished.size() == 2;
     });
 
     CHECK(held.wait() == VK_SUCCESS);
@@ -44,13 +45,13 @@ TEST_CASE("the follow-up never overtakes its report") {
 
     gpu.messages().await("SIGNALBOX-stall-ended");
     gpu.messages().take("SIGNALBOX-stall-missing-signal");
-    REQUIRE(held.output.wait(2) == VK_SUCCESS);
+    REQUIRE(eventually([&] { return both_finished.load(); }));
     CHECK(finished == Names{"SIGNALBOX-stall-missing-signal", "SIGNALBOX-stall-ended"});
 }
 
 TEST_CASE("delays made by shake are nobody's stall") {
     // Each batch waits for the one before, so the delays add up, and only the last shows its end.
-    Watched gpu(emulated_sim, with_long_stalls({.settings = {{"shake", "1"}}}));
+    Watched gpu(emulated_sim, with_long_stalls({.settings = {{"shake", "1"}}}), WatchdogClock::real);
     const auto link = gpu.binary();
     const auto start = Clock::now();
 
@@ -90,7 +91,7 @@ TEST_CASE("a loop that retries one wait with a short timeout is one stall") {
             return result;
         },
         [&] {
-            std::this_thread::sleep_for(2 * stall_time);
+            gpu.pass(2 * stall_time);
             held.release();
         });
 
@@ -106,7 +107,7 @@ TEST_CASE("a wait that timed out and was given up is not a stall") {
     const Held held(gpu);
 
     CHECK(held.output.wait(1, millisecond) == VK_TIMEOUT);
-    std::this_thread::sleep_for(long_stall_time * 3 / 2);
+    gpu.pass(long_stall_time * 3 / 2);
 
     CHECK(gpu.messages().empty());
     held.release();
@@ -117,9 +118,8 @@ TEST_CASE("a long wait is not a stall while the GPU gets through its work") {
     CAPTURE(platform);
     Watched gpu(platform, with_long_stalls());
     auto frames = gpu.timeline("frames");
-    VkCommandBuffer slow = gpu.record([&](VkCommandBuffer commands) {
-        gpu.sim().call_back(commands, [] { std::this_thread::sleep_for(long_stall_time / 20); });
-    });
+    VkCommandBuffer slow = gpu.record(
+        [&](VkCommandBuffer commands) { gpu.sim().call_back(commands, [&] { gpu.pass(long_stall_time / 10); }); });
 
     for (uint64_t frame = 1; frame <= 30; ++frame)
         gpu.queue().submit({.commands = {slow}, .signal = {{frames, frame}}});
@@ -134,7 +134,7 @@ TEST_CASE("held work is not a stall until a thread waits for it") {
     Watched gpu(platform);
     const Held held(gpu);
 
-    std::this_thread::sleep_for(quiet_time);
+    gpu.pass(quiet_time);
     CHECK(gpu.messages().empty());
 
     const Stall stall = gpu.stall([&] { return held.wait(); }, [&] { held.release(); });
@@ -143,7 +143,7 @@ TEST_CASE("held work is not a stall until a thread waits for it") {
 
 TEST_CASE("the watchdog is off with stall_ms at 0, and with validation off") {
     const auto setting = GENERATE(Variables{{"stall_ms", "0"}}, Variables{{"validation", "false"}});
-    Watched gpu(emulated_lavapipe, {.settings = setting});
+    Watched gpu(emulated_lavapipe, {.settings = setting}, WatchdogClock::real);
     const Held held(gpu);
 
     CHECK(held.output.wait(1, std::chrono::nanoseconds(quiet_time).count()) == VK_TIMEOUT);
@@ -172,7 +172,7 @@ TEST_CASE("the application's calls go on while the watchdog is held up in a call
     std::promise<void> let_go;
     const auto let_go_of = let_go.get_future();
     std::atomic<bool> gave_up = false;
-    Watched gpu(platform);
+    Watched gpu(platform, {}, WatchdogClock::real);
     const Held held(gpu);
     gpu.messages().ignore("SIGNALBOX-stall-ended");
     gpu.messages().on_message([&](const Message& message) {

@@ -32,14 +32,6 @@ Options with_long_stalls(Options options) {
     return options;
 }
 
-void keep_doing(const std::function<void(uint64_t step)>& action) {
-    const auto end = Clock::now() + long_stall_time * 3 / 2;
-    for (uint64_t step = 1; Clock::now() < end; ++step) {
-        action(step);
-        std::this_thread::sleep_for(10ms);
-    }
-}
-
 VkResult poll_until(const std::function<bool()>& is_ready) {
     for (const auto end = Clock::now() + patience; !is_ready(); std::this_thread::sleep_for(1ms)) {
         if (Clock::now() > end) return VK_TIMEOUT;
@@ -74,18 +66,51 @@ VkCommandBuffer Watched::endless(const std::string& text) {
                  text);
 }
 
-Watched::Watched(Platform platform, Options options) : Gpu(watched_options(platform, std::move(options), path())) {
+Watched::Watched(Platform platform, Options options, WatchdogClock clock)
+    : Gpu(watched_options(platform, std::move(options), path())),
+      clock_(clock),
+      advance_(proc<decltype(advance_)>("vkAdvanceWatchdogSIGNALBOX")) {
     name_thread("render");
+    for (const auto& [key, value] : instance().options().settings) {
+        if (key == "stall_ms") tick_ = std::chrono::milliseconds(std::clamp(std::stoi(value) / 10, 1, 500));
+    }
+    pass(0ms);
+}
+
+void Watched::pass(std::chrono::milliseconds time) const {
+    clock_ == WatchdogClock::owned ? advance_(static_cast<uint32_t>(time.count())) : std::this_thread::sleep_for(time);
+}
+
+void Watched::keep_doing(const std::function<void(uint64_t step)>& action, std::chrono::milliseconds time) const {
+    uint64_t step = 0;
+    for (auto done = 0ms, passed = 0ms; done < time; done += 20ms) {
+        action(++step);
+        for (; passed + tick_ <= done; passed += tick_) pass(tick_);
+    }
+}
+
+std::optional<std::chrono::milliseconds> Watched::pass_until(const std::function<bool()>& is_done) const {
+    auto passed = 0ms;
+    for (const auto end = Clock::now() + patience; !is_done(); passed += tick_) {
+        if (Clock::now() > end) return std::nullopt;
+        if (clock_ == WatchdogClock::owned) std::this_thread::sleep_for(tick_);
+        pass(tick_);
+    }
+    return passed;
+}
+
+Message Watched::await(std::string_view id) {
+    pass_until([&] { return messages().count(id) > 0; });
+    return messages().take(id);
 }
 
 Stall Watched::stall(const std::function<VkResult()>& block, const std::function<void()>& release) {
     Stall stall{};
-    const auto start = Clock::now();
     Thread rescuer("rescuer", [&] {
-        const bool reported = eventually([&] { return !messages().empty(); });
-        stall.after = Clock::now() - start;
+        const std::optional<std::chrono::milliseconds> passed = pass_until([&] { return !messages().empty(); });
+        stall.after = passed.value_or(0ms);
         release();
-        return reported ? VK_SUCCESS : VK_TIMEOUT;
+        return passed ? VK_SUCCESS : VK_TIMEOUT;
     });
     const VkResult result = block();
     must(rescuer.join(), "the wait for a report");
@@ -95,7 +120,7 @@ Stall Watched::stall(const std::function<VkResult()>& block, const std::function
     REQUIRE(result == VK_SUCCESS);
     REQUIRE(stall.id.starts_with("SIGNALBOX-stall-"));
     CHECK(stall.is_warning());
-    stall.follow_up = messages().await("SIGNALBOX-stall-ended");
+    stall.follow_up = await("SIGNALBOX-stall-ended");
     stall.graph = report_of(stall);
     return stall;
 }

@@ -1,6 +1,8 @@
 // A device under an impatient watchdog, and the means to hang it and set it free again.
 #pragma once
 
+#include <optional>
+
 #include "harness/test.h"
 #include "report.h"
 
@@ -44,11 +46,9 @@ Options watched_options(Platform platform, Options options, const std::string& r
 inline constexpr auto driver_stall_time = 200ms;
 Options with_driver_stalls(Options options = {});
 
-/// Tests of silence during progress need a period that a busy machine's scheduler cannot use up between two steps.
+/// For scenes that take several threads or steps to set, while the watchdog's time passes.
 inline constexpr auto long_stall_time = 500ms;
 Options with_long_stalls(Options options = {});
-/// Every few milliseconds, for one and a half of that period.
-void keep_doing(const std::function<void(uint64_t step)>& action);
 /// Every millisecond, until it is true.
 VkResult poll_until(const std::function<bool()>& is_ready);
 
@@ -68,14 +68,25 @@ inline auto blocking_calls() {
 
 struct Stall : Message {
     Report graph;
-    Clock::duration after;  ///< From just before the blocking call.
+    Clock::duration after;  ///< In the watchdog's time, from just before the blocking call.
     Message follow_up;
 };
+
+/// With `owned`, the watchdog's time passes only when the test says so, however busy the machine is.
+enum class WatchdogClock { owned, real };
 
 /// The calling thread is named "render".
 class Watched : private TempDir, public Gpu {
 public:
-    explicit Watched(Platform platform, Options options = {});
+    explicit Watched(Platform platform, Options options = {}, WatchdogClock clock = WatchdogClock::owned);
+
+    /// Has the watchdog make the ticks of that much time, at once.
+    void pass(std::chrono::milliseconds time) const;
+    /// Does the action once in each 20 ms of the watchdog's time.
+    void keep_doing(const std::function<void(uint64_t step)>& action,
+                    std::chrono::milliseconds time = long_stall_time * 3 / 2) const;
+    /// Lets the watchdog's time pass until the message comes, and takes that.
+    Message await(std::string_view id);
 
     /// Makes the blocking call, and has another thread run `release` once a message has come. The call must then
     /// succeed, and the follow-up must come.
@@ -94,16 +105,25 @@ public:
     std::vector<std::string> report_files() const { return files(); }
     /// The saved report of a message.
     Report report_of(const Message& message) const;
+
+private:
+    /// No faster than real time, so that the test's other threads get to their waits. Nothing if it never came true.
+    std::optional<std::chrono::milliseconds> pass_until(const std::function<bool()>& is_done) const;
+
+    WatchdogClock clock_;
+    std::chrono::milliseconds tick_{1};
+    void(VKAPI_PTR* advance_)(uint32_t milliseconds);
 };
 
 /// The first three lines.
 std::string opening_of(const Message& message);
 
 /// Shows the whole text when the words are not in it.
-#define CHECK_SAYS(message, words)              \
-    do {                                        \
-        INFO("in: " << (message).text);         \
-        CHECK(contains((message).text, words)); \
+#define CHECK_SAYS(message, words)               \
+    do {                                         \
+        const std::string said = (message).text; \
+        INFO("in: " << said);                    \
+        CHECK(contains(said, words));            \
     } while (false)
 
 /// A batch that is held until the host signals "input".

@@ -121,9 +121,13 @@ void report_a_stall() {
     options.settings.emplace_back("stall_ms", "1");
     Gpu gpu(options);
     const Semaphore late = gpu.timeline("late");
+    // With a stall time this short, any other wait would be reported too on a busy machine.
+    const auto advance = gpu.proc<void(VKAPI_PTR*)(uint32_t milliseconds)>("vkAdvanceWatchdogSIGNALBOX");
+    advance(0);
     gpu.queue().submit({.wait = {{late, 1}}});
     Thread waiter([=] { return late.wait(1); });
-    gpu.messages().await("SIGNALBOX-stall-missing-signal");
+    eventually([&] { return advance(1), !gpu.messages().empty(); });
+    gpu.messages().take("SIGNALBOX-stall-missing-signal");
     gpu.messages().ignore("SIGNALBOX-stall-ended");
     late.signal(1);
     waiter.join();

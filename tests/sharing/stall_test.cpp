@@ -75,7 +75,7 @@ TEST_CASE("a D3D12 wait is followed to the process's own signal of its value") {
     const Platform platform = GENERATE(sim_platforms());
     const bool signal_first = GENERATE(false, true);
     CAPTURE(platform, signal_first);
-    Watched gpu(platform, with_win32_sharing());
+    Watched gpu(platform, with_win32_sharing(), WatchdogClock::real);
     const Semaphore d3d = win32_semaphore_for(gpu, d3d12_fence);
     auto decode = gpu.timeline("decode");
     auto done = gpu.fence();

@@ -4,6 +4,7 @@
 
 #include <poll.h>
 #include <pthread.h>
+#include <sys/eventfd.h>
 #include <sys/random.h>
 #include <sys/socket.h>
 #include <sys/un.h>
@@ -15,6 +16,7 @@
 
 #include "os/posix/descriptor.h"
 #include "os/process.h"
+#include "os/sandbox.h"
 #include "support/concat.h"
 #include "support/deadline.h"
 
@@ -22,9 +24,22 @@ namespace signalbox {
 namespace {
 
 std::atomic<int> listener{-1};
+// Ends the wait for an asker with a plain write, which a sandbox that forbids sockets still allows.
+std::atomic<int> closing_event{-1};
 
-void close_listener() {
-    if (const int open = listener.exchange(-1); open >= 0) ::close(open);
+void close_descriptor(std::atomic<int>& descriptor) {
+    if (const int open = descriptor.exchange(-1); open >= 0) ::close(open);
+}
+
+void close_port() {
+    close_descriptor(listener);
+    close_descriptor(closing_event);
+}
+
+// Not by waiting in accept(), which sets a descriptor's number aside for as long as it waits.
+int accept_asker() {
+    const StandardStreamGuard guard;
+    return guard.keep(accept4(listener, nullptr, nullptr, SOCK_CLOEXEC));
 }
 
 int listen_anywhere() {
@@ -33,7 +48,8 @@ int listen_anywhere() {
     const std::string name = concat(enquiry_port_prefix, process_id(), "-", salt);
     sockaddr_un address{AF_UNIX, {}};
     const size_t size = offsetof(sockaddr_un, sun_path) + 1 + name.copy(&address.sun_path[1], name.size());
-    const int port = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    const StandardStreamGuard guard;
+    const int port = guard.keep(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
     constexpr int backlog = 16;
     if (port < 0 || (bind(port, reinterpret_cast<sockaddr*>(&address), size) == 0 && listen(port, backlog) == 0))
         return port;
@@ -92,22 +108,30 @@ private:
 }  // namespace
 
 EnquiryPort::EnquiryPort() {
-    static const int closes_in_children = pthread_atfork(nullptr, nullptr, close_listener);
-    if (closes_in_children == 0 && !is_privileged()) listener = listen_anywhere();
+    static const int closes_in_children = pthread_atfork(nullptr, nullptr, close_port);
+    if (closes_in_children != 0 || is_privileged()) return;
+    const StandardStreamGuard guard;
+    closing_event = guard.keep(eventfd(0, EFD_CLOEXEC));
+    if (closing_event >= 0) listener = listen_anywhere();
 }
 
 EnquiryPort::~EnquiryPort() {
-    close_listener();
+    close_port();
 }
 
 void EnquiryPort::close() noexcept {
     closed_ = true;
-    shutdown(listener, SHUT_RDWR);
+    eventfd_write(closing_event, 1);
 }
 
 void EnquiryPort::serve(const std::function<std::string(const SendReceipt&)>& answer) noexcept {
-    while (!closed_) {
-        const int connection = accept4(listener, nullptr, nullptr, SOCK_CLOEXEC);
+    while (!closed_ && listener >= 0) {
+        std::array<pollfd, 2> awaited{{{listener, POLLIN, 0}, {closing_event, POLLIN, 0}}};
+        poll(awaited.data(), awaited.size(), -1);
+        if (closed_ || awaited[1].revents != 0) return;
+        // Closing turns the asker away at once.
+        if (is_sandboxed()) return close_descriptor(listener);
+        const int connection = accept_asker();
         if (connection < 0) {
             if (errno == EBADF || errno == EINVAL || errno == ENOTSOCK) return;
             std::this_thread::sleep_for(std::chrono::milliseconds(100));  // Short of descriptors or memory.

@@ -1,5 +1,4 @@
 // What a process can ask about itself here, but not on Android.
-#include <link.h>
 #include <linux/kcmp.h>
 #include <sys/auxv.h>
 #include <sys/syscall.h>
@@ -8,10 +7,10 @@
 #include <cerrno>
 
 #include "os/posix/descriptor.h"
-#include "os/posix/modules.h"
 #include "os/process.h"
 #include "os/process_identity.h"
-#include "os/reader/frames.h"
+#include "os/sandbox.h"
+#include "os/stacks/system.h"
 
 namespace signalbox {
 
@@ -23,22 +22,16 @@ std::string program_name() {
     return program_invocation_short_name;
 }
 
-bool is_in_executable(const void* address) noexcept {
-    return is_in_main_module(address);
+bool is_the_program(const Module& module) noexcept {
+    return module.is_executable;
 }
 
-uint64_t stamp_of_libraries() {
-    uint64_t count = 0;
-    const auto note = [](dl_phdr_info* library, size_t, void* result) {
-        *static_cast<uint64_t*>(result) = library->dlpi_subs;
-        return 1;
-    };
-    dl_iterate_phdr(note, &count);
-    return count;
+std::string stacks::listed_frame(const Frame& frame, size_t /*depth*/) {
+    return describe_frame(frame);
 }
 
 bool are_one_open_file(int first, int second) noexcept {
-    return syscall(SYS_kcmp, getpid(), getpid(), KCMP_FILE, first, second) == 0;
+    return !is_sandboxed() && syscall(SYS_kcmp, getpid(), getpid(), KCMP_FILE, first, second) == 0;
 }
 
 }  // namespace signalbox

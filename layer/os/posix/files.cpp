@@ -65,7 +65,7 @@ PathKind kind_of_path(const std::string& path) {
 }
 
 FileContents read_small_file(const std::string& path, size_t limit) {
-    const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY));
+    const Descriptor file(open_descriptor(path.c_str(), O_RDONLY | O_NONBLOCK | O_NOCTTY));
     if (file.get() < 0) return {.error = failure("read", path, errno)};
 
     FileContents contents;
@@ -103,7 +103,7 @@ std::string write_atomically(const std::string& path, std::string_view bytes) {
     const std::string draft = path.substr(0, path.rfind('/') + 1) + ".signalbox-" + std::to_string(process_id()) + "-" +
                               std::to_string(drafts++) + ".tmp";
     ::unlink(draft.c_str());  // Left by a killed process that had our number.
-    const Descriptor file(::open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
+    const Descriptor file(open_descriptor(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL));
     if (file.get() < 0) return failure("write", path, errno);
 
     int error = write_all(file.get(), bytes);
@@ -129,8 +129,8 @@ std::string AppendFile::open(const std::string& path, Start start) {
     if (std::string error = make_parent_folders(path); !error.empty()) return error;
 
     // Without O_NONBLOCK, opening a pipe that has no reader would hang.
-    const int flags = O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | O_NOCTTY | O_NONBLOCK;
-    descriptor_ = ::open(path.c_str(), start == Start::empty ? flags | O_TRUNC : flags, 0666);
+    const int flags = O_WRONLY | O_CREAT | O_APPEND | O_NOCTTY | O_NONBLOCK;
+    descriptor_ = open_descriptor(path.c_str(), start == Start::empty ? flags | O_TRUNC : flags);
     if (descriptor_ < 0) return failure("write", path, errno);
     owned_ = true;
     ::fcntl(descriptor_, F_SETFL, O_APPEND);

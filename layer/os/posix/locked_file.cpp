@@ -9,6 +9,8 @@
 #include <cstdio>
 #include <utility>
 
+#include "os/posix/descriptor.h"
+
 namespace signalbox {
 namespace {
 
@@ -19,8 +21,8 @@ std::error_code last_error() {
 }  // namespace
 
 std::optional<LockedFile> LockedFile::open(const std::string& path, Missing missing, std::error_code& error) {
-    const int flags = O_RDWR | O_CLOEXEC | O_NONBLOCK | O_NOCTTY | (missing == Missing::create ? O_CREAT : 0);
-    LockedFile file(::open(path.c_str(), flags, 0666));
+    const int flags = O_RDWR | O_NONBLOCK | O_NOCTTY | (missing == Missing::create ? O_CREAT : 0);
+    LockedFile file(open_descriptor(path.c_str(), flags));
     struct stat opened {};
     if (file.descriptor_ < 0 || fstat(file.descriptor_, &opened) != 0) {
         error = last_error();

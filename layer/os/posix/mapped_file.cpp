@@ -14,7 +14,7 @@ void* map_new_file(const std::string& stem, size_t size) {
     const std::string zeros(size, '\0');
     for (unsigned number = 0;; ++number) {
         const std::string path = stem + std::to_string(number);
-        const Descriptor file(::open(path.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600));
+        const Descriptor file(open_descriptor(path.c_str(), O_RDWR | O_CREAT | O_EXCL, 0600));
         if (file.get() < 0 && errno == EEXIST) continue;
         // Written, not just sized: on a full disk, the first store to a hole would raise SIGBUS.
         if (file.get() < 0 || ::write(file.get(), zeros.data(), size) != static_cast<ssize_t>(size)) return nullptr;

@@ -6,27 +6,51 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdint>
+#include <cerrno>
+
+#include "os/posix/descriptor.h"
+#include "os/sandbox.h"
+#include "os/stacks/memory.h"
 
 namespace signalbox {
 
-// The kernel does the reading, and answers an unreadable page with an error. A pipe is used because sandboxes
-// that forbid process_vm_readv allow it.
+// The kernel reads the signal set before it looks at what to do with it. So with an action that does not exist, the
+// call changes nothing, and its error tells whether the set was readable. Every sandbox allows it, since threads need
+// it.
+bool is_readable(uintptr_t address) noexcept {
+    constexpr int no_action = -1;
+    constexpr size_t kernel_set_size = 8;
+    const uintptr_t page = address - address % smallest_page;
+    const int error = errno;
+    const bool is_read =
+        page != 0 && syscall(SYS_rt_sigprocmask, no_action, page, nullptr, kernel_set_size) != 0 && errno == EINVAL;
+    errno = error;
+    return is_read;
+}
+
+// The kernel does the reading, and answers an unreadable page with an error, even one that is unmapped this very
+// moment. A pipe is used because containers that forbid process_vm_readv allow it. With no pipe, each page is probed.
 size_t copy_readable(std::span<std::byte> target, const void* source) noexcept {
-    constexpr size_t smallest_page = 4096;
-    std::array<int, 2> ends{};
-    if (pipe2(ends.data(), O_CLOEXEC | O_NONBLOCK) != 0) return 0;
+    std::array<int, 2> ends{-1, -1};
+    if (!is_sandboxed()) {
+        const StandardStreamGuard guard;
+        if (pipe2(ends.data(), O_CLOEXEC | O_NONBLOCK) == 0) ends = {guard.keep(ends[0]), guard.keep(ends[1])};
+    }
+    const Descriptor reader(ends[0]);
+    const Descriptor writer(ends[1]);
+    const auto copy = [&](uintptr_t address, std::span<std::byte> part) {
+        if (reader.get() < 0 || writer.get() < 0) return stacks::ProbedMemory().copy(address, part);
+        // Not write(): sanitizers would take the deliberate over-read for a fault.
+        return syscall(SYS_write, writer.get(), address, part.size()) == std::ssize(part) &&
+               read(reader.get(), part.data(), part.size()) == std::ssize(part);
+    };
     size_t copied = 0;
     while (copied < target.size()) {
         const uintptr_t address = reinterpret_cast<uintptr_t>(source) + copied;
-        const size_t size = std::min(target.size() - copied, smallest_page - address % smallest_page);
-        // Not write(): sanitizers would take the deliberate over-read for a fault.
-        if (syscall(SYS_write, ends[1], address, size) != static_cast<long>(size)) break;
-        if (read(ends[0], &target[copied], size) != static_cast<ssize_t>(size)) break;
+        const size_t size = std::min<size_t>(target.size() - copied, smallest_page - address % smallest_page);
+        if (!copy(address, target.subspan(copied, size))) break;
         copied += size;
     }
-    close(ends[0]);
-    close(ends[1]);
     return copied;
 }
 

@@ -18,7 +18,7 @@ OpenFile::OpenFile(int descriptor) noexcept {
     device_ = status.st_dev;
     inode_ = status.st_ino;
     if (!S_ISCHR(status.st_mode) && system.f_type != ANON_INODE_FS_MAGIC) return;
-    copy_ = fcntl(descriptor, F_DUPFD_CLOEXEC, 0);
+    copy_ = fcntl(descriptor, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
     if (copy_ < 0) inode_ = 0;
 }
 

@@ -10,6 +10,7 @@
 #include <string_view>
 
 #include "os/files.h"
+#include "os/sandbox.h"
 
 namespace signalbox {
 namespace {
@@ -48,6 +49,7 @@ uint32_t process_id() noexcept {
 }
 
 std::string thread_name(uint32_t thread_id) {
+    if (is_sandboxed()) return {};
     std::string name = read_small_file("/proc/self/task/" + std::to_string(thread_id) + "/comm", 256).bytes;
     if (name.ends_with('\n')) name.pop_back();
     return name;

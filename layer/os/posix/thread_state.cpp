@@ -1,6 +1,7 @@
 #include "os/thread_state.h"
 
 #include <dirent.h>
+#include <fcntl.h>
 #include <linux/futex.h>
 #include <pthread.h>
 #include <sys/syscall.h>
@@ -14,8 +15,10 @@
 
 #include "os/files.h"
 #include "os/memory_probe.h"
+#include "os/posix/descriptor.h"
 #include "os/posix/thread_block.h"
 #include "os/process.h"
+#include "os/sandbox.h"
 #include "support/concat.h"
 
 namespace signalbox {
@@ -24,6 +27,7 @@ namespace {
 // The system call's number and six arguments, the stack pointer and the code address; or "running".
 std::string system_call_of(uint32_t thread_id) {
     constexpr size_t longest = 256;
+    if (is_sandboxed()) return {};
     return read_small_file(concat("/proc/self/task/", thread_id, "/syscall"), longest).bytes;
 }
 
@@ -81,8 +85,11 @@ bool is_thread_alive(uint32_t thread_id) noexcept {
 
 std::vector<uint32_t> all_threads() {
     std::vector<uint32_t> threads;
+    const int listing = is_sandboxed() ? -1 : open_descriptor("/proc/self/task", O_RDONLY | O_DIRECTORY);
+    if (listing < 0) return threads;
     const auto close_folder = [](DIR* open) { closedir(open); };
-    const std::unique_ptr<DIR, decltype(close_folder)> folder(opendir("/proc/self/task"));
+    const std::unique_ptr<DIR, decltype(close_folder)> folder(fdopendir(listing));
+    if (!folder) close(listing);
     while (const dirent* entry = folder ? readdir(folder.get()) : nullptr) {
         if (const int id = std::atoi(entry->d_name); id > 0) threads.push_back(static_cast<uint32_t>(id));
     }
@@ -93,18 +100,18 @@ std::optional<Sleep> sleep_of(uint32_t thread_id) {
     return read_sleep(system_call_of(thread_id));
 }
 
-std::optional<StackImage> copy_sleeping_stack(uint32_t thread_id) {
+Stack stack_of_sleeper(uint32_t thread_id) {
     constexpr int most_tries = 10;
     for (int tries = 0; tries < most_tries; ++tries) {
         const std::string before = system_call_of(thread_id);
         if (before.empty()) break;
         if (const std::optional<Sleep> sleep = read_sleep(before)) {
-            StackImage image = copy_stack(sleep->top);
-            if (system_call_of(thread_id) == before) return image;
+            const Stack stack = stack_from(sleep->top);
+            if (system_call_of(thread_id) == before) return stack;
         }
         std::this_thread::sleep_for(std::chrono::microseconds(200));
     }
-    return std::nullopt;
+    return {};
 }
 
 }  // namespace signalbox

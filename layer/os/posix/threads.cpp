@@ -138,6 +138,7 @@ uint32_t thread_with_block_at(uintptr_t address) noexcept {
 }
 
 std::string describe_thread(uint32_t thread_id) {
+    if (detail::scopes_without_names > 0) return concat("thread ", thread_id);
     std::string name = thread_name(thread_id);
     if (name.empty()) name = kept_name(thread_id);
     if (name.empty()) return concat("thread ", thread_id);

@@ -1,7 +1,11 @@
 #include "os/thread_state.h"
 
+#include <algorithm>
+
 #include "os/memory_probe.h"
 #include "os/process.h"
+#include "os/stacks/walk.h"
+#include "os/windows/registers.h"
 #include "os/windows/win32.h"
 
 // After windows.h.
@@ -26,16 +30,24 @@ void for_each_thread(Visit visit) {
     }
 }
 
-StackTop top_of(const CONTEXT& context) {
-    const auto pointer = [](uintptr_t address) { return reinterpret_cast<const void*>(address); };
-#if defined(_M_ARM64) || defined(__aarch64__)
-    return {pointer(context.Pc), pointer(context.Sp), pointer(context.Fp)};
-#elif defined(_WIN64)
-    return {pointer(context.Rip), pointer(context.Rsp), pointer(context.Rbp)};
-#else
-    return {pointer(context.Eip), pointer(context.Esp), pointer(context.Ebp)};
-#endif
-}
+// A copy of the part of a stack that is in use.
+class StackCopy final : public stacks::Memory {
+public:
+    void take(const void* stack_pointer) {
+        begin_ = reinterpret_cast<uintptr_t>(stack_pointer);
+        size_ = copy_readable(bytes_, stack_pointer);
+    }
+    bool copy(uintptr_t address, std::span<std::byte> target) noexcept override {
+        if (address - begin_ > size_ || target.size() > size_ - (address - begin_)) return false;
+        std::copy_n(bytes_.data() + (address - begin_), target.size(), target.data());
+        return true;
+    }
+
+private:
+    std::vector<std::byte> bytes_ = std::vector<std::byte>(size_t{256} << 10);
+    uintptr_t begin_ = 0;
+    size_t size_ = 0;
+};
 
 }  // namespace
 
@@ -72,19 +84,18 @@ std::optional<Sleep> sleep_of(uint32_t) {
 }
 
 // A stopped thread may hold the heap's lock, so nothing is allocated until it runs again.
-std::optional<StackImage> copy_sleeping_stack(uint32_t thread_id) {
+Stack stack_of_sleeper(uint32_t thread_id) {
     const Handle thread = open_own_thread(thread_id, THREAD_SUSPEND_RESUME | THREAD_GET_CONTEXT);
-    StackImage image{{}, std::vector<std::byte>(deepest_stack_image)};
+    StackCopy stack;
     if (!thread || thread_id == GetCurrentThreadId() || SuspendThread(thread.get()) == static_cast<DWORD>(-1))
-        return std::nullopt;
+        return {};
     CONTEXT context{};
     context.ContextFlags = CONTEXT_FULL;  // NOLINT(misc-redundant-expression): the macro repeats a bit.
     const bool is_read = GetThreadContext(thread.get(), &context) != 0;
-    image.top = top_of(context);
-    const size_t size = is_read ? copy_readable(image.bytes, image.top.stack) : 0;
+    const StackTop top = top_of(context);
+    if (is_read) stack.take(top.stack);
     ResumeThread(thread.get());
-    image.bytes.resize(size);
-    return is_read ? std::optional(std::move(image)) : std::nullopt;
+    return is_read ? stacks::walk_other_stack(top, stack) : Stack();
 }
 
 }  // namespace signalbox

@@ -2,8 +2,6 @@
 
 #include <array>
 #include <chrono>
-#include <condition_variable>
-#include <mutex>
 
 #include "os/thread_state.h"
 #include "os/windows/win32.h"
@@ -42,14 +40,14 @@ KeptName kept_name(uint32_t thread_id, const KeptName* replacement = nullptr) {
 struct LayerThread::Run {
     std::function<void()> body;
     std::atomic<bool> is_taken{false};
-    std::mutex mutex;
-    std::condition_variable ended;
-    bool has_ended = false;
+    Mutex mutex;
+    Condition ended;
+    bool has_ended SIGNALBOX_GUARDED_BY(mutex) = false;
 
     void execute() {
         if (is_taken.exchange(true)) return;
         std::exchange(body, nullptr)();
-        const std::lock_guard lock(mutex);
+        const Lock lock(mutex);
         has_ended = true;
         ended.notify_all();
     }
@@ -69,8 +67,8 @@ LayerThread::LayerThread(const char* name, std::function<void()> body) : run_(st
 void LayerThread::join() {
     const std::shared_ptr<Run> run = std::move(run_);
     run->execute();
-    std::unique_lock lock(run->mutex);
-    run->ended.wait(lock, [&] { return run->has_ended; });
+    const Lock lock(run->mutex);
+    while (!run->has_ended) run->ended.wait(run->mutex);
 }
 
 LayerThread start_layer_thread(const char* name, std::function<void()> body) noexcept try {
@@ -90,6 +88,7 @@ void detail::remember_thread(uint32_t thread_id) noexcept try {
 }
 
 std::string describe_thread(uint32_t thread_id) {
+    if (detail::scopes_without_names > 0) return concat("thread ", thread_id);
     std::string name = thread_name(thread_id);
     if (name.empty()) name = kept_name(thread_id).name.data();
     if (!name.empty()) return concat("thread ", quoted(name));

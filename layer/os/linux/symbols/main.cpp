@@ -1,49 +1,56 @@
-// signalbox-symbols PID ADDRESS...: the layer's reader of names and lines; see reader_process.h.
-// For each place it writes the address's index, the function, the file and the line, each ended by a zero byte.
-//
-// signalbox-symbols PID --unwind: see walk.h.
-#include <sys/resource.h>
+// signalbox-symbols: reads functions, files and lines for the layer. os/stacks/symbol_helper.h describes the exchange.
+#include <sys/prctl.h>
 #include <unistd.h>
 
+#include <csignal>
 #include <cstdlib>
+#include <fstream>
 #include <iostream>
-#include <string_view>
+#include <sstream>
 
-#include "walk.h"
+#include "debug_information.h"
 
 namespace {
 
-pid_t subject = 0;
+// A library that was loaded by a relative path is found in the memory map, which the parent shares with the
+// application. The application may have changed its directory since.
+std::string full_path(const std::string& path, uint64_t begin) {
+    if (path.starts_with('/')) return path;
+    std::ifstream map("/proc/" + std::to_string(getppid()) + "/maps");
+    for (std::string line; std::getline(map, line);) {
+        if (std::strtoull(line.c_str(), nullptr, 16) == begin && line.find('/') != std::string::npos &&
+            line.ends_with(path.substr(path.rfind('/') + 1))) {
+            return line.substr(line.find('/'));
+        }
+    }
+    return path;
+}
+
+bool read_field(std::string& field) {
+    return static_cast<bool>(std::getline(std::cin, field, '\0'));
+}
 
 }  // namespace
 
-// backward-cpp has no other way to look at another process.
-#define getpid() subject
-#define BACKWARD_HAS_DW 1
-#include <backward.hpp>
-
-int main(int count, char** words) {
-    if (count < 2) {
+int main(int count, char** /*words*/) {
+    if (count > 1 || isatty(STDIN_FILENO) != 0) {
         std::cerr << "The Signalbox layer runs this program to put names and lines into call stacks.\n";
         return 2;
     }
-    const rlimit no_core{0, 0};
-    setrlimit(RLIMIT_CORE, &no_core);
-    subject = std::atoi(words[1]);
-    if (count == 3 && std::string_view(words[2]) == "--unwind") std::_Exit(signalbox::walk_stacks(subject));
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
 
-    backward::TraceResolver resolver;
-    for (int i = 2; i < count; ++i) {
-        auto* address = reinterpret_cast<void*>(static_cast<uintptr_t>(std::strtoull(words[i], nullptr, 10)));
-        const backward::ResolvedTrace frame = resolver.resolve(backward::ResolvedTrace(backward::Trace(address, 0)));
-        const auto write = [&](const std::string& function, const backward::ResolvedTrace::SourceLoc& source) {
-            if (function.empty() && source.filename.empty()) return;
-            std::cout << i - 2 << '\0' << function << '\0' << source.filename << '\0' << source.line << '\0';
-        };
-        write(frame.source.function.empty() ? frame.object_function : frame.source.function, frame.source);
-        for (const auto& inliner : frame.inliners) write(inliner.function, inliner);
-        // What is written outlasts a crash on the next address.
-        std::cout.flush();
+    std::string path, build_id, begin, size, addresses;
+    while (read_field(path) && read_field(build_id) && read_field(begin) && read_field(size) && read_field(addresses)) {
+        signalbox::DebugInformation file(full_path(path, std::strtoull(begin.c_str(), nullptr, 10)));
+        // A file that has been built again since it was loaded would give the wrong names.
+        const bool is_same_build = build_id.empty() || build_id == file.build_id();
+        std::istringstream list(addresses);
+        for (uint64_t address = 0; list >> address;) {
+            for (const auto& place : is_same_build ? file.places_of(address) : std::vector<signalbox::Place>())
+                std::cout << place.function << '\0' << place.file << '\0' << place.line << '\0';
+            // What is written outlasts a crash on the next address.
+            std::cout << '\n' << '\0' << std::flush;
+        }
     }
     std::_Exit(0);
 }

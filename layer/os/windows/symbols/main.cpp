@@ -1,19 +1,17 @@
-// signalbox-symbols PID PIPE: reads that process's stacks and symbols with DbgHelp; see os/reader/reader_process.h.
+// signalbox-symbols PID PIPE: reads functions, files and lines for the layer, with DbgHelp.
+// os/stacks/symbol_helper.h describes the exchange.
 #include <windows.h>
 
 // After windows.h.
 #include <dbghelp.h>
-#include <psapi.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <cstdlib>
-#include <cstring>
 #include <iostream>
 #include <sstream>
 #include <string>
-#include <string_view>
-#include <tuple>
 
 namespace {
 
@@ -57,7 +55,8 @@ bool lies_in(const SYMBOL_INFOW& symbol, DWORD64 address) {
     return address - symbol.Address < size_of_a_stub;
 }
 
-void describe(size_t index, DWORD64 address) {
+// Its fields, or nothing.
+std::string describe(DWORD64 address) {
     struct {
         SYMBOL_INFOW si;
         std::array<wchar_t, MAX_SYM_NAME> rest_of_name;
@@ -71,90 +70,34 @@ void describe(size_t index, DWORD64 address) {
     const std::string file = has_line ? utf8(line.FileName) : "";
     const bool has_name =
         SymFromAddrW(subject, address, &offset, &symbol.si) && (has_line || lies_in(symbol.si, address));
-    if (!has_name && !has_line) return;
-    send(std::to_string(index) + '\0' + (has_name ? utf8(symbol.si.Name) : "") + '\0' + file + '\0' +
-         std::to_string(line.LineNumber) + '\0');
+    if (!has_name && !has_line) return {};
+    return (has_name ? utf8(symbol.si.Name) : "") + '\0' + file + '\0' + std::to_string(line.LineNumber) + '\0';
 }
 
-struct Image {
-    uintptr_t code;
-    uintptr_t stack;
-    uintptr_t frame;
-    uintptr_t size;
-};
-Image image{};
-std::string_view image_bytes;
-
-// The stack comes from its copy, since the thread may have moved on.
-BOOL CALLBACK read_memory(HANDLE, DWORD64 address, PVOID target, DWORD size, LPDWORD count) {
-    *count = size;
-    if (address - image.stack >= image_bytes.size())
-        return ReadProcessMemory(subject, reinterpret_cast<void*>(static_cast<uintptr_t>(address)), target, size,
-                                 nullptr);
-    *count = static_cast<DWORD>(
-        image_bytes.copy(static_cast<char*>(target), size, static_cast<size_t>(address - image.stack)));
-    return TRUE;
+std::wstring wide_path(const std::string& path) {
+    std::wstring wide(path.size(), L'\0');
+    const int size = static_cast<int>(path.size());
+    wide.resize(static_cast<size_t>(MultiByteToWideChar(CP_UTF8, 0, path.data(), size, wide.data(), size)));
+    std::ranges::replace(wide, L'/', L'\\');
+    return wide;
 }
 
-DWORD set_registers(CONTEXT& context) {
-    context.ContextFlags = CONTEXT_FULL;  // NOLINT(misc-redundant-expression): the macro repeats a bit.
-#if defined(_M_ARM64) || defined(__aarch64__)
-    std::tie(context.Pc, context.Sp, context.Fp) = std::tuple(image.code, image.stack, image.frame);
-    return IMAGE_FILE_MACHINE_ARM64;
-#elif defined(_WIN64)
-    std::tie(context.Rip, context.Rsp, context.Rbp) = std::tuple(image.code, image.stack, image.frame);
-    return IMAGE_FILE_MACHINE_AMD64;
-#else
-    std::tie(context.Eip, context.Esp, context.Ebp) = std::tuple(image.code, image.stack, image.frame);
-    return IMAGE_FILE_MACHINE_I386;
-#endif
+// DbgHelp may not look for a PDB beside its module unless told to. With a search path given, it asks no server.
+void describe_all(const std::wstring& path, DWORD64 begin, DWORD size, const std::string& offsets) {
+    SymSetSearchPathW(subject, (path.substr(0, path.rfind(L'\\')) + L";.").c_str());
+    SymLoadModuleExW(subject, nullptr, path.c_str(), nullptr, begin, size, nullptr, 0);
+    std::istringstream list(offsets);
+    for (DWORD64 offset = 0; list >> offset;) send(describe(begin + offset) + '\n' + '\0');
 }
 
-void walk(size_t index) {
-    constexpr int deepest = 48;
-    CONTEXT context{};
-    const DWORD machine = set_registers(context);
-    STACKFRAME64 frame{};
-    frame.AddrPC = {image.code, 0, AddrModeFlat};
-    frame.AddrStack = {image.stack, 0, AddrModeFlat};
-    frame.AddrFrame = {image.frame, 0, AddrModeFlat};
-    for (int depth = 0; depth < deepest; ++depth) {
-        if (!StackWalk64(machine, subject, nullptr, &frame, &context, read_memory, SymFunctionTableAccess64,
-                         SymGetModuleBase64, nullptr) ||
-            frame.AddrPC.Offset == 0) {
-            break;
-        }
-        // One byte before a return address is inside the call.
-        send(std::to_string(index) + ' ' + std::to_string(frame.AddrPC.Offset - (depth == 0 ? 0 : 1)) + '\n');
-    }
-}
-
-void list_modules() {
-    std::array<HMODULE, 1024> modules{};
-    DWORD size = 0;
-    K32EnumProcessModules(subject, modules.data(), sizeof modules, &size);
-    for (const HMODULE module : modules) {
-        std::array<wchar_t, 4096> path{};
-        MODULEINFO place{};
-        if (module && K32GetModuleFileNameExW(subject, module, path.data(), DWORD{path.size()}) != 0 &&
-            K32GetModuleInformation(subject, module, &place, sizeof place)) {
-            SymLoadModuleExW(subject, nullptr, path.data(), nullptr, reinterpret_cast<uintptr_t>(module),
-                             place.SizeOfImage, nullptr, 0);
-        }
-    }
+// The helper must not outlive the application, even if DbgHelp is stuck.
+DWORD WINAPI end_with_subject(void* /*argument*/) {
+    if (WaitForSingleObject(subject, INFINITE) == WAIT_OBJECT_0) TerminateProcess(GetCurrentProcess(), 1);
+    return 0;
 }
 
 LONG WINAPI leave_quietly(EXCEPTION_POINTERS*) {
     std::_Exit(1);
-}
-
-void walk_all(std::string_view input) {
-    for (size_t index = 0; input.size() >= sizeof image; ++index) {
-        std::memcpy(&image, input.data(), sizeof image);
-        image_bytes = input.substr(sizeof image, image.size);
-        input.remove_prefix(sizeof image + image_bytes.size());
-        if (image.code != 0) walk(index);
-    }
 }
 
 }  // namespace
@@ -166,20 +109,22 @@ int main(int count, char** words) {
     }
     SetErrorMode(SEM_FAILCRITICALERRORS | SEM_NOGPFAULTERRORBOX);
     SetUnhandledExceptionFilter(leave_quietly);
-    subject = OpenProcess(PROCESS_QUERY_INFORMATION | PROCESS_VM_READ, FALSE, std::strtoul(words[1], nullptr, 10));
+    subject = OpenProcess(PROCESS_QUERY_INFORMATION | PROCESS_VM_READ | SYNCHRONIZE, FALSE,
+                          std::strtoul(words[1], nullptr, 10));
     pipe = CreateFileA(words[2], GENERIC_READ | GENERIC_WRITE, 0, nullptr, OPEN_EXISTING, 0, nullptr);
-    std::istringstream arguments(receive_line());
-    const std::string input = receive(std::strtoul(receive_line().c_str(), nullptr, 10));
+    CreateThread(nullptr, 0, end_with_subject, nullptr, 0, nullptr);
+    std::istringstream request(receive(std::strtoul(receive_line().c_str(), nullptr, 10)));
 
-    // With a search path given, DbgHelp looks beside each module and where its PDB was built, and asks no server.
     SymSetOptions(SYMOPT_UNDNAME | SYMOPT_DEFERRED_LOADS | SYMOPT_LOAD_LINES | SYMOPT_FAIL_CRITICAL_ERRORS |
                   SYMOPT_NO_PROMPTS);
     // Otherwise Wine's takes the checksum of every Linux library in the process, for seconds.
     SetEnvironmentVariableW(L"DBGHELP_NOLIVE", L"1");
     if (!SymInitialize(subject, ".", FALSE)) return 1;
-    list_modules();
-    walk_all(input);
-    size_t index = 0;
-    for (DWORD64 address = 0; arguments >> address;) describe(index++, address);
+    const auto read = [&](std::string& field) { return static_cast<bool>(std::getline(request, field, '\0')); };
+    for (std::string path, build_id, begin, size, offsets;
+         read(path) && read(build_id) && read(begin) && read(size) && read(offsets);) {
+        describe_all(wide_path(path), std::strtoull(begin.c_str(), nullptr, 10),
+                     std::strtoul(size.c_str(), nullptr, 10), offsets);
+    }
     return 0;
 }
