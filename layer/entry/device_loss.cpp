@@ -28,7 +28,7 @@ std::optional<HangReport> DeviceLoss::describe_real_loss() {
     if (const ModelLock lock(model_); in_driver && markers) markers->read_checkpoints();
     if (!instance_.settings.validation) return std::nullopt;
     return make_report(Severity::error, "The device is lost.",
-                         in_driver && vk_ ? read_device_fault(*vk_, fault_source_) : DeviceFault());
+                       in_driver && vk_ ? read_device_fault(*vk_, fault_source_) : DeviceFault());
 }
 
 void DeviceLoss::announce_real_loss() noexcept try {
@@ -43,7 +43,8 @@ bool DeviceLoss::loses_device_at_submit() {
     if (++instance_.submit_count != planned) return false;
     try {
         if (!lost_.exchange(true) && instance_.settings.validation) {
-            const std::string opening = concat("The device is lost on purpose at submit ", planned, ", as lose_device_after asks.");
+            const std::string opening =
+                concat("The device is lost on purpose at submit ", planned, ", as lose_device_after asks.");
             publish(make_report(Severity::warning, opening, {}), model_.traits.name, "", instance_.reporter);
         }
     } catch (const std::exception&) {

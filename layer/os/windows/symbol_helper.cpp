@@ -10,6 +10,23 @@
 namespace signalbox::stacks {
 namespace {
 
+const auto lock_loader = system_function<LONG WINAPI(ULONG, ULONG*, ULONG_PTR*)>(L"ntdll.dll", "LdrLockLoaderLock");
+const auto unlock_loader = system_function<LONG WINAPI(ULONG, ULONG_PTR)>(L"ntdll.dll", "LdrUnlockLoaderLock");
+
+// Starting a process can load a library. A thread that stays in DllMain may be waiting for the caller to finish.
+bool is_loader_free() {
+    constexpr ULONG only_try = 2;
+    constexpr ULONG taken = 1;
+    if (!lock_loader || !unlock_loader) return true;
+    for (const Deadline deadline(second_ns / 2); !deadline.passed(); ::Sleep(1)) {
+        ULONG outcome = 0;
+        ULONG_PTR cookie = 0;
+        if (lock_loader(only_try, &outcome, &cookie) != 0) return true;
+        if (outcome == taken) return unlock_loader(0, cookie), true;
+    }
+    return false;
+}
+
 // It inherits nothing: a handle that was made inheritable for it could leak into the application's own children.
 Handle start_helper(const std::string& program, const std::string& pipe_name) {
     std::wstring command = widened(concat("signalbox-symbols ", process_id(), " ", pipe_name));
@@ -29,7 +46,7 @@ Handle start_helper(const std::string& program, const std::string& pipe_name) {
 // The pipe stays open for the answer, so a line with its size goes before the request.
 std::string ask_symbol_helper(const std::string& request) {
     const Module* layer = own_module();
-    if (!layer || is_sandboxed() || exit_has_killed_other_threads()) return {};
+    if (!layer || is_sandboxed() || exit_has_killed_other_threads() || !is_loader_free()) return {};
     const std::string name = concat(R"(\\.\pipe\signalbox-symbols-)", process_id(), "-", GetCurrentThreadId());
     Pipe pipe = Pipe::create(widened(name));
     if (!pipe) return {};
