@@ -1,6 +1,7 @@
 #include "emulation/shaker.h"
 
 #include <algorithm>
+#include <iterator>
 
 #include "os/threads.h"
 
