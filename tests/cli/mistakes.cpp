@@ -1,5 +1,4 @@
 // A Vulkan program that takes the steps that its arguments name, in order. The tests find lines by their comments.
-#include <array>
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
@@ -63,30 +62,48 @@ void wait_on_a_binary_semaphore(Gpu& gpu, const char* name, uint64_t times) {
     for (uint64_t i = 0; i < times; ++i) gpu.try_wait({binary, 1}, 0);
 }
 
-// The digits of `path` choose a function for each frame, so each path has a stack of its own.
-constexpr size_t branches = 22;
-using Branch = void (*)(const Gpu&, VkFence, uint64_t, int);
-Branch branch_for(uint64_t path);
-
-template <size_t Number>
-void branch(const Gpu& gpu, VkFence fence, uint64_t path, int depth) {
-    if (depth == 0) return static_cast<void>(vkWaitForFences(gpu.device(), 0, &fence, VK_TRUE, Number));
-    branch_for(path)(gpu, fence, path / branches, depth - 1);
-}
-
-Branch branch_for(uint64_t path) {
-    constexpr auto table = []<size_t... Numbers>(std::index_sequence<Numbers...>) {
-        return std::array<Branch, branches>{branch<Numbers>...};
+// Calls itself `depth` times, and then waits for no fences. The digits of `path` choose the line of each call, so each
+// path has a stack of its own.
+constexpr uint64_t branches = 22;
+VKAPI_ATTR VkResult VKAPI_CALL branch(VkDevice device, uint32_t count, const VkFence* fences, VkBool32 depth,
+                                      uint64_t path) {
+    const PFN_vkWaitForFences callee = depth == 0 ? vkWaitForFences : branch;
+    const VkBool32 below = depth == 0 ? 0 : depth - 1;
+    const uint64_t rest = path / branches;
+    // clang-format off
+    switch (path % branches) {
+        case 0: return callee(device, count, fences, below, rest);  // The first branch.
+        case 1: return callee(device, count, fences, below, rest);
+        case 2: return callee(device, count, fences, below, rest);
+        case 3: return callee(device, count, fences, below, rest);
+        case 4: return callee(device, count, fences, below, rest);
+        case 5: return callee(device, count, fences, below, rest);
+        case 6: return callee(device, count, fences, below, rest);
+        case 7: return callee(device, count, fences, below, rest);
+        case 8: return callee(device, count, fences, below, rest);
+        case 9: return callee(device, count, fences, below, rest);
+        case 10: return callee(device, count, fences, below, rest);
+        case 11: return callee(device, count, fences, below, rest);
+        case 12: return callee(device, count, fences, below, rest);
+        case 13: return callee(device, count, fences, below, rest);
+        case 14: return callee(device, count, fences, below, rest);
+        case 15: return callee(device, count, fences, below, rest);
+        case 16: return callee(device, count, fences, below, rest);
+        case 17: return callee(device, count, fences, below, rest);
+        case 18: return callee(device, count, fences, below, rest);
+        case 19: return callee(device, count, fences, below, rest);
+        case 20: return callee(device, count, fences, below, rest);
+        default: return callee(device, count, fences, below, rest);
     }
-    (std::make_index_sequence<branches>());
-    return table[path % branches];
+    // clang-format on
 }
 
-// Every path has a place of its own, up to the cube of `branches`.
-void wait_for_nothing_in_many_places(Gpu& gpu, uint64_t paths) {
+void wait_for_nothing(Gpu& gpu, uint64_t depth, uint64_t paths) {
     VkFence fence = gpu.fence("unused");
-    for (uint64_t path = 0; path < paths; ++path)
-        branch_for(path / (branches * branches * branches))(gpu, fence, path, 3);
+    // The outermost line changes last, since the three innermost make a place.
+    constexpr uint64_t places = branches * branches * branches;
+    for (uint64_t i = 0; i < paths; ++i)
+        branch(gpu.device(), 0, &fence, static_cast<VkBool32>(depth), i % places * branches + i / places);
 }
 
 // It ends when it has been reported.
@@ -124,7 +141,8 @@ int take_steps(Gpu& gpu, std::span<char*> words) {
         {"twice", [&] { wait_twice(gpu); }},
         {"named", [&] { wait_on_a_binary_semaphore(gpu, words[next++], 1); }},
         {"flood", [&] { wait_on_a_binary_semaphore(gpu, "flood", number()); }},
-        {"places", [&] { wait_for_nothing_in_many_places(gpu, number()); }},
+        {"places", [&] { wait_for_nothing(gpu, 3, number()); }},
+        {"deep", [&] { wait_for_nothing(gpu, number(), 1); }},
         {"stall", [&] { stall(gpu); }},
         {"hang", [&] { hang(gpu); }},
         {"submit", [&] { gpu.submit({.fence = gpu.fence("in flight")}); }},

@@ -1,6 +1,8 @@
 """A finding is an ID at a place: the summary, the log, what fails a run, and crashes."""
 
-from command_test_case import HOSTILE_NAME, main, need_program
+import re
+
+from command_test_case import END_HANGS_QUICKLY, HOSTILE_NAME, main, need_program
 from installed_test_case import (HERE, MISTAKES, RESET_ID, STATUS_KILLED, WAIT_ID, InstalledTestCase, compiler, line_of,
                                  place)
 
@@ -41,12 +43,31 @@ class Places(InstalledTestCase):
         log = self.execute(MISTAKES, "own").stderr
         self.assertRegex(log, rf"\A{RESET_ID}: .*\n  Found in the call at:\n    .*reset_early.* at {OUR_LINE}\n")
 
+    def test_of_a_very_deep_stack_a_message_shows_the_innermost_frames(self) -> None:
+        output = self.run_steps("--json-log", "log.jsonl", steps="deep 480", status=1).stderr
+        innermost = place("mistakes.cpp", "The first branch.")
+        self.assertRegex(output, rf"call at:\n    .*branch.* at {innermost}\n(    .*branch.*\n){{7}}signalbox: 1 error")
+        self.assertTrue(all("branch" in frame["function"] for frame in self.records()[0]["stack"]))
+
     def test_a_flood_is_counted_whole_and_logged_up_to_the_limit(self) -> None:
         result = self.run_steps("--json-log", "log.jsonl", steps="flood 20000 crash", status=STATUS_KILLED)
 
         self.assertIn(f"20000 x {WAIT_ID}", result.stderr)
         self.assertEqual(len(self.records()), 10)
         self.assertEqual(result.stderr.count("with this ID from this place are muted"), 1)
+
+    def test_ten_times_too_many_places_and_stacks_are_told_as_such(self) -> None:
+        paths = 41000
+        summary = self.run_steps("--json-log", "log.jsonl", "--set", "duplicate_message_limit=1",
+                                 steps=f"messenger places {paths}", status=1).stderr
+
+        counted = re.search(r"(\d+) errors.*\n.*not counted above: (\d+) findings at further places", summary)
+        assert counted, summary[:1000]
+        self.assertEqual(int(counted[1]) + int(counted[2]), paths)
+        places = {record["place"] for record in self.records()}
+        self.assertEqual(len(places), 1024 + 1)
+        self.assertEqual(len(self.headings(summary)), 100)
+        self.assertIn(f"and {len(places) - 100} other findings", summary)
 
 
 class Log(InstalledTestCase):
@@ -89,6 +110,19 @@ class FailOn(InstalledTestCase):
         for kinds, status in (("error", 1), ("Hang, ERROR", 1), ("stall,hang,warning,unchecked", 0), ("none", 0)):
             self.assertIn(RESET_ID, self.run_steps("--fail-on", kinds, steps="own", status=status).stderr)
 
+    def test_a_stall_that_ends_is_no_hang(self) -> None:
+        quickly = ("--stall-ms", "100")
+        self.run_steps(*quickly, steps="stall", status=1)
+        self.assertIn("It ended later.", self.run_steps(*quickly, "--fail-on", "hang,warning", steps="stall").stderr)
+        self.run_steps(*quickly, "--fail-on", "hang", "--set", "message_id_filter=SIGNALBOX-stall-ended", steps="stall")
+
+    def test_a_stall_that_never_ends_is_a_hang_at_the_line_that_waits(self) -> None:
+        self.run_steps(*END_HANGS_QUICKLY, "--fail-on", "error", "--json-log", "log.jsonl", steps="hang")
+        summary = self.run_steps(*END_HANGS_QUICKLY, "--fail-on", "hang", steps="hang", status=1).stderr
+        self.assertIn("It never ended.", summary)
+        lines = [frame["line"] for frame in self.records()[0]["stack"]]
+        self.assertIn(line_of("mistakes.cpp", "The line that hangs."), lines)
+
     def test_a_warning_fails_the_run_only_if_it_is_listed(self) -> None:
         self.environment["VK_SIGNALBOX_SYNC_STAL_MS"] = "1"
         self.run_steps(steps="finish")
@@ -108,12 +142,25 @@ class FailOn(InstalledTestCase):
 
 
 class Claims(InstalledTestCase):
+    def test_a_crash_with_work_in_flight_comes_first_and_is_not_called_clean(self) -> None:
+        lines = self.run_steps(steps="finish submit submit crash", status=STATUS_KILLED).stderr.splitlines()
+
+        self.assertIn("ended by signal 9", lines[0])
+        self.assertRegex(lines[1], r'"cli_mistakes" .* with work in flight: it had not seen 2 submitted batches finish')
+        self.assertIn("nothing was reported before that", lines[2])
+
     def test_a_crash_after_all_work_was_seen_to_finish_claims_none_in_flight(self) -> None:
         summary = self.run_steps(steps="submit finish crash", status=STATUS_KILLED).stderr
         self.assertNotRegex(summary, "in flight|no errors")
 
     def test_an_exit_with_work_in_flight_is_no_crash(self) -> None:
         self.assertEqual(self.run_steps(steps="submit exit").stderr, "signalbox: no errors, stalls or warnings\n")
+
+    def test_a_crash_under_a_test_runner_shows_its_last_findings_even_past_the_limit(self) -> None:
+        script = '"$0" messenger vendor own vendor submit crash; exit 0'
+        summary = self.signalbox("run", "--", "sh", "-c", script, MISTAKES, status=1).stderr
+        self.assertRegex(summary,
+                         f"work in flight.*\n.*its last findings, the latest first:\n.*{THEIR_LINE}\n.*{OUR_LINE}")
 
     def test_the_summary_claims_only_the_checks_that_were_on(self) -> None:
         self.assertEqual(self.run_steps("--set", "validation=false", steps="own").stderr,

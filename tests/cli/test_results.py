@@ -77,6 +77,14 @@ class Files(ResultsTestCase):
             self.assertIn("nothing was checked", found.attrib["message"])
             self.assertFalse(self.sarif()["invocations"][0]["executionSuccessful"])
 
+    def test_they_are_written_after_a_crash(self) -> None:
+        self.run_steps(*BOTH, steps="own submit crash", status=STATUS_KILLED)
+        self.assertRegex(self.suite().findtext("*/error", ""), "signal 9.*\n.*work in flight")
+        self.assertEqual(self.suite().attrib["failures"], "1")
+        (invocation,) = self.sarif()["invocations"]
+        self.assertIn("signal 9", invocation["toolExecutionNotifications"][0]["message"]["text"])
+        self.assertEqual(len(self.sarif()["results"]), 1)
+
     def test_they_are_written_after_a_timeout(self) -> None:
         self.signalbox("run", *BOTH, "--timeout", "0.2", "sleep", "100", status=STATUS_TIMED_OUT)
         self.assertIn("timed out", self.suite().findtext("*/error", ""))

@@ -44,6 +44,9 @@ class Runners(InstalledTestCase):
         self.assertEqual(len(self.headings(summary)), 2)
         self.assertRegex(summary, "Drawn by .*frames_test --gtest_filter=Frames.ResetEarly")
         self.assertIn("suppressed: 1 finding", summary)
+        # With all tests in one process, the stack tells which it was.
+        summary = self.signalbox("run", "--", "build/frames_test", status=1).stderr
+        self.assertIn("Drawn by the test Frames_ResetEarly of frames_test", summary)
 
     def test_a_wrong_use_of_the_function_is_explained(self) -> None:
         (self.folder / "project").mkdir()

@@ -2,7 +2,7 @@
 
 import shutil
 
-from command_test_case import BUILD, main, need_program
+from command_test_case import BUILD, END_HANGS_QUICKLY, main, need_program
 from installed_test_case import MISTAKES, RESET_ID, WAIT_ID, InstalledTestCase, compiler
 
 
@@ -39,6 +39,12 @@ class Muting(InstalledTestCase):
     def test_the_file_is_found_after_a_change_of_directory(self) -> None:
         self.signalbox("run", "--suppressions", self.write("known.supp", "* *"), "--",
                        "sh", "-c", 'cd /; "$0" own', MISTAKES)
+
+    def test_a_stall_is_suppressed_by_the_stack_of_its_thread(self) -> None:
+        for function, status in (("hang", 0), ("reset_early", 1)):
+            known = self.write("known.supp", f"SIGNALBOX-stall-missing-signal {function}")
+            result = self.run_steps(*END_HANGS_QUICKLY, "--suppressions", known, steps="hang", status=status)
+            self.assertEqual("matched nothing" in result.stderr, status == 1)
 
     def test_entries_that_matched_nothing_in_any_process_are_listed(self) -> None:
         known = self.write("known.supp",
