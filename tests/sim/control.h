@@ -65,6 +65,7 @@ struct Habits {
     // begun.
     bool submit_blocks_for_signal = false;
     // As on a tiler: what is inside a render pass runs once for binning, and then once more for each of these.
+    // The device then has Qualcomm's vendor ID.
     uint32_t tiles = 0;
     // As on AMD: the GPU's writes stay in its cache until their batch ends, and a hang that ends in a reset loses them.
     // Device-coherent memory is spared. It is type 1, if `extra_extensions` has VK_AMD_device_coherent_memory.

@@ -150,6 +150,8 @@ void VKAPI_CALL get_properties(VkPhysicalDevice physical, VkPhysicalDeviceProper
                    .driverVersion = 1,
                    .deviceType = VK_PHYSICAL_DEVICE_TYPE_OTHER,
                    .deviceName = "Signalbox simulated device"};
+    constexpr uint32_t qualcomm = 0x5143;
+    if (world_of(physical)->options.habits.tiles > 0) properties->vendorID = qualcomm;
     VkPhysicalDeviceLimits& limits = properties->limits;
     limits.maxImageDimension2D = limits.maxMemoryAllocationCount = 4096;
     limits.maxImageArrayLayers = 1;
