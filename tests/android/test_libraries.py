@@ -64,7 +64,8 @@ class Libraries(unittest.TestCase):
     def test_makes_no_system_call_that_the_filter_forbids(self) -> None:
         sources = [path for system in ("android", "posix") for path in (HERE / "../../layer/os" / system).glob("*.cpp")]
         calls = {name for path in sources for name in re.findall(r"\bsyscall\((\w+)", path.read_text())}
-        self.assertEqual(calls, {"SYS_write", "SYS_tgkill"})
+        # The filter allows the calls that Bionic itself makes, which these are.
+        self.assertEqual(calls, {"SYS_rt_sigprocmask", "SYS_tgkill", "SYS_write"})
 
     def test_the_emulation_only_build_is_small_and_has_no_checks(self) -> None:
         with tempfile.TemporaryDirectory() as folder:
