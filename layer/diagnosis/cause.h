@@ -35,7 +35,8 @@ struct Root {
     uint32_t only_signaller = 0;  // The thread from which every signal has come.
     bool by_habit = false;        // There has been more than one.
 
-    bool may_be_work = false;  // Long work has not been ruled out.
+    bool follows_failed_call = false;  // Of a fence: an acquire or a submit failed around its reset.
+    bool may_be_work = false;          // Long work has not been ruled out.
 
     uint32_t last_thread = 0;  // The last to signal or submit what is missing, and what it did.
     std::string last_action;

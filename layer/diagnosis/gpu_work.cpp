@@ -123,6 +123,13 @@ Root silent_driver() {
             "The layer knows of no unfinished work that it depends on, so look at the driver."};
 }
 
+Root unexplained_call(const char* call) {
+    return {Cause::running,
+            concat("The driver has not returned from ", call, ", and the layer knows of nothing that it waits for."),
+            "A driver may wait there for unfinished work, or for a call of another thread. `signalbox inspect` lists "
+            "both."};
+}
+
 Root running_work(Progress& progress, const Operation& operation) {
     const Model& model = progress.model;
     const Lane& lane = *operation.lane;

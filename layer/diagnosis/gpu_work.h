@@ -16,6 +16,8 @@ std::string describe_whereabouts(const WatchedDevice& device, const Operation& o
 
 // For a call that waits for nothing any more.
 Root silent_driver();
+// A call that is no wait by the specification.
+Root unexplained_call(const char* call);
 
 // 'command buffers "a" and "b"'; empty if it has none. Those that are named join `objects`.
 std::string describe_command_buffers(const Model& model, const Operation& operation, std::vector<ObjectRef>& objects);

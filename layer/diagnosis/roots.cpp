@@ -138,6 +138,10 @@ Root missing_binary_signal(const Use& wait) {
     return root;
 }
 
+bool is_reset_and_unsubmitted(const Fence& fence) {
+    return fence.last_reset() != 0 && !fence.operation() && !fence.seen() && !fence.sharing().outside_access();
+}
+
 Root unsubmitted_fence(const Model& model, const Fence& fence) {
     const std::string name = with_kind(fence.object);
     if (fence.is_event()) {
@@ -145,15 +149,17 @@ Root unsubmitted_fence(const Model& model, const Fence& fence) {
                 "Wait with a timeout if the event may never come.", true};
     }
     if (fence.sharing().outside_access()) return state_from_outside(name);
+    const std::string failure = failure_behind(model, fence);
     const bool was_reset = fence.last_reset() != 0;
     const Operation* before = fence.use_before_reset();
     return {
         .cause = Cause::unsubmitted_fence,
         .fact = concat("Nothing has submitted ", name, " since it was ", was_reset ? "reset" : "created unsignalled",
                        before ? concat(", after ", describe(*before), ",") : "", " by ",
-                       describe_thread(fence.reset_by().thread), ".", failure_behind(model, fence)),
+                       describe_thread(fence.reset_by().thread), ".", failure),
         .advice = was_reset ? "Reset a fence only when its submit is sure to follow."
                             : "Submit it first, or create it with VK_FENCE_CREATE_SIGNALED_BIT.",
+        .follows_failed_call = !failure.empty(),
         .last_thread = before ? before->origin.thread : fence.reset_by().thread,
         .last_action = concat(before ? "last submitted " : (was_reset ? "reset " : "created "), name),
         .stack = fence.reset_by().stack,

@@ -9,6 +9,7 @@ namespace signalbox::diagnosis {
 // `cause` is missing_signal or signal_gap. A shared timeline gives `outside` instead.
 Root missing_value(Cause cause, const Semaphore& timeline, uint64_t value, uint64_t current);
 Root missing_binary_signal(const Use& wait);
+bool is_reset_and_unsubmitted(const Fence& fence) SIGNALBOX_MODEL_LOCKED;
 Root unsubmitted_fence(const Model& model, const Fence& fence);
 
 // `after` is the change that left it unset.

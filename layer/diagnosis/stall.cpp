@@ -50,6 +50,15 @@ bool waits_for_bare_value(const WaitAnalysis& analysis) {
     return analysis.root.cause == Cause::missing_signal && analysis.trail.path.size() == 1;
 }
 
+// The host is to supply what is missing, and a thread that could is kept from running by the waiter.
+std::string advice_under_mutex(const Root& root) {
+    if (root.cause >= Cause::cycle) return root.advice;
+    const std::string advice = "Release that mutex before the wait.";
+    // With no failed call to explain a fence's missing submit, there is no reason to think that it was skipped.
+    return root.cause == Cause::unsubmitted_fence && !root.follows_failed_call ? advice
+                                                                               : concat(advice, " ", root.advice);
+}
+
 std::string describe_waiting(const Waiter& waiter) {
     const std::string time = describe_duration(waiter.age_ms);
     if (waiter.age_ms == 0) return concat(waiter.in_call ? " is in " : " is polling with ", waiter.call);
@@ -104,8 +113,9 @@ void tell_stall(StallGraph& graph, std::span<WaitAnalysis> analyses, size_t due,
         if (new_root) {
             report.lines.push_back(concat("  ", analysis.root.fact, locks));
             constexpr size_t widest = 110;
-            if (report.lines.back().size() + analysis.root.advice.size() > widest) report.lines.emplace_back(" ");
-            report.lines.back() += concat(" ", analysis.root.advice);
+            const std::string advice = locks.empty() ? analysis.root.advice : advice_under_mutex(analysis.root);
+            if (report.lines.back().size() + advice.size() > widest) report.lines.emplace_back(" ");
+            report.lines.back() += concat(" ", advice);
         } else if (!locks.empty()) {
             report.lines.push_back(concat(" ", locks));
         }

@@ -39,7 +39,7 @@ bool is_behind(const Operation& later, const Operation& earlier) {
 
 StallGraph::StallGraph(Devices devices, WaitGraph& graph) : graph_(graph), builder_(graph) {
     for (WatchedDevice* device : devices) {
-        if (!device->loss.happened) devices_.emplace_back(*device);
+        if (!device->loss.happened && !device->is_closing()) devices_.emplace_back(*device);
     }
 }
 
@@ -379,7 +379,15 @@ bool StallGraph::add_target(Progress& on, const Waiter& waiter, const Target& ta
                 unmet.push_back(add_operation(on, *last));
             break;
         }
+        case Kind::swapchain_change:
+            // A driver waits there for the presents that are queued. Only one that is held up is a known cause.
+            for (const Queue& queue : model.queues.all()) {
+                const Operation* present = queue.presents.last();
+                if (present && (!present->ready || on.holdup(*present))) unmet.push_back(add_operation(on, *present));
+            }
+            break;
         case Kind::objects:
+        case Kind::other:
             break;
     }
     return unmet.size() > before;
@@ -400,7 +408,10 @@ size_t StallGraph::add_waiter(const Waiter& waiter) {
     }
     if (is_about_to_wake) unmet.clear();
     for (const size_t target : unmet) link(node, target);
-    if (unmet.empty() && waiter.in_call && !waiter.polls()) set_root(node, silent_driver());
+    if (unmet.empty() && waiter.in_call && !waiter.polls()) {
+        const bool is_wait = waiter.awaited.front().target.kind < Blockage::Kind::swapchain_change;
+        set_root(node, is_wait ? silent_driver() : unexplained_call(waiter.call));
+    }
     return node;
 }
 

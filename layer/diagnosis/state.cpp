@@ -1,8 +1,10 @@
 #include "diagnosis/state.h"
 
+#include <iterator>
 #include "diagnosis/gpu_work.h"
 #include "diagnosis/pending_work.h"
 #include "diagnosis/stall.h"
+#include "diagnosis/suspects.h"
 #include "model/describe.h"
 #include "support/concat.h"
 #include "support/text.h"
@@ -35,7 +37,38 @@ void tell_waiters(StallGraph& graph, std::span<const WaitAnalysis> analyses, con
         if (!facts.empty())
             report.lines.push_back(concat("  ", facts, analysis.waiter->reported ? " " + root.advice : ""));
     }
-    if (analyses.empty()) report.lines.emplace_back("No thread is blocked in Vulkan or polling.");
+}
+
+// What goes before the waiters' chains, or in their place. It says how sure it is, and never that all is well.
+Lines opening(StallGraph& graph, std::span<const WaitAnalysis> analyses, const std::set<uint32_t>& working,
+              const ThreadSnapshot& threads) {
+    const MutexChain chain = threads.worst_mutex_chain();
+    if (chain.is_deadlock) return {describe_deadlock(chain)};
+    const auto explains = [](const WaitAnalysis& analysis) {
+        return analysis.waiter->reported || (analysis.root.cause < Cause::running && !analysis.may_be_parked);
+    };
+    if (std::ranges::any_of(analyses, explains)) return {};
+
+    Lines suspects;
+    // A chain that ends at a waiter is told with that waiter.
+    const uint32_t holder = chain.links.empty() ? 0 : chain.links.back().awaited_thread;
+    const auto thread_of = [](const WaitAnalysis& analysis) { return analysis.waiter->thread; };
+    if (holder != 0 && !working.contains(holder) && std::ranges::count(analyses, holder, thread_of) == 0)
+        suspects.push_back(concat(chain.describe(), ", and that is outside Vulkan."));
+    if (analyses.empty()) std::ranges::copy(describe_suspects(graph, working), std::back_inserter(suspects));
+
+    Lines lines;
+    for (const std::string& suspect : suspects)
+        lines.push_back(concat(lines.empty() ? "Likeliest cause, not proven: " : "Also suspect: ", suspect));
+    if (!analyses.empty()) return lines;
+    if (lines.empty()) {
+        lines.emplace_back(
+            working.empty()
+                ? "No cause is known. No thread is calling Vulkan, so look at the stacks below."
+                : "No cause is known. Some threads are still calling Vulkan; the others' stacks are below.");
+    }
+    lines.emplace_back("No thread is blocked in Vulkan or polling.");
+    return lines;
 }
 
 Lines work_in_flight(Progress& progress, HangReport& report) {
@@ -69,8 +102,7 @@ Lines work_in_flight(Progress& progress, HangReport& report) {
 void add_unsubmitted_fences(const Model& model, GraphBuilder& builder, HangReport& report) {
     std::vector<const Fence*> fences;
     model.fences.for_each([&](const Fence& fence) {
-        if (fence.last_reset() != 0 && !fence.operation() && !fence.seen() && !fence.sharing().outside_access())
-            fences.push_back(&fence);
+        if (is_reset_and_unsubmitted(fence)) fences.push_back(&fence);
     });
     const size_t count = fences.size();
     const auto unlisted = fences.begin() + static_cast<ptrdiff_t>(std::min(count, most_section_lines));
@@ -103,13 +135,16 @@ Lines acquired_images(const Model& model, HangReport& report) {
 
 }  // namespace
 
-HangReport describe_state(Devices devices, std::span<Waiter* const> waiters, ThreadSnapshot& threads) {
+HangReport describe_state(Devices devices, std::span<Waiter* const> waiters, const std::set<uint32_t>& working,
+                          ThreadSnapshot& threads) {
     HangReport report{.id = "SIGNALBOX-state", .severity = Severity::info, .is_whole = true};
     StallGraph graph(devices, report.graph);
     std::vector<WaitAnalysis> analyses = graph.follow(waiters);
     std::ranges::stable_sort(analyses, {}, [](const WaitAnalysis& analysis) { return !analysis.waiter->reported; });
+    report.lines = opening(graph, analyses, working, threads);
+    const bool has_opening = !report.lines.empty();
     tell_waiters(graph, analyses, threads, report);
-    const bool has_cause = !analyses.empty() && !analyses[0].root.fact.empty();
+    const bool has_cause = !has_opening && !analyses[0].root.fact.empty();
     report.cause = has_cause ? concat(report.lines[0], ". ", analyses[0].root.fact) : report.lines[0];
 
     for (WatchedDevice* device : devices) {
@@ -117,7 +152,7 @@ HangReport describe_state(Devices devices, std::span<Waiter* const> waiters, Thr
         report.lines.push_back(concat(with_kind(model.device), ", on ", quoted(model.traits.name)));
         const auto progress = std::ranges::find(graph.devices(), device, [](Progress& one) { return &one.device; });
         if (progress == graph.devices().end()) {
-            report.lines.back() += ", is lost.";
+            report.lines.back() += device->is_closing() ? ", is being destroyed." : ", is lost.";
             continue;
         }
         add_section(report, "Work in flight", work_in_flight(*progress, report));

@@ -6,6 +6,8 @@
 namespace signalbox::diagnosis {
 
 // Locks the models. The stacks are still to be added.
-HangReport describe_state(Devices devices, std::span<Waiter* const> waiters, ThreadSnapshot& threads);
+// `working` has the threads that have just made progress in Vulkan.
+HangReport describe_state(Devices devices, std::span<Waiter* const> waiters, const std::set<uint32_t>& working,
+                          ThreadSnapshot& threads);
 
 }  // namespace signalbox::diagnosis

@@ -73,8 +73,7 @@ void ThreadSnapshot::add_mutex_waiters() {
     }
     for (size_t i = 0; i < order_.size(); ++i) {  // NOLINT(modernize-loop-convert): it grows meanwhile.
         const Member& member = *order_[i];
-        if (member.sleep.reason == Sleep::Reason::mutex && !find(member.sleep.other_thread))
-            add(member.sleep.other_thread, nullptr);
+        if (member.sleep.other_thread != 0 && !find(member.sleep.other_thread)) add(member.sleep.other_thread, nullptr);
         for (const auto& [thread, owner] : owners) {
             if (owner == member.thread && !find(thread)) add(thread, nullptr);
         }
@@ -99,6 +98,26 @@ std::string ThreadSnapshot::held_up_by(uint32_t thread) const {
     return text;
 }
 
+MutexChain ThreadSnapshot::worst_mutex_chain() const {
+    const auto sleep_of_member = [&](uint32_t thread) { return find(thread) ? find(thread)->sleep : Sleep(); };
+    const auto gravity = [](const MutexChain& chain) { return std::pair(chain.is_deadlock, chain.links.size()); };
+    MutexChain worst;
+    for (const Member* member : order_) {
+        MutexChain chain = MutexChain::follow(member->thread, sleep_of_member);
+        if ((chain.is_deadlock || chain.has_mutex()) && gravity(chain) > gravity(worst)) worst = std::move(chain);
+    }
+    return worst;
+}
+
+void ThreadSnapshot::put_first(const MutexChain& chain) {
+    for (auto link = chain.links.rbegin(); link != chain.links.rend(); ++link) {
+        Member* member = find(link->thread) ? &members_[link->thread] : &add(link->thread, nullptr);
+        member->is_waiter = true;
+        const auto place = std::ranges::find(order_, member);
+        std::rotate(order_.begin(), place, place + 1);
+    }
+}
+
 void ThreadSnapshot::join(std::span<const WaitAnalysis> analyses, HangReport& report) {
     WaitGraph& graph = report.graph;
     for (const WaitAnalysis& analysis : analyses) {
@@ -109,7 +128,7 @@ void ThreadSnapshot::join(std::span<const WaitAnalysis> analyses, HangReport& re
             supplier->second.last_action = analysis.root.last_action;
     }
     std::ranges::stable_sort(order_, {}, [](const Member* member) {
-        return std::tuple(member->node.value_or(SIZE_MAX), member->last_action.empty(),
+        return std::tuple(member->node.value_or(SIZE_MAX), !member->is_waiter, member->last_action.empty(),
                           member->sleep.reason != Sleep::Reason::mutex);
     });
     for (Member* member : order_) {

@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "diagnosis/mutex_chains.h"
 #include "diagnosis/stall_graph.h"
 #include "os/thread_state.h"
 
@@ -19,6 +20,11 @@ public:
 
     // Sentences on the threads that cannot go on until this one does. Each starts with a space.
     std::string held_up_by(uint32_t thread) const;
+
+    // A deadlock if there is one, or else the longest chain with a mutex in it. It has no links if there is none.
+    MutexChain worst_mutex_chain() const;
+    // Shows the chain's threads as stalled ones. Call it before join().
+    void put_first(const MutexChain& chain);
 
     // Adds the other threads, first those that last supplied what is missing.
     void join(std::span<const WaitAnalysis> analyses, HangReport& report);

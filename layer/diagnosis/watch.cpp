@@ -7,6 +7,7 @@ namespace signalbox::diagnosis {
 namespace {
 
 constexpr uint32_t longest_tick_ms = 500;
+constexpr uint32_t ticks_to_a_look = 10;
 
 thread_local bool is_watchdog = false;
 
@@ -62,17 +63,21 @@ bool Watch::add(WatchedDevice& device) {
     return watchdog_thread_.joinable();
 }
 
+void Watch::leave_driver_alone(WatchedDevice& device) {
+    const Lock lock(mutex_);
+    std::erase(devices_to_lose_, &device);
+    // A callback may call exit(), whose handlers destroy the device. That never returns to the watchdog.
+    while (!is_watchdog && std::ranges::count(devices_in_use_, &device) != 0) released_.wait(mutex_);
+}
+
 void Watch::remove(WatchedDevice& device) {
     {
         const Lock lock(mutex_);
         std::erase(devices_, &device);
-        std::erase(devices_to_lose_, &device);
         watchdog_.waiters.forget(device);
-        // A callback may call exit(), whose handlers destroy the device. That never returns to the watchdog.
-        if (is_watchdog) return;
-        while (std::ranges::count(devices_in_use_, &device) != 0) released_.wait(mutex_);
     }
-    stop_idle_threads();
+    leave_driver_alone(device);
+    if (!is_watchdog) stop_idle_threads();
 }
 
 void Watch::finish_with(const Reporter& reporter) {
@@ -133,10 +138,15 @@ void Watch::deliver(Alert& alert) noexcept {
 }
 
 // False if nobody waits.
-bool Watch::tick(uint64_t elapsed_ms, bool was_paused) {
+bool Watch::tick(uint64_t elapsed_ms, bool was_paused, bool has_slept) {
     const Lock lock(mutex_);
     if (was_paused) watchdog_.note_pause();
     Alert alert = watchdog_.tick(devices_, elapsed_ms);
+    ticks_since_look_ = has_slept ? ticks_to_a_look : ticks_since_look_ + 1;
+    if (ticks_since_look_ >= ticks_to_a_look && alert.is_empty()) {
+        ticks_since_look_ = 0;
+        watchdog_.look_for_mutex_deadlock(devices_, alert);
+    }
     if (alert.is_empty()) return watchdog_.waiters.any();
     std::tie(reporters_in_use_, devices_in_use_) = std::pair(alert.reporters(), alert.lost);
     deliver(alert);
@@ -172,7 +182,7 @@ Watch::Wake Watch::await_tick() {
 void Watch::run_watchdog() {
     is_watchdog = true;
     Lock lock(table_.alarm_mutex);
-    while (!stopping_) {
+    for (bool has_slept = false; !stopping_;) {
         const Wake wake = await_tick();
         if (wake == Wake::early) continue;
         const uint32_t tick_ms = tick_ms_;
@@ -182,13 +192,17 @@ void Watch::run_watchdog() {
         try {
             const LeaveToCallDown leave;
             // During exit it sleeps on: a thread that ends unjoined is a leak to the application's sanitizer.
-            if (leave && tick(tick_ms, wake == Wake::after_pause)) table_.wake_at_next_wait = false;
+            if (leave && tick(tick_ms, wake == Wake::after_pause, has_slept)) table_.wake_at_next_wait = false;
         } catch (const std::exception&) {
             table_.wake_at_next_wait = false;  // Short of memory; the next tick tries again.
         }
         lock.lock();
         if (is_owed && ticks_owed_ && --*ticks_owed_ == 0) table_.alarm.notify_all();
-        while (!stopping_ && !ticks_owed_ && table_.wake_at_next_wait) table_.alarm.wait(table_.alarm_mutex);
+        // While no thread waits in Vulkan, it wakes only to look for a deadlock of mutexes.
+        const auto next_look = std::chrono::steady_clock::now() + std::chrono::milliseconds(ticks_to_a_look * tick_ms);
+        has_slept = false;
+        while (!stopping_ && !ticks_owed_ && table_.wake_at_next_wait && !has_slept)
+            has_slept = !table_.alarm.wait_until(table_.alarm_mutex, next_look);
     }
     is_watchdog = false;
 }
@@ -196,9 +210,9 @@ void Watch::run_watchdog() {
 // Only several samples can show that a thread polls.
 std::string Watch::answer_enquiry(const EnquiryPort::SendReceipt& send_receipt) {
     Lock lock(mutex_);
-    std::vector<std::pair<uint32_t, uint64_t>> asks_before;
     watchdog_.waiters.update_threads(devices_, 0);
-    for (const User& user : watchdog_.waiters.users()) asks_before.emplace_back(user.thread, user.asks);
+    std::map<uint32_t, std::pair<uint64_t, uint64_t>> work_and_asks;
+    for (const User& user : watchdog_.waiters.users()) work_and_asks[user.thread] = {user.work, user.asks};
     lock.unlock();
     for (int sample = 0; sample < 2; ++sample) {
         std::this_thread::sleep_for(std::chrono::milliseconds(80));
@@ -209,16 +223,19 @@ std::string Watch::answer_enquiry(const EnquiryPort::SendReceipt& send_receipt) 
 
     std::vector<Waiter*> waiters = watchdog_.waiters.all();
     const std::span<const User> users = watchdog_.waiters.users();
+    std::set<uint32_t> working;
+    std::set<uint32_t> asking;
+    for (const User& user : users) {
+        if (user.work != work_and_asks[user.thread].first) working.insert(user.thread);
+        if (user.asks != work_and_asks[user.thread].second) asking.insert(user.thread);
+    }
     std::erase_if(waiters, [&](const Waiter* waiter) {
-        const auto user = std::ranges::find(users, waiter->thread, &User::thread);
-        const bool is_silent =
-            user == users.end() || std::ranges::count(asks_before, std::pair(user->thread, user->asks)) > 0;
-        return !waiter->in_call && !waiter->reported && (is_silent || !waiter->polls());
+        return !waiter->in_call && !waiter->reported && (!asking.contains(waiter->thread) || !waiter->polls());
     });
     ThreadSnapshot threads(waiters, watchdog_.waiters.users());
     std::optional<LeaveToCallDown> leave(std::in_place);
     if (!*leave || devices_.empty()) return {};
-    HangReport report = describe_state(devices_, waiters, threads);
+    HangReport report = describe_state(devices_, waiters, working, threads);
     const std::string device_name = devices_.front()->model.traits.name;
     lock.unlock();
     leave.reset();

@@ -18,6 +18,8 @@ public:
 
     // False if it needs the watchdog, and the system has refused the thread. If it throws, nothing has changed.
     bool add(WatchedDevice& device);
+    // Returns once the watchdog is not using the device's driver, which must be closing so that it does not again.
+    void leave_driver_alone(WatchedDevice& device);
     // Never waits for a callback. A message about the device may still be on its way afterwards.
     void remove(WatchedDevice& device);
     // Waits for such messages, before the reporter's instance goes.
@@ -33,7 +35,7 @@ private:
     void run_watchdog();
     enum class Wake { early, on_time, after_pause };
     Wake await_tick() SIGNALBOX_REQUIRES(table_.alarm_mutex);
-    bool tick(uint64_t elapsed_ms, bool was_paused);
+    bool tick(uint64_t elapsed_ms, bool was_paused, bool has_slept);
     void deliver(Alert& alert) noexcept SIGNALBOX_REQUIRES(mutex_);
     template <class Work>
     void run_unlocked(Work work) noexcept SIGNALBOX_REQUIRES(mutex_);
@@ -54,6 +56,7 @@ private:
     Mutex mutex_;  // Before any model's lock, and never held across a callback.
     std::vector<WatchedDevice*> devices_ SIGNALBOX_GUARDED_BY(mutex_);
     Watchdog watchdog_ SIGNALBOX_GUARDED_BY(mutex_);
+    uint32_t ticks_since_look_ SIGNALBOX_GUARDED_BY(mutex_) = 0;
     // What the delivery of an alert is using, and what it has yet to.
     Condition released_;
     std::vector<WatchedDevice*> devices_in_use_ SIGNALBOX_GUARDED_BY(mutex_);

@@ -1,10 +1,13 @@
 #include "diagnosis/watchdog.h"
 
+#include <set>
 #include "diagnosis/stall.h"
 #include "support/concat.h"
 
 namespace signalbox::diagnosis {
 namespace {
+
+constexpr size_t most_other_stacks = 3;
 
 uint64_t period_of(const Waiter& waiter) {
     return waiter.device->settings.stall_ms;
@@ -106,7 +109,6 @@ std::vector<WaitAnalysis> Watchdog::look(Devices devices, Alert& alert) {
 
 // Nothing comes of it if one of them has moved meanwhile.
 void Watchdog::write_up(Devices devices, const std::vector<Waiter*>& stalled, size_t due, Alert& alert) {
-    constexpr size_t most_other_stacks = 3;
     HangReport report;
     ThreadSnapshot threads(stalled, waiters.users());
     StallGraph graph(devices, report.graph);
@@ -140,13 +142,33 @@ void Watchdog::write_up(Devices devices, const std::vector<Waiter*>& stalled, si
     for (const WaitAnalysis& analysis : analyses) {
         Waiter& waiter = *analysis.waiter;
         waiter.reported = analysis.root.cause;
-        if (is_hang && waiter.device->settings.on_stall == OnStall::device_lost) alert.to_lose.push_back(waiter.device);
+        if (is_hang && waiter.device->settings.on_stall == OnStall::device_lost && !waiter.device->is_closing())
+            alert.to_lose.push_back(waiter.device);
         if (waiter.record) {
             waiter.record->begin_stall(follow_up, waiter.call);
         } else {
             waiter.follow_up = follow_up;
         }
     }
+}
+
+void Watchdog::look_for_mutex_deadlock(Devices devices, Alert& alert) {
+    const auto device =
+        std::ranges::find_if(devices, [](const WatchedDevice* one) { return one->settings.stall_ms != 0; });
+    const std::optional<MutexChain> chain =
+        device == devices.end() ? std::nullopt : mutex_deadlocks_.look(waiters.users());
+    if (!chain) return;
+    HangReport report{.id = "SIGNALBOX-stall-mutex", .cause = describe_deadlock(*chain)};
+    report.lines = {report.cause,
+                    "  Take these mutexes in the same order on every thread, and hold none while joining a thread."};
+    ThreadSnapshot threads({}, waiters.users());
+    threads.put_first(*chain);
+    threads.join({}, report);
+    threads.add_stacks(report, most_other_stacks);
+    report.stack = report.graph.nodes.front().stack;
+    alert.messages.emplace_back(std::move(report), **device);
+    // Losing the device would release none of them.
+    alert.aborts = (*device)->settings.on_stall == OnStall::abort;
 }
 
 Alert Watchdog::tick(Devices devices, uint64_t elapsed_ms) {

@@ -27,6 +27,11 @@ void WatchedDevice::stop() {
     if (!std::exchange(stopped_, true)) Watch::get().remove(*this);
 }
 
+void WatchedDevice::begin_closing() {
+    is_closing_ = true;
+    Watch::get().leave_driver_alone(*this);
+}
+
 void WatchedDevice::end_stall(ThreadRecord& record, const char* returned_from) noexcept try {
     const auto [follow_up, call] = record.end_stall();
     if (!follow_up || loss.happened) return;

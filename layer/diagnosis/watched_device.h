@@ -32,6 +32,9 @@ public:
     ~WatchedDevice() { stop(); }
 
     void stop();
+    // The driver's device is about to go. Only the thread that destroys it is watched after this.
+    void begin_closing();
+    bool is_closing() const { return is_closing_; }
 
     void note_work(const char* returned_from = "") noexcept {
         ThreadRecord& record = ThreadRecord::own();
@@ -68,6 +71,7 @@ private:
     void end_stall(ThreadRecord& record, const char* returned_from) noexcept;
 
     bool stopped_ = false;
+    std::atomic<bool> is_closing_{false};
 };
 
 }  // namespace signalbox::diagnosis

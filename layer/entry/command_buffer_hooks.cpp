@@ -3,6 +3,7 @@
 #include <array>
 
 #include "api/chain.h"
+#include "entry/blocking_call.h"
 #include "entry/hooks.h"
 #include "entry/recording.h"
 #include "entry/records.h"
@@ -101,6 +102,7 @@ VKAPI_ATTR void VKAPI_CALL destroy_pool(VkDevice handle, VkCommandPool pool, con
             remove_pool(device.tracker->model, pool, *record, device.tracker->origin());
         }
         if (device.markers) device.markers->context().storage.free_unused();
+        const BlockingCall blocking(device.tracker.get(), call.name);
         device.vk.DestroyCommandPool(handle, pool, allocator);
         return VK_SUCCESS;
     });
@@ -120,6 +122,7 @@ VKAPI_ATTR VkResult VKAPI_CALL reset_pool(VkDevice handle, VkCommandPool pool, V
                 for (CommandBuffer* buffer : buffers) buffer->reset(origin);
             });
         }
+        const BlockingCall blocking(device.tracker.get(), call.name);
         return device.vk.ResetCommandPool(handle, pool, flags);
     });
 }
@@ -199,6 +202,7 @@ VKAPI_ATTR void VKAPI_CALL free_buffers(VkDevice handle, VkCommandPool pool, uin
             remove_buffers(model, {buffers, count}, tracker->origin());
         }
         if (device.markers) device.markers->context().storage.free_unused();
+        const BlockingCall blocking(device.tracker.get(), call.name);
         device.vk.FreeCommandBuffers(handle, pool, count, buffers);
         return VK_SUCCESS;
     });

@@ -3,6 +3,7 @@
 
 #include "api/chain.h"
 #include "entry/added_extensions.h"
+#include "entry/blocking_call.h"
 #include "entry/claims.h"
 #include "entry/driver_choice.h"
 #include "entry/hooks.h"
@@ -86,9 +87,18 @@ void end_device(std::unique_ptr<Device> device, const VkAllocationCallbacks* all
     }
     for (const QueueTraits& queue : device->traits.queues) registry().queues.erase(queue.handle);
     // After a fork the device's threads are gone and its locks may be held, so its state is left where it lies.
-    if (inherited || stuck) std::ignore = device.release();
+    if (inherited || stuck) {
+        if (!inherited && device->tracker) device->tracker->stop_watching();
+        std::ignore = device.release();
+        if (!stuck) vk.DestroyDevice(vk.device, allocator);
+        return;
+    }
+    // The tracker stays, so that the watchdog sees a driver that blocks here.
+    const std::shared_ptr<Instance> instance = device->instance;
+    const auto tracker = std::exchange(device->tracker, {});
     device.reset();
-    if (!stuck) vk.DestroyDevice(vk.device, allocator);
+    const BlockingCall blocking(tracker.get(), "vkDestroyDevice");
+    vk.DestroyDevice(vk.device, allocator);
 }
 
 VKAPI_ATTR void VKAPI_CALL destroy_device(VkDevice handle, const VkAllocationCallbacks* allocator) {

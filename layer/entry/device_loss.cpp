@@ -20,6 +20,15 @@ const Use* next_wait_to_meet(const Model& model) {
     return fallback;
 }
 
+// A thread that is inside the driver's submit cannot be called back. It returns once the work before its own can run.
+void release_blocked_submits(const Model& model, const DeviceDispatch& vk) SIGNALBOX_MODEL_LOCKED {
+    if (std::ranges::none_of(model.lanes(), [](const Lane* lane) { return lane->open_calls > 0; })) return;
+    model.events.for_each([&](const Event& event) SIGNALBOX_MODEL_LOCKED {
+        if (event.wait_without_set().command.operation && !event.is_device_only)
+            vk.SetEvent(vk.device, handle_from_bits<VkEvent>(event.object.handle));
+    });
+}
+
 }  // namespace
 
 std::optional<HangReport> DeviceLoss::describe_real_loss() {
@@ -59,6 +68,7 @@ void DeviceLoss::bring_about() noexcept {
     std::vector<UnmetWait> unmet;
     try {
         const ModelLock lock(model_);
+        if (vk_) release_blocked_submits(model_, *vk_);
         model_.order.release_all();
         while (const Use* wait = next_wait_to_meet(model_)) {
             Semaphore& timeline = *wait->semaphore;

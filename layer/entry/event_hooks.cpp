@@ -1,6 +1,7 @@
 // Events, on the host and in command buffers. A handle that the model does not have goes down unchecked.
 #include <array>
 
+#include "entry/blocking_call.h"
 #include "entry/recording.h"
 #include "entry/records.h"
 #include "rules/event_rules.h"
@@ -16,7 +17,8 @@ VKAPI_ATTR VkResult VKAPI_CALL create_event(VkDevice handle, const VkEventCreate
         const VkResult result = device.vk.CreateEvent(handle, info, allocator, event);
         if (result != VK_SUCCESS || !device.tracker) return result;
         add_record(
-            *device.tracker, &Model::events, *event, allocator, [](Event&) {},
+            *device.tracker, &Model::events, *event, allocator,
+            [&](Event& added) { added.is_device_only = (info->flags & VK_EVENT_CREATE_DEVICE_ONLY_BIT) != 0; },
             [&] { device.vk.DestroyEvent(handle, *event, allocator); });
         return result;
     });
@@ -29,6 +31,7 @@ VKAPI_ATTR void VKAPI_CALL destroy_event(VkDevice handle, VkEvent event, const V
             rules::check_destroy_event(verdict, device.tracker->model, record);
         };
         if (device.tracker && !remove_record(*device.tracker, call, &Model::events, event, check)) return refused;
+        const BlockingCall blocking(device.tracker.get(), call.name);
         device.vk.DestroyEvent(handle, event, allocator);
         return VK_SUCCESS;
     });

@@ -2,6 +2,7 @@
 // only what would crash.
 #include <array>
 
+#include "entry/blocking_call.h"
 #include "entry/hooks.h"
 #include "entry/records.h"
 #include "entry/registry.h"
@@ -95,6 +96,7 @@ VKAPI_ATTR void VKAPI_CALL destroy_fence(VkDevice handle, VkFence fence, const V
         if (device.tracker &&
             !remove_record(*device.tracker, call, &Model::fences, fence, check_parameters, check_unused))
             return refused;
+        const BlockingCall blocking(device.tracker.get(), call.name);
         device.driver->destroy_fence(fence, allocator);
         return VK_SUCCESS;
     });

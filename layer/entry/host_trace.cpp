@@ -29,7 +29,7 @@ std::string subject_of(Model& model, const Blockage& blockage) {
 
 }  // namespace
 
-void trace_wait_began(Model& model, const Blockage& blockage) noexcept try {
+void trace_wait_began(Model& model, const Blockage& blockage, bool only_if_long) noexcept try {
     std::deque<std::string> names;
     std::vector<TracedPoint> points;
     const WaitCondition* condition = blockage.condition;
@@ -40,9 +40,10 @@ void trace_wait_began(Model& model, const Blockage& blockage) noexcept try {
         points.push_back(
             {fence ? TracedPoint::Kind::fence : TracedPoint::Kind::timeline, item.handle, names.back(), item.value});
     }
-    model.trace->wait_began(blockage.call, subject_of(model, blockage), points, condition && condition->any);
+    model.trace->wait_began(blockage.call, subject_of(model, blockage), points, condition && condition->any,
+                            only_if_long);
 } catch (const std::bad_alloc&) {
-    model.trace->wait_began(blockage.call, {}, {}, false);
+    model.trace->wait_began(blockage.call, {}, {}, false, only_if_long);
 }
 
 void trace_wait_ended(Model& model, VkResult result) noexcept {

@@ -6,7 +6,7 @@
 
 namespace signalbox {
 
-void trace_wait_began(Model& model, const diagnosis::Blockage& blockage) noexcept;
+void trace_wait_began(Model& model, const diagnosis::Blockage& blockage, bool only_if_long) noexcept;
 void trace_wait_ended(Model& model, VkResult result) noexcept;
 void trace_value(Model& model, const Semaphore& timeline, uint64_t value, bool host_signal) noexcept;
 

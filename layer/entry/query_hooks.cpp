@@ -1,6 +1,7 @@
 // Queries, on the host and in command buffers. A handle that the model does not have goes down unchecked.
 #include <array>
 
+#include "entry/blocking_call.h"
 #include "entry/recording.h"
 #include "entry/records.h"
 #include "rules/event_rules.h"
@@ -30,6 +31,7 @@ VKAPI_ATTR void VKAPI_CALL destroy_query_pool(VkDevice handle, VkQueryPool pool,
             rules::check_destroy_query_pool(verdict, device.tracker->model, record);
         };
         if (device.tracker && !remove_record(*device.tracker, call, &Model::query_pools, pool, check)) return refused;
+        const BlockingCall blocking(device.tracker.get(), call.name);
         device.vk.DestroyQueryPool(handle, pool, allocator);
         return VK_SUCCESS;
     });

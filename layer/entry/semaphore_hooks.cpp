@@ -3,6 +3,7 @@
 #include <array>
 
 #include "api/chain.h"
+#include "entry/blocking_call.h"
 #include "entry/hooks.h"
 #include "entry/records.h"
 #include "entry/registry.h"
@@ -67,6 +68,7 @@ VKAPI_ATTR void VKAPI_CALL destroy_semaphore(VkDevice handle, VkSemaphore semaph
         if (device.tracker &&
             !remove_record(*device.tracker, call, &Model::semaphores, semaphore, check_parameters, check_unused))
             return refused;
+        const BlockingCall blocking(device.tracker.get(), call.name);
         device.driver->destroy_semaphore(semaphore, allocator);
         return VK_SUCCESS;
     });
@@ -185,7 +187,11 @@ VkResult export_semaphore(Device& device, const Transfer& transfer) {
     };
     if (tracker ? !tracker->judge_and_deliver(call, check) : !transfer.info) return refused;
     const Origin origin = tracker ? tracker->origin() : Origin();
-    const VkResult result = explain_forced_emulation(device, transfer, device.driver->export_semaphore(transfer));
+    const auto forward = [&] {
+        const BlockingCall blocking(tracker, call);
+        return device.driver->export_semaphore(transfer);
+    };
+    const VkResult result = explain_forced_emulation(device, transfer, forward());
     if (!tracker || tracker->loss.note_result(result) != VK_SUCCESS) return result;
     tracker->record(call, [&](Verdict&) SIGNALBOX_MODEL_LOCKED {
         if (Semaphore* semaphore = tracker->model.semaphores.link(transfer.object))
@@ -252,6 +258,7 @@ VKAPI_ATTR void VKAPI_CALL latency_sleep_legacy(VkDevice handle, VkSemaphore sem
         };
         if (!judge_latency_sleep(device.tracker.get(), call, check)) return refused;
         // No rule says that it must be a timeline, and the emulation takes only those.
+        const BlockingCall blocking(device.tracker.get(), call);
         if (!device.emulated || end_sleep(device, semaphore, value) != VK_SUCCESS)
             device.vk.LatencySleepLegacyNV(handle, semaphore, value);
         return VK_SUCCESS;

@@ -139,7 +139,7 @@ VkResult submit_tracked(Tracker& tracker, const Submission& submission, Arena& a
     tracker.note_work();
     return tracker.call_driver(
         {call, present ? Blockage::Kind::present : Blockage::Kind::submit, submission.queue},
-        present || staging.may_block() ? Blocks::maybe : Blocks::never,
+        present || staging.may_block() ? Blocks::maybe : Blocks::unexpectedly,
         [&] { return probed == 0 ? tracker.driver.submit(submission) : submit_probed(tracker, submission, probed); },
         [&](VkResult result) { conclude(tracker, submission, staging, result); });
 }

@@ -1,6 +1,7 @@
 // Swapchains, acquires and the waits that belong to presentation.
 #include <array>
 
+#include "entry/blocking_call.h"
 #include "entry/hooks.h"
 #include "entry/records.h"
 #include "entry/registry.h"
@@ -32,6 +33,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_swapchain(VkDevice handle, const VkSwapcha
         Claims claims(device.tracker.get(), call);
         if (info) claims.add(&Model::swapchains, info->oldSwapchain);
         if (!claims.deliver()) return refused;
+        const BlockingCall blocking(device.tracker.get(), call.name, BlockingCall::Kind::swapchain_change);
         const VkResult result = device.vk.CreateSwapchainKHR(handle, info, allocator, swapchain);
         if (result == VK_SUCCESS) record_creation(device, *swapchain, *info);
         return result;
@@ -47,6 +49,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_shared_swapchains(VkDevice handle, uint32_
         Claims claims(device.tracker.get(), call);
         for (uint32_t i = 0; infos && i < count; ++i) claims.add(&Model::swapchains, infos[i].oldSwapchain);
         if (!claims.deliver()) return refused;
+        const BlockingCall blocking(device.tracker.get(), call.name, BlockingCall::Kind::swapchain_change);
         const VkResult result = device.vk.CreateSharedSwapchainsKHR(handle, count, infos, allocator, swapchains);
         for (uint32_t i = 0; result == VK_SUCCESS && i < count; ++i) record_creation(device, swapchains[i], infos[i]);
         return result;
@@ -60,6 +63,7 @@ VKAPI_ATTR void VKAPI_CALL destroy_swapchain(VkDevice handle, VkSwapchainKHR swa
         if (device.tracker &&
             !remove_record(*device.tracker, call, &Model::swapchains, swapchain, [](Verdict&, const Swapchain&) {}))
             return refused;
+        const BlockingCall blocking(device.tracker.get(), call.name, BlockingCall::Kind::swapchain_change);
         device.vk.DestroySwapchainKHR(handle, swapchain, allocator);
         return VK_SUCCESS;
     });
@@ -152,6 +156,7 @@ VKAPI_ATTR VkResult VKAPI_CALL release_images(VkDevice handle, const VkReleaseSw
         Claims claims(device.tracker.get(), call);
         if (info) claims.add(&Model::swapchains, info->swapchain);
         if (!info || !claims.deliver()) return refused;
+        const BlockingCall blocking(device.tracker.get(), call.name, BlockingCall::Kind::swapchain_change);
         const VkResult result = device.vk.ReleaseSwapchainImagesKHR ? device.vk.ReleaseSwapchainImagesKHR(handle, info)
                                                                     : device.vk.ReleaseSwapchainImagesEXT(handle, info);
         if (result != VK_SUCCESS || !device.tracker) return result;

@@ -25,7 +25,7 @@ Tracker::Tracker(Instance& instance, const DeviceTraits& traits, Driver& device_
 void Tracker::shut_down() {
     if (!watch_) return;
     note_work();
-    watch_->stop();
+    watch_->begin_closing();
     watch_->probes.shut_down();
     Verdict verdict("vkDestroyDevice");
     {

@@ -24,6 +24,7 @@ enum class Blocks {
     not_this_time,    // A wait with a timeout of zero.
     in_some_drivers,  // A query that is not meant to.
     for_a_time,
+    unexpectedly,  // No wait by the specification, such as most submits. The trace has it only if it is long.
     maybe,
 };
 
@@ -35,8 +36,12 @@ class Tracker {
 public:
     Tracker(Instance& instance, const DeviceTraits& traits, Driver& device_driver);
 
-    // Ends the watchdog and reports leaks.
+    // Reports leaks. From here on the watchdog asks the driver nothing, but still sees a thread that blocks.
     void shut_down();
+    // For a tracker that will never be destroyed.
+    void stop_watching() {
+        if (watch_) watch_->stop();
+    }
 
     // From here until it is given null, the diagnosis and the report of a loss ask these markers where the GPU is.
     void use_markers(markers::Markers* used) SIGNALBOX_MODEL_LOCKED;
@@ -96,10 +101,7 @@ public:
     // Runs `block`. If that may wait, the watchdog and the trace are told. `conclude` gets its result.
     template <class Block, class Conclude>
     VkResult call_driver(const diagnosis::Blockage& blockage, Blocks blocks, Block block, Conclude conclude) {
-        const bool traced = blocks != Blocks::never && blocks != Blocks::in_some_drivers && model.trace;
-        if (traced) trace_wait_began(model, blockage);
-        const bool watched = blocks > Blocks::not_this_time && watch_ &&
-                             diagnosis::ThreadRecord::own().enter(*watch_, blockage, blocks == Blocks::maybe);
+        const bool watched = begin_blocking(blockage, blocks);
         VkResult result = VK_ERROR_OUT_OF_HOST_MEMORY;
         try {
             result = block();
@@ -108,10 +110,19 @@ public:
         }
         if (watched) diagnosis::ThreadRecord::own().leave();
         conclude(loss.note_result(result));
-        if (traced) trace_wait_ended(model, result);
+        end_blocking(blockage, blocks, result);
+        return result;
+    }
+    // The two halves of that. If the first returns true, the caller leaves its thread's record when the driver returns.
+    bool begin_blocking(const diagnosis::Blockage& blockage, Blocks blocks) noexcept {
+        if (is_traced(blocks)) trace_wait_began(model, blockage, blocks == Blocks::unexpectedly);
+        return blocks > Blocks::not_this_time && watch_ &&
+               diagnosis::ThreadRecord::own().enter(*watch_, blockage, blocks >= Blocks::unexpectedly);
+    }
+    void end_blocking(const diagnosis::Blockage& blockage, Blocks blocks, VkResult result) noexcept {
+        if (is_traced(blocks)) trace_wait_ended(model, result);
         if (trace_) instance_.report_trace_failure();
         if (blocks != Blocks::never && watch_) watch_->note_return(blockage, result, blocks != Blocks::in_some_drivers);
-        return result;
     }
 
     Origin origin() const { return {remembered_thread_id(), settings.backtraces ? Stack::here() : Stack()}; }
@@ -131,6 +142,9 @@ public:
     Driver& driver;
 
 private:
+    bool is_traced(Blocks blocks) const {
+        return trace_ && blocks != Blocks::never && blocks != Blocks::in_some_drivers;
+    }
     // For `signalbox run`, which says so if the program crashes with work in flight.
     void note_in_flight() noexcept SIGNALBOX_MODEL_LOCKED {
         if (!in_flight_) return;

@@ -81,7 +81,7 @@ void record_met(Verdict& verdict, Tracker& tracker, const WaitCondition& conditi
 void note_timeout(Tracker& tracker, const WaitCondition& condition, uint64_t timeout) noexcept {
     const Origin origin = tracker.origin();
     const auto note = [&](auto* record, uint64_t value) {
-        if (record) record->timed_out.note(timeout, value, origin.stack);
+        if (record) record->timed_out.note(timeout, value, origin);
     };
     for (uint32_t i = 0; i < condition.count; ++i) {
         const WaitCondition::Item item = condition[i];

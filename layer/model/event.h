@@ -63,6 +63,7 @@ public:
     void clear() noexcept {}
 
     Object object{object_type};
+    bool is_device_only = false;
 
 private:
     void add_use(const SubmittedCommand& command, Replaced& replaced);

@@ -11,8 +11,9 @@ namespace signalbox {
 class TimedOut {
 public:
     // These take no lock, since a program may poll. Relaxed, as they only add a sentence to a message.
-    void note(uint64_t timeout, uint64_t value, Stack stack) {
-        stack_.store(stack, std::memory_order_release);
+    void note(uint64_t timeout, uint64_t value, const Origin& origin) {
+        thread_.store(origin.thread, std::memory_order_relaxed);
+        stack_.store(origin.stack, std::memory_order_release);
         value_.store(value, std::memory_order_relaxed);
         timeout_.store(timeout, std::memory_order_relaxed);
     }
@@ -23,6 +24,7 @@ public:
     }
     // Of a timeline.
     uint64_t value() const { return value_.load(std::memory_order_relaxed); }
+    uint32_t thread() const { return thread_.load(std::memory_order_relaxed); }
     Stack stack() const { return stack_.load(std::memory_order_acquire); }
 
 private:
@@ -30,6 +32,7 @@ private:
 
     std::atomic<uint64_t> timeout_{none};
     std::atomic<uint64_t> value_{0};
+    std::atomic<uint32_t> thread_{0};
     std::atomic<Stack> stack_{Stack()};
 };
 

@@ -20,6 +20,7 @@ struct Sleep {
     Reason reason = Reason::unknown;
     uint32_t other_thread = 0;  // Which holds the mutex, or is being joined.
     uint64_t mutex = 0;         // Its address.
+    bool has_timeout = false;
 };
 
 // Nothing if the thread is running or has ended, or the system does not say.

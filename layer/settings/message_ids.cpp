@@ -31,6 +31,7 @@ constexpr std::string_view ids_besides_generated[] = {
     "SIGNALBOX-stall-ended",
     "SIGNALBOX-stall-event",
     "SIGNALBOX-stall-missing-signal",
+    "SIGNALBOX-stall-mutex",
     "SIGNALBOX-stall-outside-signal",
     "SIGNALBOX-stall-query",
     "SIGNALBOX-stall-swapchain",

@@ -32,6 +32,7 @@ DeviceTrace::DeviceTrace(std::shared_ptr<TraceRecorder> recorder, std::string_vi
 
 void DeviceTrace::batch_submitted(const TracedBatch& traced) noexcept {
     recorder_->record([&] {
+        recorder_->mutex.assume_held();
         if (pending_weight_ >= most_pending_weight) return recorder_->buffer().count_dropped(2);
         start_counters(traced.waits);
         start_counters(traced.signals);
@@ -70,6 +71,7 @@ void DeviceTrace::batch_submitted(const TracedBatch& traced) noexcept {
 
 void DeviceTrace::batch_ready(uint64_t id) noexcept {
     recorder_->record([&] {
+        recorder_->mutex.assume_held();
         const auto found = pending_.find(id);
         if (found == pending_.end()) return recorder_->buffer().count_dropped(2);  // Its end too.
         Batch& batch = found->second;
@@ -99,6 +101,7 @@ void DeviceTrace::batches_finished(uint32_t queue, bool presents, uint64_t numbe
     if (!front_has_finished()) return;
     if (collect_times_) collect_times_();
     recorder_->record([&] {
+        recorder_->mutex.assume_held();
         for (; front_has_finished(); ready.pop_front()) end_batch(ready.front().id, false);
         if (!presents) count_in_flight(queues_[queue]);
     });
@@ -106,6 +109,7 @@ void DeviceTrace::batches_finished(uint32_t queue, bool presents, uint64_t numbe
 
 void DeviceTrace::batch_ran(const TracedRun& run) noexcept {
     recorder_->record([&] {
+        recorder_->mutex.assume_held();
         const auto found = pending_.find(run.batch);
         if (found == pending_.end() || !found->second.written)
             return recorder_->buffer().count_dropped(1 + run.regions.size());
@@ -133,6 +137,7 @@ void DeviceTrace::batch_ran(const TracedRun& run) noexcept {
 
 void DeviceTrace::batch_withdrawn(uint64_t id) noexcept {
     recorder_->record([&] {
+        recorder_->mutex.assume_held();
         const auto found = pending_.find(id);
         if (found == pending_.end()) return;
         const uint32_t queue = found->second.queue;
@@ -146,6 +151,7 @@ void DeviceTrace::batch_withdrawn(uint64_t id) noexcept {
 
 void DeviceTrace::host_signal(const TracedPoint& point) noexcept {
     recorder_->record([&] {
+        recorder_->mutex.assume_held();
         start_counters({&point, 1});
         const TraceTime time = recorder_->now();
         const uint64_t track = recorder_->thread_track(time);
@@ -158,23 +164,30 @@ void DeviceTrace::host_signal(const TracedPoint& point) noexcept {
 }
 
 void DeviceTrace::value_seen(const TracedPoint& point) noexcept {
-    recorder_->record([&] { raise_counter(point); });
+    recorder_->record([&] {
+        recorder_->mutex.assume_held();
+        raise_counter(point);
+    });
 }
 
 void DeviceTrace::object_destroyed(uint64_t handle) noexcept {
-    recorder_->record([&] { signals_.forget_object(handle); });
+    recorder_->record([&] {
+        recorder_->mutex.assume_held();
+        signals_.forget_object(handle);
+    });
 }
 
 void DeviceTrace::wait_began(std::string_view call, std::string_view subject, std::span<const TracedPoint> points,
-                             bool any) noexcept {
+                             bool any, bool only_if_long) noexcept {
     recorder_->record([&] {
+        recorder_->mutex.assume_held();
         start_counters(points);
         const TraceTime time = recorder_->now();
         const uint64_t track = recorder_->thread_track(time);
         TraceEvents& events = recorder_->new_events();
         events.add('B', "wait", call, track, time).args().text("mode", any ? "any" : "all").points("waits", points);
         if (!subject.empty()) events.text("subject", subject);
-        TraceRecorder::Wait& wait = recorder_->begin_wait(track, time, events);
+        TraceRecorder::Wait& wait = recorder_->begin_wait(track, time, events, only_if_long);
         wait.any = any;
         for (const TracedPoint& point : listed(points)) wait.points.push_back(without_name(point));
     });
@@ -182,6 +195,7 @@ void DeviceTrace::wait_began(std::string_view call, std::string_view subject, st
 
 void DeviceTrace::wait_ended(std::string_view result) noexcept {
     recorder_->record([&] {
+        recorder_->mutex.assume_held();
         const TraceTime time = recorder_->now();
         const uint64_t track = recorder_->thread_track(time);
         const TraceRecorder::Wait* wait = recorder_->wait_on(track);

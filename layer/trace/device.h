@@ -31,8 +31,8 @@ public:
     void host_signal(const TracedPoint& point) noexcept override;
     void value_seen(const TracedPoint& point) noexcept override;
     void object_destroyed(uint64_t handle) noexcept override;
-    void wait_began(std::string_view call, std::string_view subject, std::span<const TracedPoint> points,
-                    bool any) noexcept override;
+    void wait_began(std::string_view call, std::string_view subject, std::span<const TracedPoint> points, bool any,
+                    bool only_if_long) noexcept override;
     void wait_ended(std::string_view result) noexcept override;
 
 private:
@@ -67,26 +67,28 @@ private:
 
     static size_t lane_of(uint32_t queue, bool presents) { return 2 * size_t{queue} + (presents ? 1 : 0); }
 
-    Queue& queue_of(const TracedBatch& batch);
-    void count_in_flight(const Queue& queue);
-    bool write_beginning(const TracedBatch& traced, const Batch& batch, uint64_t thread);
-    void end_batch(uint64_t id, bool withdrawn);
-    void start_counters(std::span<const TracedPoint> points);
-    void raise_counter(const TracedPoint& point);
-    void write_counter(const TracedPoint& point, uint64_t value);
-    bool known_to_have_happened(const TracedPoint& point, const TraceSignals::Source& source) const;
+    Queue& queue_of(const TracedBatch& batch) SIGNALBOX_REQUIRES(recorder_->mutex);
+    void count_in_flight(const Queue& queue) SIGNALBOX_REQUIRES(recorder_->mutex);
+    bool write_beginning(const TracedBatch& traced, const Batch& batch, uint64_t thread)
+        SIGNALBOX_REQUIRES(recorder_->mutex);
+    void end_batch(uint64_t id, bool withdrawn) SIGNALBOX_REQUIRES(recorder_->mutex);
+    void start_counters(std::span<const TracedPoint> points) SIGNALBOX_REQUIRES(recorder_->mutex);
+    void raise_counter(const TracedPoint& point) SIGNALBOX_REQUIRES(recorder_->mutex);
+    void write_counter(const TracedPoint& point, uint64_t value) SIGNALBOX_REQUIRES(recorder_->mutex);
+    bool known_to_have_happened(const TracedPoint& point, const TraceSignals::Source& source) const
+        SIGNALBOX_REQUIRES(recorder_->mutex);
 
     const std::shared_ptr<TraceRecorder> recorder_;
     const std::string device_name_;
     // Guarded by the model's lock.
     std::function<void()> collect_times_;
     std::vector<std::deque<Unfinished>> ready_by_lane_;
-    // Guarded by the recorder's lock.
-    std::string queue_suffix_;
-    std::unordered_map<uint32_t, Queue> queues_;
-    std::unordered_map<uint64_t, Batch> pending_;
-    size_t pending_weight_ = 0;
-    TraceSignals signals_;
+
+    std::string queue_suffix_ SIGNALBOX_GUARDED_BY(recorder_->mutex);
+    std::unordered_map<uint32_t, Queue> queues_ SIGNALBOX_GUARDED_BY(recorder_->mutex);
+    std::unordered_map<uint64_t, Batch> pending_ SIGNALBOX_GUARDED_BY(recorder_->mutex);
+    size_t pending_weight_ SIGNALBOX_GUARDED_BY(recorder_->mutex) = 0;
+    TraceSignals signals_ SIGNALBOX_GUARDED_BY(recorder_->mutex);
 };
 
 }  // namespace signalbox

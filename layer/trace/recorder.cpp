@@ -50,13 +50,17 @@ TraceRecorder::TraceRecorder(TraceFile file, uint64_t file_limit)
 }
 
 TraceRecorder::~TraceRecorder() {
-    record([this] { stopping_ = true; });
+    record([this] {
+        mutex.assume_held();
+        stopping_ = true;
+    });
     wake_writer_.notify_one();
     writer_.join();
 }
 
 void TraceRecorder::mark(const Finding& finding) noexcept {
     record([&] {
+        mutex.assume_held();
         const TraceTime time = now();
         const uint64_t track = thread_track(time);
         TraceEvents& events = new_events();
@@ -70,16 +74,19 @@ void TraceRecorder::mark(const Finding& finding) noexcept {
 
 void TraceRecorder::flush() noexcept {
     if (!belongs_to_this_process()) return;
-    std::unique_lock lock(mutex_);
+    const Lock lock(mutex);
     const uint64_t asked = ++flushes_asked_;
     wake_writer_.notify_one();
-    written_.wait_for(lock, std::chrono::seconds(1), [&] { return flushes_done_ >= asked; });
+    const auto limit = std::chrono::steady_clock::now() + std::chrono::seconds(1);
+    while (flushes_done_ < asked && written_.wait_until(mutex, limit)) {
+    }
 }
 
 void TraceRecorder::take_over_and_flush() noexcept {
-    std::unique_lock lock(mutex_, std::try_to_lock);
+    if (!mutex.try_lock()) return;
     std::string lines;
-    if (lock && !writing_) write_out(lock, lines);
+    if (!writing_) write_out(lines);
+    mutex.unlock();
 }
 
 std::error_code TraceRecorder::take_write_error() noexcept {
@@ -131,11 +138,13 @@ void TraceRecorder::name_track(uint64_t track, std::string_view name) {
     buffer_.write(events, Priority::essential);
 }
 
-TraceRecorder::Wait& TraceRecorder::begin_wait(uint64_t track, TraceTime now, TraceEvents& beginning) {
+TraceRecorder::Wait& TraceRecorder::begin_wait(uint64_t track, TraceTime now, TraceEvents& beginning,
+                                               bool only_if_long) {
     Wait& wait = waits_[track];
     wait.began = now;
     wait.next_reminder = now + tenth_of_a_second;
-    wait.written = buffer_.begin_slice(beginning, "");
+    wait.only_if_long = only_if_long;
+    wait.written = !only_if_long && buffer_.begin_slice(beginning, "");
     if (!wait.written) wait.beginning = beginning;
     return wait;
 }
@@ -146,9 +155,15 @@ TraceRecorder::Wait* TraceRecorder::wait_on(uint64_t track) {
 }
 
 void TraceRecorder::end_wait(uint64_t track, std::string_view result) {
-    const auto wait = waits_.extract(track);
-    if (wait.empty()) return;
-    if (!wait.mapped().written) return buffer_.count_dropped(1);
+    constexpr TraceTime long_call = 2'000'000;
+    const auto entry = waits_.extract(track);
+    if (entry.empty()) return;
+    Wait& wait = entry.mapped();
+    if (wait.only_if_long) {
+        if (now() - wait.began < long_call) return;
+        wait.written = buffer_.begin_slice(wait.beginning, "");
+    }
+    if (!wait.written) return buffer_.count_dropped(1);
     constexpr size_t longest_result = 64;
     TraceEvents& events = new_events();
     events.add('E', "wait", "", track, now()).args().text("result", result, longest_result);
@@ -157,29 +172,33 @@ void TraceRecorder::end_wait(uint64_t track, std::string_view result) {
 
 void TraceRecorder::write_until_stopped() {
     std::string lines;
-    std::unique_lock lock(mutex_);
+    const Lock lock(mutex);
     for (bool last_round = false; !last_round;) {
-        wake_writer_.wait_for(lock, write_period, [this] {
-            return stopping_ || flushes_asked_ > flushes_done_ || buffer_.worth_writing();
-        });
+        const auto due = std::chrono::steady_clock::now() + write_period;
+        while (!stopping_ && flushes_asked_ == flushes_done_ && !buffer_.worth_writing() &&
+               wake_writer_.wait_until(mutex, due)) {
+        }
         last_round = stopping_;
         const uint64_t asked = flushes_asked_;
-        write_out(lock, lines);
+        write_out(lines);
         flushes_done_ = asked;
         written_.notify_all();
     }
 }
 
-void TraceRecorder::write_out(std::unique_lock<std::mutex>& lock, std::string& lines) noexcept {
-    uint64_t unwritten = 0;
-    writing_ = true;
+void TraceRecorder::write_out(std::string& lines) noexcept {
     try {
         remind_of_long_waits();
         mark_first_drop();
-        unwritten = buffer_.take(lines);
-        TraceHeader header = header_;
-        header.dropped = buffer_.dropped();
-        lock.unlock();
+    } catch (const std::exception&) {
+        // The other events are still written.
+    }
+    uint64_t unwritten = buffer_.take(lines);
+    TraceHeader header = header_;
+    header.dropped = buffer_.dropped();
+    writing_ = true;
+    mutex.unlock();
+    try {
         // After a failure nothing more is appended, since ends would lack their beginnings.
         if (!lines.empty() && header.write_error == 0) {
             header.write_error = static_cast<uint64_t>(file_.append(lines).value());
@@ -188,12 +207,12 @@ void TraceRecorder::write_out(std::unique_lock<std::mutex>& lock, std::string& l
         if (header.write_error == 0) unwritten = 0;
         header.dropped += unwritten;
         file_.rewrite_header(header);
-        lock.lock();
-        header_.write_error = header.write_error;
     } catch (const std::exception&) {
-        if (!lock.owns_lock()) lock.lock();
+        // The next round counts the events as dropped.
     }
+    mutex.lock();
     writing_ = false;
+    header_.write_error = header.write_error;
     buffer_.count_dropped(unwritten);
 }
 
@@ -204,7 +223,7 @@ void TraceRecorder::remind_of_long_waits() {
         if (time < wait.next_reminder) continue;
         wait.next_reminder = time + std::max(tenth_of_a_second, (time - wait.began) / 16);
         if (!wait.written) {
-            buffer_.uncount_dropped(wait.beginning.count());
+            if (!std::exchange(wait.only_if_long, false)) buffer_.uncount_dropped(wait.beginning.count());
             wait.written = buffer_.begin_slice(wait.beginning, "", Priority::essential);
         }
         if (!wait.written) continue;

@@ -3,9 +3,7 @@
 #pragma once
 
 #include <chrono>
-#include <condition_variable>
 #include <cstdint>
-#include <mutex>
 #include <span>
 #include <string>
 #include <unordered_map>
@@ -14,6 +12,7 @@
 #include "os/layer_thread.h"
 #include "os/process.h"
 #include "report/finding.h"
+#include "support/mutex.h"
 #include "trace/buffer.h"
 #include "trace/events.h"
 #include "trace/file.h"
@@ -28,6 +27,7 @@ public:
         TraceTime next_reminder = 0;
         bool any = false;
         bool written = false;
+        bool only_if_long = false;        // Its beginning has been kept back, not dropped.
         std::vector<TracedPoint> points;  // Without their names.
         TraceEvents beginning{0};         // Kept if it was dropped: a wait that lasts gets a second chance.
     };
@@ -44,7 +44,7 @@ public:
     template <typename Action>
     void record(const Action& action) noexcept {
         if (!belongs_to_this_process()) return;
-        const std::lock_guard lock(mutex_);
+        const Lock lock(mutex);
         try {
             action();
         } catch (const std::exception&) {
@@ -61,20 +61,22 @@ public:
     // The error that has stopped the writing, for the first to ask.
     std::error_code take_write_error() noexcept;
 
-    // The rest is for use inside record().
-    TraceTime now();
-    TraceTime time_of(int64_t monotonic_ns) const;
+    // The rest is for use inside record(), whose action begins with mutex.assume_held().
+    Mutex mutex;
+    TraceTime now() SIGNALBOX_REQUIRES(mutex);
+    TraceTime time_of(int64_t monotonic_ns) const SIGNALBOX_REQUIRES(mutex);
     // Viewers match ids across processes, so these differ between them too.
-    uint64_t new_id();
-    TraceEvents& new_events();
-    TraceBuffer& buffer() { return buffer_; }
-    uint64_t thread_track(TraceTime now);
-    uint64_t add_queue_track();
-    bool has_queue_tracks() const { return header_.queues != 0; }
-    void name_track(uint64_t track, std::string_view name);
-    Wait& begin_wait(uint64_t track, TraceTime now, TraceEvents& beginning);
-    Wait* wait_on(uint64_t track);
-    void end_wait(uint64_t track, std::string_view result);
+    uint64_t new_id() SIGNALBOX_REQUIRES(mutex);
+    TraceEvents& new_events() SIGNALBOX_REQUIRES(mutex);
+    TraceBuffer& buffer() SIGNALBOX_REQUIRES(mutex) { return buffer_; }
+    uint64_t thread_track(TraceTime now) SIGNALBOX_REQUIRES(mutex);
+    uint64_t add_queue_track() SIGNALBOX_REQUIRES(mutex);
+    bool has_queue_tracks() const SIGNALBOX_REQUIRES(mutex) { return header_.queues != 0; }
+    void name_track(uint64_t track, std::string_view name) SIGNALBOX_REQUIRES(mutex);
+    Wait& begin_wait(uint64_t track, TraceTime now, TraceEvents& beginning, bool only_if_long)
+        SIGNALBOX_REQUIRES(mutex);
+    Wait* wait_on(uint64_t track) SIGNALBOX_REQUIRES(mutex);
+    void end_wait(uint64_t track, std::string_view result) SIGNALBOX_REQUIRES(mutex);
 
 private:
     struct NamedThread {
@@ -83,29 +85,29 @@ private:
     };
 
     void write_until_stopped();
-    void write_out(std::unique_lock<std::mutex>& lock, std::string& lines) noexcept;
-    void remind_of_long_waits();
-    void mark_first_drop();
+    void write_out(std::string& lines) noexcept SIGNALBOX_REQUIRES(mutex);
+    void remind_of_long_waits() SIGNALBOX_REQUIRES(mutex);
+    void mark_first_drop() SIGNALBOX_REQUIRES(mutex);
 
     TraceFile file_;  // The writer thread's alone.
     std::atomic<int> untold_write_error_{0};
     const uint32_t generation_ = fork_generation();
 
-    std::mutex mutex_;
-    std::condition_variable wake_writer_;
-    std::condition_variable written_;
-    TraceHeader header_;
-    TraceBuffer buffer_;
-    TraceEvents scratch_;
-    TraceTime last_time_ = 0;
-    std::unordered_map<uint64_t, NamedThread> threads_;
-    std::unordered_map<uint64_t, Wait> waits_;
-    uint64_t flushes_asked_ = 0;
-    uint64_t flushes_done_ = 0;
-    uint64_t ids_;  // Above those of earlier instances, each of which took a byte of the file or was dropped.
-    bool drop_marked_;
-    bool stopping_ = false;
-    bool writing_ = false;
+    Condition wake_writer_;
+    Condition written_;
+    TraceHeader header_ SIGNALBOX_GUARDED_BY(mutex);
+    TraceBuffer buffer_ SIGNALBOX_GUARDED_BY(mutex);
+    TraceEvents scratch_ SIGNALBOX_GUARDED_BY(mutex);
+    TraceTime last_time_ SIGNALBOX_GUARDED_BY(mutex) = 0;
+    std::unordered_map<uint64_t, NamedThread> threads_ SIGNALBOX_GUARDED_BY(mutex);
+    std::unordered_map<uint64_t, Wait> waits_ SIGNALBOX_GUARDED_BY(mutex);
+    uint64_t flushes_asked_ SIGNALBOX_GUARDED_BY(mutex) = 0;
+    uint64_t flushes_done_ SIGNALBOX_GUARDED_BY(mutex) = 0;
+    uint64_t ids_ SIGNALBOX_GUARDED_BY(
+        mutex);  // Above those of earlier instances, each of which took a byte of the file or was dropped.
+    bool drop_marked_ SIGNALBOX_GUARDED_BY(mutex);
+    bool stopping_ SIGNALBOX_GUARDED_BY(mutex) = false;
+    bool writing_ SIGNALBOX_GUARDED_BY(mutex) = false;
     LayerThread writer_;
 };
 

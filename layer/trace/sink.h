@@ -72,8 +72,9 @@ public:
     virtual void object_destroyed(uint64_t handle) noexcept = 0;
 
     // A pair on the waiting thread. Idles, acquires and present waits have no points; `subject` names their object.
+    // With `only_if_long`, a call that returns at once is left out.
     virtual void wait_began(std::string_view call, std::string_view subject, std::span<const TracedPoint> points,
-                            bool any) noexcept = 0;
+                            bool any, bool only_if_long) noexcept = 0;
     virtual void wait_ended(std::string_view result) noexcept = 0;
 };
 

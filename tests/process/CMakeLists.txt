@@ -6,7 +6,7 @@ foreach(name first second)
 endforeach()
 
 signalbox_test(process
-  crowds_test.cpp process_test.cpp sandbox_test.cpp stacks_test.cpp ../diagnosis/watched.cpp
+  crowds_test.cpp mutexes_test.cpp process_test.cpp sandbox_test.cpp stacks_test.cpp ../diagnosis/watched.cpp
   LIBRARIES diagnosis_report DEPENDS first_plugin second_plugin signalbox)
 target_compile_definitions(test_process PRIVATE LAYER_HAS_STACKS=$<BOOL:${SIGNALBOX_HAS_STACKS}>
   FIRST_PLUGIN="$<TARGET_FILE:first_plugin>" SECOND_PLUGIN="$<TARGET_FILE:second_plugin>")

@@ -70,6 +70,7 @@ std::optional<Sleep> read_sleep(const std::string& system_call) {
     if (!fields) return std::nullopt;
     Sleep sleep{{reinterpret_cast<void*>(words[7]), reinterpret_cast<void*>(words[6])}};
     if (number == SYS_futex) explain_futex(sleep, words[0], words[1], static_cast<uint32_t>(words[2]));
+    sleep.has_timeout = number == SYS_futex && words[3] != 0;
     return sleep;
 }
 
