@@ -152,8 +152,11 @@ Root running_work(Progress& progress, const Operation& operation) {
         add_doubts(root, progress, operation, finished);
     }
     if (newest > operation.number) root.advice += concat("Behind it: ", submits(newest - operation.number), ". ");
-    root.advice +=
-        "No semaphore, event or image is missing: the work is very long or endless, or the GPU or the driver is stuck.";
+    root.advice += progress.device.probes.has_skipped_acquires()
+                       ? "It may instead be waiting for its swapchain image, since too many acquires were pending to "
+                         "follow. Otherwise "
+                       : "No semaphore, event or image is missing: ";
+    root.advice += "the work is very long or endless, or the GPU or the driver is stuck.";
     if (found) add_whereabouts(root, *found);
 
     const uint64_t length = newest - std::min(model.observed.finished_count(lane), finished);

@@ -51,7 +51,10 @@ void Probes::collect(std::optional<uint32_t> queue) {
 VkFence Probes::take(std::optional<uint32_t> queue) noexcept try {
     const Lock lock(mutex_);
     collect(queue);
-    if (!queue && acquires_.size() >= most_acquires) return VK_NULL_HANDLE;
+    if (!queue && acquires_.size() >= most_acquires) {
+        has_skipped_acquires_ = true;
+        return VK_NULL_HANDLE;
+    }
     VkFence fence = VK_NULL_HANDLE;
     if (spares_.empty()) {
         const VkResult result = driver_.create_fence({VK_STRUCTURE_TYPE_FENCE_CREATE_INFO}, nullptr, &fence);

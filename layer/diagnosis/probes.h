@@ -60,6 +60,8 @@ public:
 
     Reading read(uint32_t queue);
     bool shows_pending(const Operation& acquire);
+    // So many acquires were pending at once that some got no fence.
+    bool has_skipped_acquires() const { return has_skipped_acquires_; }
 
     // Destroys the fences, just before the driver shuts down.
     void shut_down();
@@ -82,6 +84,7 @@ private:
     Driver& driver_;
     const uint32_t stride_;
     std::vector<uint32_t> blind_calls_;  // For each queue, under the model's lock.
+    std::atomic<bool> has_skipped_acquires_{false};
     Mutex mutex_;
     std::vector<OnQueue> queues_ SIGNALBOX_GUARDED_BY(mutex_);
     std::vector<Probe> acquires_ SIGNALBOX_GUARDED_BY(mutex_);

@@ -97,7 +97,9 @@ const Unfinished& Progress::unfinished(const Lane& lane) {
             shown = found.finished = operation->number;
             continue;
         }
-        if (found.suspects.size() < most_suspects || finished) found.suspects.push_back(operation);
+        // Those that show a cause are always kept.
+        if (found.suspects.size() < most_suspects || finished || is_orphan(*operation) || unmet_command(*operation))
+            found.suspects.push_back(operation);
         found.by_probe = !finished && probed.unfinished != 0 && operation->number >= probed.unfinished;
         found.ends_unfinished = finished || found.by_probe;
         if (found.ends_unfinished) break;
@@ -222,6 +224,10 @@ Holdup Progress::find_holdup(const Operation& operation) {
         if (holdup(*first) || (rest.ends_unfinished && rest.suspects.back()->position() <= position))
             return {.work = first};
     }
+    return unmet_command(operation);
+}
+
+Holdup Progress::unmet_command(const Operation& operation) {
     if (!unmet_commands_) find_unmet_commands();
     const auto command = unmet_commands_->find(&operation);
     return command == unmet_commands_->end() ? Holdup() : command->second.second;

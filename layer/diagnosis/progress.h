@@ -72,6 +72,8 @@ private:
     bool is_doubtful(const Operation& operation);
     bool is_pending(const Operation& acquire);
     Holdup find_holdup(const Operation& operation);
+    // Its first wait for an event or a query that nothing supplies.
+    Holdup unmet_command(const Operation& operation);
     void find_unmet_commands();
 
     ModelLock lock_;

@@ -102,6 +102,7 @@ Lines work_in_flight(Progress& progress, HangReport& report) {
 void add_unsubmitted_fences(const Model& model, GraphBuilder& builder, HangReport& report) {
     std::vector<const Fence*> fences;
     model.fences.for_each([&](const Fence& fence) {
+        model_lock.assume_held();
         if (is_reset_and_unsubmitted(fence)) fences.push_back(&fence);
     });
     const size_t count = fences.size();

@@ -84,6 +84,7 @@ void DeviceTrace::batch_ready(uint64_t id) noexcept {
         events.add_moment("ready", batch.title() + " ready", ready.track, ready.time);
         events.args().number("batch", ready.batch);
         const auto arrow_from = [&](const TraceAnchor& source) {
+            recorder_->mutex.assume_held();
             if (source.track != 0) events.add_arrow(source, ready, recorder_->new_id());
         };
         for (const TraceAnchor& source : batch.binary_sources) arrow_from(source);

@@ -17,7 +17,11 @@ uint64_t key_of(const TracedPoint& point) {
 void TraceSignals::add(const TracedPoint& point, const Source& source) {
     if (oldest_first_.size() >= most_signals) forget_oldest();
     oldest_first_.push_back({point.handle, key_of(point), source.anchor.time});
-    object(point.handle).signals[key_of(point)] = source;
+    Object& signalled = object(point.handle);
+    // Lower values may have been reached by signals that went when all objects were forgotten.
+    if (has_forgotten_objects_ && signalled.signals.empty() && key_of(point) > 0)
+        signalled.unexplained = std::max(signalled.unexplained, key_of(point) - 1);
+    signalled.signals[key_of(point)] = source;
 }
 
 void TraceSignals::remove(const TracedPoint& point, const TraceAnchor& anchor) {
@@ -58,7 +62,10 @@ std::optional<TraceSignals::Source> TraceSignals::source_of(const TracedPoint& p
 }
 
 TraceSignals::Object& TraceSignals::object(uint64_t handle) {
-    if (objects_.size() >= most_objects && !objects_.contains(handle)) objects_.clear();
+    if (objects_.size() >= most_objects && !objects_.contains(handle)) {
+        objects_.clear();
+        has_forgotten_objects_ = true;
+    }
     return objects_[handle];
 }
 

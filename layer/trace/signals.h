@@ -52,6 +52,7 @@ private:
 
     std::unordered_map<uint64_t, Object> objects_;
     std::deque<Remembered> oldest_first_;
+    bool has_forgotten_objects_ = false;
 };
 
 }  // namespace signalbox

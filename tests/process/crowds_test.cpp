@@ -191,3 +191,27 @@ TEST_CASE("report gives one line and status 2 for a file that needs more memory 
     }
     CHECK(folder.files().size() == 1);
 }
+
+TEST_CASE("an event is found behind hundreds of submits whose end nothing shows") {
+    Watched gpu(native_sim);
+    const Gate gate = gpu.gate();
+    gpu.name(VK_OBJECT_TYPE_EVENT, gate.event, "uploaded");
+    for (int i = 0; i < 640; ++i) gpu.queue().submit({});
+    gpu.queue().submit({.commands = {gate}});
+
+    CHECK(gpu.stall([&] { return gpu.wait_idle(); }, [&] { gate.open(); }).graph.roots() == Names{"uploaded"});
+}
+
+TEST_CASE("with more pending acquires than the watchdog follows, a report does not rule the image out") {
+    Watched gpu(native_sim, with_driver_stalls({.swapchain = true}));
+    gpu.sim().hold_acquires();
+    std::vector<Semaphore> acquired;
+    while (acquired.size() < 320) gpu.swapchain().acquire({.semaphore = acquired.emplace_back(gpu.binary())});
+    auto done = gpu.fence("done");
+    gpu.queue().submit({.wait = {acquired.back()}, .fence = done});
+
+    const Stall stall = gpu.stall([&] { return done.wait(); }, [&] { gpu.sim().release_all(); });
+
+    CHECK_SAYS(stall, "It may instead be waiting for its swapchain image");
+    CHECK_FALSE(stall.says("or image is missing"));
+}

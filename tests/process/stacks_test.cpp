@@ -203,3 +203,13 @@ TEST_CASE("with more distinct stacks than are kept, an object lacks its place an
     CHECK(creation_in(message).ends_with(" is fence #1."));
     CHECK_SAYS(message, "message_about at scenes.h:");
 }
+
+TEST_CASE("a stack of hundreds of frames keeps its innermost ones") {
+    need_stacks();
+    Gpu gpu({.driver = Driver::sim});
+    Message message;
+
+    descend(0, 480, [&] { message = message_about(gpu, start_streaming(gpu)); });
+
+    CHECK(contains(creation_in(message), "start_streaming at stacks_test.cpp:"));
+}
