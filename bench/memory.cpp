@@ -5,6 +5,7 @@
 #include "allocation_counter.h"
 #include "frames.h"
 #include "resident_memory.h"
+#include "sim/control.h"
 #include "threads.h"
 #include "workloads.h"
 
@@ -63,6 +64,23 @@ struct FramesOnTwoThreads {
     void step() { threads.run(operations); }
 };
 
+struct SimulatedDriver {
+    // With one queue, as lavapipe has. It is never destroyed, as the shared device is not.
+    sim::Driver& driver =
+        *new sim::Driver({.families = {{VK_QUEUE_GRAPHICS_BIT}}, .timelines = true, .recording = false});
+};
+
+// The layer's pools grow to the most work that has been in flight. Left to the scheduler, a driver may keep up all
+// through the warm-up and fall behind only later. So this one finishes nothing of the first step until it is all there.
+struct StreamAfterItsPeak : SimulatedDriver, Stream {
+    StreamAfterItsPeak() {
+        driver.pause(device.queues()[0]);
+        submit_chain();
+        driver.resume(device.queues()[0]);
+        device.wait(from_queue.last());
+    }
+};
+
 template <class Workload>
 void allocations(benchmark::State& state) {
     const auto count =
@@ -73,9 +91,6 @@ void allocations(benchmark::State& state) {
         state.SkipWithError("needs the layer, and the allocation counter in LD_PRELOAD");
         return;
     }
-    // The layer's pools grow to the most work that has been in flight. Left to the scheduler, the driver may keep up
-    // all through the warm-up and fall behind only later.
-    if constexpr (requires { workload.step_with_slowest_driver(); }) workload.step_with_slowest_driver();
     for (int done = 0; done < 2048; done += Workload::operations) workload.step();
     const uint64_t before = count();
     while (state.KeepRunningBatch(Workload::operations)) workload.step();
@@ -86,7 +101,7 @@ constexpr int counted = 2048;
 BENCHMARK(allocations<Query>)->Name("allocations/query")->Iterations(counted);
 BENCHMARK(allocations<SatisfiedWait>)->Name("allocations/satisfied_wait")->Iterations(counted);
 BENCHMARK(allocations<Signal>)->Name("allocations/signal")->Iterations(counted);
-BENCHMARK(allocations<Stream>)->Name("allocations/command_stream")->Iterations(counted);
+BENCHMARK(allocations<StreamAfterItsPeak>)->Name("allocations/command_stream")->Iterations(counted);
 BENCHMARK(allocations<RoundTrip>)->Name("allocations/command_round_trip")->Iterations(counted);
 BENCHMARK(allocations<Frames>)->Name("allocations/frames/plain")->Iterations(counted);
 BENCHMARK(allocations<FramesWithBarriers>)->Name("allocations/frames/barriers")->Iterations(counted);

@@ -21,17 +21,4 @@ void EventWork::await_and_reset() const {
     check(vkResetEvent(device, event_), "vkResetEvent");
 }
 
-void Stream::step_with_slowest_driver() {
-    const Owned<VkEvent, vkDestroyEvent> gate(device, vkCreateEvent,
-                                              VkEventCreateInfo{VK_STRUCTURE_TYPE_EVENT_CREATE_INFO});
-    VkCommandBuffer wait_at_gate = device.record([event = gate.handle()](VkCommandBuffer recorded) {
-        vkCmdWaitEvents(recorded, 1, &event, VK_PIPELINE_STAGE_HOST_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, nullptr,
-                        0, nullptr, 0, nullptr);
-    });
-    device.submit(device.queues()[0], Batch({}, wait_at_gate, {}));
-    submit_chain();
-    check(vkSetEvent(device.handle(), gate.handle()), "vkSetEvent");
-    device.wait(from_queue.last());
-}
-
 }  // namespace signalbox::bench

@@ -61,10 +61,6 @@ struct Stream : QueueWorkload {
         submit_chain();
         device.wait(from_queue.last());
     }
-    // A step in which the driver finishes nothing until every submit has been made, so that the most is in flight.
-    void step_with_slowest_driver();
-
-private:
     void submit_chain() {
         for (int submit = 0; submit < operations; ++submit) {
             const Point previous = from_queue.last();

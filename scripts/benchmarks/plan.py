@@ -262,7 +262,9 @@ def memory() -> Table:
 def allocations() -> Table:
     workloads = [(name, f"Frame: {title[0].lower()}{title[1:]}", Driver.NULL) for name, title, _ in FRAMES]
     workloads += [("frames/threads", "Frame: the first from two threads", Driver.NULL)]
-    workloads += [(name, title, Driver.LAVAPIPE) for name, title, _ in WORKLOADS]
+    # The stream's warm-up has to pause its queue.
+    workloads += [(name, title, Driver.SIMULATED if name == "command_stream" else Driver.LAVAPIPE)
+                  for name, title, _ in WORKLOADS]
     return Table("Allocations by the layer in 2,048 steady-state operations", 1, [
         Row(f"allocations/{name}", title, Benchmark(f"allocations/{name}", driver), OURS, every_mode(0), Figure.ITSELF,
             field="allocations")
