@@ -1,5 +1,6 @@
 #pragma once
 
+#include "entry/edition.h"
 #include "entry/tracker.h"
 
 namespace signalbox {
@@ -26,7 +27,7 @@ public:
     }
 
 private:
-    Tracker* tracker_;
+    InFullBuild<Tracker*> tracker_;
     diagnosis::Blockage blockage_;
     bool is_watched_ = false;
 };

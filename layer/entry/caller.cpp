@@ -22,8 +22,8 @@ public:
     explicit Chain(const Device& device)
         : device_(device.vk.device),
           loader_(module_of(reinterpret_cast<const void*>(device.vk.SetDeviceLoaderData))),
-          look_up_(reinterpret_cast<PFN_vkGetDeviceProcAddr>(loader_ ? exported_symbol(*loader_, "vkGetDeviceProcAddr")
-                                                                     : nullptr)) {}
+          look_up_(reinterpret_cast<PFN_vkGetDeviceProcAddr>(
+              const_cast<void*>(loader_ ? exported_symbol(*loader_, "vkGetDeviceProcAddr") : nullptr))) {}
 
     const Module* loader() const { return loader_; }
 
