@@ -152,7 +152,7 @@ Root running_work(Progress& progress, const Operation& operation) {
         add_doubts(root, progress, operation, finished);
     }
     if (newest > operation.number) root.advice += concat("Behind it: ", submits(newest - operation.number), ". ");
-    root.advice += progress.device.probes.has_skipped_acquires()
+    root.advice += progress.device.progress_fences.has_skipped_acquires()
                        ? "It may instead be waiting for its swapchain image, since too many acquires were pending to "
                          "follow. Otherwise "
                        : "No semaphore, event or image is missing: ";
@@ -160,7 +160,7 @@ Root running_work(Progress& progress, const Operation& operation) {
     if (found) add_whereabouts(root, *found);
 
     const uint64_t length = newest - std::min(model.observed.finished_count(lane), finished);
-    if (length > 1 && (unfinished.by_probe || !unfinished.ends_unfinished)) {
+    if (length > 1 && (unfinished.by_progress_fence || !unfinished.ends_unfinished)) {
         root.backlog = concat(describe(*lane.queue), " is working through a backlog of ", submits(length),
                               ", and has at most ", newest - finished, " left, from ", name, " on.");
     }

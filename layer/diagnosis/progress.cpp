@@ -81,12 +81,13 @@ const Unfinished& Progress::unfinished(const Lane& lane) {
     const auto [entry, is_new] = lanes_.try_emplace(&lane);
     Unfinished& found = entry->second;
     if (!is_new) return found;
-    const Probes::Reading probed = is_for_submits(&lane) ? device.probes.read(lane.queue->index) : Probes::Reading();
-    found.finished = std::max(probed.finished, model.observed.finished_count(lane));
+    const ProgressFences::Reading reading =
+        is_for_submits(&lane) ? device.progress_fences.read(lane.queue->index) : ProgressFences::Reading();
+    found.finished = std::max(reading.finished, model.observed.finished_count(lane));
     model_lock.assume_held();
     markers::Markers* markers = is_for_submits(&lane) ? device.markers : nullptr;
     const uint64_t marked = markers ? markers->finished(*lane.queue) : 0;
-    uint64_t shown = std::max(probed.finished, marked);  // As `finished`, by the device's own evidence alone.
+    uint64_t shown = std::max(reading.finished, marked);  // As `finished`, by the device's own evidence alone.
     for (const Operation* operation : on_record(lane)) {
         if (operation->withdrawn || (operation->number <= found.finished && !operation->is_sparse())) continue;
         const std::optional<bool> finished = has_finished(*operation);
@@ -100,8 +101,8 @@ const Unfinished& Progress::unfinished(const Lane& lane) {
         // Those that show a cause are always kept.
         if (found.suspects.size() < most_suspects || finished || is_orphan(*operation) || unmet_command(*operation))
             found.suspects.push_back(operation);
-        found.by_probe = !finished && probed.unfinished != 0 && operation->number >= probed.unfinished;
-        found.ends_unfinished = finished || found.by_probe;
+        found.by_progress_fence = !finished && reading.unfinished != 0 && operation->number >= reading.unfinished;
+        found.ends_unfinished = finished || found.by_progress_fence;
         if (found.ends_unfinished) break;
     }
     if (found.ends_unfinished && !found.suspects.empty()) found.first_unfinished = found.suspects.back()->position();
@@ -176,7 +177,7 @@ const Operation* Progress::overlooked_front(const Lane& lane, const Operation& o
 }
 
 bool Progress::is_pending(const Operation& acquire) {
-    bool pending = device.probes.shows_pending(acquire);
+    bool pending = device.progress_fences.shows_pending(acquire);
     model.fences.for_each([&](const Fence& fence) {
         pending |= fence.operation() == &acquire && reality.may_ask(fence) && !reality.signalled(fence);
     });

@@ -13,9 +13,9 @@ namespace signalbox::diagnosis {
 struct Unfinished {
     // From the oldest that is not known to have finished, up to the first that is known not to have.
     std::vector<const Operation*> suspects;
-    bool ends_unfinished = false;  // Otherwise nothing shows the end of any of them.
-    bool by_probe = false;         // Only a probe does.
-    uint64_t finished = 0;         // The number of the last that is known to have. Older suspects may be forgotten.
+    bool ends_unfinished = false;    // Otherwise nothing shows the end of any of them.
+    bool by_progress_fence = false;  // Only a progress fence does.
+    uint64_t finished = 0;           // The number of the last that is known to have. Older suspects may be forgotten.
 
     // Work that the model only presumes to have finished, and that nothing else shows to have. Oldest first.
     struct Doubtful {

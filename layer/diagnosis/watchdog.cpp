@@ -13,7 +13,7 @@ uint64_t period_of(const Waiter& waiter) {
     return waiter.device->settings.stall_ms;
 }
 
-// The application sees nothing of it move, but the probes do.
+// The application sees nothing of it move, but the progress fences do.
 bool is_backlog(const WaitAnalysis& analysis) {
     const Waiter& waiter = *analysis.waiter;
     return !analysis.root.backlog.empty() && waiter.has_moved &&

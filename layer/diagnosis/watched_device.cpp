@@ -14,7 +14,7 @@ WatchedDevice::WatchedDevice(const Settings& device_settings, Model& device_mode
       reporter(device_reporter),
       loss(std::move(device_loss)),
       creator(remembered_thread_id()),
-      probes(driver, model.traits) {
+      progress_fences(driver, model.traits) {
     // Made first, since nothing may throw once the watch has this device.
     const Finding refusal{
         "SIGNALBOX-internal", Severity::warning,

@@ -5,7 +5,7 @@
 #include <atomic>
 #include <functional>
 
-#include "diagnosis/probes.h"
+#include "diagnosis/progress_fences.h"
 #include "diagnosis/thread_record.h"
 #include "markers/markers.h"
 #include "model/model.h"
@@ -64,7 +64,7 @@ public:
     Reporter& reporter;
     const Loss loss;
     const uint32_t creator;  // A thread.
-    Probes probes;
+    ProgressFences progress_fences;
     markers::Markers* markers = nullptr;  // While gpu_markers is on. Under the model's lock.
 
 private:

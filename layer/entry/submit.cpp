@@ -70,9 +70,10 @@ void open_striped_semaphores(Model& model, const Submission& submission) SIGNALB
     }
 }
 
-// False if the call must not go on; nothing is then left on record. `probed` gets the number of an operation that is
-// due for a probe.
-bool stage(Tracker& tracker, const Submission& submission, Verdict& verdict, Staging& staging, uint64_t& probed) {
+// False if the call must not go on; nothing is then left on record. `fenced_number` gets the number of an operation
+// that is due for a progress fence.
+bool stage(Tracker& tracker, const Submission& submission, Verdict& verdict, Staging& staging,
+           uint64_t& fenced_number) {
     Model& model = tracker.model;
     const Origin origin = tracker.origin();
     std::unique_ptr<HangReport> deadlock;
@@ -88,7 +89,8 @@ bool stage(Tracker& tracker, const Submission& submission, Verdict& verdict, Sta
         }
         if (markers::Markers* markers = tracker.used_markers()) markers->submitted(submission, staging.operations());
         const Operation* last = staging.operations().empty() ? nullptr : staging.operations().back();
-        if (last && tracker.probes() && tracker.probes()->is_due_for(submission, *last)) probed = last->number;
+        if (last && tracker.progress_fences() && tracker.progress_fences()->is_due_for(submission, *last))
+            fenced_number = last->number;
     });
     bool allowed = tracker.deliver(verdict);
     try {
@@ -111,11 +113,11 @@ void conclude(Tracker& tracker, const Submission& submission, Staging& staging, 
     });
 }
 
-VkResult submit_probed(Tracker& tracker, Submission submission, uint64_t number) {
-    diagnosis::Probes::Loan probe(tracker.probes(), submission.queue);
-    if (probe.fence()) submission.fences = {&probe.fence(), 1};
+VkResult submit_with_progress_fence(Tracker& tracker, Submission submission, uint64_t number) {
+    diagnosis::ProgressFences::Loan loan(tracker.progress_fences(), submission.queue);
+    if (loan.fence()) submission.fences = {&loan.fence(), 1};
     const VkResult result = tracker.driver.submit(submission);
-    if (result == VK_SUCCESS) probe.went_with(number);
+    if (result == VK_SUCCESS) loan.went_with(number);
     return result;
 }
 
@@ -134,13 +136,16 @@ VkResult submit_tracked(Tracker& tracker, const Submission& submission, Arena& a
         return VK_ERROR_DEVICE_LOST;
 
     Staging staging(tracker.model, submission, arena);
-    uint64_t probed = 0;
-    if (!stage(tracker, submission, verdict, staging, probed)) return refused;
+    uint64_t fenced_number = 0;
+    if (!stage(tracker, submission, verdict, staging, fenced_number)) return refused;
     tracker.note_work();
     return tracker.call_driver(
         {call, present ? Blockage::Kind::present : Blockage::Kind::submit, submission.queue},
         present || staging.may_block() ? Blocks::maybe : Blocks::unexpectedly,
-        [&] { return probed == 0 ? tracker.driver.submit(submission) : submit_probed(tracker, submission, probed); },
+        [&] {
+            return fenced_number == 0 ? tracker.driver.submit(submission)
+                                      : submit_with_progress_fence(tracker, submission, fenced_number);
+        },
         [&](VkResult result) { conclude(tracker, submission, staging, result); });
 }
 

@@ -95,16 +95,16 @@ VkResult acquire(Device& device, const Acquisition& acquisition, uint64_t timeou
         prepared = prepare_acquire(model, acquisition, origin).release();
     });
     const bool allowed = tracker.deliver(verdict);
-    diagnosis::Probes::Loan probe(allowed && !below.fence && below.semaphore ? tracker.probes() : nullptr,
-                                  std::nullopt);
-    if (probe.fence()) below.fence = probe.fence();
+    diagnosis::ProgressFences::Loan loan(
+        allowed && !below.fence && below.semaphore ? tracker.progress_fences() : nullptr, std::nullopt);
+    if (loan.fence()) below.fence = loan.fence();
     const auto conclude = [&](VkResult result) {
         tracker.record(name, [&](Verdict&) SIGNALBOX_MODEL_LOCKED {
             const Ref<Operation> operation = Ref<Operation>::adopt(prepared);
             operation->result = result;
             if (was_acquired(result)) {
                 record_acquire(model, *operation, acquisition, *image);
-                probe.went_with(operation->id);
+                loan.went_with(operation->id);
             } else if (result != refused) {
                 record_failed_acquire(model, *operation, acquisition);
             }

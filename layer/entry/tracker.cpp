@@ -26,7 +26,7 @@ void Tracker::shut_down() {
     if (!watch_) return;
     note_work();
     watch_->begin_closing();
-    watch_->probes.shut_down();
+    watch_->progress_fences.shut_down();
     Verdict verdict("vkDestroyDevice");
     {
         const ModelLock lock(model);

@@ -136,7 +136,9 @@ public:
         if (watch_) watch_->note_query(blockage, is_ready);
     }
     // Null unless the watchdog is on.
-    diagnosis::Probes* probes() const { return watch_ && settings.stall_ms != 0 ? &watch_->probes : nullptr; }
+    diagnosis::ProgressFences* progress_fences() const {
+        return watch_ && settings.stall_ms != 0 ? &watch_->progress_fences : nullptr;
+    }
 
     const Settings& settings;
     Driver& driver;

@@ -172,7 +172,7 @@ TEST_CASE("work on another queue does not hide a queue that is stuck") {
     CHECK(stall.graph.roots() == Names{R"(queue "q1" submit #1)"});
 }
 
-TEST_CASE("probes are few, are valid below, and go with the device") {
+TEST_CASE("progress fences are few, are valid below, and go with the device") {
     const bool watched = GENERATE(true, false);
     CAPTURE(watched);
     Gpu gpu({.driver = Driver::sim, .settings = {{"stall_ms", watched ? "5000" : "0"}}, .sim = {.timelines = true}});

@@ -1,7 +1,7 @@
-// Fences of the layer's own, for work whose end nothing else would show. Without them a long queue looks like a stuck
-// one, and an image that never comes like a batch that never ends.
+// Progress fences are the layer's own, for work whose end nothing else would show. Without them a long queue looks like
+// a stuck one, and an image that never comes like a batch that never ends.
 //
-// It takes its own lock, after the model's. A probe that cannot be had is done without.
+// It takes its own lock, after the model's. A progress fence that cannot be had is done without.
 #pragma once
 
 #include <optional>
@@ -14,17 +14,19 @@
 
 namespace signalbox::diagnosis {
 
-class Probes {
+class ProgressFences {
 public:
     // Lends a fence to one call, and takes it back unless that call is said to have succeeded.
     class Loan {
     public:
-        Loan(Probes* probes, std::optional<uint32_t> queue) noexcept
-            : probes_(probes), queue_(queue), fence_(probes ? probes->take(queue) : VK_NULL_HANDLE) {}
+        Loan(ProgressFences* progress_fences, std::optional<uint32_t> queue) noexcept
+            : owner_(progress_fences),
+              queue_(queue),
+              fence_(progress_fences ? progress_fences->take(queue) : VK_NULL_HANDLE) {}
         Loan(const Loan&) = delete;
         Loan& operator=(const Loan&) = delete;
         ~Loan() {
-            if (fence_) probes_->settle(queue_, fence_, number_);
+            if (fence_) owner_->settle(queue_, fence_, number_);
         }
 
         const VkFence& fence() const { return fence_; }
@@ -32,18 +34,18 @@ public:
         void went_with(uint64_t number) { number_ = number; }
 
     private:
-        Probes* probes_;
+        ProgressFences* owner_;
         std::optional<uint32_t> queue_;  // None for an acquire.
         VkFence fence_;
         uint64_t number_ = 0;
     };
 
     struct Reading {
-        uint64_t finished = 0;  // Submit numbers; zero where no probe tells.
+        uint64_t finished = 0;  // Submit numbers; zero where no progress fence tells.
         uint64_t unfinished = 0;
     };
 
-    Probes(Driver& driver, const DeviceTraits& traits);
+    ProgressFences(Driver& driver, const DeviceTraits& traits);
 
     // Counts the calls of a queue that have commands and show nothing of their end. Under the model's lock.
     bool is_due_for(const Submission& submission, const Operation& last) {
@@ -67,18 +69,18 @@ public:
     void shut_down();
 
 private:
-    struct Probe {
+    struct InUse {
         VkFence fence = VK_NULL_HANDLE;
         uint64_t number = 0;
     };
     struct OnQueue {
         uint64_t finished = 0;
-        Ring<Probe> probes;
+        Ring<InUse> pending;
     };
 
     VkFence take(std::optional<uint32_t> queue) noexcept;
     void settle(std::optional<uint32_t> queue, VkFence fence, uint64_t number) noexcept;
-    bool recycle(const Probe& probe, FenceSource source) SIGNALBOX_REQUIRES(mutex_);
+    bool recycle(const InUse& probe, FenceSource source) SIGNALBOX_REQUIRES(mutex_);
     void collect(std::optional<uint32_t> queue) SIGNALBOX_REQUIRES(mutex_);
 
     Driver& driver_;
@@ -87,8 +89,8 @@ private:
     std::atomic<bool> has_skipped_acquires_{false};
     Mutex mutex_;
     std::vector<OnQueue> queues_ SIGNALBOX_GUARDED_BY(mutex_);
-    std::vector<Probe> acquires_ SIGNALBOX_GUARDED_BY(mutex_);
-    std::vector<VkFence> spares_ SIGNALBOX_GUARDED_BY(mutex_);
+    std::vector<InUse> acquires_ SIGNALBOX_GUARDED_BY(mutex_);
+    std::vector<VkFence> unused_ SIGNALBOX_GUARDED_BY(mutex_);
 };
 
 }  // namespace signalbox::diagnosis
