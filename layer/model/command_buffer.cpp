@@ -80,7 +80,7 @@ void CommandBuffer::on_destroy() noexcept {
     if (CommandPool* left = command_pool()) {
         const Lock lock(left->mutex_);
         // A thread that destroys the pool at the same time may have taken it out already.
-        if (pool_.exchange(nullptr) == left) {
+        if (CommandPool* expected = left; pool_.compare_exchange_strong(expected, nullptr)) {
             left->buffers_[place_in_pool_] = left->buffers_.back();
             left->buffers_.back()->place_in_pool_ = place_in_pool_;
             left->buffers_.pop_back();

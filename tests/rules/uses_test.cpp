@@ -92,6 +92,36 @@ TEST_CASE("a submit that is rejected or fails leaves a query in use by its earli
     CHECK_FALSE(is_in_use(gpu, pool, 0, 4));
 }
 
+TEST_CASE("a stall says that the submit which was to set an event or write a query has failed") {
+    Options options = with_host_reset();
+    options.settings = {{"stall_ms", "20"}};
+    Gpu gpu(options);
+    gpu.messages().ignore("SIGNALBOX-stall-ended");
+    VkEvent event = gpu.event();
+    VkQueryPool pool = gpu.query_pool(2);
+    VkCommandBuffer sets = gpu.record([&](VkCommandBuffer into) { vkCmdSetEvent(into, event, last_stage); });
+    VkCommandBuffer writes = write_query(gpu, pool, 1);
+    const bool on_event = GENERATE(true, false);
+    submit_in_vain(gpu, on_event ? sets : writes, false);
+
+    Thread waiter([&] {
+        uint32_t result = 0;
+        if (on_event)
+            return eventually([&] { return vkGetEventStatus(gpu.device(), event) == VK_EVENT_SET; }) ? VK_SUCCESS
+                                                                                                     : VK_TIMEOUT;
+        return vkGetQueryPoolResults(gpu.device(), pool, 1, 1, sizeof result, &result, sizeof result,
+                                     VK_QUERY_RESULT_WAIT_BIT);
+    });
+    CHECK(eventually([&] { return !gpu.messages().empty(); }));
+    gpu.queue().submit({.commands = {sets, writes}});
+    CHECK(waiter.join() == VK_SUCCESS);
+
+    const Message stall = gpu.messages().take_all().at(0);
+    INFO(stall);
+    CHECK(stall.says(on_event ? "The submit that was to set" : "The submit that was to write query 1"));
+    gpu.messages().ignore("");  // A busy machine may stall the waiter again.
+}
+
 TEST_CASE("a rejected vkCmdExecuteCommands does not count as executing its secondaries") {
     Gpu gpu(with_host_reset());
     VkCommandPool pool = gpu.command_pool();
