@@ -50,7 +50,10 @@ private:
 
     SIGNALBOX_COLD SIGNALBOX_NOINLINE void back_off_and_lock() {
         using namespace std::chrono_literals;
-        for (auto pause = 2us; pause <= 32us; pause *= 2) {
+        // A shorter pause does not pay for the cache lines that move at each hand-over.
+        constexpr auto pause = 10us;
+        constexpr int most_tries = 8;
+        for (int tries = 0; tries < most_tries; ++tries) {
             const auto end = std::chrono::steady_clock::now() + pause;
             while (std::chrono::steady_clock::now() < end) continue;
             if (native_.try_lock()) return;
