@@ -142,6 +142,7 @@ public:
     // The newest submit of the present recording for which `wanted` is true, or null.
     template <class Predicate>
     const Operation* newest_submit(Predicate wanted) const SIGNALBOX_MODEL_LOCKED {
+        if (!may_have_been_submitted()) return nullptr;
         const Submit* found = submits_.newest(
             [&](const Submit& submit) { return submit.recording == recording() && wanted(*submit.operation); });
         return found ? found->operation.get() : nullptr;

@@ -119,8 +119,10 @@ std::string explain_missing_signal(Verdict& verdict, const Semaphore& binary, co
     if (binary.failed_acquire() != VK_SUCCESS || binary.exported_last())
         verdict.mention("that call was made", binary.emptied_by().stack);
     if (binary.failed_acquire() != VK_SUCCESS) {
-        return concat("The acquire that was to signal it returned ", result_name(binary.failed_acquire()),
-                      ", and so signals nothing. Skip the wait when an acquire fails.");
+        return concat(
+            "The acquire that was to signal it returned ", result_name(binary.failed_acquire()),
+            ", and so signals nothing. It gave no image either: when an acquire fails, neither draw nor present, ",
+            "and acquire again.");
     }
     if (binary.exported_last()) return "Its last signal was taken by a sync fd export. Submit another signal first.";
     if (!previous_wait) return "No signal of it has been submitted. Submit the signal before the wait.";

@@ -32,9 +32,16 @@ SIGNALBOX_COLD void report_pending(Verdict& verdict, const Model& model, const c
 
 constexpr const char* or_simultaneous = " Or begin it with VK_COMMAND_BUFFER_USAGE_SIMULTANEOUS_USE_BIT.";
 
+// For a buffer that is submitted or executed while it is pending.
+const char* way_to_repeat(const CommandBuffer& buffer) {
+    return buffer.is_one_time() ? " It was begun with VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT, so it must then be "
+                                  "recorded again. Or use another command buffer."
+                                : or_simultaneous;
+}
+
 // A one-time buffer that is still pending is reported as that.
 const Operation* spending_submit(const Model& model, const CommandBuffer& buffer) SIGNALBOX_MODEL_LOCKED {
-    if (!buffer.is_one_time() || pending_submit(model, buffer)) return nullptr;
+    if (!buffer.is_one_time() || !buffer.may_have_been_submitted() || pending_submit(model, buffer)) return nullptr;
     return buffer.newest_submit();
 }
 
@@ -130,7 +137,7 @@ void check_submitted_buffer(Verdict& verdict, const Model& model, const Operatio
     };
     if (!is_executable(model, buffer)) return report(ids.not_executable, why_not_executable(verdict, model, buffer));
     if (const Operation* submit = buffer.is_simultaneous() ? nullptr : pending_submit(model, buffer))
-        return report_pending(verdict, model, ids.pending, subject(), buffer, *submit, or_simultaneous);
+        return report_pending(verdict, model, ids.pending, subject(), buffer, *submit, way_to_repeat(buffer));
     if (const CommandPool* pool = buffer.command_pool(); pool && pool->foreign_semaphore_types)
         check_foreign_engine(verdict, operation, buffer, *pool->foreign_semaphore_types);
 
@@ -149,7 +156,7 @@ void check_submitted_buffer(Verdict& verdict, const Model& model, const Operatio
                 report(ids.secondary_not_executable, executes() + why_not_executable(verdict, model, *secondary));
             } else if (submit) {
                 report_pending(verdict, model, ids.secondary_pending, subject() + executes(), buffer, *submit,
-                               or_simultaneous);
+                               way_to_repeat(*secondary));
             }
         }
         if (verdict.count() != findings) return;  // One is enough for a buffer.
@@ -172,12 +179,13 @@ void check_executed_buffers(Verdict& verdict, const Model& model, const CommandB
             continue;
         } else if (const Operation* submit = pending_submit(model, *secondary)) {
             report_pending(verdict, model, "VUID-vkCmdExecuteCommands-pCommandBuffers-00091", subject(), *secondary,
-                           *submit, or_simultaneous);
+                           *submit, way_to_repeat(*secondary));
         } else if (const bool twice = !listed.insert(secondary).second; twice || recording.executes(*secondary)) {
             report(twice ? "VUID-vkCmdExecuteCommands-pCommandBuffers-00093"
                          : "VUID-vkCmdExecuteCommands-pCommandBuffers-00092",
                    concat(", which ", describe(recording.object),
-                          " already executes, so it would be pending twice. Execute it once.", or_simultaneous));
+                          " already executes, so it would be pending twice. Execute it once.",
+                          secondary->is_one_time() ? "" : or_simultaneous));
         }
     }
 }

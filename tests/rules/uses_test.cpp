@@ -58,6 +58,35 @@ TEST_CASE("a rejected submit leaves a command buffer pending in its earlier one"
     }
 }
 
+TEST_CASE("simultaneous use is advised for a buffer that is submitted twice, unless it is a one-time buffer") {
+    Gpu gpu(with_host_reset());
+    const bool one_time = GENERATE(true, false);
+    const CommandBuffer buffer =
+        gpu.command_buffer(gpu.command_pool()).record({}, one_time ? VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT : 0);
+    gpu.messages().reject_calls();
+
+    gpu.queue().submit({.commands = {buffer}});
+    gpu.queue().submit({.commands = {buffer}});
+
+    const Message message = gpu.messages().take("00071");
+    CHECK(message.says("SIMULTANEOUS_USE") == !one_time);
+    CHECK(message.says("must then be recorded again") == one_time);
+}
+
+TEST_CASE("a wait for an acquire that failed is told to leave out the whole frame") {
+    Gpu gpu({.driver = Driver::sim, .swapchain = true});
+    const Swapchain swapchain = gpu.swapchain();
+    const Semaphore acquired = gpu.binary();
+    uint32_t image = 0;
+    gpu.sim().script_acquire(VK_ERROR_OUT_OF_DATE_KHR);
+    vkAcquireNextImageKHR(gpu.device(), swapchain, 0, acquired, VK_NULL_HANDLE, &image);
+    gpu.messages().reject_calls();
+
+    gpu.queue().submit({.wait = {acquired}});
+
+    CHECK(gpu.messages().take("03238").says("neither draw nor present"));
+}
+
 TEST_CASE("a submit that is rejected or fails leaves an event in use by its earlier one") {
     Gpu gpu(with_host_reset());
     VkEvent event = gpu.event();
