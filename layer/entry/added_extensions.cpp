@@ -25,6 +25,12 @@ public:
         return instance_.vk.GetPhysicalDeviceFeatures2.enabled && offers(name);
     }
 
+    // For an extension whose features need not be asked for. Not every loader can ask through an instance extension
+    // that a layer has enabled.
+    bool can_enable(std::string_view name) const {
+        return instance_.added_properties2 ? offers(name) : offers_with_features(name);
+    }
+
     void add(const char* name, std::initializer_list<std::string_view> functions) {
         if (asks_for(name)) return;
         const std::span<const char*> names = arena_.array<const char*>(info_.enabledExtensionCount + 1);
@@ -41,6 +47,14 @@ public:
         VkPhysicalDeviceFeatures2 features{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &wanted};
         instance_.vk.GetPhysicalDeviceFeatures2.call(device_, &features);
         return wanted;
+    }
+
+    bool enables_dynamic_rendering() const {
+        const auto* core = find_in_chain<VkPhysicalDeviceVulkan13Features>(
+            info_.pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES);
+        const auto* own = find_in_chain<VkPhysicalDeviceDynamicRenderingFeatures>(
+            info_.pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DYNAMIC_RENDERING_FEATURES);
+        return (core && core->dynamicRendering) || (own && own->dynamicRendering);
     }
 
     bool chains(VkStructureType type) const { return find_in_chain<void>(info_.pNext, type) != nullptr; }
@@ -95,7 +109,7 @@ bool add_host_query_reset(Request& request) {
         request.features<VkPhysicalDeviceVulkan12Features>(core).hostQueryReset = VK_TRUE;  // Every driver has it.
         return true;
     }
-    if (!request.offers_with_features(VK_EXT_HOST_QUERY_RESET_EXTENSION_NAME)) return false;
+    if (!request.can_enable(VK_EXT_HOST_QUERY_RESET_EXTENSION_NAME)) return false;
     request.add(VK_EXT_HOST_QUERY_RESET_EXTENSION_NAME, {"vkResetQueryPoolEXT"});
     request
         .features<VkPhysicalDeviceHostQueryResetFeatures>(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_HOST_QUERY_RESET_FEATURES)
@@ -122,7 +136,7 @@ bool add_calibration(Request& request, const Instance& instance, VkPhysicalDevic
                    "vkGetCalibratedTimestampsEXT"},
           {"VK_KHR_calibrated_timestamps", "vkGetPhysicalDeviceCalibrateableTimeDomainsKHR",
            "vkGetCalibratedTimestampsKHR"}}) {
-        if (!request.offers_with_features(spelling.extension)) continue;
+        if (!request.can_enable(spelling.extension)) continue;
         const auto list =
             instance_function<PFN_vkGetPhysicalDeviceCalibrateableTimeDomainsEXT>(instance, spelling.list_domains);
         std::array<VkTimeDomainEXT, 16> domains{};
@@ -140,7 +154,37 @@ const char* obstacle_to_markers(const Request& request, const DeviceTraits& trai
     // The first restricts what a command buffer begins with, and the second what a render pass holds.
     if (request.asks_for(VK_KHR_PERFORMANCE_QUERY_EXTENSION_NAME)) return "VK_KHR_performance_query is enabled";
     if (request.asks_for("VK_QCOM_tile_shading")) return "VK_QCOM_tile_shading is enabled";
+    // With either of these, a suspended pass cannot be split into passes of its own. Nor may a mark come between its
+    // parts, and a command buffer's first mark is written before anybody knows whether it resumes one.
+    if (!request.enables_dynamic_rendering()) return nullptr;
+    if (request.asks_for("VK_EXT_multisampled_render_to_single_sampled"))
+        return "dynamic rendering is enabled together with VK_EXT_multisampled_render_to_single_sampled";
+    if (request.asks_for("VK_ARM_render_pass_striped"))
+        return "dynamic rendering is enabled together with VK_ARM_render_pass_striped";
     return nullptr;
+}
+
+bool is_tiler(const VkPhysicalDeviceProperties& properties) {
+    // Imagination, Apple, Arm, Broadcom and Qualcomm.
+    constexpr std::array<uint32_t, 5> vendors{0x1010, 0x106B, 0x13B5, 0x14E4, 0x5143};
+    return std::ranges::count(vendors, properties.vendorID) > 0;
+}
+
+// A driver lists such memory only if it has the feature.
+bool add_coherent_memory(Request& request, const VkPhysicalDeviceMemoryProperties& memory) {
+    const auto is_coherent = [](const VkMemoryType& type) {
+        return (type.propertyFlags & VK_MEMORY_PROPERTY_DEVICE_COHERENT_BIT_AMD) != 0;
+    };
+    if (!request.can_enable(VK_AMD_DEVICE_COHERENT_MEMORY_EXTENSION_NAME) ||
+        std::ranges::none_of(std::span(memory.memoryTypes, memory.memoryTypeCount), is_coherent)) {
+        return false;
+    }
+    request.add(VK_AMD_DEVICE_COHERENT_MEMORY_EXTENSION_NAME, {});
+    request
+        .features<VkPhysicalDeviceCoherentMemoryFeaturesAMD>(
+            VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_COHERENT_MEMORY_FEATURES_AMD)
+        .deviceCoherentMemory = VK_TRUE;
+    return true;
 }
 
 markers::Abilities add_markers(Request& request, const Instance& instance, VkPhysicalDevice device,
@@ -155,13 +199,15 @@ markers::Abilities add_markers(Request& request, const Instance& instance, VkPhy
     instance.vk.GetPhysicalDeviceProperties(device, &properties);
     abilities.nanoseconds_a_tick = properties.limits.timestampPeriod;
     instance.vk.GetPhysicalDeviceMemoryProperties(device, &abilities.memory);
+    abilities.coherent_memory = add_coherent_memory(request, abilities.memory);
+    abilities.tiler = is_tiler(properties);
 
     // An application that sets checkpoints would take the layer's for pointers of its own.
     constexpr const char* checkpoints = VK_NV_DEVICE_DIAGNOSTIC_CHECKPOINTS_EXTENSION_NAME;
     if (request.offers(VK_AMD_BUFFER_MARKER_EXTENSION_NAME)) {
         request.add(VK_AMD_BUFFER_MARKER_EXTENSION_NAME, {"vkCmdWriteBufferMarkerAMD", "vkCmdWriteBufferMarker2AMD"});
         abilities.buffer_marker = true;
-    } else if (request.offers_with_features(checkpoints) && !request.asks_for(checkpoints)) {
+    } else if (request.can_enable(checkpoints) && !request.asks_for(checkpoints)) {
         request.add(checkpoints, {"vkCmdSetCheckpointNV", "vkGetQueueCheckpointDataNV", "vkGetQueueCheckpointData2NV"});
         abilities.checkpoints = true;
     }

@@ -55,6 +55,7 @@ public:
     uint32_t api_version = VK_API_VERSION_1_0;
     bool has_allocator = false;
     bool has_debug_utils = false;
+    bool added_properties2 = false;  // The layer has enabled VK_KHR_get_physical_device_properties2 for the markers.
     InstanceDispatch vk;
     std::atomic<uint64_t> submit_count{0};  // Across its devices, so that one made after a planned loss is spared.
     std::shared_ptr<Instance> self;         // Until vkDestroyInstance.

@@ -62,6 +62,21 @@ std::shared_ptr<Instance> start_instance(const VkInstanceCreateInfo& info) {
     return instance;
 }
 
+// On Vulkan 1.0, the device extensions that the markers use depend on this one. The loader keeps it from a driver that
+// lacks it, and such a driver has none of those.
+bool add_properties2(std::vector<const char*>& names, VkInstanceCreateInfo& info) {
+    constexpr const char* name = VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME;
+    if ((info.pApplicationInfo && info.pApplicationInfo->apiVersion >= VK_API_VERSION_1_1) ||
+        has_extension(info.ppEnabledExtensionNames, info.enabledExtensionCount, name)) {
+        return false;
+    }
+    names.assign(info.ppEnabledExtensionNames, info.ppEnabledExtensionNames + info.enabledExtensionCount);
+    names.push_back(name);
+    info.ppEnabledExtensionNames = names.data();
+    ++info.enabledExtensionCount;
+    return true;
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo* info, const VkAllocationCallbacks* allocator,
                                                VkInstance* handle) {
     auto* link = find_loader_info<VkLayerInstanceCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO,
@@ -77,7 +92,10 @@ VKAPI_ATTR VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo* info,
             instance->vk.GetInstanceProcAddr(VK_NULL_HANDLE, "vkCreateInstance"));
         if (!create) return VK_ERROR_INITIALIZATION_FAILED;
         link->u.pLayerInfo = link->u.pLayerInfo->pNext;
-        if (const VkResult result = create(info, allocator, handle)) return result;
+        std::vector<const char*> names;
+        VkInstanceCreateInfo below = *info;
+        if (instance->marks()) instance->added_properties2 = add_properties2(names, below);
+        if (const VkResult result = create(&below, allocator, handle)) return result;
 
         instance->handle = *handle;
         instance->has_allocator = allocator != nullptr;

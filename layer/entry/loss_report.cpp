@@ -20,7 +20,7 @@ constexpr const char* loss_id = "SIGNALBOX-device-lost";
 // A loss does not say which queue was at fault, so each that was at work is named.
 void add_whereabouts(Model& model, markers::Markers& markers, HangReport& report) SIGNALBOX_MODEL_LOCKED {
     for (const Queue& queue : model.queues.all()) {
-        const std::optional<markers::Whereabouts> found = markers.whereabouts(queue);
+        const std::optional<markers::Whereabouts> found = markers.whereabouts_at_loss(queue);
         if (!found || found->state == markers::Whereabouts::State::before || !found->operation->ready) continue;
         const bool inside = found->state == markers::Whereabouts::State::inside;
         if (inside) report.cause += concat(" ", found->cause);

@@ -20,15 +20,6 @@ void follow_labels(const Script& script, std::vector<std::string>& open) {
     if (open.size() > most_open_labels) open.erase(open.begin(), open.end() - most_open_labels);
 }
 
-bool shows_its_end(const Run& run) {
-    const Script* last = run.scripts.back().get();
-    return last && !last->overlapped && !last->unmarked_because;
-}
-
-bool has_passed_its_end(const Run& run) {
-    return shows_its_end(run) && run.scripts.back()->word() == run.scripts.back()->steps.size();
-}
-
 void release(const Run& run) {
     for_each_script(run, [](Script& script) { --script.unfinished_runs; });
 }
@@ -118,6 +109,15 @@ void Markers::collect_up_to_last_mark(Track& track) {
     collect();
 }
 
+// For the oldest run, which has finished. Work that is only presumed to have may simply not have got there yet.
+std::optional<Whereabouts> Markers::place_if_cut_short(const Track& track) const {
+    const Run& run = track.runs.front();
+    if (!shows_its_end(run) || has_passed_its_end(run) || run.operation->excused || track.ended_hang.is_known())
+        return std::nullopt;
+    Whereabouts found = find_whereabouts(model_, track.runs, std::nullopt);
+    return found.state == Whereabouts::State::inside ? std::optional(std::move(found)) : std::nullopt;
+}
+
 void Markers::collect() noexcept {
     for (Track& track : tracks_) {
         // A call that failed leaves its batches at the back, and the application may try them again.
@@ -129,9 +129,10 @@ void Markers::collect() noexcept {
         for (; !track.runs.empty() && has_finished(track, track.runs.front()); track.runs.pop_front()) {
             const Run& run = track.runs.front();
             try {
+                if (!run.operation->withdrawn) track.ended_hang.note_finished(run, place_if_cut_short(track));
                 if (abilities.timestamps && has_passed_its_end(run)) trace_times(model_, run, track.clock);
             } catch (const std::bad_alloc&) {
-                // The trace lacks the times.
+                // The trace lacks the times, or the report of a loss the place.
             }
             release(run);
             if (!run.operation->withdrawn) track.finished = std::max(track.finished, run.operation->number);
@@ -147,6 +148,13 @@ std::optional<Whereabouts> Markers::whereabouts(const Queue& queue) {
     return find_whereabouts(model_, track.runs, track.checkpoint);
 }
 
+std::optional<Whereabouts> Markers::whereabouts_at_loss(const Queue& queue) {
+    std::optional<Whereabouts> now = whereabouts(queue);
+    std::optional<Whereabouts> earlier = tracks_[queue.index].ended_hang.place();
+    const bool is_inside_now = now && now->state == Whereabouts::State::inside;
+    return earlier && !is_inside_now ? earlier : now;
+}
+
 uint64_t Markers::finished(const Queue& queue) {
     collect_up_to_last_mark(tracks_[queue.index]);
     return tracks_[queue.index].finished;
@@ -158,7 +166,7 @@ void Markers::note_finished(const Queue& queue, uint64_t number) {
 
 uint64_t Markers::progress(const Queue& queue) {
     collect();
-    const Track& track = tracks_[queue.index];
+    Track& track = tracks_[queue.index];
     // Submitting must not change it, so a script counts once however often it is pending.
     std::unordered_set<const Script*> counted;
     uint64_t sum = track.finished << 32;
@@ -167,6 +175,8 @@ uint64_t Markers::progress(const Queue& queue) {
             if (counted.insert(&script).second) sum += script.word();
         });
     }
+    if (std::optional<Whereabouts> found = whereabouts(queue); found && found->state == Whereabouts::State::inside)
+        track.ended_hang.note_slow(track.runs.front(), std::move(*found), sum);
     return sum;
 }
 

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "api/calls.h"
+#include "markers/ended_hang.h"
 #include "markers/gpu_clock.h"
 #include "markers/whereabouts.h"
 #include "markers/writer.h"
@@ -40,11 +41,13 @@ public:
     // Empty if every command buffer that the queue was given has finished, or if the GPU may be in a run that has been
     // forgotten. The batch may still be held by a wait.
     std::optional<Whereabouts> whereabouts(const Queue& queue) SIGNALBOX_MODEL_LOCKED;
+    // The same, or else where the GPU was in a hang that the driver has just ended.
+    std::optional<Whereabouts> whereabouts_at_loss(const Queue& queue) SIGNALBOX_MODEL_LOCKED;
     // The number of the queue's last submit whose commands are known to have finished.
     uint64_t finished(const Queue& queue) SIGNALBOX_MODEL_LOCKED;
     // For what fences and timelines show, and the marks of runs that overlap do not.
     void note_finished(const Queue& queue, uint64_t number) SIGNALBOX_MODEL_LOCKED;
-    // Changes whenever the queue passes a mark.
+    // For the watchdog, during a long wait. It changes whenever the queue passes a mark.
     uint64_t progress(const Queue& queue) SIGNALBOX_MODEL_LOCKED;
     // The driver itself has lost the device. Only then can it be asked for checkpoints.
     void read_checkpoints() SIGNALBOX_MODEL_LOCKED;
@@ -59,10 +62,12 @@ private:
         uint64_t finished = 0;   // The number of a submit.
         uint64_t forgotten = 0;  // The last submit whose run was dropped unfinished, for want of room.
         std::optional<uintptr_t> checkpoint;
+        EndedHang ended_hang;
     };
 
     void start(uint32_t queue, Run run) SIGNALBOX_MODEL_LOCKED;
     bool has_finished(const Track& track, const Run& run) const SIGNALBOX_MODEL_LOCKED;
+    std::optional<Whereabouts> place_if_cut_short(const Track& track) const;
     void collect_up_to_last_mark(Track& track) SIGNALBOX_MODEL_LOCKED;
 
     Model& model_;

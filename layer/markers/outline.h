@@ -17,6 +17,16 @@ struct Run {
     int64_t submitted = 0;                                        // On the steady clock, if times are taken.
 };
 
+// Whether the run's last mark tells that it has finished.
+inline bool shows_its_end(const Run& run) {
+    const Script* last = run.scripts.back().get();
+    return last && !last->overlapped && !last->unmarked_because;
+}
+
+inline bool has_passed_its_end(const Run& run) {
+    return shows_its_end(run) && run.scripts.back()->word() == run.scripts.back()->steps.size();
+}
+
 // Visits a script, and the secondaries in it each time that they are executed.
 template <class Visit>
 void for_each_script(Script* script, Visit visit) {

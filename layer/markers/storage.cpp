@@ -6,8 +6,10 @@ namespace signalbox::markers {
 namespace {
 
 // The host reads single words while the GPU works, so the memory must be coherent. Every buffer has such a type.
-std::optional<uint32_t> coherent_type(const VkPhysicalDeviceMemoryProperties& memory, uint32_t allowed) {
-    constexpr VkMemoryPropertyFlags wanted = VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
+std::optional<uint32_t> coherent_type(const VkPhysicalDeviceMemoryProperties& memory, uint32_t allowed,
+                                      VkMemoryPropertyFlags also) {
+    const VkMemoryPropertyFlags wanted =
+        VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | also;
     for (uint32_t type = 0; type < memory.memoryTypeCount; ++type) {
         if ((allowed >> type & 1) != 0 && (memory.memoryTypes[type].propertyFlags & wanted) == wanted) return type;
     }
@@ -102,7 +104,10 @@ bool Storage::create(Slab& slab) const {
 
     VkMemoryRequirements needs{};
     vk_.GetBufferMemoryRequirements(vk_.device, slab.buffer, &needs);
-    const std::optional<uint32_t> type = coherent_type(abilities_.memory, needs.memoryTypeBits);
+    // In other memory, marks can stay in the GPU's cache during a hang, and be lost with it.
+    const VkMemoryPropertyFlags uncached = abilities_.coherent_memory ? VK_MEMORY_PROPERTY_DEVICE_COHERENT_BIT_AMD : 0;
+    std::optional<uint32_t> type = coherent_type(abilities_.memory, needs.memoryTypeBits, uncached);
+    if (!type) type = coherent_type(abilities_.memory, needs.memoryTypeBits, 0);
     if (!type) return false;
     const VkMemoryAllocateInfo allocation{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, nullptr, needs.size, *type};
     void* mapped = nullptr;

@@ -187,6 +187,7 @@ void Writer::write_timestamp(Step& step) {
 
 void Writer::write_mark(Step& step) {
     if (script_->unmarked_because || contents_ == Contents::secondaries) return;
+    if (in_pass_ && context_.abilities.tiler) return;
     const auto passed = static_cast<uint32_t>(script_->steps.size());
     const Storage::Block& block = script_->blocks[0];
     if (context_.abilities.buffer_marker) {

@@ -29,7 +29,9 @@ std::vector<std::string> extension_names(const Options& options) {
         if (std::find(names.begin(), names.end(), name) == names.end()) names.emplace_back(name);
     };
     add(VK_EXT_DEBUG_UTILS_EXTENSION_NAME);
-    add(VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME);
+    // A Vulkan 1.0 program that wants no device extension has no use for it.
+    if (options.api_version != VK_API_VERSION_1_0 || options.timelines || !options.extensions.empty())
+        add(VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME);
     if (options.has_swapchain()) {
         add(VK_KHR_SURFACE_EXTENSION_NAME);
         add(VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME);

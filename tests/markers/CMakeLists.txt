@@ -1,6 +1,6 @@
 signalbox_test(markers
-  drawing_test.cpp fault_test.cpp limits_test.cpp marked.cpp pictures.cpp place_test.cpp shader_test.cpp stall_test.cpp
-  times_test.cpp
+  drawing_test.cpp fault_test.cpp hardware_test.cpp limits_test.cpp marked.cpp pictures.cpp place_test.cpp
+  shader_test.cpp stall_test.cpp times_test.cpp
   LABELS sanitize LIBRARIES diagnosis_report DEPENDS example_hang_pass)
 target_include_directories(test_markers PRIVATE ..)
 
