@@ -35,6 +35,7 @@ struct Module : ModuleImage {
     enum class Answer { not_asked, yes, no };
 
     uint32_t number = 0;  // From 1, in the order in which modules were first seen.
+    bool stays_loaded = false;
     const Module* older = nullptr;
     mutable std::atomic<bool> is_gone{false};  // Another has been seen in its place.
     mutable std::atomic<Answer> is_layer{Answer::not_asked};

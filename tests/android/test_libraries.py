@@ -65,7 +65,7 @@ class Libraries(unittest.TestCase):
         sources = [path for system in ("android", "posix") for path in (HERE / "../../layer/os" / system).glob("*.cpp")]
         calls = {name for path in sources for name in re.findall(r"\bsyscall\((\w+)", path.read_text())}
         # The filter allows the calls that Bionic itself makes, which these are.
-        self.assertEqual(calls, {"SYS_rt_sigprocmask", "SYS_tgkill", "SYS_write"})
+        self.assertEqual(calls, {"SYS_futex", "SYS_tgkill", "SYS_write"})
 
     def test_the_emulation_only_build_is_small_and_has_no_checks(self) -> None:
         with tempfile.TemporaryDirectory() as folder:

@@ -1,12 +1,14 @@
 #include "os/memory_probe.h"
 
 #include <fcntl.h>
+#include <linux/futex.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <ctime>
 
 #include "os/posix/descriptor.h"
 #include "os/sandbox.h"
@@ -14,16 +16,15 @@
 
 namespace signalbox {
 
-// The kernel reads the signal set before it looks at what to do with it. So with an action that does not exist, the
-// call changes nothing, and its error tells whether the set was readable. Every sandbox allows it, since threads need
-// it.
+// A wait on a futex begins by reading the word, and with no time to wait it changes nothing. So its error tells whether
+// the word is readable. Every sandbox allows the call, since each mutex needs it.
 bool is_readable(uintptr_t address) noexcept {
-    constexpr int no_action = -1;
-    constexpr size_t kernel_set_size = 8;
-    const uintptr_t page = address - address % smallest_page;
+    constexpr uint32_t unlikely_value = 0x51b0c5ed;
+    const timespec no_time{};
     const int error = errno;
-    const bool is_read =
-        page != 0 && syscall(SYS_rt_sigprocmask, no_action, page, nullptr, kernel_set_size) != 0 && errno == EINVAL;
+    const bool is_read = syscall(SYS_futex, address - address % smallest_page, FUTEX_WAIT_PRIVATE, unlikely_value,
+                                 &no_time, nullptr, 0) == 0 ||
+                         errno == EAGAIN || errno == ETIMEDOUT || errno == EINTR;
     errno = error;
     return is_read;
 }

@@ -12,7 +12,8 @@ namespace {
 std::atomic<const Module*> newest_module{nullptr};
 
 bool is_never_unloaded(const Module& module) {
-    return module.is_executable || module.holds(reinterpret_cast<uintptr_t>(&newest_module));
+    return module.is_executable || is_system_library(module) ||
+           module.holds(reinterpret_cast<uintptr_t>(&newest_module));
 }
 
 template <class Read>
@@ -37,8 +38,7 @@ const Module* known_module(uintptr_t address, Memory& memory) noexcept {
     const auto read = [&](uintptr_t at, uint32_t& word) { return memory.read_in_mapped_page(at, word); };
     for (const Module* module = newest_module.load(std::memory_order_acquire); module; module = module->older) {
         if (!module->holds(address) || module->is_gone.load(std::memory_order_relaxed)) continue;
-        if (is_never_unloaded(*module) || (has_headers_in_place(*module) && has_its_identity(*module, read)))
-            return module;
+        if (module->stays_loaded || (has_headers_in_place(*module) && has_its_identity(*module, read))) return module;
     }
     return nullptr;
 }
@@ -49,6 +49,7 @@ const Module* add_module(uintptr_t address, Memory& memory) noexcept {
     void* room = allocate_forever(sizeof(Module));
     if (!room) return nullptr;
     auto* module = new (room) Module{found};
+    module->stays_loaded = is_never_unloaded(*module);
     module->older = newest_module.load(std::memory_order_acquire);
     do {
         for (const Module* known = module->older; known; known = known->older) {

@@ -4,7 +4,7 @@
 
 #include <array>
 #include <atomic>
-#include <cstring>
+#include <bit>
 
 #include "os/stacks/frame_rule.h"
 
@@ -19,19 +19,17 @@ public:
         return address ^ uint64_t { module_number } << 48;
     }
 
-    bool find(uint64_t key, FrameRule& rule) const {
+    // Unreadable if it is not here. That rule is all zeros, as is an entry that was never used.
+    FrameRule find(uint64_t key) const {
         for (const Entry& entry : sets_[set_of(key)]) {
             const uint64_t bits = entry.rule.load(std::memory_order_relaxed);
-            if ((entry.check.load(std::memory_order_relaxed) ^ bits) != key || bits == 0) continue;
-            std::memcpy(static_cast<void*>(&rule), &bits, sizeof rule);
-            return true;
+            if ((entry.check.load(std::memory_order_relaxed) ^ bits) == key) return std::bit_cast<FrameRule>(bits);
         }
-        return false;
+        return {FrameRule::unreadable};
     }
 
     void add(uint64_t key, FrameRule rule) {
-        uint64_t bits = 0;
-        std::memcpy(&bits, &rule, sizeof rule);
+        const auto bits = std::bit_cast<uint64_t>(rule);
         Set& set = sets_[set_of(key)];
         size_t way = 0;
         while (way < set.size() && set[way].rule.load(std::memory_order_relaxed) != 0) ++way;
@@ -41,7 +39,6 @@ public:
     }
 
 private:
-    static_assert(sizeof(FrameRule) == sizeof(uint64_t));
     static constexpr int set_bits = 12;
 
     struct Entry {

@@ -55,11 +55,10 @@ public:
         : begin_(stack_pointer), size_(readable_stack_end(stack_pointer) - stack_pointer) {}
 
     SIGNALBOX_UNSANITIZED bool read(uintptr_t address, uintptr_t& value) {
-        if (address - begin_ >= size_) {
-            const uintptr_t page = address - address % smallest_page;
-            if (!is_readable(page)) return false;
-            begin_ = page;
-            size_ = smallest_page;
+        if (address - begin_ >= size_) [[unlikely]] {
+            begin_ = address - address % smallest_page;
+            size_ = is_readable(address) ? smallest_page : 0;
+            if (size_ == 0) return false;
         }
         value = *reinterpret_cast<const volatile uintptr_t*>(address);
         return true;
@@ -74,7 +73,7 @@ SIGNALBOX_NOINLINE const Module* module_at(uintptr_t address, Memory& tables) {
     if (const Module* known = known_module(address, tables)) return known;
     // Generated code is in no module, and asking the system about it again and again can be slow.
     const uint64_t key = RuleCache::key_of(address, 0);
-    if (FrameRule none; rule_cache.find(key, none)) return nullptr;
+    if (rule_cache.find(key).kind != FrameRule::unreadable) return nullptr;
     const Module* added = add_module(address, tables);
     if (!added) rule_cache.add(key, {});
     return added;
@@ -109,27 +108,35 @@ bool step(Registers& at, FrameRule rule, StackMemory& stack) {
     return true;
 }
 
-// Appends to `walked`. It leaves `at` in the last frame that it added.
+// Appends to `walked`. It leaves `last` in the last frame that it added. It works on copies, which stay in registers.
 template <class StackMemory>
-End walk(Registers& at, StackMemory& stack, Memory& tables, WalkedStack& walked, size_t most_frames) {
-    for (const Module* module = nullptr;;) {
-        if (!module || !module->holds(at.code)) {
-            if (at.code + 1 == 0) return End::start_of_thread;
-            module = module_at(at.code, tables);
-            if (!module) return End::lost;
-            walked.newest_module = std::max(walked.newest_module, module->number);
-        }
-        walked.frames[walked.size++] = reinterpret_cast<const void*>(at.code);
-        if (walked.size == most_frames) return End::full;
+End walk(Registers& last, StackMemory& stack, Memory& tables, WalkedStack& walked, size_t most_frames) {
+    Registers at = last;
+    size_t size = walked.size;
+    const auto end = [&](End how) {
+        last = at;
+        walked.size = size;
+        return how;
+    };
+    for (;;) {
+        const Module* module = at.code + 1 == 0 ? nullptr : module_at(at.code, tables);
+        if (!module) return end(at.code + 1 == 0 ? End::start_of_thread : End::lost);
+        const uint32_t number = module->number;
+        walked.newest_module = std::max(walked.newest_module, number);
+        for (const uintptr_t begin = module->begin, extent = module->end - begin; at.code - begin < extent;) {
+            walked.frames[size++] = reinterpret_cast<const void*>(at.code);
+            if (size == most_frames) return end(End::full);
 
-        FrameRule rule;
-        if (!rule_cache.find(RuleCache::key_of(at.code, module->number), rule))
-            rule = learn_rule(*module, at.code, tables);
-        if (rule.kind <= FrameRule::outermost)
-            return rule.kind == FrameRule::outermost ? End::start_of_thread : End::lost;
-        if (!at.knows_stack && rule.kind == FrameRule::from_stack_pointer) rule = frame_record_rule;
-        if (!at.knows_frame && rule.kind != FrameRule::from_stack_pointer) return End::needs_frame_pointer;
-        if (!step(at, rule, stack)) return End::lost;
+            FrameRule rule = rule_cache.find(RuleCache::key_of(at.code, number));
+            if (rule.kind == FrameRule::unreadable) rule = learn_rule(*module, at.code, tables);
+            if (rule.kind != FrameRule::from_stack_pointer || !at.knows_stack) {
+                if (rule.kind <= FrameRule::outermost)
+                    return end(rule.kind == FrameRule::outermost ? End::start_of_thread : End::lost);
+                if (!at.knows_frame) return end(End::needs_frame_pointer);
+                if (rule.kind == FrameRule::from_stack_pointer) rule = frame_record_rule;
+            }
+            if (!step(at, rule, stack)) return end(End::lost);
+        }
     }
 }
 
