@@ -48,7 +48,14 @@ private:
 
 class Execution {
 public:
-    explicit Execution(Model& model) : model_(model) {}
+    // The pool starts with what a few overlapping submits need, or the first overlap would allocate, however late.
+    explicit Execution(Model& model) : model_(model) {
+        std::vector<Ref<UndoLog>> logs(4);
+        for (Ref<UndoLog>& log : logs) {
+            log = logs_.take();
+            log->buffers_.reserve(4);
+        }
+    }
 
     Ref<UndoLog> start_log() { return logs_.take(); }
     // The buffer's commands in the order in which they run, those of secondaries included. They last until the next
