@@ -34,8 +34,8 @@ struct MissingObject {
 // The part of a shard that does not depend on the kind of object.
 class ObjectShard {
 public:
-    // The last few objects that were destroyed are remembered, so that a message can say who did it.
-    static constexpr size_t most_graves = 32;
+    // The shard's last destroyed objects are remembered, so that a message can say who did it.
+    static constexpr size_t most_graves = 256;
 
 protected:
     friend class Catalogue;

@@ -69,10 +69,10 @@ void CommandBuffer::execute(CommandBuffer& secondary) noexcept {
     if (!secondary.is_simultaneous()) secondary.executed_in_.store(recording(), std::memory_order_relaxed);
 }
 
-CommandBuffer::Submit CommandBuffer::add_submit(Operation& operation) {
-    operation.mark_use_of(object);
-    submitted_.store(recording(), std::memory_order_relaxed);
-    return submits_.add({&operation, recording()});
+void CommandBuffer::add_submit(Submit& submit) {
+    submit.operation->mark_use_of(object);
+    submitted_.store(submit.recording, std::memory_order_relaxed);
+    submits_.swap_in(submit);
 }
 
 void CommandBuffer::on_destroy() noexcept {

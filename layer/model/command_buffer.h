@@ -150,8 +150,8 @@ public:
     const Operation* newest_submit() const SIGNALBOX_MODEL_LOCKED {
         return newest_submit([](const Operation&) { return true; });
     }
-    // Returns what it replaces, for undo_submit().
-    Submit add_submit(Operation& operation) SIGNALBOX_MODEL_LOCKED;
+    // Leaves what it replaces in `submit`, for undo_submit().
+    void add_submit(Submit& submit) SIGNALBOX_MODEL_LOCKED;
     void undo_submit(const Operation& operation, Submit replaced) noexcept SIGNALBOX_MODEL_LOCKED {
         submits_.restore(operation, std::move(replaced));
     }

@@ -7,14 +7,16 @@ void Event::add_use(const SubmittedCommand& command, Replaced& replaced) {
     replaced.wait_without_set = wait_without_set_;
     replaced.awaited = awaited_.load(std::memory_order_relaxed);
     command.operation->mark_use_of(object);
-    replaced.use = uses_.add(command);
+    replaced.use = command;
+    uses_.swap_in(replaced.use);
 }
 
 void Event::add_wait(const SubmittedCommand& command, bool second_version, const Observed& observed,
                      Replaced& replaced) {
     const Operation* changer = last_change_.command.operation.get();
     add_use(command, replaced);
-    replaced.wait = waits_.add({command, second_version, last_change_.sets && changer == command.operation.get()});
+    waits_.swap_in(
+        replaced.wait.emplace(Wait{command, second_version, last_change_.sets && changer == command.operation.get()}));
     // A reset on another queue may come before the set, whichever was submitted first.
     const bool is_ordered = !changer || changer->lane == command.operation->lane || observed.finished(*changer);
     const bool is_unset = changer && changer->withdrawn ? last_change_.sets : !last_change_.sets && is_ordered;

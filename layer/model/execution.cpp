@@ -52,8 +52,8 @@ std::span<const ResolvedCommand> Execution::resolve(const CommandBuffer& buffer)
 }
 
 void Execution::record_submit(Operation& operation, CommandBuffer& buffer, UndoLog& log) {
-    log.buffers_.push_back({&buffer, &operation});
-    log.buffers_.back().replaced = buffer.add_submit(operation);
+    log.buffers_.push_back({&buffer, &operation, {&operation, buffer.recording()}});
+    buffer.add_submit(log.buffers_.back().replaced);
 }
 
 void Execution::record_command(Operation& operation, const ResolvedCommand& resolved, UndoLog& log) {

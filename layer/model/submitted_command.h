@@ -16,15 +16,14 @@ struct SubmittedCommand {
 template <class Entry = SubmittedCommand>
 class LastOnEachLane {
 public:
-    // Returns the entry that it replaces, which is empty if there was none.
-    Entry add(Entry added) {
+    // Takes `entry`, and leaves in it the one that it replaces, which is empty if there was none.
+    void swap_in(Entry& entry) {
         for (Entry& kept : entries_) {
-            if (kept.operation->lane == added.operation->lane) return std::exchange(kept, std::move(added));
+            if (kept.operation->lane == entry.operation->lane) return std::swap(kept, entry);
         }
-        entries_.push_back(std::move(added));
-        return {};
+        entries_.push_back(std::move(entry));
     }
-    // Undoes an add() for `operation`, unless later work has taken its place.
+    // Undoes a swap_in() for `operation`, unless later work has taken its place.
     void restore(const Operation& operation, Entry replaced) noexcept {
         const auto kept = std::ranges::find_if(entries_, [&](const Entry& one) { return one.operation == &operation; });
         if (kept == entries_.end()) return;

@@ -45,10 +45,14 @@ Handle handle_from_bits(uint64_t bits) {
 // A table that many threads edit is split into this many, so that threads with different objects seldom share one.
 inline constexpr size_t shard_count = 32;
 
+// Most drivers' handles are addresses, and allocators give each thread regions of its own. Going by the region
+// therefore keeps a thread in a few shards, whose memory stays in its processor's cache. Handles that are counters
+// share a shard.
 template <class Handle>
 size_t shard_of(Handle handle) {
-    // Not the multiplier of HandleTable, or the handles of a shard would crowd into one part of its array.
-    return static_cast<size_t>((handle_bits(handle) * 0xD6E8FEB86659FD93) >> (64 - std::countr_zero(shard_count)));
+    constexpr int region_bits = 20;
+    const uint64_t region = handle_bits(handle) >> region_bits;
+    return static_cast<size_t>((region * 0x9E3779B97F4A7C15) >> (64 - std::countr_zero(shard_count)));
 }
 
 template <class T>

@@ -97,9 +97,9 @@ TEST_CASE_METHOD(Rig, "of 320 exports, an old one has no exporter rather than a 
           exporters[300]->object.handle);
 }
 
-TEST_CASE_METHOD(Rig, "of 10,240 destroyed objects, each is remembered rightly or not at all") {
+TEST_CASE_METHOD(Rig, "of 2,560 destroyed objects, each is remembered rightly or not at all") {
     std::vector<uint64_t> handles;
-    for (uint32_t thread = 1; thread <= 10 * shard_count * ObjectShard::most_graves; ++thread) {
+    for (uint32_t thread = 1; thread <= 10 * ObjectShard::most_graves; ++thread) {
         Fence* created = fence();
         handles.push_back(created->object.handle);
         model.fences.remove(handles.back(), *created, {thread});
@@ -112,7 +112,7 @@ TEST_CASE_METHOD(Rig, "of 10,240 destroyed objects, each is remembered rightly o
         if (grave.destroyer.thread != i + 1) FAIL("object " << i << " has a wrong grave, or none");
         ++remembered;
     }
-    CHECK(remembered <= shard_count * ObjectShard::most_graves);
+    CHECK(remembered == ObjectShard::most_graves);
 }
 
 TEST_CASE_METHOD(Rig, "with 640 queue labels open, work gets the innermost label or none") {
