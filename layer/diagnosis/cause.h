@@ -1,4 +1,4 @@
-// Where a chain of waits ends.
+// The root of a chain of waits: the thing at its end that is missing or stuck.
 #pragma once
 
 #include <memory>

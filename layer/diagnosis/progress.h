@@ -1,5 +1,9 @@
 // How far a device has really got, and what keeps its ready work from finishing. It holds the model's lock, and
 // remembers its answers for as long as it lives.
+//
+// A driver shows the end of work only by a fence or a timeline, so the layer often cannot tell which batch a queue is
+// at. Those that it could be are *suspects*, and the one that a report names is the queue's *front*. A *holdup* is a
+// known reason why a batch cannot finish. An *orphan* has a binary wait for which no signal had been submitted.
 #pragma once
 
 #include <map>
@@ -9,7 +13,7 @@
 
 namespace signalbox::diagnosis {
 
-// The front of a lane.
+// What is known of the unfinished work of one lane.
 struct Unfinished {
     // From the oldest that is not known to have finished, up to the first that is known not to have.
     std::vector<const Operation*> suspects;

@@ -13,7 +13,7 @@
 
 namespace signalbox::diagnosis {
 
-// What a look has found of one waiter. It outlasts the look.
+// What following one waiter's chain has found. It outlasts the graph.
 struct WaitAnalysis {
     Waiter* waiter = nullptr;
     size_t node = 0;

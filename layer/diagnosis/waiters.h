@@ -1,6 +1,7 @@
 // Turns samples of the threads into who has been waiting for what, and for how long.
 //
-// Time is the sum of the watchdog's ticks, so a debugger pause or a suspend adds nothing.
+// thread_record.h says what it means for a thread to work, and to ask. Time is the sum of the watchdog's ticks, so a
+// debugger pause or a suspend adds nothing.
 #pragma once
 
 #include <map>
