@@ -45,11 +45,12 @@ struct Launch {
     posix_spawnattr_t attributes;
 };
 
-// A copy of one of the application's pipes or sockets would keep it open.
+// A copy of one of the application's pipes or sockets would keep it open. These are plain system calls, or the
+// application's sanitizer would take them for changes to the application's descriptors.
 void keep_only_streams(const Launch& launch) {
-    dup2(launch.request, STDIN_FILENO);
-    dup2(launch.answer, STDOUT_FILENO);
-    dup2(open("/dev/null", O_WRONLY), STDERR_FILENO);
+    syscall(SYS_dup3, launch.request, STDIN_FILENO, 0);
+    syscall(SYS_dup3, launch.answer, STDOUT_FILENO, 0);
+    syscall(SYS_dup3, syscall(SYS_openat, AT_FDCWD, "/dev/null", O_WRONLY), STDERR_FILENO, 0);
     constexpr int first_other = STDERR_FILENO + 1;
     if (syscall(SYS_close_range, first_other, ~0U, 0) == 0) return;
     for (long other = std::min(sysconf(_SC_OPEN_MAX), 65536L); other >= first_other; --other) syscall(SYS_close, other);
