@@ -23,7 +23,8 @@ const Use* next_wait_to_meet(const Model& model) {
 // A thread that is inside the driver's submit cannot be called back. It returns once the work before its own can run.
 void release_blocked_submits(const Model& model, const DeviceDispatch& vk) SIGNALBOX_MODEL_LOCKED {
     if (std::ranges::none_of(model.lanes(), [](const Lane* lane) { return lane->open_calls > 0; })) return;
-    model.events.for_each([&](const Event& event) SIGNALBOX_MODEL_LOCKED {
+    model.events.for_each([&](const Event& event) {
+        model_lock.assume_held();
         if (event.wait_without_set().command.operation && !event.is_device_only)
             vk.SetEvent(vk.device, handle_from_bits<VkEvent>(event.object.handle));
     });

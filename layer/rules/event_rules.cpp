@@ -15,8 +15,10 @@ std::string describe_command(Verdict& verdict, const Model& model, const Submitt
 
 template <class Entry>
 const Entry* newest_unfinished(const Model& model, const LastOnEachLane<Entry>& commands) SIGNALBOX_MODEL_LOCKED {
-    const PartialProgress& progress = model.partial_progress;
-    return commands.newest([&](const SubmittedCommand& command) { return !progress.has_run(command); });
+    return commands.newest([&](const SubmittedCommand& command) {
+        model_lock.assume_held();
+        return !model.partial_progress.has_run(command);
+    });
 }
 
 void report_in_use(Verdict& verdict, const Model& model, const char* id, const std::string& subject,
@@ -70,10 +72,10 @@ void check_host_change(Verdict& verdict, const Model& model, const Event& event,
 void check_one_queue(Verdict& verdict, const Model& model, const Operation& operation, const CommandBuffer& buffer,
                      const Event& event) {
     if (!operation.ready && !model.pedantic) return;
-    const PartialProgress& progress = model.partial_progress;
     const SubmittedCommand* rival = event.uses().newest([&](const SubmittedCommand& command) {
+        model_lock.assume_held();
         const Operation& other = *command.operation;
-        return other.lane != operation.lane && !progress.has_run(command) &&
+        return other.lane != operation.lane && !model.partial_progress.has_run(command) &&
                (model.pedantic || !model.observed.ordered(other, operation));
     });
     if (!rival) return;

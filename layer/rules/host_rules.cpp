@@ -10,7 +10,7 @@ void check_signal_value(Verdict& verdict, const Model& model, const Semaphore& t
     constexpr const char* not_above_current = "VUID-VkSemaphoreSignalInfo-value-03258";
     constexpr const char* not_below_pending = "VUID-VkSemaphoreSignalInfo-value-03259";
     const auto subject = [&] { return concat("pSignalInfo->value is ", value, " for ", describe(timeline.object)); };
-    const auto above_pending = [&](uint64_t pending, const Operation& operation) {
+    const auto above_pending = [&](uint64_t pending, const Operation& operation) SIGNALBOX_MODEL_LOCKED {
         verdict.error(not_below_pending,
                       concat(subject(), ", but ", verdict.history(operation), " has yet to signal ", pending,
                              ", and the value would then not rise. Wait for ", pending,

@@ -36,8 +36,7 @@ std::string Verdict::attach(const Object& object) {
 void Verdict::mention(std::string heading, Stack stack) {
     if (!stack) return;
     std::vector<EarlierCall>& calls = notes().next.earlier_calls;
-    if (std::ranges::count(calls, stack, &EarlierCall::stack) == 0)
-        calls.push_back({std::move(heading), std::move(stack)});
+    if (std::ranges::count(calls, stack, &EarlierCall::stack) == 0) calls.push_back({std::move(heading), stack});
 }
 
 void Verdict::add(Severity severity, std::string_view id, std::string_view text, std::vector<ObjectRef> objects) {

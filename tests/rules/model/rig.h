@@ -1,10 +1,16 @@
 // The model on its own, with no loader and no driver. A test plays the part of the hooks.
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "model/presentation.h"
 #include "model/staging.h"
+
+// One thread has the model to itself here, so the tests take no lock.
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Wthread-safety-analysis"
+#endif
 
 namespace signalbox::model_test {
 
