@@ -50,7 +50,8 @@ inline constexpr size_t shard_count = 32;
 // share a shard.
 template <class Handle>
 size_t shard_of(Handle handle) {
-    constexpr int region_bits = 20;
+    // As large as glibc's. With smaller ones, counters would wander through every shard, and fill each one's memory.
+    constexpr int region_bits = 26;
     const uint64_t region = handle_bits(handle) >> region_bits;
     return static_cast<size_t>((region * 0x9E3779B97F4A7C15) >> (64 - std::countr_zero(shard_count)));
 }
