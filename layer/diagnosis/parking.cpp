@@ -11,8 +11,13 @@ void RecentSleeps::note_tick() {
 
 std::optional<Sleep> RecentSleeps::of(uint32_t thread) {
     const auto [entry, is_new] = sleeps_.try_emplace(thread);
-    if (is_new && is_thread_alive(thread)) entry->second = sleep_of(thread).value_or(Sleep());
-    return entry->second;
+    const std::optional<Sleep> before = entry->second;
+    if (!is_new && (!before || before->other_thread == 0)) return before;
+    const std::optional<Sleep>& now = entry->second =
+        is_thread_alive(thread) ? std::optional(sleep_of(thread).value_or(Sleep())) : std::nullopt;
+    // Threads meet at a mutex all the time, and are through in a moment.
+    const bool has_lasted = now && before && now->other_thread == before->other_thread && now->mutex == before->mutex;
+    return now && !has_lasted ? Sleep() : now;
 }
 
 Parking::Threads Parking::look(uint32_t stall_ms) const {
@@ -25,13 +30,22 @@ Parking::Threads Parking::look(uint32_t stall_ms) const {
         }
     }
     std::map<uint32_t, bool> is_busy{{main_thread_id(), false}};
-    for (const User& user : users_) is_busy[user.thread] |= user.idle_ms < stall_ms;
+    std::set<uint32_t> in_call;
+    for (const User& user : users_) {
+        is_busy[user.thread] |= user.idle_ms < stall_ms;
+        if (user.waiter && user.waiter->in_call) in_call.insert(user.thread);
+    }
     for (const auto& [thread, busy] : is_busy) {
         threads.is_quiet &= !busy;
         const bool is_stuck = threads.stuck.contains(thread);
-        const bool is_blocked = is_stuck && threads.stuck[thread]->waiter->in_call;
-        const std::optional<Sleep> outside = busy || is_stuck ? Sleep() : sleeps_.of(thread);
-        if (!outside || (!is_blocked && (busy || is_stuck) && !is_thread_alive(thread))) continue;
+        // What a thread sleeps on inside a Vulkan call is the driver's business.
+        std::optional<Sleep> outside = Sleep();
+        if (!in_call.contains(thread) && !busy && !is_stuck) {
+            outside = sleeps_.of(thread);
+        } else if (!in_call.contains(thread) && !is_thread_alive(thread)) {
+            outside.reset();
+        }
+        if (!outside) continue;
         const Sleep& sleep = *outside;
         threads.sleeps[thread] = sleep;
         threads.awaited.emplace(sleep.other_thread, sleep.reason);

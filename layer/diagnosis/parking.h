@@ -13,7 +13,7 @@ namespace signalbox::diagnosis {
 class RecentSleeps {
 public:
     void note_tick();
-    // Nothing if the thread has ended.
+    // Nothing if the thread has ended. A wait for another thread is given only once two ticks have seen it.
     std::optional<Sleep> of(uint32_t thread);
 
 private:

@@ -93,11 +93,10 @@ void end_device(std::unique_ptr<Device> device, const VkAllocationCallbacks* all
         if (!stuck) vk.DestroyDevice(vk.device, allocator);
         return;
     }
-    // The tracker stays, so that the watchdog sees a driver that blocks here.
-    const std::shared_ptr<Instance> instance = device->instance;
-    const auto tracker = std::exchange(device->tracker, {});
-    device.reset();
-    const BlockingCall blocking(tracker.get(), "vkDestroyDevice");
+    // These two still call the driver. The rest stays, so that the watchdog sees a driver that blocks here.
+    device->markers = {};
+    device->driver.reset();
+    const BlockingCall blocking(device->tracker.get(), "vkDestroyDevice");
     vk.DestroyDevice(vk.device, allocator);
 }
 
