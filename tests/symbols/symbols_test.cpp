@@ -109,8 +109,8 @@ TEST_CASE("each inlined function has its own line, in an optimised program") {
 }
 
 TEST_CASE("equal stacks are kept once") {
-    std::vector<Stack> stacks;
-    for (int i = 0; i < 2; ++i) stacks.push_back(Stack::here());
+    std::array<Stack, 2> stacks;
+    for (Stack& stack : stacks) stack = Stack::here();
 
     CHECK(stacks[0].frames().data() == stacks[1].frames().data());
     CHECK(stacks[0].frames().data() != Stack::here().frames().data());
