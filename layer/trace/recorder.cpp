@@ -155,12 +155,12 @@ TraceRecorder::Wait* TraceRecorder::wait_on(uint64_t track) {
 }
 
 void TraceRecorder::end_wait(uint64_t track, std::string_view result) {
-    constexpr TraceTime long_call = 2'000'000;
     const auto entry = waits_.extract(track);
     if (entry.empty()) return;
     Wait& wait = entry.mapped();
     if (wait.only_if_long) {
-        if (now() - wait.began < long_call) return;
+        // A shorter one may only have lost its turn on a busy processor.
+        if (now() - wait.began < tenth_of_a_second) return;
         wait.written = buffer_.begin_slice(wait.beginning, "");
     }
     if (!wait.written) return buffer_.count_dropped(1);
