@@ -33,6 +33,19 @@ int64_t heap_size() {
     return static_cast<int64_t>(mallinfo2().uordblks + mallinfo2().hblkhd);
 }
 
+/// Until the layer has met an unsignalled fence, it asks about fences by brief waits, which keep the driver from
+/// falling behind. Its pools reach their size only after that, so a measurement must not begin before.
+void show_that_queries_are_prompt(Gpu& gpu) {
+    auto timeline = gpu.timeline();
+    gpu.sim().pause(gpu.queue());
+    gpu.queue().submit({.commands = {gpu.work()}, .signal = {{timeline, 1}}});
+    // The layer's own thread makes the first query, and each later one shows that it has learnt the answer.
+    if (gpu.sim().live(VK_OBJECT_TYPE_FENCE) > 0)
+        REQUIRE(eventually([&] { return timeline.value() == 0 && gpu.sim().calls("vkGetFenceStatus") > 1; }));
+    gpu.sim().release_all();
+    must(timeline.wait(1), "vkWaitSemaphores");
+}
+
 /// How much the heap grows over many repeats, once the first few thousand are done.
 int64_t growth(const std::function<void(uint64_t)>& operation, uint64_t repeats) {
     constexpr uint64_t warm_up = 4000;  // Each of three queues remembers its last 1,024 unobserved batches.
@@ -226,12 +239,14 @@ TEST_CASE("the memory of a burst of held work is given back once work is light a
 
 TEST_CASE("host signals that nobody waits for leave nothing behind") {
     auto gpu = each_quiet_gpu();
+    show_that_queries_are_prompt(gpu);
     auto timeline = gpu.timeline();
     CHECK(growth([&](uint64_t value) { timeline.signal(value); }, 100'000) < allowed_growth);
 }
 
 TEST_CASE("submits that the application never waits for leave nothing behind") {
     auto gpu = each_quiet_gpu();
+    show_that_queries_are_prompt(gpu);
     const size_t queues = GENERATE(1, 3);
     CAPTURE(queues);
     auto timeline = gpu.timeline();
@@ -249,6 +264,7 @@ TEST_CASE("submits that the application never waits for leave nothing behind") {
 
 TEST_CASE("empty batches that signal several timelines leave nothing behind") {
     auto gpu = each_quiet_gpu();
+    show_that_queries_are_prompt(gpu);
     const Semaphore timelines[] = {gpu.timeline(), gpu.timeline()};
     gpu.queue().submit({.commands = {gpu.work()}, .signal = {{timelines[0], 1}, {timelines[1], 1}}});
 
@@ -262,6 +278,7 @@ TEST_CASE("empty batches that signal several timelines leave nothing behind") {
 
 TEST_CASE("empty batches behind unfinished work take no memory") {
     auto gpu = Gpu::simulated({.settings = {{"validation", "false"}}});
+    show_that_queries_are_prompt(gpu);
     const Semaphore timelines[] = {gpu.timeline(), gpu.timeline()};
     gpu.sim().hold_marker(1);
     gpu.queue().submit({.commands = {marker(gpu, 1)}, .signal = {{timelines[0], 1}}});
@@ -277,6 +294,7 @@ TEST_CASE("empty batches behind unfinished work take no memory") {
 
 TEST_CASE("binary semaphores passed between queues with no wait leave nothing behind") {
     auto gpu = each_quiet_gpu();
+    show_that_queries_are_prompt(gpu);
     auto there = gpu.binary("there");
     auto back = gpu.binary("back");
     VkCommandBuffer work = gpu.work();
@@ -292,6 +310,7 @@ TEST_CASE("binary semaphores passed between queues with no wait leave nothing be
 
 TEST_CASE("presents on a queue that is never idled or fenced leave nothing behind") {
     auto gpu = each_quiet_gpu({.swapchain = true});
+    show_that_queries_are_prompt(gpu);
     auto swapchain = gpu.swapchain();
     auto frames = gpu.timeline("frames");
     auto acquired = gpu.fence("acquired");
@@ -310,6 +329,7 @@ TEST_CASE("presents on a queue that is never idled or fenced leave nothing behin
 
 TEST_CASE("a frame loop with no host wait at all leaves nothing behind") {
     auto gpu = each_quiet_gpu({.swapchain = true});
+    show_that_queries_are_prompt(gpu);
     // Such a loop cannot prove its acquire semaphores free, so it is wrong as well as common.
     gpu.messages().ignore("01779");
     auto swapchain = gpu.swapchain();
@@ -333,6 +353,7 @@ TEST_CASE("a frame loop with no host wait at all leaves nothing behind") {
 
 TEST_CASE("short-lived semaphores and fences leave nothing behind") {
     auto gpu = each_quiet_gpu();
+    show_that_queries_are_prompt(gpu);
     VkCommandBuffer work = gpu.work();
     const auto churn = [&](uint64_t) {
         auto timeline = gpu.timeline("short-lived");
